@@ -1,0 +1,126 @@
+"""Seeded noisy samples of functions whose poles are known."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from exactpade.core.errors import NotProvedError
+from exactpade.models import Coulomb, HardSphereE, HardSphereJ, Model
+
+Pole = tuple[complex, complex]
+
+
+@dataclass
+class Case:
+    family: str
+    unitary: bool
+    digits: int
+    spoiled_by: str
+    nodes: np.ndarray
+    values: np.ndarray
+    true_pole_near: Callable[[complex], Pole | None]
+
+    def scale(self, pole: complex) -> float:
+        """The distance from the node range, but at least one node spacing."""
+        nearest = np.clip(pole.real, self.nodes[0], self.nodes[-1])
+        return max(abs(pole - nearest), np.ptp(self.nodes) / (len(self.nodes) - 1))
+
+
+def from_model(model: Model, nodes, envelope=np.ones_like):
+    values = np.array([complex(model(x, digits=17)) for x in nodes]) * envelope(nodes)
+
+    def near(guess):
+        if abs(guess - nodes.mean()) > np.ptp(nodes):
+            return None
+        try:
+            found = model.pole_near(guess, digits=14)
+        except NotProvedError:
+            return None
+        position = complex(found.position)
+        return position, complex(found.residue) * complex(envelope(np.array(position)))
+
+    return nodes, values, near
+
+
+def sphere_parameters(rng):
+    return {"d": round(rng.uniform(2.5, 5), 1), "omega": round(rng.uniform(1, 6), 1)}
+
+
+def sphere(rng, absorbing=False):
+    k = round(rng.uniform(0.8, 2), 2)
+    nodes = np.arange(float(int(20 * k * rng.uniform(1.4, 2.4))))
+    model = HardSphereJ(k=k, **sphere_parameters(rng))
+    if not absorbing:
+        return from_model(model, nodes)
+    reach = 20 * k * rng.uniform(0.7, 1.2)
+    return from_model(model, nodes, lambda x: 0.3 * np.exp(-((x / reach) ** 2)))
+
+
+def sphere_energy(rng):
+    model = HardSphereE(J=int(rng.integers(6, 13)), **sphere_parameters(rng))
+    low = rng.uniform(90, 190)
+    return from_model(model, np.linspace(low, low + rng.uniform(60, 160), rng.integers(25, 70)))
+
+
+def coulomb(rng):
+    return from_model(Coulomb(eta=round(rng.uniform(0.5, 4), 2)), np.arange(rng.uniform(15, 45)))
+
+
+def resonances(rng, unitary):
+    """One to five resonances, some a thousandth of a step wide, on a chirped background."""
+    count = int(rng.integers(30, 80))
+    steps = np.arange(count) + rng.uniform(-0.3, 0.3, count) * rng.integers(2)
+    unit, offset = 10 ** rng.uniform(-3, 3), rng.uniform(0, 200)
+    poles = rng.uniform(0.1, 0.9, rng.integers(1, 6)) * count + 0j
+    poles -= 1j * 10 ** rng.uniform(-3, 0.7, len(poles))
+    slope, bend, cubic = rng.uniform(-1, 1), rng.uniform(-0.5, 0.5), rng.uniform(-2, 2)
+    strengths = 2 * poles.imag * rng.uniform(0.1, 1, len(poles))
+    strengths = strengths * np.exp(2j * np.pi * rng.random(len(poles)))
+
+    def background(t):
+        return np.exp(1j * (slope * t + bend * t**2 / count + cubic * (t / count) ** 3))
+
+    if unitary:
+        values = ((steps[:, None] - poles.conj()) / (steps[:, None] - poles)).prod(axis=1)
+        others = poles[:, None] - poles + np.eye(len(poles))
+        strengths = ((poles[:, None] - poles.conj()) / others).prod(axis=1)
+    else:
+        values = 0.4 * np.exp(-((steps / count) ** 2))
+        values = values + (strengths / (steps[:, None] - poles)).sum(axis=1)
+
+    def near(guess):
+        k = np.abs((poles + offset) * unit - guess).argmin()
+        return (poles[k] + offset) * unit, strengths[k] * background(poles[k]) * unit
+
+    return (steps + offset) * unit, values * background(steps), near
+
+
+FAMILIES = [
+    ("hard sphere in J", True, sphere),
+    ("hard sphere in E", True, sphere_energy),
+    ("unitary resonances", True, lambda rng: resonances(rng, True)),
+    ("absorbed hard sphere", False, lambda rng: sphere(rng, absorbing=True)),
+    ("Breit-Wigner sum", False, lambda rng: resonances(rng, False)),
+    ("Coulomb", True, coulomb),
+]
+
+
+SPOILERS = ["random noise", "fixed decimals", "significant digits"]
+
+
+def make_case(seed: int) -> Case:
+    """Return a case with 5 to 15 good digits."""
+    rng = np.random.default_rng(seed)
+    family, unitary, build = FAMILIES[seed % len(FAMILIES)]
+    nodes, values, near = build(rng)
+    digits = int(rng.integers(5, 16))
+    spoiler = SPOILERS[seed // len(FAMILIES) % len(SPOILERS)]
+    if spoiler == "random noise":
+        noise = (rng.random(len(nodes)) - 0.5) + 1j * (rng.random(len(nodes)) - 0.5)
+        values = values + 10.0**-digits * noise
+    else:
+        form = f".{digits}f" if spoiler == "fixed decimals" else f".{digits - 1}e"
+        printed = [(format(value.real, form), format(value.imag, form)) for value in values]
+        values = np.array([complex(float(re), float(im)) for re, im in printed])
+    return Case(family, unitary, digits, spoiler, nodes, values, near)

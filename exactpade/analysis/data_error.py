@@ -1,0 +1,134 @@
+"""Asks the trusted check for discs under a data error, and finds what would work where it refuses."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import fmpq
+
+from ..arithmetic.ball import BallArithmetic
+from ..core.balls import bits_for, working_precision
+from ..core.disc import Disc, centre_of, enclosing_loosely, holds, radius_ball
+from ..core.errors import NotProvedError
+from ..core.gaussian import to_fraction
+from ..core.numerals import ten_to
+from ..core.problem import Problem
+from ..core.progress import report
+from ..core.samples import Samples, subset
+from ..core.solution import PoleBounds, Singularity
+from ..trusted.data_error import Perturbation, Response
+
+# The largest provable error is sought among these two-digit numbers, down to this many decades.
+_LADDER = (10, 12, 15, 18, 22, 27, 33, 39, 47, 56, 68, 82)
+_DECADES = 120
+_WINDOW_SIZES = (61, 45, 35, 29, 25, *range(21, 2, -1))
+
+
+@dataclass(frozen=True)
+class DataErrorAdvice:
+    """Why a pole has no discs under the data error, and what was found to work instead.
+
+    With one bound a sample, `largest_error` is the largest of them after all are scaled alike.
+    """
+
+    reason: str
+    largest_error: Fraction | None
+    narrower_range: tuple[Fraction, Fraction] | None
+
+
+class DataErrorProver:
+    """Proves discs for the poles of one reconstruction, at any multiple of the data error."""
+
+    def __init__(self, arithmetic: BallArithmetic, errors: Sequence[fmpq]) -> None:
+        self._errors = errors
+        self._factors, self._bits = arithmetic.proved_roots()
+        self._tried: dict[fmpq, Perturbation | str] = {}
+        self._response: Response | str
+        try:
+            with working_precision(self._bits):
+                residue_bits = bits_for(arithmetic.digits) + 64
+                self._response = Response(arithmetic.problem, self._factors, residue_bits)
+        except NotProvedError as failure:
+            self._response = str(failure)
+
+    def prove(self, pole: Singularity, multiple: fmpq | None = None) -> PoleBounds | str:
+        """Return the discs, or the reason why there are none."""
+        perturbation = self._perturbation(fmpq(1) if multiple is None else multiple)
+        if isinstance(perturbation, str):
+            return perturbation
+        response = perturbation.response
+        with working_precision(self._bits):
+            index = next(k for k, box in enumerate(response.poles) if holds(pole.position, box))
+            try:
+                moved = perturbation.movement(index)
+                # Never narrower than the discs for the samples themselves.
+                bounds = PoleBounds(
+                    enclosing_loosely(
+                        response.poles[index], moved.position.max(radius_ball(pole.position))
+                    ),
+                    enclosing_loosely(
+                        response.residues[index], moved.residue.max(radius_ball(pole.residue))
+                    ),
+                )
+                if perturbation.confirms(index, bounds):
+                    return bounds
+            except NotProvedError as failure:
+                return str(failure)
+        return "errors this large can merge the pole with another"
+
+    def largest_error(self, pole: Singularity) -> Fraction | None:
+        """Bisect for the largest error on the ladder that is below the given one and provable."""
+        largest = max(self._errors)
+        if not largest or isinstance(self._response, str):
+            return None
+        top = len(str(largest.p)) - len(str(largest.q))
+
+        def rung(step: int) -> fmpq:
+            decade, place = divmod(step, len(_LADDER))
+            return _LADDER[place] * ten_to(top + decade - _DECADES)
+
+        low, high = -1, len(_LADDER) * _DECADES
+        while high - low > 1:
+            middle = (low + high) // 2
+            error = rung(middle)
+            works = error < largest and not isinstance(self.prove(pole, error / largest), str)
+            low, high = (middle, high) if works else (low, middle)
+        return to_fraction(rung(low)) if low >= 0 else None
+
+    def _perturbation(self, multiple: fmpq) -> Perturbation | str:
+        if isinstance(self._response, str):
+            return self._response
+        if multiple not in self._tried:
+            try:
+                self._tried[multiple] = self._response.under([e * multiple for e in self._errors])
+            except NotProvedError as failure:
+                self._tried[multiple] = str(failure)
+        return self._tried[multiple]
+
+
+def narrower_range(
+    samples: Samples, errors: Sequence[fmpq], position: Disc, pose: Callable[[Samples], Problem]
+) -> tuple[Fraction, Fraction] | None:
+    """Return the widest range of nodes about a pole in which the proof succeeds for that pole.
+
+    `pose` chooses the phase as the caller's options would, so the range works with those options.
+    """
+    report("looking for a narrower range")
+    nodes, target = samples.nodes, centre_of(position)
+    nearest = sorted(range(len(nodes)), key=lambda j: (nodes[j] - target).norm())
+    for size in (size for size in _WINDOW_SIZES if size < len(nodes)):
+        low, high = (end(nodes[j].re for j in nearest[:size]) for end in (min, max))
+        kept = [j for j, node in enumerate(nodes) if low <= node.re <= high]
+        try:
+            arithmetic = BallArithmetic(pose(subset(samples, kept)), 15)
+            poles = arithmetic.solve().poles
+        except NotProvedError:
+            continue
+        # The same pole, to a tenth of its distance from the second nearest node.
+        reach = (nodes[nearest[1]] - target).norm() / 100
+        same = [pole for pole in poles if (centre_of(pole.position) - target).norm() < reach]
+        if len(same) == 1:
+            prover = DataErrorProver(arithmetic, [errors[j] for j in kept])
+            if not isinstance(prover.prove(same[0]), str):
+                return to_fraction(low), to_fraction(high)
+    return None

@@ -1,0 +1,181 @@
+"""Reconstruction in doubles. Its results are estimates and carry no radius."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import acb, arb
+
+from ..core import disc as discs
+from ..core.balls import working_precision
+from ..core.disc import Disc
+from ..core.errors import InputError
+from ..core.gaussian import Gaussian, to_float
+from ..core.numerals import brief
+from ..core.problem import Problem
+from ..core.solution import Singularity, Solution, Zero
+from ..numerics import loewner
+from ..numerics.grid import EPSILON, Complexes, Grid, quadratic
+
+# Relative to the largest sample: a worse fit to the input gets a warning.
+MISFIT_LIMIT = 1e-8
+_USE_BALLS = "ball arithmetic can decide"
+
+
+class FloatInterpolant:
+    """The interpolant in barycentric form."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._grid = grid = Grid.of(problem)
+        if (equal := np.flatnonzero(np.abs(np.diff(grid.nodes)) < 1e-100)).size:
+            pair = (brief(problem.samples.nodes[problem.order[equal[0] + k]]) for k in (0, 1))
+            raise InputError("nodes {} and {} are equal in doubles; use ball".format(*pair))
+        self._phase = grid.local_phase(problem.phase)
+        with np.errstate(all="ignore"):
+            self._reduced = grid.values * np.exp(-1j * quadratic(self._phase, grid.nodes))
+        if not (np.abs(self._reduced) < 1e150).all():
+            raise InputError("the phase factor overflows doubles at the nodes; use ball")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.problem,)
+
+    @cached_property
+    def _fit(self) -> loewner.Fit:
+        return loewner.interpolate(self._grid.nodes, self._reduced)
+
+    def solve(self) -> Solution:
+        """Estimate every pole, zero and residue."""
+        grid, fit = self._grid, self._fit
+        poles, zeros = np.sort(fit.function.poles()), np.sort(fit.function.zeros())
+        attained = np.ones(len(grid.nodes), bool)
+        attained[list(fit.unattainable)] = False
+        nodes, wanted = grid.nodes[attained], self._reduced[attained]
+        with np.errstate(all="ignore"):
+            shape = _log_product(nodes, zeros) - _log_product(nodes, poles)
+            log_constant = _fitted_constant(shape, wanted)
+            misfits = np.abs(np.exp(log_constant + shape) - wanted)
+            # At a node that is also a pole, the product says nothing.
+            direct = np.abs(fit.function(nodes) - wanted)
+            misfit = float(
+                np.where(np.isfinite(misfits), np.maximum(misfits, direct), direct).max()
+            )
+            log_residues = log_constant + _log_product(poles, zeros) - _log_others(poles)
+        excess = len(poles) - len(zeros)
+        residues = self._scaled(log_residues, 1, poles)
+        return Solution(
+            tuple(
+                Singularity(position, (residue,))
+                for position, residue in zip(self._positions(poles), residues, strict=True)
+            ),
+            tuple(map(Zero, self._positions(zeros))),
+            self._scaled(np.array([log_constant]), excess, None)[0],
+            tuple(sorted(self.problem.order[j] for j in fit.unattainable)),
+            self._warnings(misfit, poles, log_residues),
+            self._notes(),
+        )
+
+    def values(self, points: list[Gaussian]) -> list[Disc | None]:
+        """Estimate R."""
+        local = np.array([self._grid.local(point) for point in points], complex)
+        reduced = self._fit.function(local)
+        finite = np.isfinite(reduced)
+        with np.errstate(all="ignore"):
+            found = iter(self._scaled(np.log(reduced[finite]), 0, local[finite]))
+        return [next(found) if is_finite else None for is_finite in finite]
+
+    def _positions(self, local: Complexes) -> list[Disc]:
+        centre, half_span = complex(self._grid.centre), to_float(self._grid.half_span)
+        if abs(centre) < 100 * half_span and 1e-100 < half_span < 1e100:
+            return [discs.estimate(point) for point in (centre + half_span * local).tolist()]
+        # Doubles would lose the offset's digits, or overflow.
+        exact = (discs.centre_of(discs.estimate(point)) for point in local.tolist())
+        return [Disc(self._grid.centre + x.scaled(self._grid.half_span), None) for x in exact]
+
+    def _scaled(self, logarithms: Complexes, length_power: int, at: Complexes | None) -> list[Disc]:
+        """Exponentiate, restoring the samples' units and, at the points `at`, the phase factor."""
+        grid = self._grid
+        with np.errstate(all="ignore"):
+            if at is not None:
+                logarithms = logarithms + 1j * quadratic(self._phase, at)
+            unit = np.float64(to_float(grid.half_span)) ** length_power * to_float(grid.size)
+            values = np.exp(logarithms) * unit
+            plain = (np.abs(values) > 1e-280) & (np.abs(values) < 1e280) & (1e-200 < unit < 1e200)
+        found = []
+        for value, is_plain, logarithm in zip(values.tolist(), plain, logarithms, strict=True):
+            if is_plain or not np.isfinite(logarithm):
+                found.append(discs.estimate(value if is_plain else 0j))
+                continue
+            with working_precision(96 + max(math.frexp(abs(logarithm))[1], 0)):
+                exact_unit = arb(grid.half_span) ** length_power * arb(grid.size)
+                found.append(discs.estimate(acb(complex(logarithm)).exp() * exact_unit))
+        return found
+
+    def _warnings(
+        self, misfit: float, poles: Complexes, log_residues: Complexes
+    ) -> tuple[str, ...]:
+        warnings = []
+        largest = float(np.abs(self._reduced).max())
+        if not misfit <= MISFIT_LIMIT * largest:
+            warnings.append(
+                f"the float approximant misses its own input by {misfit / largest:.1e} of the "
+                f"largest value: the data are degenerate or too hard for doubles; {_USE_BALLS}"
+            )
+        if not (log_residues.real < np.inf).all() or _look_multiple(poles, log_residues, largest):
+            warnings.append(
+                "float arithmetic cannot tell a cluster of poles from one multiple pole, and their "
+                f"residues mean little; {_USE_BALLS}"
+            )
+        return tuple(warnings)
+
+    def _notes(self) -> tuple[str, ...]:
+        if self._fit.lowered:
+            return ("a lower degree fits the data to rounding, and float arithmetic returns it",)
+        if self._fit.rank_deficient:
+            return (
+                "float arithmetic cannot determine the degree: a lower one nearly fits, so "
+                f"rounding places some doublets; {_USE_BALLS}",
+            )
+        return ()
+
+
+def _log_product(points: Complexes, roots: Complexes) -> Complexes:
+    """Return log Π(point − root), which cannot overflow."""
+    return _log_rows(points[:, None] - roots)
+
+
+def _log_others(poles: Complexes) -> Complexes:
+    differences = poles[:, None] - poles
+    np.fill_diagonal(differences, 1)
+    return _log_rows(np.where(differences == 0, EPSILON, differences))
+
+
+def _log_rows(factors: Complexes) -> Complexes:
+    sizes = np.abs(factors)
+    turns = np.where(sizes > 0, factors / sizes, 1).prod(axis=1)
+    return np.asarray(np.log(sizes).sum(axis=1) + 1j * np.angle(turns))
+
+
+def _fitted_constant(shape: Complexes, wanted: Complexes) -> complex:
+    """Return log K. The leading coefficients are too ill-conditioned to give it; the data do."""
+    usable = np.isfinite(shape) & (np.abs(wanted) >= 0.1 * np.abs(wanted).max()) & (wanted != 0)
+    if not usable.any():
+        return complex(-np.inf)
+    estimates = np.log(wanted[usable]) - shape[usable]
+    reference = estimates[len(estimates) // 2]
+    ratios = np.exp(estimates - reference)
+    middle = len(ratios) // 2
+    return complex(
+        reference + np.log(np.sort(ratios.real)[middle] + 1j * np.sort(ratios.imag)[middle])
+    )
+
+
+def _look_multiple(poles: Complexes, log_residues: Complexes, largest: float) -> bool:
+    """Spot a multiple pole that rounding has split: near poles whose large residues cancel."""
+    distances = np.abs(poles[:, None] - poles)
+    with np.errstate(all="ignore"):
+        residues = np.exp(log_residues)
+        near = distances < 0.1 * np.minimum(np.abs(poles.imag) + 0.01, 1)[:, None]
+        total, sizes = np.abs(near @ residues), near @ np.abs(residues)
+        return bool(((sizes > 1e3 * total) & (sizes > 1e2 * largest)).any())

@@ -1,0 +1,1 @@
+"""Exact numbers, samples and discs: the vocabulary of every other layer."""

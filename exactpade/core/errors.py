@@ -1,0 +1,25 @@
+"""The errors and the warning that exactpade raises."""
+
+
+class ExactPadeError(Exception):
+    """Base of every error that exactpade raises on purpose."""
+
+
+class InputError(ExactPadeError, ValueError):
+    """The input cannot be used. The message names the place and the cause."""
+
+
+class LimitError(InputError):
+    """The input is larger than a stated limit."""
+
+
+class NotProvedError(ExactPadeError, ArithmeticError):
+    """A statement could not be proved. This does not say that it is false."""
+
+
+class HypothesisError(NotProvedError):
+    """The data prove that the user's hypothesis is false."""
+
+
+class ExactPadeWarning(UserWarning):
+    """A result is valid but is not what the caller probably expects."""

@@ -1,0 +1,87 @@
+"""Gaussian rationals, which python-flint lacks, as pairs of its rationals."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import acb, arb, fmpq
+
+_ZERO = fmpq(0)
+
+
+def to_fraction(value: fmpq) -> Fraction:
+    """Convert a FLINT rational to the standard library's."""
+    return Fraction(int(value.p), int(value.q))
+
+
+def to_float(value: fmpq) -> float:
+    """Round to a double; too large a value becomes infinite."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Gaussian:
+    """An exact complex number with rational parts."""
+
+    re: fmpq
+    im: fmpq = _ZERO
+
+    def __add__(self, other: Gaussian) -> Gaussian:
+        return Gaussian(self.re + other.re, self.im + other.im)
+
+    def __sub__(self, other: Gaussian) -> Gaussian:
+        return Gaussian(self.re - other.re, self.im - other.im)
+
+    def __neg__(self) -> Gaussian:
+        return Gaussian(-self.re, -self.im)
+
+    def __mul__(self, other: Gaussian) -> Gaussian:
+        return Gaussian(
+            self.re * other.re - self.im * other.im, self.re * other.im + self.im * other.re
+        )
+
+    def __truediv__(self, other: Gaussian) -> Gaussian:
+        norm = other.norm()
+        return self * Gaussian(other.re / norm, -other.im / norm)
+
+    def __bool__(self) -> bool:
+        return bool(self.re) or bool(self.im)
+
+    def __complex__(self) -> complex:
+        return complex(to_float(self.re), to_float(self.im))
+
+    def __repr__(self) -> str:
+        return f"Gaussian({self.re}, {self.im})"
+
+    def __hash__(self) -> int:
+        # fmpq's own hash goes through Fraction and is several times slower.
+        return hash((self.re.p, self.re.q, self.im.p, self.im.q))
+
+    def scaled(self, factor: fmpq) -> Gaussian:
+        """Multiply by a real rational."""
+        return Gaussian(self.re * factor, self.im * factor)
+
+    def norm(self) -> fmpq:
+        """Return the squared modulus."""
+        return self.re * self.re + self.im * self.im
+
+    def height(self) -> int:
+        """Return the bit length of the largest numerator or denominator."""
+        return max(self.re.height_bits(), self.im.height_bits())
+
+    def key(self) -> tuple[fmpq, fmpq]:
+        """Return a key that sorts by real part, then imaginary part."""
+        return self.re, self.im
+
+    def ball(self) -> acb:
+        """Enclose the number at the working precision."""
+        return acb(arb(self.re), arb(self.im))
+
+
+ZERO = Gaussian(_ZERO)
+ONE = Gaussian(fmpq(1))

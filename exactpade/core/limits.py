@@ -1,0 +1,51 @@
+"""Limits that turn runaway input into a quick error."""
+
+import operator
+
+from .errors import InputError, LimitError
+
+MAX_POINTS = {"ball": 2000, "exact": 250, "float": 3000}
+MAX_DIGITS = 1000
+MAX_NUMBER_LENGTH = 2500
+MAX_EXPONENT = 5000
+# Numerator and denominator of any number within the two limits above fit in this.
+MAX_NUMBER_BITS = 26_000
+MAX_FILE_BYTES = 64 * 2**20
+MAX_LINE_LENGTH = 100_000
+
+
+def whole_number(name: str, value: int, *, least: int) -> int:
+    """Return `value` as an int, or raise an error that names the option."""
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise InputError(f"{name} must be a whole number, not {value!r}") from None
+    if number < least:
+        raise InputError(f"{name} must be at least {least}, not {number}")
+    return number
+
+
+def check_points(count: int, arithmetic: str, max_points: int | None) -> None:
+    """Refuse more samples than the arithmetic's limit."""
+    if arithmetic not in MAX_POINTS:
+        raise InputError(f"arithmetic must be 'ball', 'exact' or 'float', not {arithmetic!r}")
+    limit = MAX_POINTS[arithmetic]
+    if max_points is not None:
+        limit = whole_number("max_points", max_points, least=1)
+    if count > limit:
+        raise LimitError(
+            f"{count} points are more than the limit of {limit} for {arithmetic} arithmetic; "
+            "use fewer (--range) or raise the limit (--max-points, max_points=)"
+        )
+
+
+def check_digits(digits: int, max_digits: int | None) -> int:
+    """Refuse a request for more digits than the limit."""
+    digits = whole_number("digits", digits, least=1)
+    limit = MAX_DIGITS if max_digits is None else whole_number("max_digits", max_digits, least=1)
+    if digits > limit:
+        raise LimitError(
+            f"{digits} digits are more than the limit of {limit}; "
+            "raise it with --max-digits or max_digits="
+        )
+    return digits

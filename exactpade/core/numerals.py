@@ -1,0 +1,140 @@
+"""Exact numbers from text and back. No numeral passes through a float."""
+
+import re
+
+from flint import fmpq, fmpz
+
+from .errors import InputError, LimitError
+from .gaussian import Gaussian
+from .limits import MAX_EXPONENT, MAX_NUMBER_LENGTH
+
+MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‒‐‑﹣－", "-"))
+
+# Fortran drops the exponent's letter only when the exponent has three digits: 1.0-100.
+_UNSIGNED = (
+    r"(?:[0-9]+/[0-9]+"
+    r"|[0-9]*\.[0-9]+[+-][1-9][0-9]{2}(?![0-9.ijIJeEdDqQ/]|\s*\*?[ijIJ]\b)"
+    r"|(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdDqQ][+-]?[0-9]+)?)"
+)
+REAL = rf"[+-]?{_UNSIGNED}"
+_REAL = re.compile(REAL)
+_DECIMAL = re.compile(r"([+-]?)([0-9]*)\.?([0-9]*)[eEdDqQ]?([+-]?[0-9]+)?")
+_PAIR = re.compile(rf"\(\s*({REAL})\s*,\s*({REAL})\s*\)")
+_WITH_UNIT = re.compile(rf"(?:({REAL})\s*(?=[+-]))?([+-]?)\s*({_UNSIGNED})?\s*\*?[ijIJ]")
+_NOT_FINITE = re.compile(r"[+-]?(?:s?nan|inf|infinity)", re.IGNORECASE)
+
+
+def excerpt(text: str) -> str:
+    """Quote a user's text for a message, shortened."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def ten_to(exponent: int) -> fmpq:
+    """Return 10^exponent exactly."""
+    return fmpq(fmpz(10) ** exponent) if exponent >= 0 else fmpq(1, fmpz(10) ** -exponent)
+
+
+def split_real(text: str, *, max_length: int = MAX_NUMBER_LENGTH) -> tuple[fmpq, int]:
+    """Return (m, e) with the numeral equal to m·10^e, without expanding the power."""
+    text = _cleaned(text, max_length)
+    if not _REAL.fullmatch(text):
+        cause = "is not finite" if _NOT_FINITE.fullmatch(text) else "is not a number"
+        raise InputError(f"{excerpt(text)} {cause}")
+    if "/" in text:
+        numerator, denominator = (fmpz(part.lstrip("+")) for part in text.split("/"))
+        if not denominator:
+            raise InputError(f"{excerpt(text)} divides by zero")
+        return fmpq(numerator, denominator), 0
+    parts = _DECIMAL.fullmatch(text)
+    assert parts is not None
+    sign, whole, decimals, exponent = parts.groups("0")
+    mantissa = fmpq(fmpz(whole + decimals))
+    return -mantissa if sign == "-" else mantissa, int(fmpz(exponent.lstrip("+"))) - len(decimals)
+
+
+def parse_real(
+    text: str, *, max_length: int = MAX_NUMBER_LENGTH, max_exponent: int = MAX_EXPONENT
+) -> fmpq:
+    """Read a decimal, a Fortran real or p/q."""
+    mantissa, exponent = split_real(text, max_length=max_length)
+    if not mantissa:
+        return mantissa
+    if abs(exponent) > max_exponent // 2:
+        leading = exponent + len(str(abs(mantissa))) - 1
+        if abs(leading) > max_exponent:
+            raise LimitError(f"{excerpt(text)} has an exponent past the limit of ±{max_exponent}")
+    return mantissa * ten_to(exponent)
+
+
+def parse_complex(text: str) -> Gaussian:
+    """Read a real numeral, `(re,im)`, `a+bi` or `a+bj`."""
+    text = _cleaned(text, 2 * MAX_NUMBER_LENGTH + 8)
+    if pair := _PAIR.fullmatch(text):
+        return Gaussian(parse_real(pair[1]), parse_real(pair[2]))
+    bare = text[1:-1].strip() if text.startswith("(") and text.endswith(")") else text
+    if bare[-1:] in tuple("ijIJ") and (parts := _WITH_UNIT.fullmatch(bare)):
+        return Gaussian(parse_real(parts[1] or "0"), parse_real(parts[2] + (parts[3] or "1")))
+    return Gaussian(parse_real(bare))
+
+
+def _cleaned(text: str, max_length: int) -> str:
+    text = text.strip()
+    if len(text) > max_length:
+        raise LimitError(f"{excerpt(text)} is longer than the limit of {max_length} characters")
+    return text if text.isascii() else text.translate(MINUS_SIGNS)
+
+
+def decimal_parts(value: fmpq) -> tuple[fmpz, int] | None:
+    """Return (m, e) with value = m·10^e, or None when the decimal does not terminate."""
+    denominator = int(value.q)
+    twos = (denominator & -denominator).bit_length() - 1
+    odd = denominator >> twos
+    fives = -(-(odd.bit_length() - 1) * 1_000_000 // 2_321_929)
+    if 5**fives != odd:
+        return None
+    places = max(twos, fives)
+    return (value * ten_to(places)).p, -places
+
+
+def format_real(value: fmpq, scale: int = 0) -> str:
+    """Write value·10^scale exactly: as a decimal where one exists, otherwise as p/q."""
+    if not value:
+        return "0"
+    parts = decimal_parts(value)
+    if parts is None:
+        return str(value * ten_to(scale))
+    digits = str(abs(parts[0]))
+    point = len(digits) + parts[1] + scale
+    digits = digits.rstrip("0")
+    if not -4 < point <= 21:
+        text = f"{digits[0]}.{digits[1:]}".rstrip(".") + f"e{fmpz(point - 1)}"
+    elif point <= 0:
+        text = "0." + "0" * -point + digits
+    else:
+        text = f"{digits[:point].ljust(point, '0')}.{digits[point:]}".rstrip(".")
+    return "-" + text if value < 0 else text
+
+
+def format_complex(value: Gaussian, scale: int = 0) -> str:
+    """Write a Gaussian rational exactly, as `a` or `a+bi`."""
+    real = format_real(value.re, scale)
+    if not value.im:
+        return real
+    return f"{real}{'-' if value.im < 0 else '+'}{format_real(abs(value.im), scale)}i"
+
+
+def significant_figures(value: fmpq, count: int) -> tuple[str, int]:
+    """Round a nonzero number; return its figures and the decimal exponent of the first."""
+    exponent = len(str(abs(value.p))) - len(str(value.q)) - 1
+    while len(figures := str(abs((value * ten_to(count - 1 - exponent)).round()))) > count:
+        exponent += 1
+    return figures, exponent
+
+
+def brief(value: Gaussian) -> str:
+    """Write a number for a message: exactly when that is short, otherwise rounded."""
+    text = format_complex(value)
+    if len(text) <= 32:
+        return text
+    rounded = complex(value)
+    return repr(rounded if value.im else rounded.real)

@@ -1,0 +1,136 @@
+"""Splits a table's lines into cells, and tells numbers from text."""
+
+import re
+from collections.abc import Callable, Sequence
+from enum import Enum
+
+from ..core.limits import MAX_NUMBER_LENGTH
+from ..core.numerals import MINUS_SIGNS, REAL
+
+Splitter = Callable[[str], list[str]]
+
+_SPREADSHEET_ERROR = r"#(?:N/A|NV|DIV/0|VALUE|WERT|NUM|ZAHL|REF|NAME|NULL)\b"
+_COMMENT = re.compile(rf"(?!{_SPREADSHEET_ERROR})#|(?<!\S)(?:!|%|//)")
+_RULE = re.compile(r"[\s|+:]*[-=_~─═]{3,}[-=_~─═\s|+:]*")
+_SPACES = str.maketrans({"\u200b": None, "\u200e": None, "\u200f": None})
+_COMPLEX = rf"(?:{REAL}\s*(?=[+-]))?(?:[+-]\s*)?(?:(?![+-]){REAL})\s*\*?[ijIJ]|{REAL}\s*[+-]\s*[ij]"
+_NUMBER = re.compile(rf"{REAL}|{_COMPLEX}|\(\s*(?:{REAL}\s*,\s*{REAL}|{_COMPLEX}|{REAL})\s*\)")
+_REAL = re.compile(REAL)
+_IMAGINARY = re.compile(rf"(?=[+-]){REAL}\*?[ijIJ]")
+_TOUCHING = re.compile(rf"{REAL}(?:(?=[+-][0-9]*\.){REAL})+")
+_FAILED = re.compile(
+    r"[(+-]*(?:[0-9.*?#]|(?:s?nan|inf|infinity|n/?a|null|none)(?![a-z]{2})).*|-{0,2}", re.IGNORECASE
+)
+# Keyed by the decimal mark; the other mark, a space or an apostrophe may group the thousands.
+GROUPED = {
+    ".": re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[,'’\s][0-9]{3})+(?:\.[0-9]*)?"),
+    ",": re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[.'’\s][0-9]{3})+(?:,[0-9]*)?"),
+}
+_WORDS = re.compile(r'"[^"]*"|\([^()]*\)(?!\S)|\S+')
+_WORDS_OR_COMMAS = re.compile(r'"[^"]*"|\([^()]*\)|[^\s,;]+')
+
+
+class Kind(Enum):
+    """What a cell looks like."""
+
+    NUMBER = "number"
+    FAILED = "meant for a number: empty, NaN, an overflow mark, or a garbled numeral"
+    TEXT = "text"
+
+
+def kind_of(cell: str) -> Kind:
+    """Classify a cell without converting it."""
+    if len(cell) > 2 * MAX_NUMBER_LENGTH:
+        return Kind.NUMBER if _REAL.match(cell[:9].lstrip("(")) else Kind.TEXT
+    if _NUMBER.fullmatch(cell) or _NUMBER.fullmatch(cell.replace(",", ".")):
+        return Kind.NUMBER
+    if any(pattern.fullmatch(cell) for pattern in GROUPED.values()):
+        return Kind.NUMBER
+    return Kind.FAILED if _FAILED.fullmatch(cell) else Kind.TEXT
+
+
+def without_comment(line: str) -> str:
+    """Return what stands before any comment; nothing for a ruled line."""
+    if not line.isascii():
+        line = line.translate(MINUS_SIGNS).translate(_SPACES)
+    comment = _COMMENT.search(line)
+    line = line[: comment.start()] if comment else line
+    return "" if _RULE.fullmatch(line[:500]) else line
+
+
+def _unquoted(cell: str) -> str:
+    cell = cell.strip()
+    if len(cell) > 1 and cell[0] == cell[-1] and cell[0] in "\"'":
+        return cell[1:-1].strip()
+    return cell
+
+
+def _delimited(mark: str) -> Splitter:
+    separator = re.escape(mark)
+    # A number may be followed by a remark in its own cell.
+    cell = re.compile(
+        rf'(?:^|{separator})( *"[^"]*" *(?={separator}|$)|(?:\([^()]*\)|[^{separator}])*)'
+    )
+
+    def split(line: str) -> list[str]:
+        line = line.strip().strip("|") if mark == "|" else line
+        cells = [_unquoted(text) for text in cell.findall(" " + line)]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells and len(parts := cells[-1].split(None, 1)) == 2 and _is_remark(*parts):
+            cells[-1:] = parts
+        return cells
+
+    return split
+
+
+def _is_remark(first: str, rest: str) -> bool:
+    return (
+        kind_of(first) is Kind.NUMBER
+        and kind_of(rest.split()[0]) is Kind.TEXT
+        and kind_of(f"{first} {rest}") is not Kind.NUMBER
+    )
+
+
+def _spaced(words: re.Pattern[str]) -> Splitter:
+    def split(line: str) -> list[str]:
+        cells: list[str] = []
+        for word in map(_unquoted, words.findall(line)):
+            if cells[-1:] in (["+"], ["-"]) and _IMAGINARY.fullmatch(cells[-1] + word):
+                word = cells.pop() + word
+                if cells:
+                    word = cells.pop() + word
+            elif len(cells) > 1 and _IMAGINARY.fullmatch(word) and _REAL.fullmatch(cells[-1]):
+                word = cells.pop() + word
+            touches = len(word) < 500 and _TOUCHING.fullmatch(word) and not _REAL.fullmatch(word)
+            cells += _REAL.findall(word) if touches else [word]
+        return cells
+
+    return split
+
+
+split_spaces = _spaced(_WORDS)
+split_freely = _spaced(_WORDS_OR_COMMAS)
+# Where two read a table equally well, the earlier is meant: in `1;0,5;0,3` the commas are decimal.
+_SPLITTERS = (*map(_delimited, ";\t|,"), split_spaces, split_freely)
+
+
+def best_splitter(lines: Sequence[str]) -> Splitter:
+    """Return the separator that finds rows of numbers in the most lines."""
+    probe = [line[:5000] for line in lines[:: len(lines) // 200 + 1]]
+
+    def merit(split: Splitter) -> tuple[int, bool]:
+        rows = [cells for cells in map(split, probe) if len(cells) > 1]
+        counts = [sum(kind_of(cell) is Kind.NUMBER for cell in cells) for cells in rows]
+        # Tabs that only align columns leave empty cells, or cells with several numbers.
+        ragged = sum(
+            any(kind_of(cell) is Kind.FAILED for cell in cells[bool(not cells[0]) :])
+            for cells in rows
+        )
+        return sum(count > 1 for count in counts), 4 * ragged <= len(rows)
+
+    merits = [merit(split) for split in _SPLITTERS]
+    most = max(rows for rows, _ in merits)
+    # One damaged row must not tip the choice to a separator that happens to read it.
+    ranks = [(rows >= 0.75 * most, tidy, -k) for k, (rows, tidy) in enumerate(merits)]
+    return _SPLITTERS[ranks.index(max(ranks))]

@@ -1,0 +1,338 @@
+"""The rigorous part of a result file, to and from JSON. The format: docs/file-formats.md."""
+
+import json
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from flint import fmpq
+
+from ..core import disc as discs
+from ..core.disc import Disc
+from ..core.errors import InputError, LimitError, NotProvedError
+from ..core.gaussian import Gaussian
+from ..core.limits import MAX_FILE_BYTES, MAX_NUMBER_BITS, check_digits, check_points
+from ..core.numerals import excerpt, format_complex, format_real, parse_real, split_real, ten_to
+from ..core.problem import Phase, Problem
+from ..core.samples import Samples, error_bounds
+from ..core.solution import (
+    EnclosureClaims,
+    Hypothesis,
+    PoleBounds,
+    Singularity,
+    Solution,
+    TruePoleClaims,
+    Zero,
+)
+
+FORMAT = "exactpade/1"
+Json = dict[str, Any]
+# The exact constant factor of a few hundred samples runs to tens of thousands of digits.
+_MAX_NUMERAL = 400_000
+_NOT_FINITE = re.compile(r"\s*[+-]?(nan|inf|infinity)\s*", re.IGNORECASE)
+
+
+def to_text(document: Json) -> str:
+    """Write a document as standard JSON."""
+    return json.dumps(document, indent=1, allow_nan=False) + "\n"
+
+
+def estimate_json(value: float | None) -> float | None:
+    """Write an estimate; JSON has no infinity, so that becomes null."""
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def disc_json(disc: Disc) -> Json:
+    """Write a disc exactly."""
+    centre, radius, scale = discs.parts_of(disc)
+    return {
+        "re": format_real(centre.re, scale),
+        "im": format_real(centre.im, scale),
+        "rad": None if radius is None else format_real(radius, scale),
+    }
+
+
+def bounds_json(bounds: PoleBounds) -> Json:
+    """Write the discs of a pole and of its residue."""
+    return {"position": disc_json(bounds.position), "residue": disc_json(bounds.residue)}
+
+
+def _point_json(point: Gaussian) -> Json:
+    return {"re": format_real(point.re), "im": format_real(point.im)}
+
+
+def _errors_json(errors: Sequence[fmpq] | None) -> str | list[str] | None:
+    if errors is None:
+        return None
+    texts = [format_real(error) for error in errors]
+    return texts[0] if len(set(texts)) == 1 else texts
+
+
+def problem_json(problem: Problem) -> Json:
+    """Write what a result is about."""
+    samples = problem.samples
+    return {
+        "phase": [format_real(coefficient) for coefficient in problem.phase],
+        "parity": problem.parity,
+        "samples": {
+            "nodes": [_point_json(node) for node in samples.nodes],
+            "values": [_point_json(value) for value in samples.values],
+            "notes": list(samples.notes),
+        },
+    }
+
+
+def enclosure_json(claims: EnclosureClaims) -> Json:
+    """Write a reconstruction's claims."""
+    solution, nodes = claims.solution, claims.problem.samples.nodes
+    return {
+        "format": FORMAT,
+        "statement": "enclosure",
+        "arithmetic": claims.arithmetic,
+        "digits_requested": claims.digits,
+        "degrees": list(claims.degrees),
+        "constant": disc_json(solution.constant),
+        "unattainable": [format_complex(nodes[j]) for j in solution.unattainable],
+        "data_error": _errors_json(claims.data_error),
+        "poles": [
+            {
+                "position": disc_json(pole.position),
+                "multiplicity": pole.multiplicity,
+                "residue": disc_json(pole.residue),
+                "higher_laurent": [disc_json(disc) for disc in pole.laurent[1:]],
+                "under_data_error": None if bounds is None else bounds_json(bounds),
+            }
+            for pole, bounds in zip(solution.poles, claims.under_data_error, strict=True)
+        ],
+        "zeros": [
+            {"position": disc_json(zero.position), "multiplicity": zero.multiplicity}
+            for zero in solution.zeros
+        ],
+        "warnings": list(solution.warnings),
+        "notes": list(solution.notes),
+        **problem_json(claims.problem),
+    }
+
+
+def true_pole_json(claims: TruePoleClaims) -> Json:
+    """Write a true-pole enclosure's claims."""
+    hypothesis = claims.hypothesis
+    return {
+        "format": FORMAT,
+        "statement": "true-pole",
+        **bounds_json(claims.bounds),
+        "hypothesis": {
+            "centre": _point_json(hypothesis.centre),
+            "radius": format_real(hypothesis.radius),
+            "bound": format_real(hypothesis.bound),
+        },
+        "data_error": _errors_json(claims.data_error),
+        "samples_used": list(claims.used),
+        **problem_json(claims.problem),
+    }
+
+
+class Field:
+    """A value in a document, which knows its place for error messages."""
+
+    def __init__(self, value: Any, place: str = "") -> None:
+        self.value, self.place = value, place
+
+    def fail(self, cause: str) -> InputError:
+        """Return an error that names this place."""
+        return InputError(f"{self.place or 'the result'}: {cause}")
+
+    def of(self, kind: type, description: str) -> Any:
+        """Return the value if it has exactly this JSON type."""
+        if type(self.value) is not kind:
+            raise self.fail(f"expected {description}, not {excerpt(repr(self.value))}")
+        return self.value
+
+    def get(self, key: str, default: Any = None) -> "Field":
+        """Return a member that may be absent."""
+        value = self.of(dict, "an object").get(key, default)
+        return Field(value, f"{self.place}.{key}".lstrip("."))
+
+    def __getitem__(self, key: str) -> "Field":
+        if key not in self.of(dict, "an object"):
+            raise self.fail(f"the member {key!r} is missing")
+        return self.get(key)
+
+    def items(self, *, exactly: int | None = None, most: int = 10**5) -> list["Field"]:
+        """Return the items of a list."""
+        items = self.of(list, "a list")
+        if exactly not in (None, len(items)) or len(items) > most:
+            raise self.fail(f"expected {exactly or f'at most {most}'} items, not {len(items)}")
+        return [Field(item, f"{self.place}[{k}]") for k, item in enumerate(items)]
+
+    def count(self, least: int = 0) -> int:
+        """Return a whole number."""
+        if not least <= self.of(int, "a whole number") <= 10**6:
+            raise self.fail(f"expected a whole number from {least} to a million")
+        return int(self.value)
+
+    def texts(self) -> tuple[str, ...]:
+        """Return a list of strings."""
+        return tuple(item.of(str, "text") for item in self.items())
+
+    def real(self) -> fmpq:
+        """Return an exact number of a size that input may have."""
+        text = self.of(str, "a number in a string")
+        try:
+            number = parse_real(text, max_length=2 * MAX_NUMBER_BITS, max_exponent=MAX_NUMBER_BITS)
+        except InputError as error:
+            raise self.fail(str(error)) from None
+        return number
+
+    def point(self) -> Gaussian:
+        """Return an exact complex number."""
+        return Gaussian(self["re"].real(), self["im"].real())
+
+    def disc(self, *, proved: bool) -> Disc:
+        """Return a disc. One that is not finite, or lacks its radius, is a claim that fails."""
+        fields = [self["re"], self["im"], self["rad"]]
+        if fields[2].value is None:
+            if proved:
+                raise NotProvedError(f"{self.place}: the disc has no radius, so it claims nothing")
+            fields.pop()
+        elif not proved:
+            raise self.fail("a float result cannot have a radius")
+        numbers = [field._scientific() for field in fields]
+        exponents = [exponent for mantissa, exponent in numbers if mantissa] or [0]
+        scale = min(exponents)
+        if max(exponents) - scale > 2 * discs.MAX_EXPANDED_EXPONENT:
+            raise LimitError(f"{self.place}: the exponents of its parts are too far apart")
+        re, im, *radius = (m * ten_to(e - scale) if m else m for m, e in numbers)
+        if radius and radius[0] < 0:
+            raise fields[2].fail("a radius cannot be negative")
+        return discs.scaled(Gaussian(re, im), radius[0] if radius else None, scale)
+
+    def bounds(self) -> PoleBounds:
+        """Return the discs of a pole and of its residue."""
+        return PoleBounds(*(self[key].disc(proved=True) for key in ("position", "residue")))
+
+    def _scientific(self) -> tuple[fmpq, int]:
+        if isinstance(self.value, str | float) and _NOT_FINITE.fullmatch(str(self.value)):
+            raise NotProvedError(f"{self.place}: {self.value} is not finite, so it claims nothing")
+        text = self.of(str, "a number in a string")
+        try:
+            mantissa, exponent = split_real(text, max_length=_MAX_NUMERAL)
+        except InputError as error:
+            raise self.fail(str(error)) from None
+        if exponent.bit_length() > 4 * MAX_NUMBER_BITS:
+            raise self.fail("the exponent is too long")
+        return mantissa, exponent
+
+
+def parse(text: str) -> Field:
+    """Parse JSON, refusing repeated keys, which readers would resolve differently."""
+
+    def members(pairs: list[tuple[str, Any]]) -> Json:
+        if len(found := dict(pairs)) < len(pairs):
+            raise InputError("an object has the same key twice")
+        return found
+
+    if len(text) > MAX_FILE_BYTES:
+        raise LimitError(f"the result is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+    try:
+        document = Field(json.loads(text, object_pairs_hook=members))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid JSON: {error}") from None
+    if document["format"].value != FORMAT:
+        found = excerpt(str(document["format"].value))
+        raise document["format"].fail(f"this version reads {FORMAT!r}, not {found}")
+    return document
+
+
+def read_claims(
+    document: Field, *, max_points: int | None = None, max_digits: int | None = None
+) -> EnclosureClaims | TruePoleClaims:
+    """Read what a document claims, without judging whether it is true."""
+    statement = document["statement"]
+    if statement.value == "true-pole":
+        return _read_true_pole(document, _read_problem(document, "ball", max_points))
+    if statement.value != "enclosure":
+        raise statement.fail("expected 'enclosure' or 'true-pole'")
+    arithmetic = document["arithmetic"].of(str, "text")
+    problem, proved = _read_problem(document, arithmetic, max_points), arithmetic != "float"
+    most = len(problem) + 10
+    poles = document["poles"].items(most=most)
+    zeros = [
+        Zero(zero["position"].disc(proved=proved), zero["multiplicity"].count(1))
+        for zero in document["zeros"].items(most=most)
+    ]
+    solution = Solution(
+        tuple(_read_pole(pole, proved) for pole in poles),
+        tuple(zeros),
+        document["constant"].disc(proved=proved),
+        _read_unattainable(document["unattainable"], problem),
+        document.get("warnings", []).texts(),
+        document.get("notes", []).texts(),
+    )
+    numerator, denominator = (item.count() for item in document["degrees"].items(exactly=2))
+    under_error = [pole.get("under_data_error") for pole in poles]
+    return EnclosureClaims(
+        problem,
+        arithmetic,
+        check_digits(document["digits_requested"].count(1), max_digits),
+        (numerator, denominator),
+        solution,
+        _read_errors(document.get("data_error"), len(problem)),
+        tuple(None if field.value is None else field.bounds() for field in under_error),
+    )
+
+
+def _read_problem(document: Field, arithmetic: str, max_points: int | None) -> Problem:
+    samples = document["samples"]
+    check_points(len(samples["nodes"].of(list, "a list")), arithmetic, max_points)
+    nodes = tuple(node.point() for node in samples["nodes"].items())
+    if not nodes or len(set(nodes)) < len(nodes):
+        raise samples["nodes"].fail("the nodes must be distinct, and at least one")
+    values = tuple(value.point() for value in samples["values"].items(exactly=len(nodes)))
+    return Problem(
+        Samples(nodes, values, samples.get("notes", []).texts()),
+        Phase(*(coefficient.real() for coefficient in document["phase"].items(exactly=3))),
+        document["parity"].of(bool, "true or false"),
+    )
+
+
+def _read_pole(pole: Field, proved: bool) -> Singularity:
+    higher, multiplicity = pole.get("higher_laurent", []).items(), pole["multiplicity"].count(1)
+    if multiplicity != len(higher) + 1:
+        raise Contradiction(
+            f"{pole.place}.multiplicity: it is {multiplicity}, but the pole has "
+            f"{len(higher) + 1} Laurent coefficients"
+        )
+    laurent = tuple(field.disc(proved=proved) for field in (pole["residue"], *higher))
+    return Singularity(pole["position"].disc(proved=proved), laurent)
+
+
+class Contradiction(NotProvedError):
+    """A document's claims contradict each other."""
+
+
+def _read_unattainable(listed: Field, problem: Problem) -> tuple[int, ...]:
+    names = listed.texts()
+    known = {format_complex(node): j for j, node in enumerate(problem.samples.nodes) if names}
+    if strangers := [name for name in names if name not in known]:
+        raise Contradiction(f"unattainable: {excerpt(strangers[0])} is not one of the nodes")
+    return tuple(known[name] for name in names)
+
+
+def _read_errors(field: Field, count: int) -> tuple[fmpq, ...] | None:
+    if field.value is None:
+        return None
+    given = [item.real() for item in field.items()] if type(field.value) is list else field.real()
+    return error_bounds(given, count)
+
+
+def _read_true_pole(document: Field, problem: Problem) -> TruePoleClaims:
+    stated = document["hypothesis"]
+    return TruePoleClaims(
+        problem,
+        Hypothesis(stated["centre"].point(), stated["radius"].real(), stated["bound"].real()),
+        _read_errors(document["data_error"], len(problem)) or error_bounds(0, len(problem)),
+        tuple(item.count() for item in document["samples_used"].items(most=len(problem))),
+        document.bounds(),
+    )

@@ -1,0 +1,82 @@
+"""A hard core of radius R − d inside a shell Ω·δ(r − R): the test model of PADE_II."""
+
+from abc import abstractmethod
+
+from flint import acb, arb, fmpq
+
+from ..core.balls import is_nonzero
+from ..core.coercion import exact_real
+from ..core.errors import InputError, NotProvedError
+from ..core.gaussian import Gaussian
+from ..trusted.analytic_zero import simple_zero
+from .base import Model
+from .secant import approach_zero
+
+
+class _HardSphere(Model):
+    def __init__(self, radius: object, depth: object, strength: object) -> None:
+        self._radius, self._depth = exact_real(radius, "R"), exact_real(depth, "d")
+        self._strength = exact_real(strength, "omega")
+        if not 0 <= self._depth < self._radius:
+            raise InputError("the hard-sphere model needs 0 ≤ d < R")
+
+    @abstractmethod
+    def _arguments(self, point: acb) -> tuple[acb, acb]:
+        """Return J and k; not finite unless both are analytic on the whole ball."""
+
+    def _fraction(self, point: acb) -> tuple[acb, acb]:
+        """Enclose the numerator and the denominator of S."""
+        momentum, k = self._arguments(point)
+        order = momentum + fmpq(1, 2)
+        core, shell = k * (self._radius - self._depth), k * self._radius
+        core_j, core_y = core.bessel_j(order), core.bessel_y(order)
+        shell_j, shell_y = shell.bessel_j(order), shell.bessel_y(order)
+        coupling = (
+            (shell_j * core_y - shell_y * core_j) * arb.pi() * (self._radius * self._strength)
+        )
+        regular, irregular = core_j - coupling * shell_j, acb(0, 1) * (core_y - coupling * shell_y)
+        return irregular - regular, regular + irregular
+
+    def _value(self, point: Gaussian) -> acb:
+        numerator, denominator = self._fraction(point.ball())
+        return numerator / denominator
+
+    def _pole(self, guess: Gaussian) -> tuple[acb, acb]:
+        def denominator(point: acb) -> acb:
+            return self._fraction(point)[1]
+
+        box, slope = simple_zero(denominator, approach_zero(denominator, guess.ball()))
+        numerator = self._fraction(box)[0]
+        if not is_nonzero(numerator):
+            raise NotProvedError("the pole cannot be told from a zero")
+        return box, numerator / slope
+
+
+class HardSphereJ(_HardSphere):
+    """S against angular momentum at wave number k. The defaults are the paper's Test 1."""
+
+    def __init__(
+        self, *, k: object = 1, R: object = 20, d: object = "3.5", omega: object = "2.5"
+    ) -> None:
+        super().__init__(R, d, omega)
+        self._k = exact_real(k, "k")
+        if self._k <= 0:
+            raise InputError("k must be positive")
+
+    def _arguments(self, point: acb) -> tuple[acb, acb]:
+        return point, acb(self._k)
+
+
+class HardSphereE(_HardSphere):
+    """S against the energy x = (kR)²/2, for Re x > 0. The defaults are the paper's Test 2."""
+
+    def __init__(
+        self, *, J: object = 10, R: object = 20, d: object = "3.5", omega: object = "2.5"
+    ) -> None:
+        super().__init__(R, d, omega)
+        self._momentum = exact_real(J, "J")
+
+    def _arguments(self, point: acb) -> tuple[acb, acb]:
+        if not point.real > 0:
+            raise NotProvedError("the energy's real part is not positive")
+        return acb(self._momentum), (2 * point).sqrt() / self._radius

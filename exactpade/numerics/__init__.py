@@ -1,0 +1,1 @@
+"""Floating-point searches and fits. Nothing here proves anything."""

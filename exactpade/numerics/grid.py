@@ -1,0 +1,100 @@
+"""The samples in doubles, on nodes moved and scaled to about [−1, 1]."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from flint import arb, fmpq
+from numpy.typing import NDArray
+
+from ..core.balls import working_precision
+from ..core.gaussian import Gaussian, to_float
+from ..core.problem import Phase, Problem
+
+Reals = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+EPSILON = float(np.finfo(float).eps)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Sorted nodes t = (x − centre)/half_span, and values divided by the power of two `size`.
+
+    Both maps are applied exactly before rounding, so units and offsets cost no digits. The
+    values have had the parity change but still carry their phase.
+    """
+
+    centre: Gaussian
+    half_span: fmpq
+    size: fmpq
+    nodes: Complexes
+    values: Complexes
+
+    @classmethod
+    def of(cls, problem: Problem) -> Grid:
+        """Round a problem's samples."""
+        nodes = [problem.samples.nodes[j] for j in problem.order]
+        heights = [node.im for node in nodes]
+        centre = Gaussian((nodes[0].re + nodes[-1].re) / 2, (min(heights) + max(heights)) / 2)
+        half_span = problem.span / 2 or fmpq(1)
+        values = problem.exact_values or problem.samples.values
+        rounded, size = _rounded_values([values[j] for j in problem.order])
+        points = [
+            complex(float((x.re - centre.re) / half_span), float((x.im - centre.im) / half_span))
+            for x in nodes
+        ]
+        if problem.exact_values is None:
+            with np.errstate(over="ignore", invalid="ignore"):
+                turns = [Gaussian(x.re - 2 * (x.re / 2).floor(), x.im) for x in nodes]
+                rounded = rounded * np.exp(1j * np.pi * np.array(turns, dtype=complex))
+        return cls(centre, half_span, size, np.array(points), rounded)
+
+    def local(self, point: Gaussian) -> complex:
+        """Map x to t."""
+        return complex((point - self.centre).scaled(1 / self.half_span))
+
+    def local_phase(self, phase: Phase) -> Complexes:
+        """Return the phase's coefficients in t, the constant reduced modulo 2π."""
+        constant = phase.at(self.centre)
+        slope = self.centre.scaled(2 * phase.c2) + Gaussian(phase.c1)
+        with working_precision(64 + constant.re.height_bits()):
+            turn = 2 * arb.pi()
+            angle = float(constant.re - turn * (constant.re / turn).mid().floor())
+        return np.array(
+            [
+                complex(angle, to_float(constant.im)),
+                complex(slope.scaled(self.half_span)),
+                to_float(phase.c2 * self.half_span**2),
+            ]
+        )
+
+
+def quadratic(coefficients: Complexes | Reals, points: Complexes | Reals) -> Complexes:
+    """Evaluate c0 + c1·t + c2·t²."""
+    return np.asarray(
+        (coefficients[2] * points + coefficients[1]) * points + coefficients[0], complex
+    )
+
+
+def leja_points(nodes: Complexes, log_weights: Reals, count: int) -> np.ndarray:
+    """Pick nodes one by one, each where weight·|Π(t − those before)| is largest; return a mask."""
+    picked, merit = np.zeros(len(nodes), bool), log_weights
+    with np.errstate(divide="ignore"):
+        for _ in range(count):
+            best = np.flatnonzero(~picked)[merit[~picked].argmax()]
+            picked[best] = True
+            merit = merit + np.log(np.abs(nodes - nodes[best]))
+    return picked
+
+
+def _rounded_values(values: list[Gaussian]) -> tuple[Complexes, fmpq]:
+    rounded = np.array([complex(value) for value in values])
+    largest = max(np.abs(rounded.real).max(), np.abs(rounded.imag).max())
+    if 1e-100 < largest < 1e100:
+        exponent = math.frexp(largest)[1]
+        return rounded * 2.0**-exponent, fmpq(2) ** exponent
+    part = max(max(abs(value.re), abs(value.im)) for value in values) or fmpq(1)
+    size = fmpq(2) ** (part.p.bit_length() - part.q.bit_length())
+    return np.array([complex(value.scaled(1 / size)) for value in values]), size

@@ -1,0 +1,197 @@
+"""Guesses for all roots of a ball polynomial, for the trusted check to prove or refuse.
+
+The monomial form of a high degree is too ill-conditioned for doubles. Evaluated at high precision
+on guesses b_i, though, it gives the form 1 + Σ W_i/(z − b_i), which doubles solve well and which
+improves as the guesses do (the secular iteration of Bini and Robol's MPSolve). Newton's method
+then adds digits. Roots that doubles cannot tell apart get Aberth's method at full precision.
+"""
+
+import cmath
+import itertools
+import math
+
+import numpy as np
+from flint import acb, acb_poly, arb, ctx
+
+from ..core.balls import binary_exponent, working_precision
+from ..core.progress import report
+from .grid import EPSILON, Complexes, Reals
+
+# Beyond this ratio to the nodes' span, or below its inverse, a root is not handled in doubles.
+_RANGE = 2.0**200
+
+
+def guess_roots(polynomial: acb_poly, scale_exponent: int, accuracy: int) -> list[acb]:
+    """Return one point a root, good to about 2^−accuracy of max(|root|, 2^scale_exponent)."""
+    degree = polynomial.degree()
+    if degree < 1:
+        return []
+    report(f"searching for {degree} roots")
+    scale, power = arb(2) ** scale_exponent, 1 / polynomial[degree]
+    coefficients = []
+    for coefficient in reversed(polynomial.coeffs()):
+        coefficients.append(coefficient * power)
+        power /= scale
+    monic = acb_poly(coefficients[::-1])
+    with np.errstate(all="ignore"):
+        guesses = _search(monic, accuracy)
+    return [(guess * scale).mid() for guess in guesses]
+
+
+def _search(monic: acb_poly, accuracy: int) -> list[acb]:
+    start = _companion_roots(monic)
+    if start is None:
+        guesses = _polygon_points(monic)
+        return _aberth_precisely(monic, guesses, list(range(len(guesses))), accuracy)
+    points, settled = _regenerate(monic, start)
+    guesses = [acb(point) for point in points.tolist()]
+    _newton(monic, guesses, np.flatnonzero(settled).tolist(), _separations(points), accuracy)
+    loose = np.flatnonzero(~settled).tolist()
+    for index in loose:
+        # Aberth's method keeps any symmetry of its start, such as a real pair's.
+        guesses[index] += acb(cmath.rect(1e-12 * (abs(points[index]) + 1), index + 0.7))
+    return _aberth_precisely(monic, guesses, loose, accuracy)
+
+
+def _companion_roots(monic: acb_poly) -> Complexes | None:
+    coefficients = np.array([complex(c) for c in reversed(monic.coeffs())])
+    if not np.isfinite(coefficients).all():
+        return None
+    # Small coefficients come in as zeros and give equal roots, so spread them.
+    roots = np.roots(coefficients).astype(complex)
+    if np.abs(roots).max() > _RANGE:
+        return None
+    crowded = _separations(roots) < 1e-9
+    return np.asarray(roots + crowded * 1e-3 * np.exp(1j * (np.arange(len(roots)) + 0.7)))
+
+
+def _separations(points: Complexes) -> Reals:
+    distances = np.abs(points[:, None] - points)
+    np.fill_diagonal(distances, np.inf)
+    return np.asarray(np.minimum(distances.min(axis=1), np.abs(points) + 1))
+
+
+def _regenerate(monic: acb_poly, points: Complexes) -> tuple[Complexes, np.ndarray]:
+    """Improve all points; also say which are close enough for Newton's method."""
+    count = len(points)
+    logarithms = np.zeros(count, complex)
+    moved = np.ones(count, bool)
+    for _ in range(12 + count // 10):
+        values = [monic(acb(point)).mid() for point in points[moved].tolist()]
+        logarithms[moved] = _logarithms(values)
+        differences = points[:, None] - points
+        np.fill_diagonal(differences, 1)
+        sizes = np.abs(differences)
+        turns = (differences / sizes).prod(axis=1)
+        corrections = np.exp(logarithms - np.log(sizes).sum(axis=1)) / turns
+        if not np.isfinite(corrections).all():
+            return points, np.zeros(count, bool)
+        settled = np.abs(corrections) * count < 1e-2 * _separations(points)
+        moved = ~settled
+        improved = _solve_secular(points, corrections)
+        if settled.all() or not np.isfinite(improved).all():
+            return np.where(settled & np.isfinite(improved), improved, points), settled
+        points = np.where(moved, improved, points)
+    return points, settled
+
+
+def _logarithms(values: list[acb]) -> Complexes:
+    rounded = np.array([complex(value) for value in values])
+    logarithms = np.log(rounded)
+    with working_precision(64):
+        for index in np.flatnonzero(~(np.abs(logarithms.real) < 650)):
+            logarithms[index] = -np.inf if values[index].is_zero() else complex(values[index].log())
+    return np.asarray(logarithms)
+
+
+def _solve_secular(basis: Complexes, weights: Complexes) -> Complexes:
+    """Solve 1 + Σ w_i/(z − b_i) = 0 by Aberth's method."""
+    nearest = _separations(basis)
+    points = basis - weights * np.minimum(1, 0.3 * nearest / np.abs(weights))
+    points = np.where(weights == 0, basis, points)
+    active = np.flatnonzero(points != basis)
+    sizes = np.abs(weights)
+    for _ in range(60):
+        if not len(active):
+            break
+        here = points[active]
+        cauchy = 1 / (here[:, None] - basis)
+        value = 1 + cauchy @ weights
+        between = here[:, None] - points
+        between[np.arange(len(active)), active] = np.inf
+        slope = cauchy.sum(axis=1) - ((cauchy * cauchy) @ weights) / value
+        step = 1 / (slope - (1 / between).sum(axis=1))
+        usable = np.isfinite(step) & (np.abs(value) > 4 * EPSILON * (np.abs(cauchy) @ sizes))
+        points[active[usable]] -= step[usable]
+        active = active[usable & (np.abs(step) > 1e-8 * np.abs(here - basis[active]))]
+    return points
+
+
+def _newton(
+    monic: acb_poly, guesses: list[acb], active: list[int], separations: Reals, accuracy: int
+) -> None:
+    """Refine the `active` guesses in place, keeping them short since that speeds evaluation."""
+    derivative = monic.derivative()
+    crowding = (np.log2(len(guesses) / separations)).tolist()
+    known = 53
+    for _ in range(accuracy.bit_length() + 4):
+        if not active:
+            return
+        pairs = [(monic(guesses[i]).mid(), derivative(guesses[i]).mid()) for i in active]
+        known = min(2 * known, accuracy)
+        with working_precision(known + 10):
+            unfinished = []
+            for index, (value, slope) in zip(active, pairs, strict=True):
+                step = value / slope
+                if not step.is_finite() or (size := binary_exponent(step)) is None:
+                    continue
+                guesses[index] = (guesses[index] - step).mid()
+                if known < accuracy or 2 * size + crowding[index] > -accuracy:
+                    unfinished.append(index)
+            active = unfinished
+
+
+def _aberth_precisely(
+    monic: acb_poly, guesses: list[acb], active: list[int], accuracy: int
+) -> list[acb]:
+    """Refine the `active` guesses until they settle or the coefficients' radii hide the rest."""
+    derivative = monic.derivative()
+    tolerance = arb(2) ** -accuracy
+    # A tight cluster is approached by a fixed number of bits a step.
+    for _ in range(min(100 + 2 * accuracy, ctx.prec)):
+        unfinished = []
+        for index in active:
+            point = guesses[index].mid()
+            value = monic(point)
+            if value.contains(0):
+                continue
+            others = guesses[:index] + guesses[index + 1 :]
+            repulsion = sum((1 / (point - other) for other in others), acb(0)).mid()
+            step = (1 / (derivative(point).mid() / value.mid() - repulsion).mid()).mid()
+            if step.is_finite():
+                guesses[index] = (point - step).mid()
+                if abs(step) > tolerance * abs(point):
+                    unfinished.append(index)
+        if not (active := unfinished):
+            break
+    return guesses
+
+
+def _polygon_points(monic: acb_poly) -> list[acb]:
+    """Place points on circles whose radii come from the Newton polygon of the coefficients."""
+    hull: list[tuple[int, int]] = []
+    for power, coefficient in enumerate(monic.coeffs()):
+        if (height := binary_exponent(coefficient)) is None:
+            continue
+        while len(hull) > 1:
+            (a, a_height), (b, b_height) = hull[-2:]
+            if (b_height - a_height) * (power - a) > (height - a_height) * (b - a):
+                break
+            hull.pop()
+        hull.append((power, height))
+    points = [acb(0)] * hull[0][0]
+    for (low, low_height), (high, high_height) in itertools.pairwise(hull):
+        radius = arb(2) ** (arb(low_height - high_height) / (high - low))
+        angles = (2 * math.pi * k / (high - low) + low + 0.7 for k in range(high - low))
+        points += [(radius * acb(cmath.rect(1, angle))).mid() for angle in angles]
+    return points

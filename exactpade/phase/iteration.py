@@ -1,0 +1,45 @@
+"""The phase iteration of PADE_II, on nodes scaled to [−1, 1]."""
+
+import numpy as np
+
+from ..numerics.grid import Complexes, Reals
+from ..numerics.real_axis import turning
+
+
+def smooth_phase(zeros: Complexes, poles: Complexes, strip: float, points: Reals) -> Reals:
+    """Return the continuous phase of the product form, less the roots within the strip."""
+    zeros, poles = (roots[np.abs(roots.imag) > strip] for roots in (zeros, poles))
+    return turning(zeros, points) - turning(poles, points)
+
+
+def minimax_quadratic(points: Reals, heights: Reals) -> Reals:
+    """Return the quadratic with the least largest error, by Stiefel's exchange of one point.
+
+    A linear program gives the same answer about a hundred times more slowly.
+    """
+    design = np.vander(points, 3, increasing=True)
+    reference = np.linspace(0, len(points) - 1, 4).round().astype(int)
+    signs = np.array([1.0, -1.0, 1.0, -1.0])
+    best = -1.0
+    while True:
+        solution = np.linalg.solve(np.column_stack([design[reference], signs]), heights[reference])
+        coefficients, level = solution[:3], solution[3]
+        errors = heights - design @ coefficients
+        worst = int(np.abs(errors).argmax())
+        if abs(level) <= best or worst in reference:
+            return np.asarray(coefficients)
+        best = abs(level)
+        agrees = signs * (level or 1) * errors[worst] > 0
+        place = int(np.searchsorted(reference, worst))
+        if place > 0 and agrees[place - 1]:
+            reference[place - 1] = worst
+        elif place < 4 and agrees[place]:
+            reference[place] = worst
+        else:
+            reference = np.r_[worst, reference[:3]] if place == 0 else np.r_[reference[1:], worst]
+
+
+def correction(zeros: Complexes, poles: Complexes, strip: float, grid_points: int) -> Reals:
+    """Return the quadratic in t that one step of the iteration adds to the phase."""
+    points = np.linspace(-1, 1, grid_points)
+    return minimax_quadratic(points, smooth_phase(zeros, poles, strip, points))

@@ -1,0 +1,250 @@
+"""Proves a saved result again from its samples and phase. It believes nothing else in it.
+
+The claimed centres serve only as first guesses. Tight boxes are proved for all roots, and each
+claim is then compared with them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from flint import acb, acb_poly, arb, ctx
+
+from ..core.balls import binary_exponent, widen, working_precision
+from ..core.disc import Disc, centre_ball, holds, misses, parts_of, precision_of, radius_ball
+from ..core.errors import HypothesisError, NotProvedError
+from ..core.problem import NO_PHASE, Problem
+from ..core.solution import EnclosureClaims, Singularity, TruePoleClaims, Zero
+from . import precision
+from .data_error import Response
+from .exact_interpolant import ExactInterpolant, exact_interpolant
+from .interpolant import BallInterpolant, ball_interpolant, degenerate_interpolant
+from .residues import principal_parts
+from .roots import Factorisation, Root, factorise
+from .true_pole import Evidence
+
+Verdict = Literal["proved", "refuted", "unproved"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The verdict on one claim, which is named by its place in the result file."""
+
+    claim: str
+    verdict: Verdict
+    detail: str = ""
+
+
+def check_enclosures(claims: EnclosureClaims) -> list[Finding]:
+    """Return a finding for every claim of a reconstruction."""
+    problem, findings = claims.problem, list[Finding]()
+
+    def attempt(bits: int) -> Factorisation:
+        factors = _prove_roots(claims, ball_interpolant(problem, exact), bits)
+        findings[:] = _compare(claims, factors, exact)
+        verdicts = {finding.verdict for finding in findings}
+        if "unproved" in verdicts and "refuted" not in verdicts:
+            raise NotProvedError("a disc's rim is too close to the number that it should hold")
+        findings.extend(_check_data_error(claims, factors))
+        return factors
+
+    try:
+        if claims.arithmetic == "exact" and problem.phase == NO_PHASE and problem.exact_values:
+            exact: ExactInterpolant | None = exact_interpolant(problem, problem.exact_values)
+        else:
+            exact = degenerate_interpolant(problem)
+        first = precision.first_bits(problem, claims.digits) + 32
+        precision.escalate(attempt, first, 2 * precision.default_cap(problem, claims.digits))
+    except NotProvedError as failure:
+        return findings or [Finding("poles and zeros", "unproved", str(failure))]
+    return findings
+
+
+def _prove_roots(claims: EnclosureClaims, interpolant: BallInterpolant, bits: int) -> Factorisation:
+    problem, solution = claims.problem, claims.solution
+    first = precision.first_bits(problem, claims.digits)
+    accuracy = precision.root_accuracy(problem, claims.digits) + 32 + (bits - first) // 2
+    sides = [(interpolant.numerator, solution.zeros), (interpolant.denominator, solution.poles)]
+    try:
+        guesses = [
+            [
+                _newton(problem, factor.polynomial, claim.position, accuracy)
+                for claim in side
+                if claim.multiplicity == factor.power
+            ]
+            for factors, side in sides
+            for factor in factors
+        ]
+        return factorise(problem, interpolant, guesses)
+    except NotProvedError:
+        # The claims are no guide to the roots. FLINT's own search may still refute them.
+        factors = interpolant.numerator + interpolant.denominator
+        guesses = [_flint_roots(problem, factor.polynomial, accuracy) for factor in factors]
+        return factorise(problem, interpolant, guesses)
+
+
+def _newton(problem: Problem, polynomial: acb_poly, start: Disc | acb, accuracy: int) -> acb:
+    point = (centre_ball(start) - problem.origin.ball() if isinstance(start, Disc) else start).mid()
+    derivative, span = polynomial.derivative(), arb(problem.span)
+    for _ in range(accuracy.bit_length() + 4):
+        value, slope = polynomial(point), derivative(point)
+        with working_precision(accuracy):
+            step = value.mid() / slope.mid()
+            if value.contains(0) or not step.is_finite():
+                break
+            point = (point - step).mid()
+            if abs(step) < (abs(point) + span) * arb(2) ** (8 - accuracy):
+                break
+    return point
+
+
+def _flint_roots(problem: Problem, polynomial: acb_poly, accuracy: int) -> list[acb]:
+    if polynomial.degree() < 1:
+        return []
+    midpoints = acb_poly([coefficient.mid() for coefficient in polynomial.coeffs()])
+    tolerance = arb(2) ** ((binary_exponent(arb(problem.span)) or 0) - accuracy // 2)
+    try:
+        roots = midpoints.roots(tol=tolerance, maxprec=2 * ctx.prec)
+    except ValueError:
+        raise NotProvedError("the roots could not be separated") from None
+    return [_newton(problem, polynomial, root, accuracy) for root in roots]
+
+
+def _compare(
+    claims: EnclosureClaims, factors: Factorisation, exact: ExactInterpolant | None
+) -> Iterator[Finding]:
+    solution = claims.solution
+    degrees = tuple(sum(r.multiplicity for r in side) for side in (factors.zeros, factors.poles))
+    yield _equal("degrees", list(claims.degrees), list(degrees))
+    missed = sorted(solution.unattainable) == sorted(factors.unattainable)
+    yield (
+        Finding("unattainable", "proved")
+        if missed
+        else Finding(
+            "unattainable",
+            "refuted",
+            f"R misses {len(factors.unattainable)} samples, not those listed",
+        )
+    )
+    centre, radius, scale = parts_of(solution.constant)
+    if exact is not None and radius == 0 and not scale and not claims.problem.phase.c0:
+        is_equal = centre * exact.denominator.leading() == exact.numerator.leading()
+        yield Finding("constant", "proved" if is_equal else "refuted", "compared exactly")
+    else:
+        yield _inside("constant", solution.constant, factors.constant)
+    yield from _match("zeros", solution.zeros, factors.zeros, {})
+    matched: dict[int, int] = {}
+    yield from _match("poles", solution.poles, factors.poles, matched)
+    parts = principal_parts(factors, claims.problem.phase, ctx.prec)
+    for index, found in matched.items():
+        pairs = zip(solution.poles[index].laurent, parts[found], strict=True)
+        for k, (disc, ball) in enumerate(pairs):
+            yield _inside(f"poles[{index}]." + (f"laurent[{k}]" if k else "residue"), disc, ball)
+
+
+def _equal(claim: str, stated: object, true: object) -> Finding:
+    if stated == true:
+        return Finding(claim, "proved")
+    return Finding(claim, "refuted", f"it is {true}, not {stated}")
+
+
+def _inside(claim: str, disc: Disc, ball: acb) -> Finding:
+    if holds(disc, ball):
+        return Finding(claim, "proved")
+    if misses(disc, ball):
+        return Finding(claim, "refuted", "the true value lies outside the disc")
+    return Finding(claim, "unproved", "the true value is too close to the disc's rim to tell")
+
+
+def _match(
+    name: str, claimed: Sequence[Zero | Singularity], roots: list[Root], matched: dict[int, int]
+) -> Iterator[Finding]:
+    """Check that discs and roots pair off; record each pair of equal multiplicity in `matched`."""
+    owners: dict[int, int] = {}
+    touched: set[int] = set()
+    for index, claim in enumerate(claimed):
+        disc, place = claim.position, f"{name}[{index}]"
+        box = widen(centre_ball(disc), radius_ball(disc))
+        near = [k for k, r in enumerate(roots) if box.overlaps(r.box) and not misses(disc, r.box)]
+        inside = [k for k in near if holds(disc, roots[k].box)]
+        touched.update(near)
+        if not near or len(inside) > 1:
+            count = f"at least {len(inside)}" if near else "none"
+            yield Finding(f"{place}.position", "refuted", f"the disc holds {count} of the {name}")
+        elif inside != near:
+            yield Finding(f"{place}.position", "unproved", "a root is too close to the disc's rim")
+        elif (owner := owners.setdefault(inside[0], index)) != index:
+            yield Finding(f"{place}.position", "refuted", f"it repeats {name}[{owner}]")
+        else:
+            yield Finding(f"{place}.position", "proved")
+            true = roots[inside[0]].multiplicity
+            yield _equal(f"{place}.multiplicity", claim.multiplicity, true)
+            if claim.multiplicity == true:
+                matched[index] = inside[0]
+    lost = [root.box for k, root in enumerate(roots) if k not in touched]
+    if lost:
+        detail = f"{len(lost)} in no disc, such as {lost[0].mid().str(10, radius=False)}"
+        yield Finding(f"completeness of {name}", "refuted", detail)
+    else:
+        yield Finding(
+            f"completeness of {name}", "proved" if len(owners) == len(roots) else "unproved"
+        )
+
+
+def _check_data_error(claims: EnclosureClaims, factors: Factorisation) -> Iterator[Finding]:
+    stated = [(k, claim) for k, claim in enumerate(claims.under_data_error) if claim is not None]
+    if not stated:
+        return
+    perturbation, reason = None, "the file states no data error"
+    residues = [part[0] for part in principal_parts(factors, claims.problem.phase, ctx.prec)]
+    try:
+        if claims.data_error is not None:
+            perturbation = Response(claims.problem, factors, ctx.prec).under(claims.data_error)
+    except NotProvedError as failure:
+        reason = str(failure)
+    for index, claim in stated:
+        place, own = f"poles[{index}].under_data_error", claims.solution.poles[index].position
+        found = [k for k, pole in enumerate(factors.poles) if holds(own, pole.box)]
+        if len(found) != 1:
+            yield Finding(place, "unproved", "the pole that it is about is not proved")
+        elif misses(claim.position, factors.poles[found[0]].box) or misses(
+            claim.residue, residues[found[0]]
+        ):
+            yield Finding(place, "refuted", "it fails for the samples themselves")
+        elif perturbation is None:
+            yield Finding(place, "unproved", reason)
+        else:
+            try:
+                confirmed = perturbation.confirms(found[0], claim)
+                detail = "" if confirmed else "the discs differ from those that can be proved"
+            except NotProvedError as failure:
+                confirmed, detail = False, str(failure)
+            yield Finding(place, "proved" if confirmed else "unproved", detail)
+
+
+def check_true_pole(claims: TruePoleClaims) -> list[Finding]:
+    """Return findings on the two discs of a true-pole enclosure, given its hypothesis."""
+    position, residue = claims.bounds.position, claims.bounds.residue
+    bits = precision.first_bits(claims.problem, 30) + 2 * precision_of(position)
+    with working_precision(bits + precision_of(residue)):
+        try:
+            evidence = Evidence(claims.problem, claims.hypothesis, claims.data_error)
+            found = evidence.enclose(claims.used)
+        except HypothesisError as failure:
+            return [Finding("hypothesis", "refuted", str(failure))]
+        except NotProvedError as failure:
+            return [Finding("position", "unproved", str(failure))]
+        return [
+            _covers("position", position, found.position, found.position_radius),
+            _covers("residue", residue, found.residue, found.residue_radius),
+        ]
+
+
+def _covers(claim: str, disc: Disc, ball: acb, radius: arb) -> Finding:
+    if holds(disc, ball, radius):
+        return Finding(claim, "proved", "given the hypothesis")
+    if misses(disc, ball, radius):
+        return Finding(claim, "refuted", "given the hypothesis, the true value is outside the disc")
+    return Finding(claim, "unproved", "the disc does not cover the one that can be proved")

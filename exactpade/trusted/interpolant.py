@@ -1,0 +1,75 @@
+"""Ball polynomials that hold P and Q. Proofs: proofs/01-interpolant.md and 02."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from flint import acb, acb_poly, arb
+
+from ..core.balls import is_nonzero
+from ..core.errors import NotProvedError
+from ..core.problem import Problem
+from .continued_fraction import collapse, expand, scattered
+from .exact_interpolant import ExactInterpolant, exact_interpolant, rational_values
+from .screen import screen
+
+# Where the exact proof of a degeneracy stops when nobody asked for exact arithmetic.
+MAX_EXACT_BITS = 400_000
+
+
+class Factor(NamedTuple):
+    """A polynomial in x − origin, and the power to which it divides P or Q."""
+
+    polynomial: acb_poly
+    power: int
+
+
+@dataclass(frozen=True)
+class BallInterpolant:
+    """P/Q = constant·Π(numerator factors)/Π(denominator factors), each factor made monic."""
+
+    numerator: list[Factor]
+    denominator: list[Factor]
+    constant: acb
+    unattainable: tuple[int, ...]
+
+
+def degenerate_interpolant(problem: Problem) -> ExactInterpolant | None:
+    """Return the exact interpolant when the data need it and allow it."""
+    values = rational_values(problem)
+    if values is None or not screen(problem, values).degenerate:
+        return None
+    return exact_interpolant(problem, values, MAX_EXACT_BITS)
+
+
+def ball_interpolant(problem: Problem, exact: ExactInterpolant | None) -> BallInterpolant:
+    """Enclose a solution of the linearised problem at the working precision.
+
+    Without `exact`, it is in lowest terms and attains every sample only once `factorise` has
+    separated its roots.
+    """
+    if exact is not None:
+        numerator, denominator = (
+            [Factor(factor.ball(), power) for factor, power in side] for side in exact.factors
+        )
+        constant = exact.numerator.leading().ball() / exact.denominator.leading().ball()
+        # `exact` is R itself, so P/Q lacks the constant phase.
+        constant *= acb(0, arb(-problem.phase.c0)).exp()
+        return BallInterpolant(numerator, denominator, constant, exact.unattainable)
+
+    order, values = scattered(problem.order), problem.reduced_values()
+    nodes = [(problem.samples.nodes[j] - problem.origin).ball() for j in order]
+    used, coefficients = expand(nodes, [values[j] for j in order], acb(1), is_nonzero)
+    if len(used) < len(nodes):
+        raise NotProvedError("the data cannot be told from a rational function of lower degree")
+    top, bottom = collapse(used, coefficients, acb(1), acb_poly)
+    constant = leading_coefficient(top) / leading_coefficient(bottom)
+    return BallInterpolant([Factor(top, 1)], [Factor(bottom, 1)], constant, ())
+
+
+def leading_coefficient(polynomial: acb_poly) -> acb:
+    """Return the top coefficient, proving that it is not zero and so that the degree is right."""
+    if polynomial.degree() < 0 or not is_nonzero(polynomial[polynomial.degree()]):
+        raise NotProvedError("a leading coefficient cannot be told from zero")
+    return polynomial[polynomial.degree()]

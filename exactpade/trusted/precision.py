@@ -1,0 +1,51 @@
+"""How much working precision to try, and where to stop. Only success depends on it."""
+
+import statistics
+from collections.abc import Callable
+from typing import TypeVar
+
+from ..core.balls import bits_for, working_precision
+from ..core.errors import HypothesisError, NotProvedError
+from ..core.problem import Problem
+
+Result = TypeVar("Result")
+# Measured on hard-sphere data, where the continued fraction and its collapse lose 3.8 bits a node.
+BITS_PER_NODE = 4
+
+
+def root_accuracy(problem: Problem, digits: int) -> int:
+    """Return the bits to which roots are first sought.
+
+    A residue is proportional to its pole's gap from the nearest zero, and a doublet's gap is
+    about the data's last digit.
+    """
+    data_bits = statistics.median_low(value.height() for value in problem.samples.values)
+    return bits_for(digits) + min(max(data_bits, 53), 1000) + 50 + 2 * len(problem).bit_length()
+
+
+def first_bits(problem: Problem, digits: int) -> int:
+    """Return the precision of the first attempt."""
+    return root_accuracy(problem, digits) + BITS_PER_NODE * len(problem) + 30
+
+
+def default_cap(problem: Problem, digits: int) -> int:
+    """Return 8 times the first precision, plus 16 times the longest number, plus 4096."""
+    samples = problem.samples
+    longest = max(number.height() for number in samples.nodes + samples.values)
+    longest = max(longest, *(coefficient.height_bits() for coefficient in problem.phase))
+    return 8 * first_bits(problem, digits) + 16 * longest + 4096
+
+
+def escalate(attempt: Callable[[int], Result], bits: int, cap: int) -> Result:
+    """Call `attempt(bits)` at that precision, doubling it after each failure up to the cap."""
+    while True:
+        bits = min(bits, cap)
+        try:
+            with working_precision(bits):
+                return attempt(bits)
+        except HypothesisError:
+            raise
+        except NotProvedError as failure:
+            if bits == cap:
+                raise NotProvedError(f"{failure}, even at the cap of {cap} bits") from None
+        bits *= 2
