@@ -56,7 +56,9 @@ __all__ = [
 # Names are imported on first use, so that `verify` runs without loading any search code.
 _HOMES = {
     "core.disc": "Disc",
-    "core.errors": "ExactPadeError ExactPadeWarning HypothesisError InputError LimitError NotProvedError",
+    "core.errors": (
+        "ExactPadeError ExactPadeWarning HypothesisError InputError LimitError NotProvedError"
+    ),
     "core.samples": "Samples",
     "formats.out_pade": "read_out_pade",
     "formats.reader": "read_table",

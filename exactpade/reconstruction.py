@@ -5,10 +5,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from flint import fmpq
+
 from .analysis.data_error import DataErrorAdvice, DataErrorProver, narrower_range
 from .arithmetic import interpolant
 from .arithmetic.ball import BallArithmetic
-from .core.coercion import exact_real
+from .core.coercion import exact_real, is_scalar
 from .core.errors import ExactPadeWarning, InputError
 from .core.limits import check_digits, check_points, whole_number
 from .core.numerals import brief
@@ -63,7 +65,7 @@ def reconstruct(
     >>> r.poles[0].position.contains("5/2"), r.poles[0].position.rad < 1e-15
     (True, True)
     """
-    if hasattr(nodes, "__len__") and getattr(nodes, "ndim", 1):
+    if hasattr(nodes, "__len__") and not is_scalar(nodes):
         check_points(len(nodes), arithmetic, max_points)
     samples = make_samples(nodes, values)
     check_points(len(samples), arithmetic, max_points)
@@ -77,17 +79,36 @@ def reconstruct(
     if noise is not None and noise < 0:
         raise InputError("the noise level cannot be negative")
 
-    problem = pose(samples, phase, parity, arithmetic)
+    def posed(chosen: Samples) -> Problem:
+        return pose(chosen, phase, parity, arithmetic)
+
+    result = solve(
+        posed(samples), arithmetic, digits, errors=errors, noise=noise, max_bits=max_bits
+    )
+    for message in result.warnings:
+        warnings.warn(message, ExactPadeWarning, stacklevel=2)
+    if errors and isinstance(result._interpolant, BallArithmetic):
+        return _under_data_error(result, result._interpolant, posed)
+    return result
+
+
+def solve(
+    problem: Problem,
+    arithmetic: str,
+    digits: int,
+    *,
+    errors: tuple[fmpq, ...] | None = None,
+    noise: fmpq | None = None,
+    max_bits: int | None = None,
+) -> Reconstruction:
+    """Reconstruct from input that is already checked. Warnings are recorded, not issued."""
     engine = interpolant(arithmetic, problem, digits, max_bits)
-    solution = _with_warnings(samples, engine.solve())
+    solution = _with_warnings(problem.samples, engine.solve())
     nothing = (None,) * len(solution.poles)
     claims = EnclosureClaims(
         problem, arithmetic, digits, solution.degrees, solution, errors, nothing
     )
-    result = Reconstruction(claims, nothing, Estimates(claims, noise), engine)
-    if errors and isinstance(engine, BallArithmetic):
-        return _under_data_error(result, engine, lambda s: pose(s, phase, parity, arithmetic))
-    return result
+    return Reconstruction(claims, nothing, Estimates(claims, noise), engine)
 
 
 def _with_warnings(samples: Samples, solution: Solution) -> Solution:
@@ -99,8 +120,6 @@ def _with_warnings(samples: Samples, solution: Solution) -> Solution:
             "and the reduced approximant misses these"
         )
         solution = replace(solution, warnings=(message, *solution.warnings))
-    for message in solution.warnings:
-        warnings.warn(message, ExactPadeWarning, stacklevel=3)
     return solution
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import cmath
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, overload
@@ -12,9 +12,10 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
+from .analysis import stored
 from .analysis.data_error import DataErrorAdvice
 from .analysis.labels import Analysis, Assessment, Kind, analyse
-from .analysis.noise_test import NoiseTest, noise_test
+from .analysis.noise_test import NoiseTest, Survival, noise_test
 from .arithmetic import Interpolant, interpolant
 from .arithmetic.exact import ContinuedFraction, ExactArithmetic
 from .core import disc as discs
@@ -27,6 +28,7 @@ from .core.limits import whole_number
 from .core.numerals import brief
 from .core.samples import Samples, are_real
 from .core.solution import EnclosureClaims, PoleBounds, Zero
+from .formats.result_file import Field, Json, enclosure_json, to_text
 from .numerics.grid import Grid, Reals
 from .numerics.real_axis import AxisPhase
 
@@ -37,13 +39,13 @@ class Estimates:
 
     claims: EnclosureClaims
     noise_level: fmpq | None = None
-    stored: Analysis | None = None
+    from_file: Analysis | None = None
 
     @cached_property
     def analysis(self) -> Analysis:
         """The noise level and each pole's assessment."""
         claims = self.claims
-        return self.stored or analyse(
+        return self.from_file or analyse(
             claims.problem,
             claims.solution,
             in_floats=claims.arithmetic == "float",
@@ -67,6 +69,7 @@ class Pole:
     laurent: tuple[Disc, ...]
     under_data_error: PoleBounds | None
     data_error_advice: DataErrorAdvice | None
+    survival: Survival | None
     _estimates: Estimates = field(compare=False)
     _index: int = field(compare=False)
 
@@ -122,6 +125,7 @@ class Reconstruction:
     _advice: tuple[DataErrorAdvice | None, ...]
     _estimates: Estimates = field(compare=False)
     _interpolant: Interpolant = field(compare=False)
+    noise_test: NoiseTest | None = field(default=None, compare=False)
 
     @property
     def samples(self) -> Samples:
@@ -162,10 +166,19 @@ class Reconstruction:
     @cached_property
     def poles(self) -> tuple[Pole, ...]:
         """Every pole, by increasing real part."""
-        parts = self._claims.solution.poles, self._claims.under_data_error, self._advice
         return tuple(
-            Pole(p.position, p.multiplicity, p.residue, p.laurent, *rest, self._estimates, index)
-            for index, (p, *rest) in enumerate(zip(*parts, strict=True))
+            Pole(
+                pole.position,
+                pole.multiplicity,
+                pole.residue,
+                pole.laurent,
+                self._claims.under_data_error[index],
+                self._advice[index],
+                self.noise_test.survival[index] if self.noise_test else None,
+                self._estimates,
+                index,
+            )
+            for index, pole in enumerate(self._claims.solution.poles)
         )
 
     @property
@@ -248,11 +261,14 @@ class Reconstruction:
             coefficients[0] += float(discs.centre_ball(solution.constant).mid().arg())
         return grid, AxisPhase(coefficients, np.array(zeros, complex), np.array(poles, complex))
 
-    def noise_test(self, factor: object, *, runs: int = 10, seed: int = 0) -> NoiseTest:
-        """Reconstruct `runs` times with factor·(g1 + i·g2) added, g1 and g2 uniform in (−½, ½)."""
+    def with_noise_test(self, factor: object, *, runs: int = 10, seed: int = 0) -> Reconstruction:
+        """Return this result with `noise_test` and each pole's `survival` filled in.
+
+        Each run adds factor·(g1 + i·g2) to every value, with g1 and g2 uniform in (−½, ½).
+        """
         if (size := exact_real(factor, "noise factor")) <= 0:
             raise InputError("the noise factor must be positive")
-        return noise_test(
+        outcome = noise_test(
             self._claims.problem,
             self._claims.solution,
             "float" if self.arithmetic == "float" else "ball",
@@ -260,6 +276,11 @@ class Reconstruction:
             whole_number("runs", runs, least=1),
             whole_number("seed", seed, least=0),
         )
+        return replace(self, noise_test=outcome)
+
+    def to_json(self) -> str:
+        """Write the result and its certificate, for `verify` and `load`."""
+        return to_text(document_of(self))
 
     @property
     def _exact(self) -> ExactArithmetic:
@@ -289,12 +310,20 @@ class Reconstruction:
         )
 
 
-def assemble(
-    claims: EnclosureClaims, advice: tuple[DataErrorAdvice | None, ...], stored: Analysis | None
-) -> Reconstruction:
+def document_of(result: Reconstruction) -> Json:
+    """Return the claims and the estimates as one JSON object."""
+    document = enclosure_json(result._claims)
+    stored.write(document, result._estimates.analysis, result._advice, result.noise_test)
+    return document
+
+
+def from_document(claims: EnclosureClaims, document: Field) -> Reconstruction:
     """Make a result from what a file holds."""
+    if claims.degrees != claims.solution.degrees or sum(claims.degrees) >= len(claims.problem):
+        raise InputError("degrees: they do not agree with the poles, zeros and samples listed")
+    analysis, advice, noise = stored.read(document)
     engine = interpolant(claims.arithmetic, claims.problem, claims.digits)
-    return Reconstruction(claims, advice, Estimates(claims, stored=stored), engine)
+    return Reconstruction(claims, advice, Estimates(claims, from_file=analysis), engine, noise)
 
 
 def _exact_points(z: Any) -> tuple[list[Gaussian], tuple[int, ...]]:

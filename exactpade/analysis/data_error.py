@@ -1,4 +1,4 @@
-"""Asks the trusted check for discs under a data error, and finds what would work where it refuses."""
+"""Asks for discs under a data error, and finds what would work where the proof refuses."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -34,6 +34,11 @@ def ten_to(exponent: int) -> fmpq:
     return fmpq(fmpz(10) ** exponent) if exponent >= 0 else fmpq(1, fmpz(10) ** -exponent)
 
 
+def nearest_integer(value: fmpq) -> fmpz:
+    """Round; a tie goes up."""
+    return (value + fmpq(1, 2)).floor()
+
+
 def split_real(text: str, *, max_length: int = MAX_NUMBER_LENGTH) -> tuple[fmpq, int]:
     """Return (m, e) with the numeral equal to m·10^e, without expanding the power."""
     text = _cleaned(text, max_length)
@@ -126,7 +131,7 @@ def format_complex(value: Gaussian, scale: int = 0) -> str:
 def significant_figures(value: fmpq, count: int) -> tuple[str, int]:
     """Round a nonzero number; return its figures and the decimal exponent of the first."""
     exponent = len(str(abs(value.p))) - len(str(value.q)) - 1
-    while len(figures := str(abs((value * ten_to(count - 1 - exponent)).round()))) > count:
+    while len(figures := str(abs(nearest_integer(value * ten_to(count - 1 - exponent))))) > count:
         exponent += 1
     return figures, exponent
 

@@ -9,6 +9,7 @@ from flint import fmpq
 from .disc import Disc
 from .errors import InputError
 from .gaussian import Gaussian
+from .numerals import brief
 from .problem import Problem
 
 
@@ -102,3 +103,18 @@ class TruePoleClaims:
     data_error: tuple[fmpq, ...]
     used: tuple[int, ...]
     bounds: PoleBounds
+
+    def assumption(self) -> str:
+        """State the hypothesis in words."""
+        centre, radius, bound = (
+            self.hypothesis.centre,
+            self.hypothesis.radius,
+            self.hypothesis.bound,
+        )
+        change = "*exp(i*pi*z)" if self.problem.parity else ""
+        return (
+            f"in the closed disc of centre {brief(centre)} and radius {brief(Gaussian(radius))}, "
+            f"f = S{change}*exp(-i*phi) is analytic but for one simple pole; "
+            f"|f| <= {brief(Gaussian(bound))} on the rim; and each sample is within "
+            f"{brief(Gaussian(max(self.data_error)))} of S"
+        )

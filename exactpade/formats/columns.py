@@ -57,7 +57,7 @@ class Layout:
 def select(
     text: Text, rows: list[Row], split: Splitter, layout: Layout, default_counts: Sequence[int]
 ) -> tuple[Table, list[int]]:
-    """Find the table and the columns to read. Without `--columns`, only `default_counts` will do."""
+    """Find the table and the columns to read. Unnamed, they must number `default_counts`."""
     wanted = layout.wanted()
     if wanted and all(isinstance(item, int) for item in wanted):
         columns = [int(item) for item in wanted]

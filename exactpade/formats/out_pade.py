@@ -19,6 +19,7 @@ from ..core.numerals import REAL, parse_real, significant_figures
 from ..core.problem import Phase
 from .text import Source, Text, read_text
 
+Writer = Callable[[Disc, str], str]
 _TITLES = (
     " ZEROES",
     " POLES",
@@ -143,7 +144,7 @@ def format_out_pade(
     phase: Phase,
     constant: Disc,
     parity: bool,
-    write: Callable[[Disc, str], str],
+    write: Writer,
 ) -> str:
     """Lay out the file, writing each real number with `write(disc, "re" or "im")`."""
 

@@ -25,6 +25,7 @@ from ..core.solution import (
     TruePoleClaims,
     Zero,
 )
+from .text import Text, read_text
 
 FORMAT = "exactpade/1"
 Json = dict[str, Any]
@@ -141,7 +142,7 @@ class Field:
 
     def fail(self, cause: str) -> InputError:
         """Return an error that names this place."""
-        return InputError(f"{self.place or 'the result'}: {cause}")
+        return InputError(f"{self.place or 'at the top'}: {cause}")
 
     def of(self, kind: type, description: str) -> Any:
         """Return the value if it has exactly this JSON type."""
@@ -225,7 +226,20 @@ class Field:
         return mantissa, exponent
 
 
-def parse(text: str) -> Field:
+def open_document(source: Any) -> tuple[str, Field]:
+    """Return a name for messages, and the document in a file, in text, or of a result."""
+    source = source.to_json() if hasattr(source, "to_json") else source
+    if isinstance(source, dict):
+        source = json.dumps(source, default=repr)
+    is_json = isinstance(source, str) and source.lstrip().startswith("{")
+    text = Text("the result", source) if is_json else read_text(source)
+    try:
+        return text.name, _parse(text.content)
+    except InputError as error:
+        raise type(error)(f"{text.name}: {error}") from None
+
+
+def _parse(text: str) -> Field:
     """Parse JSON, refusing repeated keys, which readers would resolve differently."""
 
     def members(pairs: list[tuple[str, Any]]) -> Json:

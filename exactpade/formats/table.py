@@ -115,7 +115,7 @@ def _could_be_data(row: Row, needed: Sequence[int]) -> bool:
 def _damaged(text: Text, row: Row, shape: Shape) -> InputError:
     labels, width = shape
     for column, (cell, kind) in enumerate(zip(row.cells[:width], row.kinds, strict=False)):
-        if kind is not Kind.NUMBER and not labels[column : column + 1] == (True,):
+        if kind is not Kind.NUMBER and labels[column : column + 1] != (True,):
             cause = f"column {column + 1}: {excerpt(cell)} is not a number"
             break
     else:

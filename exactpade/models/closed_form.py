@@ -7,7 +7,7 @@ from flint import acb, arb, fmpq
 from ..core.coercion import as_list, exact_complex, exact_real
 from ..core.errors import InputError
 from ..core.gaussian import ONE, Gaussian
-from ..core.numerals import brief
+from ..core.numerals import brief, nearest_integer
 from ..core.samples import Samples, make_samples
 from .base import Model
 
@@ -25,7 +25,7 @@ class Coulomb(Model):
         return top.ball().gamma() * bottom.ball().rgamma()
 
     def _pole(self, guess: Gaussian) -> tuple[acb, acb]:
-        order = max(int((-1 - guess.re).round()), 0)
+        order = max(int(nearest_integer(-1 - guess.re)), 0)
         position = Gaussian(fmpq(-1 - order)) - self._shift
         residue = (position + ONE - self._shift).ball().rgamma() / arb(order + 1).gamma()
         return position.ball(), residue * (-1) ** order

@@ -6,23 +6,26 @@ from ..core.coercion import as_list, exact_real
 from ..core.errors import InputError
 from ..core.problem import NO_PHASE, Phase, Problem
 from ..core.samples import Samples
+from .auto import choose_phase
 
 
-def pose(samples: Samples, phase: Any, parity: bool, arithmetic: str = "ball") -> Problem:
-    """Return the problem for a `phase` option: "auto", None or three real numbers."""
-    plain = Problem(samples, NO_PHASE, bool(parity))
+def given_phase(phase: Any) -> Phase | None:
+    """Read a `phase` option: None is no phase, and "auto" gives None."""
     if phase is None:
-        return plain
+        return NO_PHASE
     if isinstance(phase, str):
         if phase != "auto":
             raise InputError(f"phase must be 'auto', None or (c0, c1, c2), not {phase!r}")
-        if arithmetic == "exact":
-            return plain
-        from .auto import choose_phase
-
-        return Problem(samples, choose_phase(plain), plain.parity)
+        return None
     given = as_list(phase, "phase")
     if len(given) != 3:
         raise InputError(f"phase needs three coefficients (c0, c1, c2), not {len(given)}")
-    coefficients = (exact_real(value, f"phase[{k}]") for k, value in enumerate(given))
-    return Problem(samples, Phase(*coefficients), plain.parity)
+    return Phase(*(exact_real(value, f"phase[{k}]") for k, value in enumerate(given)))
+
+
+def pose(samples: Samples, phase: Any, parity: bool, arithmetic: str = "ball") -> Problem:
+    """Return the problem for a `phase` option."""
+    chosen, plain = given_phase(phase), Problem(samples, NO_PHASE, bool(parity))
+    if chosen is None and arithmetic != "exact":
+        chosen = choose_phase(plain)
+    return Problem(samples, chosen, plain.parity) if chosen else plain

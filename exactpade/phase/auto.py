@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 from flint import fmpq
 
-from ..core.numerals import ten_to
+from ..core.numerals import nearest_integer, ten_to
 from ..core.problem import NO_PHASE, Phase, Problem
 from ..core.progress import report
 from ..core.samples import are_real
@@ -137,7 +137,7 @@ def lattice_step(nodes: Reals) -> float | None:
         step = float(nodes[-1] - nodes[0]) / count
         positions = (nodes - nodes[0]) / step
         if np.abs(positions - positions.round()).max() < 1e-9:
-            return step
+            return float(step)
     return None
 
 
@@ -158,12 +158,12 @@ def principal_branch(nodes: Reals, phase: Reals) -> Reals:
 
 
 def exact_phase(grid: Grid, local: Reals, *, digits: int = 6) -> Phase:
-    """Turn a quadratic in t into short decimals in x, changing φ by about 10^−digits, with c0 = 0."""
+    """Turn a quadratic in t into short decimals in x, good to 10^−digits radians, with c0 = 0."""
     length, centre = grid.half_span, grid.centre.re
     place = math.floor((length.p.bit_length() - length.q.bit_length()) * math.log10(2)) + 1
 
     def rounded(value: fmpq, exponent: int) -> fmpq:
-        return (value / ten_to(exponent)).round() * ten_to(exponent)
+        return nearest_integer(value / ten_to(exponent)) * ten_to(exponent)
 
     slope, bend = (fmpq(*float(value).as_integer_ratio()) for value in local[1:])
     c2 = rounded(bend / length**2, -digits - 2 * place)

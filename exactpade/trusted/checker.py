@@ -20,7 +20,7 @@ from ..core.solution import EnclosureClaims, Singularity, TruePoleClaims, Zero
 from . import precision
 from .data_error import Response
 from .exact_interpolant import ExactInterpolant, exact_interpolant
-from .interpolant import BallInterpolant, ball_interpolant, degenerate_interpolant
+from .interpolant import BallInterpolant, Factor, ball_interpolant, degenerate_interpolant
 from .residues import principal_parts
 from .roots import Factorisation, Root, factorise
 from .true_pole import Evidence
@@ -66,7 +66,10 @@ def _prove_roots(claims: EnclosureClaims, interpolant: BallInterpolant, bits: in
     problem, solution = claims.problem, claims.solution
     first = precision.first_bits(problem, claims.digits)
     accuracy = precision.root_accuracy(problem, claims.digits) + 32 + (bits - first) // 2
-    sides = [(interpolant.numerator, solution.zeros), (interpolant.denominator, solution.poles)]
+    sides: list[tuple[list[Factor], Sequence[Zero | Singularity]]] = [
+        (interpolant.numerator, solution.zeros),
+        (interpolant.denominator, solution.poles),
+    ]
     try:
         guesses = [
             [

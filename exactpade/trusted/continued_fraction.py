@@ -23,7 +23,8 @@ def expand(
     `is_nonzero` is exact. With balls, a short expansion proves nothing.
     """
     nodes, tops, bottoms = list(nodes), list(values), [one] * len(values)
-    used, coefficients = [], []
+    used: list[Scalar] = []
+    coefficients: list[Scalar] = []
     while (pivot := next((j for j, b in enumerate(bottoms) if is_nonzero(b)), None)) is not None:
         if len(nodes) % 16 == 0:
             report(f"continued fraction: {len(used)} of {len(values)} terms")

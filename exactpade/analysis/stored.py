@@ -1,0 +1,105 @@
+"""The estimates in a result file, to and from JSON. `verify` ignores all of them."""
+
+import math
+from dataclasses import asdict
+from fractions import Fraction
+from typing import Any, get_args
+
+from flint import fmpq
+
+from ..core.gaussian import to_fraction
+from ..core.numerals import format_real
+from ..formats.result_file import Field, Json, estimate_json
+from .data_error import DataErrorAdvice
+from .labels import Analysis, Assessment, Kind
+from .noise_test import NoiseTest, Survival
+
+Advice = tuple[DataErrorAdvice | None, ...]
+_NUMBERS = ("condition", "uncertainty", "residue_condition", "residue_uncertainty", "significance")
+
+
+def write(document: Json, analysis: Analysis, advice: Advice, noise: NoiseTest | None) -> None:
+    """Add the estimates to a document that holds the claims."""
+    document["noise_level"] = estimate_json(analysis.noise_level)
+    for index, pole in enumerate(document["poles"]):
+        pole.update(asdict(analysis.poles[index]))
+        pole.update({key: estimate_json(pole[key]) for key in _NUMBERS})
+        if (found := advice[index]) is not None:
+            pole["data_error_advice"] = {
+                "reason": found.reason,
+                "largest_error": found.largest_error and _exact(found.largest_error),
+                "narrower_range": found.narrower_range and list(map(_exact, found.narrower_range)),
+            }
+        if noise is not None:
+            survival = noise.survival[index]
+            pole["survival"] = {"rate": survival.rate, "scatter": estimate_json(survival.scatter)}
+    if noise is not None:
+        document["noise_test"] = {
+            "factor": estimate_json(noise.factor),
+            "seed": noise.seed,
+            "runs": [
+                {"poles": _pairs(poles), "zeros": _pairs(zeros)}
+                for poles, zeros in zip(noise.poles, noise.zeros, strict=True)
+            ],
+        }
+
+
+def read(document: Field) -> tuple[Analysis | None, Advice, NoiseTest | None]:
+    """Read the estimates back. Without them in the file, the analysis is None."""
+    poles = document["poles"].items()
+    analysis = None
+    if "noise_level" in document.value:
+        analysis = Analysis(_number(document["noise_level"]), tuple(map(_assessment, poles)))
+    advice = tuple(_advice(pole.get("data_error_advice")) for pole in poles)
+    if (test := document.get("noise_test")).value is None:
+        return analysis, advice, None
+    survival = tuple(
+        Survival(_number(pole["survival"]["rate"]), _number(pole["survival"]["scatter"], math.nan))
+        for pole in poles
+    )
+    found, zeros = (
+        tuple(tuple(map(_point, run[key].items())) for run in test["runs"].items())
+        for key in ("poles", "zeros")
+    )
+    seed = test["seed"].of(int, "a whole number")
+    return analysis, advice, NoiseTest(_number(test["factor"]), seed, survival, found, zeros)
+
+
+def _exact(value: Fraction) -> str:
+    return format_real(fmpq(value.numerator, value.denominator))
+
+
+def _pairs(points: tuple[complex, ...]) -> list[list[float | None]]:
+    return [[estimate_json(point.real), estimate_json(point.imag)] for point in points]
+
+
+def _point(field: Field) -> complex:
+    return complex(*map(_number, field.items(exactly=2)))
+
+
+def _number(field: Field, missing: float = math.inf) -> float:
+    if field.value is None:
+        return missing
+    if type(field.value) is int and abs(field.value) < 2**1000:
+        return float(field.value)
+    return float(field.of(float, "a number or null"))
+
+
+def _assessment(pole: Field) -> Assessment:
+    kind: Any = pole["kind"].value
+    if kind not in get_args(Kind):
+        raise pole["kind"].fail("expected 'true', 'froissart' or 'border'")
+    numbers = {key: _number(pole[key]) for key in _NUMBERS}
+    return Assessment(**numbers, kind=kind, reason=pole["reason"].of(str, "text"))
+
+
+def _advice(field: Field) -> DataErrorAdvice | None:
+    if field.value is None:
+        return None
+    largest, window = field["largest_error"], field["narrower_range"]
+    ends = [] if window.value is None else [to_fraction(e.real()) for e in window.items(exactly=2)]
+    return DataErrorAdvice(
+        field["reason"].of(str, "text"),
+        None if largest.value is None else to_fraction(largest.real()),
+        (ends[0], ends[1]) if ends else None,
+    )

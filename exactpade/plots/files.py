@@ -1,0 +1,71 @@
+"""The figures that the commands save."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..core.errors import InputError
+from ..formats.text import write_files
+from .reconstruction import plot_deflection, plot_fit, plot_poles
+from .studies import plot_precision, plot_trajectories
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ..result import Reconstruction
+    from ..workflows.precision import PrecisionStudy
+    from ..workflows.trajectories import Sweep
+
+_FORMATS = ("png", "pdf", "svg", "eps", "ps", "jpg", "jpeg")
+
+
+def new_figure(path: Path) -> Figure:
+    """Check that a plot can be made, before the work that it will show."""
+    if path.suffix[1:].lower() not in _FORMATS:
+        raise InputError(f"{path}: a plot's name must end in one of .{', .'.join(_FORMATS)}")
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise InputError("plots need Matplotlib: install exactpade with its 'plot' extra") from None
+    return Figure(figsize=(11, 5.5), layout="constrained")
+
+
+def save(figure: Figure, path: Path, title: str, draw: Callable[[Figure], None]) -> None:
+    """Draw, and write the file whole. The title is the user's text, and is not read as TeX."""
+    draw(figure)
+    figure.suptitle(title.encode(errors="replace").decode(), parse_math=False, fontsize="medium")
+    image = io.BytesIO()
+    figure.savefig(image, format=path.suffix[1:].lower(), dpi=110)
+    write_files({path: image.getvalue()})
+
+
+def draw_reconstruction(result: Reconstruction, figure: Figure) -> None:
+    """Draw the map beside the fit and the deflection function."""
+    axes = figure.subplot_mosaic("AB;AC")
+    plot_poles(result, axes["A"])
+    plot_fit(result, axes["B"])
+    plot_deflection(result, axes["C"])
+
+
+def draw_precision(study: PrecisionStudy, figure: Figure) -> None:
+    """Draw each pole's needs beside each method's misfit."""
+    axes = figure.subplot_mosaic("AB")
+    plot_precision(study, axes["A"])
+    for name, levels in (
+        ("PADE_II's algorithm", study.paper_levels),
+        ("Loewner", study.stable_levels),
+    ):
+        misfits = [min(max(level.misfit, 1e-300), 1e300) for level in levels]
+        axes["B"].semilogy([level.working_digits for level in levels], misfits, ".-", label=name)
+    axes["B"].set(xlabel="working digits", ylabel="largest misfit", title="Misfit to the input")
+    axes["B"].legend(fontsize="small")
+
+
+def draw_sweep(sweep: Sweep, figure: Figure) -> None:
+    """Draw the trajectories in the plane, and against the parameter."""
+    axes = figure.subplot_mosaic("AB;AC")
+    for key, part in zip("ABC", ("plane", "real", "imag"), strict=True):
+        plot_trajectories(sweep, axes[key], part=part)

@@ -1,0 +1,25 @@
+"""An oracle for other programs' test suites: problems with known answers, and assertions.
+
+The answers come from how each problem is built, not from solving it. `problems` needs Hypothesis.
+
+>>> from exactpade import reconstruct
+>>> problem = planted(range(5), poles=["2+0.5i", "1-i"], zeros=["3i"])
+>>> found = reconstruct(problem.x, problem.y, arithmetic="float", phase=None).poles
+>>> assert_poles(problem, [p.position for p in found], [p.residue for p in found])
+"""
+
+from .assertions import assert_encloses, assert_interpolates, assert_poles
+from .known import KnownPole, KnownProblem, planted
+from .strategies import DEGENERATE_KINDS, REGULAR_KINDS, problems
+
+__all__ = [
+    "DEGENERATE_KINDS",
+    "REGULAR_KINDS",
+    "KnownPole",
+    "KnownProblem",
+    "assert_encloses",
+    "assert_interpolates",
+    "assert_poles",
+    "planted",
+    "problems",
+]

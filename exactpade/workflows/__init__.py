@@ -1,0 +1,1 @@
+"""Tasks built on reconstruction, one for each command."""

@@ -1,0 +1,136 @@
+"""One slice of a sweep: the job that a worker runs, and its saved form."""
+
+import hashlib
+import json
+import math
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from flint import fmpq
+
+from .. import __version__
+from ..core.disc import Disc
+from ..core.errors import ExactPadeError
+from ..core.gaussian import Gaussian, to_float
+from ..core.limits import check_points
+from ..core.numerals import brief, format_real
+from ..core.problem import Phase, Problem
+from ..core.samples import Samples, are_real
+from ..core.solution import EnclosureClaims
+from ..formats.result_file import open_document, problem_json, read_claims, to_text
+from ..numerics.grid import Grid
+from ..phase import pose
+from ..phase.auto import exact_phase, lattice_step
+from ..reconstruction import solve
+from ..result import Reconstruction, document_of, from_document
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options that all slices share. `phase` is None for the automatic choice."""
+
+    arithmetic: str
+    digits: int
+    phase: Phase | None
+    parity: bool
+    max_points: int | None
+
+
+@dataclass(frozen=True)
+class Job:
+    """A slice to reconstruct, with the automatic phase moved by `turns` aliasing periods."""
+
+    parameter: fmpq
+    samples: Samples
+    settings: Settings
+    turns: int = 0
+    keep_json: bool = False
+
+    def file_name(self) -> str:
+        """Return a name that is the same for the same parameter, and safe on any system."""
+        readable = re.sub(r"[^0-9e.+-]", "_", brief(Gaussian(self.parameter)))
+        return f"slice_{readable}_{_digest(format_real(self.parameter))[:8]}.json"
+
+    def key(self) -> str:
+        """Return a digest of all that the result depends on, except `turns`."""
+        return _digest(
+            json.dumps([__version__, repr(self.settings), problem_json(Problem(self.samples))])
+        )
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What linking needs from a slice: small, so that it travels cheaply between processes."""
+
+    poles: tuple[tuple[Disc, Disc, float, float], ...]
+    """The position and the residue of each true pole, then their uncertainties."""
+    span: float
+    turns: int
+    mean_slope: float | None
+    """The mean of φ′ in aliasing periods, or None where the nodes allow no aliasing."""
+    warnings: tuple[str, ...]
+    json: str | None = None
+
+
+def run(job: Job) -> Outcome | str:
+    """Reconstruct a slice, or say why that failed."""
+    settings = job.settings
+    try:
+        check_points(len(job.samples), settings.arithmetic, settings.max_points)
+        phase = "auto" if settings.phase is None else settings.phase
+        problem = pose(job.samples, phase, settings.parity, settings.arithmetic)
+        if job.turns and (period := _period(problem)) is not None:
+            grid = Grid.of(problem)
+            local = grid.local_phase(problem.phase).real
+            local[1] += job.turns * period
+            problem = replace(problem, phase=exact_phase(grid, local))
+        result = solve(problem, settings.arithmetic, settings.digits)
+    except ExactPadeError as error:
+        return str(error)
+    outcome = _summary(result, job.turns)
+    if not job.keep_json:
+        return outcome
+    mark = {"parameter": format_real(job.parameter), "key": job.key(), "turns": job.turns}
+    return replace(outcome, json=to_text(document_of(result) | {"sweep": mark}))
+
+
+def recall(job: Job, folder: Path) -> Outcome | None:
+    """Return the saved outcome, if it is readable and for these very samples and options."""
+    try:
+        _, document = open_document(folder / job.file_name())
+        if document["sweep"]["key"].value != job.key():
+            return None
+        claims = read_claims(document, max_points=len(job.samples), max_digits=job.settings.digits)
+        if not isinstance(claims, EnclosureClaims) or claims.problem.samples != job.samples:
+            return None
+        return _summary(
+            from_document(claims, document), document["sweep"]["turns"].of(int, "turns")
+        )
+    except ExactPadeError:
+        return None
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _period(problem: Problem) -> float | None:
+    """Return the change of the slope in t that leaves the phase factor unchanged at the nodes."""
+    if len(problem) < 2 or not are_real(problem.samples.nodes):
+        return None
+    step = lattice_step(Grid.of(problem).nodes.real)
+    return None if step is None else 2 * math.pi / step
+
+
+def _summary(result: Reconstruction, turns: int) -> Outcome:
+    problem = result._claims.problem
+    slope = None
+    if (period := _period(problem)) is not None:
+        grid = Grid.of(problem)
+        local = grid.local_phase(problem.phase).real
+        slope = float(local[1] + 2 * local[2] * grid.nodes.real.mean()) / period
+    poles = tuple(
+        (p.position, p.residue, p.uncertainty, p.residue_uncertainty) for p in result.true_poles
+    )
+    return Outcome(poles, to_float(problem.span) or 1.0, turns, slope, result.warnings)
