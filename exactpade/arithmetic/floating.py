@@ -1,5 +1,6 @@
 """Reconstruction in doubles. Its results are estimates and carry no radius."""
 
+import cmath
 import math
 from functools import cached_property
 from typing import Any
@@ -11,7 +12,7 @@ from ..core import disc as discs
 from ..core.balls import working_precision
 from ..core.disc import Disc
 from ..core.errors import InputError
-from ..core.gaussian import Gaussian, to_float
+from ..core.gaussian import Gaussian, from_complex, to_float
 from ..core.numerals import brief
 from ..core.problem import Problem
 from ..core.solution import Singularity, Solution, Zero
@@ -88,9 +89,9 @@ class FloatInterpolant:
     def _positions(self, local: Complexes) -> list[Disc]:
         centre, half_span = complex(self._grid.centre), to_float(self._grid.half_span)
         if abs(centre) < 100 * half_span and 1e-100 < half_span < 1e100:
-            return [discs.estimate(point) for point in (centre + half_span * local).tolist()]
+            return [Disc(from_complex(z), None) for z in (centre + half_span * local).tolist()]
         # Doubles would lose the offset's digits, or overflow.
-        exact = (discs.centre_of(discs.estimate(point)) for point in local.tolist())
+        exact = map(from_complex, local.tolist())
         return [Disc(self._grid.centre + x.scaled(self._grid.half_span), None) for x in exact]
 
     def _scaled(self, logarithms: Complexes, length_power: int, at: Complexes | None) -> list[Disc]:
@@ -102,15 +103,16 @@ class FloatInterpolant:
             unit = np.float64(to_float(grid.half_span)) ** length_power * to_float(grid.size)
             values = np.exp(logarithms) * unit
             plain = (np.abs(values) > 1e-280) & (np.abs(values) < 1e280) & (1e-200 < unit < 1e200)
-        found = []
-        for value, is_plain, logarithm in zip(values.tolist(), plain, logarithms, strict=True):
-            if is_plain or not np.isfinite(logarithm):
-                found.append(discs.estimate(value if is_plain else 0j))
-                continue
-            with working_precision(96 + max(math.frexp(abs(logarithm))[1], 0)):
-                exact_unit = arb(grid.half_span) ** length_power * arb(grid.size)
-                found.append(discs.estimate(acb(complex(logarithm)).exp() * exact_unit))
-        return found
+        if plain.all():
+            return [Disc(from_complex(value), None) for value in values.tolist()]
+        return [self._out_of_range(logarithm, length_power) for logarithm in logarithms.tolist()]
+
+    def _out_of_range(self, logarithm: complex, length_power: int) -> Disc:
+        if not cmath.isfinite(logarithm):
+            return discs.estimate(0j)
+        with working_precision(96 + max(math.frexp(abs(logarithm))[1], 0)):
+            unit = arb(self._grid.half_span) ** length_power * arb(self._grid.size)
+            return discs.estimate(acb(logarithm).exp() * unit)
 
     def _warnings(
         self, misfit: float, poles: Complexes, log_residues: Complexes

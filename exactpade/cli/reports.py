@@ -115,8 +115,8 @@ def show_precision(study: PrecisionStudy, phase: str, *, everything: bool) -> No
     say("")
     paragraph(
         f"Do doubles suffice for the {len(study.leading_poles)} leading poles? By the stable "
-        f"method: {answers[0]}. By PADE_II's algorithm: {answers[1]}; in doubles it misses its input by "
-        f"{rough(study.paper_misfit_in_doubles)}."
+        f"method: {answers[0]}. By PADE_II's algorithm: {answers[1]}; in doubles it misses its "
+        f"input by {rough(study.paper_misfit_in_doubles)}."
     )
 
 

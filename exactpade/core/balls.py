@@ -52,7 +52,7 @@ def is_nonzero(ball: acb) -> bool:
 
 def product(factors: Sequence[acb]) -> acb:
     """Multiply in short runs, since each complex product in a chain widens a box by up to √2."""
-    run = 8
+    run = 16
     while len(factors) > run:
         factors = [product(factors[at : at + run]) for at in range(0, len(factors), run)]
     return math.prod(factors[1:], start=factors[0]) if factors else acb(1)
@@ -60,5 +60,9 @@ def product(factors: Sequence[acb]) -> acb:
 
 def binary_exponent(ball: acb | arb) -> int | None:
     """Return e with |midpoint| ≈ 2^e, or None at zero. For choosing precisions, not for bounds."""
+    rounded = complex(ball)
+    size = math.hypot(rounded.real, rounded.imag)
+    if 1e-300 < size < 1e300:
+        return math.frexp(size)[1]
     mantissa, exponent = ball.mid().abs_upper().man_exp()
     return int(exponent) + mantissa.bit_length() if mantissa else None

@@ -1,6 +1,6 @@
 """Exact values of the number types that callers bring."""
 
-import math
+import cmath
 import sys
 from collections.abc import Mapping, Set
 from decimal import Decimal
@@ -9,7 +9,7 @@ from typing import Any
 from flint import acb, arb, fmpq, fmpz
 
 from .errors import InputError, LimitError
-from .gaussian import Gaussian
+from .gaussian import Gaussian, from_complex
 from .limits import MAX_EXPONENT, MAX_NUMBER_BITS
 from .numerals import excerpt, parse_complex, parse_real
 
@@ -20,6 +20,15 @@ def exact_complex(value: object, place: str) -> Gaussian:
         return _convert(value)
     except InputError as error:
         raise type(error)(f"{place}: {error}") from None
+
+
+def exact_numbers(values: Any, name: str) -> list[Gaussian]:
+    """Convert a sequence; an error names the item as `name[index]`."""
+    items = as_list(values, name)
+    try:
+        return list(map(_convert, items))
+    except InputError:
+        return [exact_complex(item, f"{name}[{index}]") for index, item in enumerate(items)]
 
 
 def exact_real(value: object, place: str) -> fmpq:
@@ -50,12 +59,14 @@ def _has_no_axes(value: object) -> bool:
 
 
 def _convert(value: Any) -> Gaussian:
-    if isinstance(value, complex):
-        return Gaussian(_double(value.real), _double(value.imag))
-    if isinstance(value, float):
-        return Gaussian(_double(value))
+    if isinstance(value, complex | float):
+        if not cmath.isfinite(value):
+            raise InputError(f"{value} is not finite")
+        return from_complex(value)
     if isinstance(value, Gaussian):
         return value
+    if isinstance(value, int):
+        return Gaussian(_bounded(fmpq(value)))
     if isinstance(value, str):
         return parse_complex(value)
     if hasattr(value, "exact_value"):
@@ -74,12 +85,6 @@ def _convert(value: Any) -> Gaussian:
 
 def _is_numpy_complex(value: Any) -> bool:
     return _has_no_axes(value) and value.dtype.kind == "c"
-
-
-def _double(value: float) -> fmpq:
-    if not math.isfinite(value):
-        raise InputError(f"{value} is not finite")
-    return fmpq(*value.as_integer_ratio())
 
 
 def _real(value: Any) -> fmpq:

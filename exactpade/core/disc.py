@@ -12,12 +12,13 @@ from flint import acb, arb, fmpq, fmpz
 from .balls import binary_exponent, bits_for, widen, working_precision
 from .coercion import exact_complex
 from .errors import InputError, NotProvedError
-from .gaussian import ONE, Gaussian, to_float, to_fraction
+from .gaussian import ONE, Gaussian, from_complex, to_float, to_fraction
 from .numerals import format_complex, format_real, ten_to
 
 # A far pole's residue holds exp(i·c2·p²), whose exponent may itself have dozens of digits.
 # Past this size the power of ten is kept apart instead of being multiplied out.
 MAX_EXPANDED_EXPONENT = 20_000
+_TEN, _HALF = arb(10), acb(0.5, 0.5)
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -132,8 +133,7 @@ def estimate(value: complex | acb) -> Disc:
             with working_precision(exponent.bit_length() + 96):
                 return scaled(_enclosing(value.mid(), exponent)[0], None, exponent)
         value = rounded
-    parts = (fmpq(*part.as_integer_ratio()) for part in (value.real, value.imag))
-    return Disc(Gaussian(*parts), None)
+    return Disc(from_complex(value), None)
 
 
 def scaled(centre: Gaussian, radius: fmpq | None, exponent: int) -> Disc:
@@ -150,25 +150,23 @@ def _enclosing(ball: acb, exponent: int, slack: arb | None = None) -> tuple[Gaus
     It also holds every point within `slack` of the ball. The room, at least a hundredth of the
     last digit, lets a checker prove the disc again with arithmetic of its own.
     """
-    if not ball.is_finite() or (slack is not None and not slack.is_finite()):
-        raise NotProvedError("an enclosure is not finite")
-    unit = arb(10) ** -exponent
-    in_units = ball * unit
-    re, im = _floor(in_units.real + 0.5), _floor(in_units.imag + 0.5)
-    distance = abs(in_units - acb(re, im))
+    units = _TEN**-exponent
+    in_units = ball * units
+    rounded = in_units + _HALF
+    re, im = _floor(rounded.real), _floor(rounded.imag)
+    distance = (in_units - acb(re, im)).abs_upper()
     if slack is not None:
-        distance += slack * unit
-    hundredths = _floor((distance * 100).upper()) + 2
-    return Gaussian(fmpq(re), fmpq(im)), fmpq(hundredths, 100)
+        distance += slack * units
+    return Gaussian(fmpq(re), fmpq(im)), fmpq(_floor((distance * 100).upper()) + 2, 100)
 
 
 def enclosing_tightly(ball: acb, exponent: int) -> Disc:
     """Return a decimal disc of radius at most 10^exponent that holds `ball`, or refuse."""
-    if ball.rad() < arb(10) ** (exponent - 2):
-        centre, radius = _enclosing(ball, exponent)
-        if radius <= 1:
-            return scaled(centre, radius, exponent)
-    raise NotProvedError("an enclosure is wider than the digits asked for")
+    # Rounding the centre costs up to 0.71, which leaves room for a ball of radius 0.1 or more.
+    centre, radius = _enclosing(ball, exponent)
+    if radius > 1:
+        raise NotProvedError("an enclosure is wider than the digits asked for")
+    return scaled(centre, radius, exponent)
 
 
 def enclosing_loosely(ball: acb, slack: arb) -> Disc:
@@ -197,11 +195,10 @@ def _floor(value: arb) -> fmpz:
     if not value.is_finite():
         raise NotProvedError("an enclosure is not finite")
     mantissa, exponent = value.mid().man_exp()
-    if exponent > 10**7:
+    shift = int(exponent)
+    if shift > 10**7:
         raise NotProvedError("an enclosure is too wide to write down")
-    if exponent < -mantissa.bit_length():
-        return fmpz(-1 if mantissa < 0 else 0)
-    return mantissa << int(exponent) if exponent >= 0 else mantissa >> int(-exponent)
+    return mantissa << shift if shift >= 0 else mantissa >> min(-shift, mantissa.bit_length())
 
 
 def parts_of(disc: Disc) -> tuple[Gaussian, fmpq | None, int]:
@@ -242,7 +239,7 @@ def radius_ball(disc: Disc) -> arb:
 
 
 def _power_ball(exponent: int) -> arb:
-    return arb(10) ** exponent
+    return _TEN**exponent
 
 
 def precision_of(disc: Disc) -> int:

@@ -85,3 +85,8 @@ class Gaussian:
 
 ZERO = Gaussian(_ZERO)
 ONE = Gaussian(fmpq(1))
+
+
+def from_complex(value: complex) -> Gaussian:
+    """Return the exact value of a finite int, float or complex."""
+    return Gaussian(fmpq(*value.real.as_integer_ratio()), fmpq(*value.imag.as_integer_ratio()))

@@ -1,5 +1,6 @@
 """Exact numbers from text and back. No numeral passes through a float."""
 
+import functools
 import re
 
 from flint import fmpq, fmpz
@@ -29,6 +30,7 @@ def excerpt(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
+@functools.lru_cache(maxsize=256)
 def ten_to(exponent: int) -> fmpq:
     """Return 10^exponent exactly."""
     return fmpq(fmpz(10) ** exponent) if exponent >= 0 else fmpq(1, fmpz(10) ** -exponent)

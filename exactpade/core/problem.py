@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -73,7 +74,7 @@ class Problem:
         return max(width, max(heights) - min(heights))
 
     @cached_property
-    def exact_values(self) -> tuple[Gaussian, ...] | None:
+    def exact_values(self) -> Sequence[Gaussian] | None:
         """The values after the parity change, or None when that makes one irrational."""
         if not self.parity:
             return self.samples.values

@@ -9,7 +9,8 @@ from typing import Any
 
 from flint import fmpq
 
-from .coercion import as_list, exact_complex, exact_real, is_scalar
+from .coercion import as_list, exact_numbers, exact_real, is_scalar
+from .doubles import Doubles
 from .errors import ExactPadeWarning, InputError
 from .gaussian import Gaussian
 from .numerals import brief
@@ -22,8 +23,8 @@ class Samples:
     Each number converts with `complex()` and is accepted wherever exactpade takes a number.
     """
 
-    nodes: tuple[Gaussian, ...]
-    values: tuple[Gaussian, ...]
+    nodes: Sequence[Gaussian]
+    values: Sequence[Gaussian]
     notes: tuple[str, ...] = field(default=(), compare=False)
 
     def __len__(self) -> int:
@@ -63,21 +64,18 @@ def are_real(nodes: Iterable[Gaussian]) -> bool:
 
 def make_samples(nodes: Any, values: Any) -> Samples:
     """Validate what a caller passed: two sequences of numbers, or `Samples` alone."""
+    notes: tuple[str, ...] = ()
     if isinstance(nodes, Samples):
         if values is not None:
             raise InputError("pass Samples alone, or nodes and values")
         nodes, values, notes = nodes.nodes, nodes.values, nodes.notes
-    else:
-        notes = ()
-    nodes, values = as_list(nodes, "nodes"), as_list(values, "values")
+    points, heights = Doubles.of(nodes), Doubles.of(values)
+    if points and heights and len(set(points.numbers)) == len(points) == len(heights):
+        return Samples(points, heights)
+    nodes, values = exact_numbers(nodes, "nodes"), exact_numbers(values, "values")
     if len(nodes) != len(values):
         raise InputError(f"lengths differ: {len(nodes)} nodes but {len(values)} values")
-    return distinct_samples(
-        [exact_complex(node, f"nodes[{index}]") for index, node in enumerate(nodes)],
-        [exact_complex(value, f"values[{index}]") for index, value in enumerate(values)],
-        lambda index: f"index {index}",
-        notes,
-    )
+    return distinct_samples(nodes, values, "index {}".format, notes)
 
 
 def distinct_samples(

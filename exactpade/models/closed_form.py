@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from flint import acb, arb, fmpq
 
-from ..core.coercion import as_list, exact_complex, exact_real
+from ..core.coercion import exact_complex, exact_numbers, exact_real
 from ..core.errors import InputError
 from ..core.gaussian import ONE, Gaussian
 from ..core.numerals import brief, nearest_integer
@@ -38,8 +38,7 @@ class BreitWigner(Model):
         self, poles: Iterable[object], residues: Iterable[object], *, background: object = 0
     ) -> None:
         positions, strengths = (
-            [exact_complex(item, f"{name}[{k}]") for k, item in enumerate(as_list(given, name))]
-            for name, given in (("poles", poles), ("residues", residues))
+            exact_numbers(given, name) for name, given in (("poles", poles), ("residues", residues))
         )
         if len(positions) != len(strengths) or not positions:
             raise InputError("poles and residues must be equally many, and at least one")
@@ -50,7 +49,7 @@ class BreitWigner(Model):
 
     def exact_samples(self, nodes: Iterable[object]) -> Samples:
         """Return samples with no rounding at all."""
-        points = [exact_complex(x, f"nodes[{k}]") for k, x in enumerate(as_list(nodes, "nodes"))]
+        points = exact_numbers(nodes, "nodes")
         return make_samples(points, [self._exact_value(point) for point in points])
 
     def _exact_value(self, point: Gaussian) -> Gaussian:

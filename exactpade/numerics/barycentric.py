@@ -24,7 +24,8 @@ class Barycentric:
             cauchy = 1 / differences
             result = (cauchy @ (self.weights * self.values)) / (cauchy @ self.weights)
         # A support point with no weight is not interpolated.
-        held = np.abs(self.weights[columns]) > 1e-14 * np.abs(self.weights).max()
+        sizes = np.abs(self.weights)
+        held = sizes[columns] > 1e-14 * sizes.max()
         result[rows[held]] = self.values[columns[held]]
         return np.asarray(result)
 

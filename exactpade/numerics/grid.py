@@ -10,7 +10,8 @@ from flint import arb, fmpq
 from numpy.typing import NDArray
 
 from ..core.balls import working_precision
-from ..core.gaussian import Gaussian, to_float
+from ..core.doubles import Doubles
+from ..core.gaussian import Gaussian, from_complex, to_float
 from ..core.problem import Phase, Problem
 
 Reals = NDArray[np.float64]
@@ -35,11 +36,17 @@ class Grid:
     @classmethod
     def of(cls, problem: Problem) -> Grid:
         """Round a problem's samples."""
-        nodes = [problem.samples.nodes[j] for j in problem.order]
+        given, values = problem.samples.nodes, problem.exact_values or problem.samples.values
+        if isinstance(given, Doubles) and isinstance(values, Doubles) and not problem.parity:
+            found = cls._of_doubles(
+                np.array(given.numbers, complex), np.array(values.numbers, complex)
+            )
+            if found is not None:
+                return found
+        nodes = [given[j] for j in problem.order]
         heights = [node.im for node in nodes]
         centre = Gaussian((nodes[0].re + nodes[-1].re) / 2, (min(heights) + max(heights)) / 2)
         half_span = problem.span / 2 or fmpq(1)
-        values = problem.exact_values or problem.samples.values
         rounded, size = _rounded_values([values[j] for j in problem.order])
         points = [
             complex(float((x.re - centre.re) / half_span), float((x.im - centre.im) / half_span))
@@ -50,6 +57,23 @@ class Grid:
                 turns = [Gaussian(x.re - 2 * (x.re / 2).floor(), x.im) for x in nodes]
                 rounded = rounded * np.exp(1j * np.pi * np.array(turns, dtype=complex))
         return cls(centre, half_span, size, np.array(points), rounded)
+
+    @classmethod
+    def _of_doubles(cls, nodes: Complexes, values: Complexes) -> Grid | None:
+        """Do the same for real nodes of moderate size without making each number exact."""
+        order = np.argsort(nodes.real)
+        points, largest = nodes.real[order], float(np.abs(values.view(float)).max())
+        low, high = float(points[0]), float(points[-1])
+        if nodes.imag.any() or not (1e-100 < largest < 1e100 and 1e-100 < high - low < 1e100):
+            return None
+        ends, exponent = (from_complex(low).re, from_complex(high).re), math.frexp(largest)[1]
+        return cls(
+            Gaussian((ends[0] + ends[1]) / 2),
+            (ends[1] - ends[0]) / 2,
+            fmpq(2) ** exponent,
+            (((points - low) + (points - high)) / (high - low)).astype(complex),
+            values[order] * 2.0**-exponent,
+        )
 
     def local(self, point: Gaussian) -> complex:
         """Map x to t."""

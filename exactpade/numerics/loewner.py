@@ -122,9 +122,16 @@ def _lowest_degree(nodes: Complexes, values: Complexes, spectrum: Reals) -> Fit 
     tolerance = 10 * ROUNDING * np.abs(values).max()
     lost = (0, 1 if 2 * rank == count else 0)
     function = least_squares(nodes, values, rank, lost)
-    # A sample that no function of this degree attains raises the rank by one and is missed by
-    # far more than rounding.
+    # A sample that no function of this degree attains raises the rank by one. It is missed by far
+    # more than rounding, or is a support point with next to no weight.
     missed = ~(np.abs(function(nodes) - values) <= 1e3 * tolerance)
+    sizes = np.abs(function.weights)
+    light = np.isin(nodes, function.support[sizes < 1e3 * ROUNDING * sizes.max()]) & ~missed
+    if light.any() and (missed | light).sum() <= rank:
+        kept = ~(missed | light)
+        smaller = least_squares(nodes[kept], values[kept], rank - (~kept).sum())
+        if _misfit(smaller, nodes[kept], values[kept]) <= tolerance:
+            missed |= light
     if missed.sum() > rank:
         return None
     if missed.any():

@@ -45,7 +45,7 @@ def _search(monic: acb_poly, accuracy: int) -> list[acb]:
         return _aberth_precisely(monic, guesses, list(range(len(guesses))), accuracy)
     points, settled = _regenerate(monic, start)
     guesses = [acb(point) for point in points.tolist()]
-    _newton(monic, guesses, np.flatnonzero(settled).tolist(), _separations(points), accuracy)
+    _polish(monic, guesses, np.flatnonzero(settled).tolist(), points, accuracy)
     loose = np.flatnonzero(~settled).tolist()
     for index in loose:
         # Aberth's method keeps any symmetry of its start, such as a real pair's.
@@ -88,9 +88,13 @@ def _regenerate(monic: acb_poly, points: Complexes) -> tuple[Complexes, np.ndarr
             return points, np.zeros(count, bool)
         settled = np.abs(corrections) * count < 1e-2 * _separations(points)
         moved = ~settled
-        improved = _solve_secular(points, corrections)
-        if settled.all() or not np.isfinite(improved).all():
-            return np.where(settled & np.isfinite(improved), improved, points), settled
+        # A second-order step, which is all that a settled point needs.
+        steps = corrections / (1 + (1 / differences) @ corrections - corrections)
+        if settled.all():
+            return points - steps, settled
+        improved = _solve_secular(points, corrections, np.where(settled, steps, np.nan))
+        if not np.isfinite(improved).all():
+            break
         points = np.where(moved, improved, points)
     return points, settled
 
@@ -104,12 +108,11 @@ def _logarithms(values: list[acb]) -> Complexes:
     return np.asarray(logarithms)
 
 
-def _solve_secular(basis: Complexes, weights: Complexes) -> Complexes:
-    """Solve 1 + Σ w_i/(z − b_i) = 0 by Aberth's method."""
-    nearest = _separations(basis)
-    points = basis - weights * np.minimum(1, 0.3 * nearest / np.abs(weights))
-    points = np.where(weights == 0, basis, points)
-    active = np.flatnonzero(points != basis)
+def _solve_secular(basis: Complexes, weights: Complexes, known_steps: Complexes) -> Complexes:
+    """Solve 1 + Σ w_i/(z − b_i) = 0 by Aberth's method, for the roots whose step is NaN."""
+    active = np.flatnonzero(np.isnan(known_steps))
+    first_steps = weights * np.minimum(1, 0.3 * _separations(basis) / np.abs(weights))
+    points = basis - np.where(np.isnan(known_steps), first_steps, known_steps)
     sizes = np.abs(weights)
     for _ in range(60):
         if not len(active):
@@ -123,32 +126,49 @@ def _solve_secular(basis: Complexes, weights: Complexes) -> Complexes:
         step = 1 / (slope - (1 / between).sum(axis=1))
         usable = np.isfinite(step) & (np.abs(value) > 4 * EPSILON * (np.abs(cauchy) @ sizes))
         points[active[usable]] -= step[usable]
-        active = active[usable & (np.abs(step) > 1e-8 * np.abs(here - basis[active]))]
+        active = active[usable & (np.abs(step) > 1e-4 * np.abs(here - basis[active]) + 1e-15)]
     return points
 
 
-def _newton(
-    monic: acb_poly, guesses: list[acb], active: list[int], separations: Reals, accuracy: int
+def _polish(
+    monic: acb_poly, guesses: list[acb], active: list[int], points: Complexes, accuracy: int
 ) -> None:
-    """Refine the `active` guesses in place, keeping them short since that speeds evaluation."""
+    """Refine the `active` guesses in place, keeping them short since that speeds evaluation.
+
+    The first step is Aberth's, with the other roots' pull taken in doubles, and the rest are
+    Newton's. A slope is used again when it is good enough for the bits still wanted.
+    """
     derivative = monic.derivative()
-    crowding = (np.log2(len(guesses) / separations)).tolist()
-    known = 53
-    for _ in range(accuracy.bit_length() + 4):
-        if not active:
-            return
-        pairs = [(monic(guesses[i]).mid(), derivative(guesses[i]).mid()) for i in active]
-        known = min(2 * known, accuracy)
-        with working_precision(known + 10):
-            unfinished = []
-            for index, (value, slope) in zip(active, pairs, strict=True):
-                step = value / slope
+    differences = points[:, None] - points
+    np.fill_diagonal(differences, np.inf)
+    pulls = (1 / differences).sum(axis=1).tolist()
+    crowding = np.log2(len(points) / _separations(points)).tolist()
+    slopes: dict[int, tuple[acb, float]] = {}
+    bits = 160
+    for sweep in range(accuracy.bit_length() + 4):
+        values = [monic(guesses[i]) for i in active]
+        stale = {i: slopes.pop(i) for i in active if i in slopes}
+        used = [stale[i][0] if i in stale else derivative(guesses[i]).mid() for i in active]
+        unfinished = []
+        with working_precision(min(bits, accuracy) + 10):
+            for index, value, slope in zip(active, values, used, strict=True):
+                value = value.mid()
+                step = value / (slope if sweep else slope - value * pulls[index])
                 if not step.is_finite() or (size := binary_exponent(step)) is None:
                     continue
                 guesses[index] = (guesses[index] - step).mid()
-                if known < accuracy or 2 * size + crowding[index] > -accuracy:
+                # Exponents of the slope's relative error after this step, and of the root's error.
+                wear = stale[index][1] if index in stale else size + crowding[index]
+                error = max(
+                    size + (wear if sweep else max(wear + size, wear - 50) + crowding[index]), -bits
+                )
+                if error > -accuracy:
                     unfinished.append(index)
-            active = unfinished
+                    if error + wear < -accuracy:
+                        slopes[index] = slope, wear
+        active, bits = unfinished, 2 * bits
+        if not active:
+            return
 
 
 def _aberth_precisely(

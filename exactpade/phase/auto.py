@@ -64,6 +64,11 @@ def choose_phase(problem: Problem) -> Phase:
 
 
 def _is_low_degree(grid: Grid) -> bool:
+    """Recognise a rational function of low degree, under noise or to rounding."""
+    spectrum = loewner.singular_values(grid.nodes, grid.values)
+    strong = int((spectrum > 1e-4 * spectrum[0]).sum())
+    if 0 < strong < len(spectrum) // 2 and spectrum[strong] < 1e-4 * spectrum[strong - 1]:
+        return True
     fit = loewner.lower_degree_fit(grid.nodes, grid.values)
     return fit is not None and len(fit.unattainable) <= 7
 

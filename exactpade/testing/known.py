@@ -7,13 +7,14 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from flint import acb
 
 from ..core import disc as discs
 from ..core.balls import bits_for, working_precision
-from ..core.coercion import as_list, exact_complex
+from ..core.coercion import exact_complex, exact_numbers
 from ..core.disc import Disc
 from ..core.errors import InputError
 from ..core.gaussian import ONE, ZERO, Gaussian, to_fraction
@@ -90,6 +91,10 @@ class KnownProblem:
             f"unattainable={self.unattainable})"
         )
 
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        # Hypothesis would otherwise print every field of a failing example.
+        printer.text(repr(self))
+
 
 def planted(
     nodes: Iterable[object],
@@ -101,7 +106,7 @@ def planted(
 ) -> KnownProblem:
     """Sample constant·exp(iφ(x))·Π(x − zero)/Π(x − pole). Repeat a root for a multiple one."""
     points, below, above = (
-        [exact_complex(item, f"{name}[{k}]") for k, item in enumerate(as_list(given, name))]
+        exact_numbers(given, name)
         for name, given in (("nodes", nodes), ("poles", poles), ("zeros", zeros))
     )
     factor, quadratic = exact_complex(constant, "constant"), given_phase(phase)

@@ -27,7 +27,7 @@ class ExactInterpolant:
         return squarefree_factors(self.numerator), squarefree_factors(self.denominator)
 
 
-def rational_values(problem: Problem) -> tuple[Gaussian, ...] | None:
+def rational_values(problem: Problem) -> Sequence[Gaussian] | None:
     """Return exact values whose interpolant is R itself, or None if none are known."""
     values = problem.samples.values
     if sum(not value for value in values) > problem.full_degrees[0]:

@@ -25,13 +25,14 @@ def root_accuracy(problem: Problem, digits: int) -> int:
 
 def first_bits(problem: Problem, digits: int) -> int:
     """Return the precision of the first attempt."""
-    return root_accuracy(problem, digits) + BITS_PER_NODE * len(problem) + 30
+    # Whole 64-bit words: bits beyond one would cost as much as the next.
+    return (root_accuracy(problem, digits) + BITS_PER_NODE * len(problem) + 63) // 64 * 64
 
 
 def default_cap(problem: Problem, digits: int) -> int:
     """Return 8 times the first precision, plus 16 times the longest number, plus 4096."""
     samples = problem.samples
-    longest = max(number.height() for number in samples.nodes + samples.values)
+    longest = max(number.height() for number in (*samples.nodes, *samples.values))
     longest = max(longest, *(coefficient.height_bits() for coefficient in problem.phase))
     return 8 * first_bits(problem, digits) + 16 * longest + 4096
 

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from flint import acb, acb_poly
 
-from ..core.balls import widen
+from ..core.balls import widen, working_precision
 from ..core.disc import Disc, centre_ball, enclosing_tightly, radius_ball
 from ..core.errors import NotProvedError
 from ..core.problem import Problem
 from .interpolant import BallInterpolant, leading_coefficient
+
+_RADIUS_BITS = 30
 
 
 class Root(NamedTuple):
@@ -57,7 +59,10 @@ def boxes_with_a_root(polynomial: acb_poly, points: Sequence[acb]) -> list[acb]:
     if len(points) != degree:
         raise NotProvedError(f"{len(points)} roots were proposed for degree {degree}")
     derivative = polynomial.derivative()
-    boxes = [widen(z, degree * abs(polynomial(z)) / abs(derivative(z))) for z in points]
+    pairs = [(polynomial(z), derivative(z)) for z in points]
+    with working_precision(_RADIUS_BITS):
+        radii = [degree * value.abs_upper() / slope.abs_lower() for value, slope in pairs]
+    boxes = list(map(widen, points, radii))
     if not all(box.is_finite() for box in boxes):
         raise NotProvedError("a root cannot be told from a multiple root")
     return boxes

@@ -11,7 +11,7 @@ from ..analysis.allowance import allowances
 from ..analysis.labels import scales
 from ..core import disc as discs
 from ..core.balls import BITS_PER_DIGIT, working_precision
-from ..core.coercion import as_list, exact_complex
+from ..core.coercion import exact_numbers
 from ..core.disc import Disc
 from ..core.errors import InputError
 from ..core.gaussian import Gaussian, to_float
@@ -112,14 +112,11 @@ def check(
     if isinstance(poles, OutPade):
         phase = poles.phase if isinstance(phase, str) and phase == "auto" else phase
         poles, parity = poles.poles, parity or poles.parity
-    claimed = [exact_complex(p, f"poles[{k}]") for k, p in enumerate(as_list(poles, "poles"))]
+    claimed = exact_numbers(poles, "poles")
     check_points(len(claimed), "ball", max_points)
-    strengths = None
-    if residues is not None:
-        given = as_list(residues, "residues")
-        if len(given) != len(claimed):
-            raise InputError(f"lengths differ: {len(claimed)} poles but {len(given)} residues")
-        strengths = [exact_complex(r, f"residues[{k}]") for k, r in enumerate(given)]
+    strengths = None if residues is None else exact_numbers(residues, "residues")
+    if strengths is not None and len(strengths) != len(claimed):
+        raise InputError(f"lengths differ: {len(claimed)} poles but {len(strengths)} residues")
     written = max((z.height() / BITS_PER_DIGIT for z in claimed), default=0)
     digits = max(check_digits(digits, max_digits), min(math.ceil(written), MAX_DIGITS))
     reference = reconstruct(
