@@ -176,7 +176,7 @@ def data_error_residue(size, sign):
 
 @identity(signs=3, sizes=(1, 2, 3))
 def true_pole(size, sign):
-    """Page 07: equations (1) and (2) for f = ρ/(t − p), whose integrals are residues at infinity."""
+    """Page 07: (1) and (2) for f = ρ/(t − p), whose integrals are residues at infinity."""
     nodes, mirrors = sp.symbols(f"t:{size}"), sp.symbols(f"conj:{size}")
     p, rho = sp.symbols("p rho")
     factors = [(z - t) / (1 - c * z) for t, c in zip(nodes, mirrors, strict=True)]

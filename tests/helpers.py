@@ -70,7 +70,7 @@ def to_mp(number):
 
 
 def independent_solve(nodes, values, phase=(0, 0, 0)):
-    """Solve by a Vandermonde system and polyroots at mpmath's precision: (pole, residue)s, zeros."""
+    """Return the (pole, residue) pairs and the zeros, by a Vandermonde system and polyroots."""
     count, middle = len(nodes), sum(nodes) / len(nodes)
     m, n = count // 2, (count - 1) // 2
     c0, c1, c2 = (mpmath.mpf(c.numerator) / c.denominator for c in map(Fraction, phase))

@@ -7,6 +7,9 @@ from .cells import split_freely, split_spaces
 from .table import Table
 
 _COMMENT_MARK = re.compile(r"^\s*(?:#+|!+|%+|//)")
+_NAME_WITH_SPACES = re.compile(
+    r"(?:(?:re|im|real|imag|abs|arg) (?!im))?\S+(?: [(\[]\S+[)\]])?", re.IGNORECASE
+)
 _ROLES = {
     "re": re.compile(r"^re(?:al)?(?![a-rv])|(?<![a-z])re(?:al)?$|^sre$", re.IGNORECASE),
     "im": re.compile(r"^im(?:ag(?:inary)?)?(?![a-rv])|(?<![a-z])im(?:ag)?$|^sim$", re.IGNORECASE),
@@ -28,11 +31,10 @@ def headers(table: Table) -> Iterator[list[str]]:
         spaced = table.split in (split_spaces, split_freely)
         readings = [table.split(line)]
         if spaced:
-            readings += [
-                re.split(r"\s{2,}|\t", line.strip()),
-                re.findall(r"(?i)(?:(?:re|im|real|imag|abs|arg) )?\S+(?: [(\[]\S+[)\]])?", line),
-            ]
-        yield from (names for names in readings if len(names) in (table.width, len(first.cells)))
+            readings += [re.split(r"\s{2,}|\t", line.strip()), _NAME_WITH_SPACES.findall(line)]
+        # Text after the numbers may have a name too, but that is the less likely reading.
+        fitting = [names for names in readings if len(names) == table.width]
+        yield from fitting or (names for names in readings if len(names) == len(first.cells))
         if spaced:
             yield _by_position(line, table.text.lines()[first.number - 1], table.width)
 

@@ -85,7 +85,9 @@ def _first_numbers(text: Text, rows: list[Row], record: type) -> int:
 
 def _fields(text: Text, row: Row, record: type) -> dict:  # type: ignore[type-arg]
     kinds = record.__annotations__
-    cells = row.cells if len(row.cells) >= len(kinds) else split_freely(" ".join(row.cells))
+    # This line need not use the separator of the data rows.
+    cells = [cell for found in row.cells if (cell := found.strip(",;"))]
+    cells = cells if len(cells) >= len(kinds) else split_freely(" ".join(cells))
     if len(cells) < len(kinds):
         raise text.error(row.number, f"expected {len(kinds)} values: {' '.join(kinds)}")
     fields: dict[str, int | fmpq] = {}

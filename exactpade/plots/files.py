@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from ..core.errors import InputError
 from ..formats.text import write_files
 from .reconstruction import plot_deflection, plot_fit, plot_poles
-from .studies import plot_precision, plot_trajectories
+from .studies import on_log_axis, plot_precision, plot_trajectories
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,7 +58,7 @@ def draw_precision(study: PrecisionStudy, figure: Figure) -> None:
         ("PADE_II's algorithm", study.paper_levels),
         ("Loewner", study.stable_levels),
     ):
-        misfits = [min(max(level.misfit, 1e-300), 1e300) for level in levels]
+        misfits = on_log_axis([level.misfit for level in levels])
         axes["B"].semilogy([level.working_digits for level in levels], misfits, ".-", label=name)
     axes["B"].set(xlabel="working digits", ylabel="largest misfit", title="Misfit to the input")
     axes["B"].legend(fontsize="small")

@@ -17,9 +17,14 @@ if TYPE_CHECKING:
 _MAX_LABELS = 8
 
 
+def on_log_axis(values: list[float]) -> list[float]:
+    """Leave out what a logarithmic axis cannot show."""
+    return [value if 1e-150 < value < 1e150 else np.nan for value in values]
+
+
 def plot_precision(study: PrecisionStudy, ax: Axes) -> Axes:
     """Draw the digits that each pole needs against its condition."""
-    conditions = [min(needs.pole.condition, 1e300) for needs in study.poles]
+    conditions = on_log_axis([needs.pole.condition for needs in study.poles])
     series = (
         ("proof_digits", "working digits, proof", BLUE, "s"),
         ("paper_digits", "working digits, PADE_II's algorithm", RED, "^"),
