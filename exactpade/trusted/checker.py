@@ -58,7 +58,9 @@ def check_enclosures(claims: EnclosureClaims) -> list[Finding]:
         first = precision.first_bits(problem, claims.digits) + 32
         precision.escalate(attempt, first, 2 * precision.default_cap(problem, claims.digits))
     except NotProvedError as failure:
-        return findings or [Finding("poles and zeros", "unproved", str(failure))]
+        # An attempt that was cut short may have left only its successes behind.
+        if all(finding.verdict == "proved" for finding in findings):
+            findings.append(Finding("poles and zeros", "unproved", str(failure)))
     return findings
 
 
@@ -144,7 +146,8 @@ def _compare(
     for index, found in matched.items():
         pairs = zip(solution.poles[index].laurent, parts[found], strict=True)
         for k, (disc, ball) in enumerate(pairs):
-            yield _inside(f"poles[{index}]." + (f"laurent[{k}]" if k else "residue"), disc, ball)
+            member = f"higher_laurent[{k - 1}]" if k else "residue"
+            yield _inside(f"poles[{index}].{member}", disc, ball)
 
 
 def _equal(claim: str, stated: object, true: object) -> Finding:

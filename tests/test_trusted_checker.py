@@ -1,0 +1,60 @@
+"""Claims that are false by a hair, or true for another problem, never pass."""
+
+import json
+from fractions import Fraction
+
+import pytest
+
+from exactpade import NotProvedError, reconstruct, verify
+from exactpade.testing import planted
+from exactpade.trusted import checker
+
+
+def document(poles, **options):
+    samples = planted(range(7), poles=poles).samples
+    return json.loads(reconstruct(samples, phase=None, **options).to_json())
+
+
+def failures(claims):
+    return {finding.claim: finding.verdict for finding in verify(claims).failures}
+
+
+def test_a_second_pole_on_the_rim_is_not_overlooked():
+    claims = document(["1/3", "2/3"])
+    claims["poles"][0]["position"] = {"re": "1/3", "im": "0", "rad": "1/3"}
+    assert failures(claims)["poles[0].position"] == "unproved"
+
+
+def test_a_residue_outside_by_less_than_any_precision_tried_is_not_accepted():
+    claims = document(["1/3", "2/3"])
+    # The residue is −3.
+    claims["poles"][0]["residue"] = {"re": "-4", "im": "0", "rad": "0." + "9" * 4200}
+    assert failures(claims) == {"poles[0].residue": "unproved"}
+
+
+def test_an_exact_constant_must_follow_the_phase():
+    claims = document(["1/3"], arithmetic="exact")
+    claims["phase"][0] = "1"
+    assert failures(claims) == {"constant": "refuted"}
+
+
+def test_calling_the_arithmetic_exact_does_not_hide_a_phase():
+    claims = document(["1/3"], arithmetic="exact")
+    claims["phase"][1] = "1/10"
+    assert failures(claims)["degrees"] == "refuted"
+
+
+def test_a_laurent_coefficient_is_named_by_its_place_in_the_file():
+    claims = document(["1/3", "1/3"])
+    disc = claims["poles"][0]["higher_laurent"][0]
+    disc["re"] = str(Fraction(disc["re"]) + 1)
+    assert failures(claims) == {"poles[0].higher_laurent[0]": "refuted"}
+
+
+def test_a_check_that_is_cut_short_does_not_count_as_passed(monkeypatch):
+    def give_up(*_):
+        raise NotProvedError("cut short")
+
+    claims = document(["1/3"])
+    monkeypatch.setattr(checker, "_check_data_error", give_up)
+    assert verify(claims).verdict == "unproved"
