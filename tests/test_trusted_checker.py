@@ -3,8 +3,6 @@
 import json
 from fractions import Fraction
 
-import pytest
-
 from exactpade import NotProvedError, reconstruct, verify
 from exactpade.testing import planted
 from exactpade.trusted import checker
