@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactpade.core.errors import NotProvedError
+from exactpade import ExactPadeError
 from exactpade.models import Coulomb, HardSphereE, HardSphereJ, Model
 
 Pole = tuple[complex, complex]
@@ -35,7 +35,7 @@ def from_model(model: Model, nodes, envelope=np.ones_like):
             return None
         try:
             found = model.pole_near(guess, digits=14)
-        except NotProvedError:
+        except ExactPadeError:
             return None
         position = complex(found.position)
         return position, complex(found.residue) * complex(envelope(np.array(position)))

@@ -23,6 +23,15 @@ def test_the_true_resonance_of_test_1():
     assert load(found.to_json()) == found
 
 
+def test_the_stated_hypothesis_is_the_one_that_was_used():
+    errors = ["1e-3"] + ["2e-10"] * 38
+    found = enclose(paper_samples(), **PAPER | {"data_error": errors, "bound": f"100.{'0' * 40}1"})
+    assert "within its own data error" in found.hypothesis
+    assert f"100.{'0' * 40}1" in found.hypothesis
+    verification = verify(json.loads(found.to_json()) | {"assumes": "nothing"})
+    assert (verification.assumptions, verification.estimates) == ((found.hypothesis,), ("assumes",))
+
+
 def blaschke(nodes, at):
     return np.prod(
         (np.asarray(at)[..., None] - nodes) / (1 - nodes.conj() * np.asarray(at)[..., None]),

@@ -50,6 +50,11 @@ def test_float_reproduces_its_input_or_warns(values):
     assert caught or result(range(len(values))) == pytest.approx(values, abs=1e-7)
 
 
+def test_float_says_that_it_cannot_reduce_an_ill_conditioned_degeneracy():
+    with pytest.warns(ExactPadeWarning, match="degenerate"):
+        reconstruct(planted(range(15), poles=["3.5"] * 5).samples, arithmetic="float")
+
+
 def test_float_warns_when_it_misses_its_input():
     nodes = [0, 1e-15, 2e-15, 3e-15, 0.5, 0.7, 1]
     with pytest.warns(ExactPadeWarning, match="misses its own input|unattainable"):

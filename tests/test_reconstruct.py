@@ -125,12 +125,13 @@ def test_a_phase_at_complex_nodes_agrees_with_mpmath():
     ("poles", "zeros"),
     [
         (["1/3+i", f"1/3+1.{'0' * 59}1i", "5-i"], ["2", "7i"]),
+        (["1/3+i", f"1/3+1.{'0' * 399}1i", f"0.{'3' * 400}+i"], ["2"]),
         (["1e80+i", "1/3-1e-70i"], ["1e-90", "3e40i"]),
         (["1/3+i"], [f"1/3+1.{'0' * 99}1i"]),
         ([f"2.{'0' * 49}1", "1/2"], ["3"]),
         (["1/2", "3/2", "5/2", "-1/7"], ["2+i", "2-i", "9/2", "0"]),
     ],
-    ids=["cluster", "scales", "near cancellation", "pole beside a node", "real"],
+    ids=["cluster", "deep cluster", "scales", "near cancellation", "pole beside a node", "real"],
 )
 def test_hard_root_patterns_are_proved(poles, zeros):
     problem = planted(range(2 * len(poles) + 1), poles=poles, zeros=zeros)

@@ -129,7 +129,7 @@ def test_a_true_but_different_disc_is_accepted():
     document["poles"].reverse()
     found = verify(document)
     assert found
-    assert {"kind", "uncertainty", "condition"} <= set(found.estimates)
+    assert {"kind", "uncertainty", "condition", "digits_requested"} <= set(found.estimates)
 
 
 def test_a_float_result_has_no_certificate():

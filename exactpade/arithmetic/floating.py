@@ -18,6 +18,8 @@ from ..core.problem import Problem
 from ..core.solution import Singularity, Solution, Zero
 from ..numerics import loewner
 from ..numerics.grid import EPSILON, Complexes, Grid, quadratic
+from ..trusted.exact_interpolant import rational_values
+from ..trusted.screen import screen
 
 # Relative to the largest sample: a worse fit to the input gets a warning.
 MISFIT_LIMIT = 1e-8
@@ -129,7 +131,19 @@ class FloatInterpolant:
                 "float arithmetic cannot tell a cluster of poles from one multiple pole, and their "
                 f"residues mean little; {_USE_BALLS}"
             )
+        if self._fit.rank_deficient and self._is_degenerate():
+            warnings.append(
+                f"the data are degenerate, and float arithmetic cannot reduce them; {_USE_BALLS}"
+            )
         return tuple(warnings)
+
+    def _is_degenerate(self) -> bool:
+        if not self.problem.phase.is_constant() and 2 * np.count_nonzero(self._reduced) > len(
+            self.problem
+        ):
+            return False
+        values = rational_values(self.problem)
+        return values is not None and screen(self.problem, values).degenerate
 
     def _notes(self) -> tuple[str, ...]:
         if self._fit.lowered:

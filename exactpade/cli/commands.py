@@ -16,7 +16,6 @@ from .. import __version__
 from ..core.errors import InputError
 from . import options as opt
 from . import reports
-from .digits import phase_line
 from .terminal import command, progress_bar, say, working
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -159,7 +158,7 @@ def enclose(
         if as_json:
             sys.stdout.write(found.to_json())
         else:
-            reports.show_enclosure(found, phase_line(found.phase, parity))
+            reports.show_enclosure(found, parity)
 
 
 @app.command()
@@ -235,7 +234,7 @@ def check(
         if as_json:
             sys.stdout.write(audit.to_json())
         else:
-            reports.show_audit(audit, phase_line(audit.reference.phase, audit.reference.parity))
+            reports.show_audit(audit)
     if digits is not None and not audit.passes(digits, allow_missing=allow_missing):
         say(
             f"failed: a claim has fewer than {digits} digits, or a pole is missing or extra",
@@ -280,9 +279,7 @@ def precision(
         if as_json:
             sys.stdout.write(study.to_json())
         else:
-            reports.show_precision(
-                study, phase_line(study.reference.phase, parity), everything=everything
-            )
+            reports.show_precision(study, everything=everything)
         figure.save("draw_precision", study)
 
 

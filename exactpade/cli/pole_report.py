@@ -37,6 +37,9 @@ def show_poles(result: Reconstruction, *, everything: bool) -> None:
             if rest
             else "No poles."
         )
+    repeats = max(Counter(result.samples.values).values())
+    if rest and not true and 2 * repeats > len(result.samples):
+        say(f"{repeats} values are equal, and can outvote the others; leave them out with --range.")
     if shown:
         _show_table(result, shown, everything)
     if folded:

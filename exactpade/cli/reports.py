@@ -6,7 +6,7 @@ from collections import Counter
 from typing import TYPE_CHECKING
 
 from ..core.numerals import brief
-from .digits import exact_text, radius_text, rough, trusted, whole_disc
+from .digits import exact_text, phase_line, radius_text, rough, trusted, whole_disc
 from .terminal import paragraph, say, table
 
 if TYPE_CHECKING:
@@ -33,26 +33,27 @@ def show_verification(found: Verification) -> None:
     for assumption in found.assumptions:
         paragraph(f"Assumed: {assumption}")
     if found.estimates:
-        paragraph(f"Only estimates, not checked: {', '.join(found.estimates)}")
+        paragraph(f"Only estimates or remarks, not checked: {', '.join(found.estimates)}")
     counts = Counter(finding.verdict for finding in found.findings)
     summary = ", ".join(f"{count} {verdict}" for verdict, count in sorted(counts.items()))
     say(f"{'VERIFIED' if found else 'REFUSED'}: claims: {summary}")
 
 
-def show_enclosure(found: TruePoleEnclosure, phase: str) -> None:
+def show_enclosure(found: TruePoleEnclosure, parity: bool) -> None:
     """Print the hypothesis, then what follows from it."""
     paragraph(f"Hypothesis: {found.hypothesis}.")
-    paragraph(phase)
+    paragraph(phase_line(found.phase, parity))
     nodes = [brief(node.exact_value()) for node in found.nodes_used]
     paragraph(f"nodes used ({len(nodes)}): {', '.join(nodes)}")
-    say("\nIf the hypothesis holds, it is proved that the sampled function has")
+    function = "the sampled function" + (", after the parity change," if parity else "")
+    say(f"\nIf the hypothesis holds, it is proved that {function} has")
     paragraph(f"pole    {whole_disc(found.position)}", indent="  ")
     paragraph(f"residue {whole_disc(found.residue)}", indent="  ")
 
 
-def show_audit(audit: Audit, phase: str) -> None:
+def show_audit(audit: Audit) -> None:
     """Print each claim's digits, and what is missing."""
-    paragraph(phase)
+    paragraph(phase_line(audit.reference.phase, audit.reference.parity))
     say("")
     verdicts = {True: "yes", False: "no", None: "-"}
     rows = (
@@ -86,10 +87,10 @@ def show_audit(audit: Audit, phase: str) -> None:
     say("Digits are proved, against the approximant's own poles. Kind and fairness are estimates.")
 
 
-def show_precision(study: PrecisionStudy, phase: str, *, everything: bool) -> None:
+def show_precision(study: PrecisionStudy, *, everything: bool) -> None:
     """Print what the leading poles need, and the most that any pole needs."""
     say(f"Digits needed for {study.digits} correct digits in each pole")
-    paragraph(phase)
+    paragraph(phase_line(study.reference.phase, study.reference.parity))
     say("")
     names = ("paper_digits", "stable_digits", "proof_digits", "data_digits")
     shown = sorted(

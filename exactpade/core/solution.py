@@ -9,7 +9,7 @@ from flint import fmpq
 from .disc import Disc
 from .errors import InputError
 from .gaussian import Gaussian
-from .numerals import brief
+from .numerals import format_complex, format_real
 from .problem import Problem
 
 
@@ -105,16 +105,13 @@ class TruePoleClaims:
     bounds: PoleBounds
 
     def assumption(self) -> str:
-        """State the hypothesis in words."""
-        centre, radius, bound = (
-            self.hypothesis.centre,
-            self.hypothesis.radius,
-            self.hypothesis.bound,
-        )
+        """State the hypothesis in words, with its exact numbers."""
+        stated, errors = self.hypothesis, self.data_error
         change = "*exp(i*pi*z)" if self.problem.parity else ""
+        error = format_real(errors[0]) if len(set(errors)) == 1 else "its own data error"
         return (
-            f"in the closed disc of centre {brief(centre)} and radius {brief(Gaussian(radius))}, "
-            f"f = S{change}*exp(-i*phi) is analytic but for one simple pole; "
-            f"|f| <= {brief(Gaussian(bound))} on the rim; and each sample is within "
-            f"{brief(Gaussian(max(self.data_error)))} of S"
+            f"in the closed disc of centre {format_complex(stated.centre)} and radius "
+            f"{format_real(stated.radius)}, f = S{change}*exp(-i*phi) is analytic but for one "
+            f"simple pole; |f| <= {format_real(stated.bound)} on the rim; and each sample is "
+            f"within {error} of S"
         )

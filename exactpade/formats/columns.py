@@ -156,9 +156,11 @@ class SampleReader:
         cells = (row.cells[self._value[0]] for row in table.rows)
         unstated = layout.values is None and layout.columns is None
         if unstated and len(self._value) == 1 and not any(map(_COMPLEX_CELL.search, cells)):
+            after = table.rows[0].cells[self._value[0] + 1 :]
+            then = f", followed by {excerpt(' '.join(after))}," if any(after) else ""
             raise InputError(
-                f"{where}: one real column of values is ambiguous; give --values phase-shift for "
-                "phase shifts, or --values re-im for real values"
+                f"{where}: one real column of values{then} is ambiguous; give "
+                "--values phase-shift for phase shifts, or --values re-im for real values"
             )
 
     @property

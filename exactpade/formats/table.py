@@ -165,6 +165,8 @@ class NumberReader:
         try:
             if not cell:
                 raise InputError("the cell is empty")
+            if re.fullmatch(r"\([^,ijIJ]*\)", cell):
+                raise InputError(f"{excerpt(cell)}: brackets may mean a minus; write the sign")
             if GROUPED[self._mark].fullmatch(cell):
                 cell = re.sub(rf"[^0-9+\-{self._mark}]", "", cell)
             if self._mark == "," and not cell.startswith("("):

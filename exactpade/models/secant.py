@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from flint import acb, arb, ctx
 
-from ..core.errors import NotProvedError
+from ..core.errors import InputError
 
 
 def approach_zero(function: Callable[[acb], acb], guess: acb) -> acb:
@@ -13,7 +13,7 @@ def approach_zero(function: Callable[[acb], acb], guess: acb) -> acb:
     earlier = function(previous).mid()
     for _ in range(40 + ctx.prec.bit_length()):
         value = function(point)
-        if value.contains(0):
+        if value.contains(0) or not value.is_finite():
             return point
         step = (value.mid() * (point - previous) / (value.mid() - earlier)).mid()
         if abs(step) < abs(point) * arb(2) ** (10 - ctx.prec):
@@ -22,4 +22,4 @@ def approach_zero(function: Callable[[acb], acb], guess: acb) -> acb:
         if abs(step) > (reach := 1 + abs(guess) / 20):
             step *= reach / abs(step)
         previous, earlier, point = point, value.mid(), (point - step).mid()
-    raise NotProvedError("no pole was found near the guess")
+    raise InputError("no pole was found near the guess")

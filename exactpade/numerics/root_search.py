@@ -19,6 +19,8 @@ from .grid import EPSILON, Complexes, Reals
 
 # Beyond this ratio to the nodes' span, or below its inverse, a root is not handled in doubles.
 _RANGE = 2.0**200
+# Steps of Aberth's method after which slow roots are taken for a cluster.
+_PATIENCE = 40
 
 
 def guess_roots(polynomial: acb_poly, scale_exponent: int, accuracy: int) -> list[acb]:
@@ -177,8 +179,7 @@ def _aberth_precisely(
     """Refine the `active` guesses until they settle or the coefficients' radii hide the rest."""
     derivative = monic.derivative()
     tolerance = arb(2) ** -accuracy
-    # A tight cluster is approached by a fixed number of bits a step.
-    for _ in range(min(100 + 2 * accuracy, ctx.prec)):
+    for sweep in range(1, 12 * _PATIENCE):
         unfinished = []
         for index in active:
             point = guesses[index].mid()
@@ -194,7 +195,35 @@ def _aberth_precisely(
                     unfinished.append(index)
         if not (active := unfinished):
             break
+        if sweep % _PATIENCE == 0:
+            _enter_clusters(monic, guesses, active)
     return guesses
+
+
+def _enter_clusters(monic: acb_poly, guesses: list[acb], active: list[int]) -> None:
+    """Jump to the scale of each tight cluster, which Aberth's method nears by a few bits a step."""
+    remaining = set(active)
+    while remaining:
+        point = guesses[remaining.pop()]
+        distances = {j: abs(point - other).mid() for j, other in enumerate(guesses)}
+        reach = 100 * min((d for d in distances.values() if d > 0), default=arb(0))
+        members = [j for j, distance in distances.items() if distance <= reach]
+        remaining -= set(members)
+        if any(reach < distance < 100 * reach for distance in distances.values()):
+            continue
+        # A cluster of k roots is one simple root of the derivative of order k − 1.
+        flattened = monic
+        for _ in members[1:]:
+            flattened = flattened.derivative()
+        centre = (sum((guesses[j] for j in members), acb(0)) / len(members)).mid()
+        for _ in range(ctx.prec.bit_length() + 2):
+            step = flattened(centre).mid() / flattened.derivative()(centre).mid()
+            centre = (centre - step).mid() if step.is_finite() else centre
+        local = acb_poly([])
+        for coefficient in reversed(monic.coeffs()):
+            local = local * acb_poly([centre, 1]) + coefficient
+        for index, offset in zip(members, _polygon_points(local), strict=False):
+            guesses[index] = (centre + offset).mid()
 
 
 def _polygon_points(monic: acb_poly) -> list[acb]:

@@ -41,7 +41,7 @@ def plot_poles(result: Reconstruction, ax: Axes) -> Axes:
     if (test := result.noise_test) is not None:
         noisy = [z for run in test.poles for z in run]
         scatter(
-            noisy, f"poles with noise {test.factor:g}", counts=False, color=ORANGE, s=7, zorder=2
+            noisy, f"poles with noise {test.factor:g}", counts=False, color=ORANGE, s=7, zorder=6
         )
     for kind, style in _POLE_STYLES.items():
         scatter(
@@ -76,7 +76,7 @@ def plot_fit(result: Reconstruction, ax: Axes) -> Axes:
         ax.plot(points, part(curve), style, color=colour, linewidth=1, label=name)
         ax.plot(places, part(values), "o", color=colour, markersize=4, markerfacecolor="none")
     size = np.abs(values).max() or 1
-    ax.set_ylim(min(values.real.min(), 0) - 0.25 * size, 1.45 * size)
+    ax.set_ylim(min(values.real.min(), 0) - 0.25 * size, 1.7 * size)
     ax.set(xlabel="x" if style == "-" else "sample", title="Samples (circles) and approximant")
     ax.legend(fontsize="small", ncols=2, loc="upper right")
     return ax

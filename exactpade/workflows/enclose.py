@@ -39,7 +39,7 @@ class TruePoleEnclosure:
 
     @property
     def residue(self) -> Disc:
-        """A disc that holds the residue of S, phase factor included."""
+        """A disc that holds the residue of S; under the parity change, of S·exp(iπz)."""
         return self._claims.bounds.residue
 
     @property

@@ -208,15 +208,19 @@ class _Bench:
         attempt = method(self.problem, bits, self.targets)
         return Level(round(bits / BITS_PER_DIGIT), attempt.misfit, self._scores(attempt.poles))
 
+    def _is_enough(self, level: Level) -> bool:
+        fits = level.misfit <= 10.0**-self.digits or bool(self.reference.unattainable)
+        return fits and min(level.correct_digits) >= self.digits
+
     def ladder(self, method: Method, name: str) -> tuple[Level, ...]:
-        """Raise the precision until two runs in a row give every pole, or far past 2N digits."""
+        """Raise the precision until two runs in a row are enough, or far past 2N digits."""
         count, levels = len(self.problem), list[Level]()
         data_digits = max(value.height() for value in self.problem.samples.values) // 3
         working = self.digits
         while working <= 2 * (count + self.digits) + min(data_digits, 200) + 40:
             report(f"{name} method at {working} digits")
             levels.append(self.run(method, bits_for(working)))
-            if len(levels) > 1 and all(min(x.correct_digits) >= self.digits for x in levels[-2:]):
+            if len(levels) > 1 and all(map(self._is_enough, levels[-2:])):
                 break
             working += max(1, (working - self.digits) // 15)
         return tuple(levels)

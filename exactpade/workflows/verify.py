@@ -8,19 +8,11 @@ from ..core.solution import EnclosureClaims, TruePoleClaims
 from ..formats.result_file import Contradiction, open_document, read_claims
 from ..trusted.checker import Finding, Verdict, check_enclosures, check_true_pole
 
-_ESTIMATES = (
-    "condition",
-    "uncertainty",
-    "residue_condition",
-    "residue_uncertainty",
-    "significance",
-    "kind",
-    "reason",
-    "survival",
-    "data_error_advice",
-    "noise_level",
-    "noise_test",
-)
+_ABOUT = {"format", "statement", "samples", "phase", "parity", "data_error"}
+_TRUE_POLE = _ABOUT | {"position", "residue", "hypothesis", "samples_used"}
+_ENCLOSURE = _ABOUT | {"arithmetic", "degrees", "constant", "unattainable", "poles", "zeros"}
+_ZERO = {"position", "multiplicity"}
+_POLE = _ZERO | {"residue", "higher_laurent", "under_data_error"}
 
 
 @dataclass(frozen=True)
@@ -29,7 +21,7 @@ class Verification:
 
     findings: tuple[Finding, ...]
     estimates: tuple[str, ...] = ()
-    """The members of the file that are only estimates, and were not checked."""
+    """The members of the file that were not checked: estimates, remarks, and any unknown ones."""
     assumptions: tuple[str, ...] = ()
     """What the user stated, and the proofs take for granted."""
 
@@ -77,10 +69,18 @@ def verify(
     except InputError as error:
         raise type(error)(f"{name}: {error}") from None
     if isinstance(claims, TruePoleClaims):
-        return Verification(tuple(check_true_pole(claims)), (), (claims.assumption(),))
-    present = set(document.value).union(*document.value["poles"])
-    estimates = tuple(key for key in _ESTIMATES if key in present)
+        unchecked = _unchecked([document.value], _TRUE_POLE)
+        return Verification(tuple(check_true_pole(claims)), unchecked, (claims.assumption(),))
+    estimates = (
+        *_unchecked(document.value["poles"], _POLE),
+        *_unchecked(document.value["zeros"], _ZERO),
+        *_unchecked([document.value], _ENCLOSURE),
+    )
     return Verification(tuple(check_enclosures(claims)), estimates, _assumptions(claims))
+
+
+def _unchecked(objects: list[dict[str, Any]], checked: set[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(key for found in objects for key in found if key not in checked))
 
 
 def _assumptions(claims: EnclosureClaims) -> tuple[str, ...]:

@@ -1,0 +1,32 @@
+"""Times a sweep of hard-sphere slices at N = 40, with one process and with two.
+
+python benchmarks/sweep.py
+"""
+
+import time
+from fractions import Fraction
+
+import exactpade
+from exactpade.models import HardSphereJ
+
+
+def main():
+    wave_numbers = [1 + Fraction(j, 2500) for j in range(500)]
+    values = [HardSphereJ(k=k).samples(range(40)).values for k in wave_numbers]
+
+    def seconds(count, jobs):
+        start = time.perf_counter()
+        exactpade.sweep(wave_numbers[:count], range(40), values[:count], jobs=jobs)
+        return time.perf_counter() - start
+
+    seconds(4, 1)
+    print("| slices | one process | two | speed-up | a slice, one process |")
+    for count in (125, 250, 500):
+        one, two = (min(seconds(count, jobs) for _ in range(2)) for jobs in (1, 2))
+        print(
+            f"| {count} | {one:.1f} s | {two:.1f} s | {one / two:.2f} | {1e3 * one / count:.0f} ms |"
+        )
+
+
+if __name__ == "__main__":
+    main()
