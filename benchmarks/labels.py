@@ -34,10 +34,10 @@ def judge(seed):
     poles = exactpade.reconstruct(case.nodes, case.values).poles
     positions = np.array([complex(pole.position) for pole in poles])
     judged = []
-    for pole, position in zip(poles, positions, strict=True):
+    for index, (pole, position) in enumerate(zip(poles, positions, strict=True)):
         error = offset = residue_offset = np.inf
         true = case.true_pole_near(position)
-        if true is not None and np.abs(positions - true[0]).min() == abs(position - true[0]):
+        if true is not None and np.abs(positions - true[0]).argmin() == index:
             error = abs(position - true[0])
             offset = error / case.scale(true[0])
             residue_offset = abs(complex(pole.residue) / true[1] - 1)

@@ -22,10 +22,9 @@ def main():
     seconds(4, 1)
     print("| slices | one process | two | speed-up | a slice, one process |")
     for count in (125, 250, 500):
-        one, two = (min(seconds(count, jobs) for _ in range(2)) for jobs in (1, 2))
-        print(
-            f"| {count} | {one:.1f} s | {two:.1f} s | {one / two:.2f} | {1e3 * one / count:.0f} ms |"
-        )
+        one, two = (min(seconds(count, jobs) for _ in range(3)) for jobs in (1, 2))
+        each = 1e3 * one / count
+        print(f"| {count} | {one:.1f} s | {two:.1f} s | {one / two:.2f} | {each:.0f} ms |")
 
 
 if __name__ == "__main__":

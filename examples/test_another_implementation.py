@@ -1,4 +1,4 @@
-"""Tests SciPy's AAA and baryrat against problems with known answers. Run it, or give it to pytest."""
+"""Tests SciPy's AAA and baryrat on problems with known answers. Run it, or give it to pytest."""
 
 import warnings
 

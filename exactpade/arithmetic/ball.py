@@ -5,22 +5,22 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 from ..core import disc as discs
-from ..core.balls import binary_exponent, bits_for, product
+from ..core.balls import bits_for, product, working_precision
 from ..core.disc import Disc, decimal_exponent
 from ..core.errors import NotProvedError
 from ..core.gaussian import ZERO, Gaussian
 from ..core.problem import Problem
 from ..core.progress import report
 from ..core.solution import Singularity, Solution, Zero
-from ..numerics.root_search import guess_roots
 from ..trusted import precision
 from ..trusted.exact_interpolant import ExactInterpolant
 from ..trusted.interpolant import BallInterpolant, Factor, ball_interpolant, degenerate_interpolant
 from ..trusted.residues import principal_parts
-from ..trusted.roots import Factorisation, Root, factorise, isolating_discs
+from ..trusted.roots import Factorisation, Root, isolating_discs
+from .roots import prove_roots
 
 Result = TypeVar("Result")
 # Digits kept beyond those asked for, so that a centre rounds correctly to that many.
@@ -57,21 +57,12 @@ class BallArithmetic:
         return self._factors, self._enclosed[0]
 
     def _solve_at(self, bits: int) -> Solution:
-        factors = self.factorise_at(bits, self._accuracy(bits))
-        solution = _round(self.problem, factors, self.digits, self._accuracy(bits))
+        interpolant, accuracy = self._enclose(bits), self._accuracy(bits)
+        with working_precision(min(bits, _coefficient_accuracy(interpolant) + 64)):
+            factors = prove_roots(self.problem, interpolant, accuracy, bits_for(self.digits))
+            solution = _round(self.problem, factors, self.digits, accuracy)
         self._factors = factors
         return solution
-
-    def factorise_at(self, bits: int, accuracy: int) -> Factorisation:
-        """Prove a box for every root in one attempt at the working precision, which is `bits`."""
-        interpolant = self._enclose(bits)
-        factors = interpolant.numerator + interpolant.denominator
-        if any(f.polynomial[f.polynomial.degree()].rel_accuracy_bits() < 10 for f in factors):
-            raise NotProvedError("a leading coefficient cannot be told from zero")
-        scale = binary_exponent(arb(self.problem.span / 4)) or 0
-        guesses = [guess_roots(factor.polynomial, scale, accuracy) for factor in factors]
-        report("proving the roots")
-        return factorise(self.problem, interpolant, guesses)
 
     def values(self, points: list[Gaussian]) -> list[Disc | None]:
         """Enclose R to 10^−digits of its size, or of the largest sample's where it vanishes."""
@@ -133,6 +124,15 @@ class BallArithmetic:
         except NotProvedError:
             self._enclosed = kept
             return None
+
+
+def _coefficient_accuracy(interpolant: BallInterpolant) -> int:
+    """Return the bits left in the leading coefficients. Arithmetic far beyond them is wasted."""
+    factors = interpolant.numerator + interpolant.denominator
+    bits = min((f[f.degree()].rel_accuracy_bits() for f, _ in factors), default=ctx.prec)
+    if bits < 10:
+        raise NotProvedError("a leading coefficient cannot be told from zero")
+    return bits
 
 
 def _monic(factors: list[Factor], point: acb) -> acb:

@@ -21,6 +21,7 @@ from . import precision
 from .data_error import Response
 from .exact_interpolant import ExactInterpolant, exact_interpolant
 from .interpolant import BallInterpolant, Factor, ball_interpolant, degenerate_interpolant
+from .newton import sharpen
 from .residues import principal_parts
 from .roots import Factorisation, Root, factorise
 from .true_pole import Evidence
@@ -75,7 +76,7 @@ def _prove_roots(claims: EnclosureClaims, interpolant: BallInterpolant, bits: in
     try:
         guesses = [
             [
-                _newton(problem, factor.polynomial, claim.position, accuracy)
+                _from_claim(problem, factor.polynomial, claim.position, accuracy)
                 for claim in side
                 if claim.multiplicity == factor.power
             ]
@@ -90,19 +91,12 @@ def _prove_roots(claims: EnclosureClaims, interpolant: BallInterpolant, bits: in
         return factorise(problem, interpolant, guesses)
 
 
-def _newton(problem: Problem, polynomial: acb_poly, start: Disc | acb, accuracy: int) -> acb:
-    point = (centre_ball(start) - problem.origin.ball() if isinstance(start, Disc) else start).mid()
-    derivative, span = polynomial.derivative(), arb(problem.span)
-    for _ in range(accuracy.bit_length() + 4):
-        value, slope = polynomial(point), derivative(point)
-        with working_precision(accuracy):
-            step = value.mid() / slope.mid()
-            if value.contains(0) or not step.is_finite():
-                break
-            point = (point - step).mid()
-            if abs(step) < (abs(point) + span) * arb(2) ** (8 - accuracy):
-                break
-    return point
+def _from_claim(problem: Problem, polynomial: acb_poly, disc: Disc, accuracy: int) -> acb:
+    # A disc is far smaller than was asked for where another root is near, and so must the box be.
+    span = arb(problem.span)
+    depth = -(binary_exponent(radius_ball(disc) / span) or 0)
+    accuracy = min(max(accuracy, accuracy + depth - 64), ctx.prec)
+    return sharpen(polynomial, centre_ball(disc) - problem.origin.ball(), span, accuracy)
 
 
 def _flint_roots(problem: Problem, polynomial: acb_poly, accuracy: int) -> list[acb]:
@@ -114,7 +108,7 @@ def _flint_roots(problem: Problem, polynomial: acb_poly, accuracy: int) -> list[
         roots = midpoints.roots(tol=tolerance, maxprec=2 * ctx.prec)
     except ValueError:
         raise NotProvedError("the roots could not be separated") from None
-    return [_newton(problem, polynomial, root, accuracy) for root in roots]
+    return [sharpen(polynomial, root, arb(problem.span), accuracy) for root in roots]
 
 
 def _compare(

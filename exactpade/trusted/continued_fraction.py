@@ -1,6 +1,8 @@
 """Thiele's continued fraction over any field. Proof: proofs/02-continued-fraction.md."""
 
 from collections.abc import Callable, Sequence
+from itertools import repeat
+from operator import mul, sub
 from typing import Any, TypeVar
 
 from ..core.progress import report
@@ -32,8 +34,8 @@ def expand(
         used.append(node)
         coefficients.append(coefficient)
         tops, bottoms = (
-            [(x - node) * bottom for x, bottom in zip(nodes, bottoms, strict=True)],
-            [top - coefficient * bottom for top, bottom in zip(tops, bottoms, strict=True)],
+            list(map(mul, map(sub, nodes, repeat(node)), bottoms)),
+            list(map(sub, tops, map(mul, repeat(coefficient), bottoms))),
         )
     return used, coefficients
 

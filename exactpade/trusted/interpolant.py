@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from flint import acb, acb_poly, arb
+from flint import acb, acb_poly, arb, ctx
 
-from ..core.balls import is_nonzero
+from ..core.balls import is_nonzero, working_precision
 from ..core.errors import NotProvedError
 from ..core.problem import Problem
 from .continued_fraction import collapse, expand, scattered
@@ -63,7 +63,10 @@ def ball_interpolant(problem: Problem, exact: ExactInterpolant | None) -> BallIn
     used, coefficients = expand(nodes, [values[j] for j in order], acb(1), is_nonzero)
     if len(used) < len(nodes):
         raise NotProvedError("the data cannot be told from a rational function of lower degree")
-    top, bottom = collapse(used, coefficients, acb(1), acb_poly)
+    # The last coefficients have lost most bits, and bits beyond theirs would only cost time.
+    bits = max(coefficient.rel_accuracy_bits() for coefficient in coefficients[-2:]) + 32
+    with working_precision(min(max(bits, 64), ctx.prec)):
+        top, bottom = collapse(used, [+c for c in coefficients], acb(1), acb_poly)
     constant = leading_coefficient(top) / leading_coefficient(bottom)
     return BallInterpolant([Factor(top, 1)], [Factor(bottom, 1)], constant, ())
 

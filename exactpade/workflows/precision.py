@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from flint import acb, arb
 
-from ..arithmetic.ball import BallArithmetic
+from ..arithmetic.roots import prove_roots
 from ..core import disc as discs
 from ..core.balls import BITS_PER_DIGIT, bits_for, working_precision
 from ..core.errors import InputError, NotProvedError
@@ -24,6 +24,7 @@ from ..numerics.fixed_precision import Attempt, paper_method, stable_method
 from ..numerics.matching import pair_nearest_first
 from ..reconstruction import reconstruct, solve
 from ..result import Pole, Reconstruction
+from ..trusted.interpolant import ball_interpolant, degenerate_interpolant
 from ..trusted.precision import default_cap
 
 # The study repeats the reconstruction some dozens of times in pure Python.
@@ -181,6 +182,7 @@ class _Bench:
     def __init__(self, reference: Reconstruction, digits: int) -> None:
         self.reference, self.digits, self.problem = reference, digits, reference._claims.problem
         self.bits = max(discs.precision_of(pole.position) for pole in reference.poles)
+        self._exact = degenerate_interpolant(self.problem)
         self._proved = functools.cache(self._proved_digits)
         with working_precision(self.bits):
             self.targets = [self._shifted(pole.position) for pole in reference.poles]
@@ -240,11 +242,11 @@ class _Bench:
 
     def _proved_digits(self, working: int) -> tuple[float, ...]:
         report(f"proof at {working} digits")
-        bits, engine = bits_for(working), BallArithmetic(self.problem, self.digits)
-        engine.exact = self.reference._interpolant.exact  # type: ignore[attr-defined]
+        bits = bits_for(working)
         try:
             with working_precision(bits):
-                boxes = [root.box for root in engine.factorise_at(bits, bits).poles]
+                interpolant = ball_interpolant(self.problem, self._exact)
+                boxes = [root.box for root in prove_roots(self.problem, interpolant, bits, 0).poles]
         except NotProvedError:
             return (0.0,) * len(self.targets)
         with working_precision(self.bits):
