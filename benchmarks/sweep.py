@@ -6,6 +6,8 @@ python benchmarks/sweep.py
 import time
 from fractions import Fraction
 
+import numpy as np
+
 import exactpade
 from exactpade.models import HardSphereJ
 
@@ -22,7 +24,8 @@ def main():
     seconds(4, 1)
     print("| slices | one process | two | speed-up | a slice, one process |")
     for count in (125, 250, 500):
-        one, two = (min(seconds(count, jobs) for _ in range(3)) for jobs in (1, 2))
+        # A shared machine's speed drifts, so the two take turns and their means count.
+        one, two = np.mean([[seconds(count, jobs) for jobs in (1, 2)] for _ in range(5)], axis=0)
         each = 1e3 * one / count
         print(f"| {count} | {one:.1f} s | {two:.1f} s | {one / two:.2f} | {each:.0f} ms |")
 
