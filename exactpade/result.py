@@ -28,7 +28,8 @@ from .core.limits import whole_number
 from .core.numerals import brief
 from .core.samples import Samples, are_real
 from .core.solution import EnclosureClaims, PoleBounds, Zero
-from .formats.result_file import Field, Json, enclosure_json, to_text
+from .formats.json_fields import Field
+from .formats.result_file import Json, enclosure_json, to_text
 from .numerics.grid import Grid, Reals
 from .numerics.real_axis import AxisPhase
 

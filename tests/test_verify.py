@@ -242,6 +242,7 @@ def test_verify_loads_no_search_or_heuristic_code():
     assert "exactpade.trusted.checker" in ours
     assert {name for name in ours if name.split(".")[1] not in ("core", "trusted")} == {
         "exactpade.formats",
+        "exactpade.formats.json_fields",
         "exactpade.formats.result_file",
         "exactpade.formats.text",
         "exactpade.workflows",

@@ -9,7 +9,8 @@ from flint import fmpq
 
 from ..core.gaussian import to_fraction
 from ..core.numerals import format_real
-from ..formats.result_file import Field, Json, estimate_json
+from ..formats.json_fields import Field
+from ..formats.result_file import Json, estimate_json
 from .data_error import DataErrorAdvice
 from .labels import Analysis, Assessment, Kind
 from .noise_test import NoiseTest, Survival

@@ -12,7 +12,7 @@ from flint import acb, arb, fmpq, fmpz
 from .balls import binary_exponent, bits_for, widen, working_precision
 from .coercion import exact_complex
 from .errors import InputError, NotProvedError
-from .gaussian import ONE, Gaussian, from_complex, to_float, to_fraction
+from .gaussian import ONE, Gaussian, from_complex, to_fraction
 from .numerals import format_complex, format_real, ten_to
 
 # A far pole's residue holds exp(i·c2·p²), whose exponent may itself have dozens of digits.
@@ -209,14 +209,6 @@ def parts_of(disc: Disc) -> tuple[Gaussian, fmpq | None, int]:
 def centre_of(disc: Disc) -> Gaussian:
     """Return the exact centre."""
     return disc._centre.scaled(_power(disc)) if disc._scale else disc._centre
-
-
-def radius_as_float(disc: Disc) -> float | None:
-    """Round the radius for display or for an estimate."""
-    if disc._radius is None or not disc._scale:
-        return None if disc._radius is None else to_float(disc._radius)
-    with working_precision(precision_of(disc)):
-        return float(radius_ball(disc))
 
 
 def _power(disc: Disc) -> fmpq:

@@ -9,13 +9,12 @@ The answers come from how each problem is built, not from solving it. `problems`
 """
 
 from .assertions import assert_encloses, assert_interpolates, assert_poles
-from .known import KnownPole, KnownProblem, planted
+from .known import KnownProblem, planted
 from .strategies import DEGENERATE_KINDS, REGULAR_KINDS, problems
 
 __all__ = [
     "DEGENERATE_KINDS",
     "REGULAR_KINDS",
-    "KnownPole",
     "KnownProblem",
     "assert_encloses",
     "assert_interpolates",

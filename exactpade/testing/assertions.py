@@ -14,7 +14,7 @@ from ..core.disc import Disc
 from ..core.errors import InputError
 from ..core.numerals import ten_to
 from ..core.problem import Problem
-from ..core.solution import Singularity, Solution, Zero
+from ..core.solution import Solution, Zero
 from ..numerics.grid import EPSILON
 from ..numerics.matching import pair_nearest_first
 from ..phase import pose
@@ -28,7 +28,7 @@ def _fail(problem: KnownProblem, message: str) -> None:
 
 def _tolerances(known: KnownProblem, roundoff: float, safety: float) -> list[tuple[float, float]]:
     problem: Problem = pose(known.samples, known.phase, False)
-    poles = tuple(Singularity(pole.position, pole.laurent) for pole in known.poles)
+    poles = known.poles
     zeros = tuple(Zero(*pair) for pair in Counter(known.zeros).items())
     solution = Solution(poles, zeros, known.constant, known.unattainable)
     noise = fmpq(*known.noise.as_integer_ratio())

@@ -21,6 +21,7 @@ from ..core.gaussian import ONE, ZERO, Gaussian, to_fraction
 from ..core.numerals import brief
 from ..core.problem import NO_PHASE, Phase
 from ..core.samples import Samples, make_samples
+from ..core.solution import Singularity
 from ..numerics.grid import Complexes
 from ..phase import given_phase
 
@@ -28,28 +29,11 @@ from ..phase import given_phase
 PHASED_DIGITS = 60
 
 
-@dataclass(frozen=True)
-class KnownPole:
-    """An exact pole; `laurent[k]` multiplies (z − position)^−(k+1)."""
-
-    position: Disc
-    laurent: tuple[Disc, ...]
-
-    @property
-    def multiplicity(self) -> int:
-        """The order of the pole."""
-        return len(self.laurent)
-
-    @property
-    def residue(self) -> Disc:
-        """The residue, phase factor included."""
-        return self.laurent[0]
-
-
 @dataclass(frozen=True, repr=False)
 class KnownProblem:
     """Exact samples, and the function that they were taken from.
 
+    Each pole has `position`, `multiplicity`, `residue` and `laurent`, as a result's poles do.
     If `noise` is 0 that function is exactly the approximant. Otherwise each sample is within
     `noise` of it. `unattainable` lists the indices of samples that were moved off it on purpose.
     """
@@ -57,7 +41,7 @@ class KnownProblem:
     kind: str
     samples: Samples
     phase: tuple[Fraction, ...] | None
-    poles: tuple[KnownPole, ...]
+    poles: tuple[Singularity, ...]
     zeros: tuple[Disc, ...]
     constant: Disc
     noise: float = 0.0
@@ -128,7 +112,9 @@ def planted(
         if order > 1 and not quadratic.is_constant():
             raise InputError("a multiple pole can be planted only without a phase")
         series = _series(pole, factor, above, [other for other in below if other != pole], order)
-        known.append(KnownPole(discs.exact(pole), tuple(with_phase(c, pole) for c in series[::-1])))
+        known.append(
+            Singularity(discs.exact(pole), tuple(with_phase(c, pole) for c in series[::-1]))
+        )
     return KnownProblem(
         "planted",
         make_samples(points, [discs.centre_of(value) for value in values]),
