@@ -15,7 +15,7 @@ def smooth_phase(zeros: Complexes, poles: Complexes, strip: float, points: Reals
 def minimax_quadratic(points: Reals, heights: Reals) -> Reals:
     """Return the quadratic with the least largest error, by Stiefel's exchange of one point.
 
-    A linear program gives the same answer twenty or more times more slowly.
+    A linear program gives the same answer, but takes at least twenty times as long.
     """
     design = np.vander(points, 3, increasing=True)
     reference = np.linspace(0, len(points) - 1, 4).round().astype(int)
