@@ -3,6 +3,7 @@ import functools
 import io
 import json
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -11,6 +12,7 @@ from helpers import run
 
 from exactpade import ExactPadeWarning, InputError, sweep, sweep_table, verify
 from exactpade.analysis.linking import Frame, Sighting, link
+from exactpade.cli.reports import show_sweep
 from exactpade.models import HardSphereJ
 
 NODES = np.arange(24.0)
@@ -139,6 +141,16 @@ def test_table_csv_and_range(tmp_path):
     assert [float(row["re"]) for row in rows] == pytest.approx(8.3 + 4 * PARAMETERS)
     assert "Trajectory 1: 8 points" in run("sweep", table, "--jobs", 1).stdout
     assert len(sweep_table(table, arithmetic="float", jobs=1).trajectories[0].points) == 8
+
+
+@pytest.mark.parametrize("ambiguous", [False, True])
+def test_the_link_column_shows_only_for_an_ambiguous_link(ambiguous, capsys):
+    trajectory = reference().trajectories[0]
+    *earlier, last = trajectory.points
+    flagged = replace(trajectory, points=(*earlier, replace(last, ambiguous=ambiguous)))
+    show_sweep(replace(reference(), trajectories=(flagged,)), 15, everything=False)
+    text = capsys.readouterr().out
+    assert text.count("link") == text.count("ambiguous") == int(ambiguous)
 
 
 @pytest.mark.parametrize(

@@ -115,9 +115,9 @@ def show_precision(study: PrecisionStudy, *, everything: bool) -> None:
     ]
     say("")
     paragraph(
-        f"Do doubles suffice for the {len(study.leading_poles)} leading poles? By the stable "
-        f"method: {answers[0]}. By PADE_II's algorithm: {answers[1]}; in doubles it misses its "
-        f"input by {rough(study.paper_misfit_in_doubles)}."
+        f"Do doubles suffice for {study.digits} digits of the {len(study.leading_poles)} leading "
+        f"poles? By the stable method: {answers[0]}. By PADE_II's algorithm: {answers[1]}; in "
+        f"doubles it misses its input by {rough(study.paper_misfit_in_doubles)}."
     )
 
 
@@ -146,9 +146,9 @@ def show_sweep(sweep: Sweep, digits: int, *, everything: bool) -> None:
             ]
             for point in shown
         )
-        table(
-            ["parameter", "pole", "uncertainty\n(estimate)", "radius\n(proved)", "residue", "link"],
-            rows,
-        )
+        headings = ["parameter", "pole", "uncertainty\n(estimate)", "radius\n(proved)", "residue"]
+        if any(point.ambiguous for point in shown):
+            headings.append("link")
+        table(headings, (row[: len(headings)] for row in rows))
     for failure in sweep.failures:
         paragraph(f"failed at {exact_text(failure.parameter)}: {failure.message}")
