@@ -67,8 +67,8 @@ def _show_table(result: Reconstruction, poles: list[Pole], with_reasons: bool) -
             )
         for line, (name, disc, uncertainty) in enumerate(parts):
             row = [str(number), pole.kind] if line == 0 else ["", ""]
-            row += [name, trusted(disc, uncertainty, most), rough(uncertainty)]
-            yield [*row, radius_text(disc)] if proved else row
+            row += [name, trusted(disc, uncertainty, most), rough(uncertainty), radius_text(disc)]
+            yield row
         remarks = [("why", pole.reason)] if with_reasons else []
         if pole.survival is not None:
             scatter = f", scatter {rough(pole.survival.scatter)}" if pole.survival.rate else ""
@@ -85,10 +85,7 @@ def _show_zeros(result: Reconstruction) -> None:
         [trusted(z.position, 0, digits_shown(result)), str(z.multiplicity), radius_text(z.position)]
         for z in result.zeros
     )
-    table(
-        ["zero of the approximant", "order", "radius (proved)"][:columns],
-        (r[:columns] for r in rows),
-    )
+    table(["zero of the approximant", "order", "radius (proved)"][:columns], rows)
 
 
 def _show_data_error(result: Reconstruction, poles: list[Pole]) -> None:

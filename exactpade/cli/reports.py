@@ -149,6 +149,6 @@ def show_sweep(sweep: Sweep, digits: int, *, everything: bool) -> None:
         headings = ["parameter", "pole", "uncertainty\n(estimate)", "radius\n(proved)", "residue"]
         if any(point.ambiguous for point in shown):
             headings.append("link")
-        table(headings, (row[: len(headings)] for row in rows))
+        table(headings, rows)
     for failure in sweep.failures:
         paragraph(f"failed at {exact_text(failure.parameter)}: {failure.message}")

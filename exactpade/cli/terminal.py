@@ -41,7 +41,10 @@ def paragraph(text: str, *, indent: str = "") -> None:
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Print a table within the width. Cells are plain text, and long ones fold."""
+    """Print a table within the width. Cells are plain text, and long ones fold.
+
+    Cells past the last heading are left out, so the headings alone choose the optional columns.
+    """
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -51,7 +54,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     for heading in headings:
         grid.add_column(Text(heading), overflow="fold")
     for row in rows:
-        grid.add_row(*map(Text, row))
+        grid.add_row(*map(Text, row[: len(headings)]))
     console = Console(width=WIDTH, file=io.StringIO(), color_system=None)
     with console.capture() as captured:
         console.print(grid)
