@@ -7,15 +7,16 @@ from typing import Any
 
 from flint import fmpq
 
-from .analysis.data_error import DataErrorAdvice, DataErrorProver, narrower_range
+from .analysis.data_error import DataErrorProver, narrower_range
 from .arithmetic import interpolant
 from .arithmetic.ball import BallArithmetic
-from .core.coercion import exact_real, is_scalar
+from .core.coercion import is_scalar
 from .core.errors import ExactPadeWarning, InputError
+from .core.estimates import DataErrorAdvice
 from .core.limits import check_digits, check_points, whole_number
 from .core.numerals import brief
 from .core.problem import Problem
-from .core.samples import Samples, error_bounds, make_samples
+from .core.samples import Samples, make_samples, with_error_bars
 from .core.solution import EnclosureClaims, Solution
 from .phase import pose
 from .result import Estimates, Reconstruction
@@ -50,8 +51,8 @@ def reconstruct(
         parity: Multiply each value by exp(iπx) first. R then interpolates the changed values.
         data_error: A bound on |error| for all samples, or one for each. Fills each pole's
             `under_data_error`, or else its `data_error_advice`.
-        noise_level: The samples' error, for the estimates only. By default it is estimated from
-            the data, and is at least the data error.
+        noise_level: The error of all samples, or of each, for the estimates only. By default it is
+            estimated from the data, and is at least the data error.
         max_points, max_digits, max_bits: Replace the limits on samples, on digits and on working
             precision.
 
@@ -68,16 +69,14 @@ def reconstruct(
     if hasattr(nodes, "__len__") and not is_scalar(nodes):
         check_points(len(nodes), arithmetic, max_points)
     samples = make_samples(nodes, values)
+    samples = with_error_bars(samples, data_error=data_error, noise_level=noise_level)
     check_points(len(samples), arithmetic, max_points)
     digits = check_digits(digits, max_digits)
     if max_bits is not None:
         max_bits = whole_number("max_bits", max_bits, least=2)
-    errors = None if data_error is None else error_bounds(data_error, len(samples))
+    errors, noise = samples.data_error, samples.noise_level
     if errors and arithmetic == "float":
         raise InputError("discs under a data error need a proof: use ball or exact arithmetic")
-    noise = None if noise_level is None else exact_real(noise_level, "noise level")
-    if noise is not None and noise < 0:
-        raise InputError("the noise level cannot be negative")
 
     def posed(chosen: Samples) -> Problem:
         return pose(chosen, phase, parity, arithmetic)
@@ -98,7 +97,7 @@ def solve(
     digits: int,
     *,
     errors: tuple[fmpq, ...] | None = None,
-    noise: fmpq | None = None,
+    noise: tuple[fmpq, ...] | None = None,
     max_bits: int | None = None,
 ) -> Reconstruction:
     """Reconstruct from input that is already checked. Warnings are recorded, not issued."""

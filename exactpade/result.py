@@ -5,33 +5,35 @@ from __future__ import annotations
 import cmath
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, overload
 
 import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from .analysis import stored
-from .analysis.data_error import DataErrorAdvice
-from .analysis.labels import Analysis, Assessment, Kind, analyse
-from .analysis.noise_test import NoiseTest, Survival, noise_test
-from .arithmetic import Interpolant, interpolant
+from .analysis.labels import analyse
+from .analysis.noise_test import noise_test
+from .arithmetic import Interpolant
 from .arithmetic.exact import ContinuedFraction, ExactArithmetic
 from .core import disc as discs
 from .core.balls import working_precision
 from .core.coercion import exact_complex, exact_real, is_scalar
 from .core.disc import Disc
 from .core.errors import InputError, NotProvedError
+from .core.estimates import Analysis, Assessment, DataErrorAdvice, NoiseTest
 from .core.gaussian import Gaussian, to_float, to_fraction
 from .core.limits import whole_number
 from .core.numerals import brief
+from .core.problem import Phase, Problem
 from .core.samples import Samples, are_real
-from .core.solution import EnclosureClaims, PoleBounds, Zero
-from .formats.json_fields import Field
-from .formats.result_file import Json, enclosure_json, to_text
+from .core.solution import EnclosureClaims, Zero
+from .formats.results.document import to_text
+from .formats.results.enclosure import enclosure_json
+from .formats.results.estimates import add_estimates
 from .numerics.grid import Grid, Reals
 from .numerics.real_axis import AxisPhase
+from .surface import Approximant, Pole
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Estimates:
     """Works out the estimates of all poles together, on first use, unless a file gave them."""
 
     claims: EnclosureClaims
-    noise_level: fmpq | None = None
+    noise_level: tuple[fmpq, ...] | None = None
     from_file: Analysis | None = None
 
     @cached_property
@@ -51,75 +53,16 @@ class Estimates:
             claims.solution,
             in_floats=claims.arithmetic == "float",
             noise_level=self.noise_level,
-            least_noise=max(claims.data_error) if claims.data_error else None,
+            least_noise=claims.data_error,
         )
 
-
-@dataclass(frozen=True, repr=False)
-class Pole:
-    """A pole of the approximant.
-
-    Proved, except in float arithmetic: `position`, `multiplicity`, `residue`, and `laurent`,
-    whose item k multiplies (z − position)^−(k+1). Proved for all data within the data error:
-    `under_data_error`. All the rest are estimates.
-    """
-
-    position: Disc
-    multiplicity: int
-    residue: Disc
-    laurent: tuple[Disc, ...]
-    under_data_error: PoleBounds | None
-    data_error_advice: DataErrorAdvice | None
-    survival: Survival | None
-    _estimates: Estimates = field(compare=False)
-    _index: int = field(compare=False)
-
-    @property
-    def _assessment(self) -> Assessment:
-        return self._estimates.analysis.poles[self._index]
-
-    @property
-    def condition(self) -> float:
-        """Σ_j |∂position/∂S_j|; infinite at a multiple pole."""
-        return self._assessment.condition
-
-    @property
-    def uncertainty(self) -> float:
-        """The condition times the noise level: how far off the physical pole may be."""
-        return self._assessment.uncertainty
-
-    @property
-    def residue_condition(self) -> float:
-        """Σ_j |∂residue/∂S_j|."""
-        return self._assessment.residue_condition
-
-    @property
-    def residue_uncertainty(self) -> float:
-        """The residue's condition times the noise level."""
-        return self._assessment.residue_uncertainty
-
-    @property
-    def significance(self) -> float:
-        """The change of the data that would remove the pole, as a multiple of the noise."""
-        return self._assessment.significance
-
-    @property
-    def kind(self) -> Kind:
-        """The label "true", "froissart" or "border"."""
-        return self._assessment.kind
-
-    @property
-    def reason(self) -> str:
-        """Why the pole has its label."""
-        return self._assessment.reason
-
-    def __repr__(self) -> str:
-        order = f", multiplicity={self.multiplicity}" if self.multiplicity > 1 else ""
-        return f"Pole(position={self.position}{order}, residue={self.residue})"
+    def of_pole(self, index: int) -> Assessment:
+        """Return one pole's estimates."""
+        return self.analysis.poles[index]
 
 
 @dataclass(frozen=True, repr=False)
-class Reconstruction:
+class Reconstruction(Approximant[Pole]):
     """The approximant R(z) = constant·exp(iφ(z))·Π(z − zero)/Π(z − pole). See `reconstruct`."""
 
     _claims: EnclosureClaims
@@ -176,17 +119,10 @@ class Reconstruction:
                 self._claims.under_data_error[index],
                 self._advice[index],
                 self.noise_test.survival[index] if self.noise_test else None,
-                self._estimates,
-                index,
+                partial(self._estimates.of_pole, index),
             )
             for index, pole in enumerate(self._claims.solution.poles)
         )
-
-    @property
-    def true_poles(self) -> tuple[Pole, ...]:
-        """The poles labelled true, the least uncertain first."""
-        found = (pole for pole in self.poles if pole.kind == "true")
-        return tuple(sorted(found, key=lambda pole: (pole.uncertainty, pole.condition)))
 
     @property
     def zeros(self) -> tuple[Zero, ...]:
@@ -281,7 +217,8 @@ class Reconstruction:
 
     def to_json(self) -> str:
         """Write the result and its certificate, for `verify` and `load`."""
-        return to_text(document_of(self))
+        document, analysis = enclosure_json(self._claims), self._estimates.analysis
+        return to_text(add_estimates(document, analysis, self._advice, self.noise_test))
 
     @property
     def _exact(self) -> ExactArithmetic:
@@ -311,20 +248,11 @@ class Reconstruction:
         )
 
 
-def document_of(result: Reconstruction) -> Json:
-    """Return the claims and the estimates as one JSON object."""
-    document = enclosure_json(result._claims)
-    stored.write(document, result._estimates.analysis, result._advice, result.noise_test)
-    return document
-
-
-def from_document(claims: EnclosureClaims, document: Field) -> Reconstruction:
-    """Make a result from what a file holds."""
-    if claims.degrees != claims.solution.degrees or sum(claims.degrees) >= len(claims.problem):
-        raise InputError("degrees: they do not agree with the poles, zeros and samples listed")
-    analysis, advice, noise = stored.read(document)
-    engine = interpolant(claims.arithmetic, claims.problem, claims.digits)
-    return Reconstruction(claims, advice, Estimates(claims, from_file=analysis), engine, noise)
+def problem_of(result: Reconstruction) -> Problem:
+    """Return the exact problem that a result is about."""
+    return Problem(
+        result.samples, Phase(*(fmpq(*c.as_integer_ratio()) for c in result.phase)), result.parity
+    )
 
 
 def _exact_points(z: Any) -> tuple[list[Gaussian], tuple[int, ...]]:

@@ -14,6 +14,7 @@ LAYERS = [
     "phase",
     "arithmetic",
     "analysis",
+    "surface",
     "result",
     "reconstruction",
     "models",

@@ -143,7 +143,7 @@ def test_a_float_result_has_no_certificate():
     [
         ("", "not valid JSON"),
         ("[" * 100_000, "not valid JSON"),
-        ('{"format": "exactpade/2"}', "this version reads"),
+        ('{"format": "exactpade/99"}', "this version reads"),
         ('{"format": "exactpade/1", "format": "exactpade/1"}', "same key twice"),
         ('{"format": "exactpade/1"}', "'statement' is missing"),
         ("[1]", "expected an object"),
@@ -240,12 +240,6 @@ def test_verify_loads_no_search_or_heuristic_code():
     modules = set(loaded.stdout.split())
     ours = {name for name in modules if name.startswith("exactpade.")}
     assert "exactpade.trusted.checker" in ours
-    assert {name for name in ours if name.split(".")[1] not in ("core", "trusted")} == {
-        "exactpade.formats",
-        "exactpade.formats.json_fields",
-        "exactpade.formats.result_file",
-        "exactpade.formats.text",
-        "exactpade.workflows",
-        "exactpade.workflows.verify",
-    }
+    assert {name.split(".")[1] for name in ours} == {"core", "trusted", "formats", "workflows"}
+    assert {name for name in ours if ".workflows." in name} == {"exactpade.workflows.verify"}
     assert not modules & {"numpy", "scipy", "sympy", "mpmath"}

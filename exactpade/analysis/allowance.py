@@ -1,6 +1,8 @@
 """The error that a backward-stable method may make in floating point."""
 
 import math
+from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
@@ -8,13 +10,21 @@ from ..core.gaussian import to_float
 from ..core.problem import Problem
 from ..core.solution import Singularity
 from ..numerics.grid import EPSILON
-from .labels import Assessment
+
+
+class Conditioned(Protocol):
+    """A pole, or its assessment."""
+
+    @property
+    def condition(self) -> float: ...
+    @property
+    def residue_condition(self) -> float: ...
 
 
 def allowances(
     problem: Problem,
-    poles: tuple[Singularity, ...],
-    assessments: tuple[Assessment, ...],
+    poles: Sequence[Singularity],
+    assessments: Sequence[Conditioned],
     roundoff: float = EPSILON,
 ) -> list[tuple[float, float]]:
     """Return, for each pole, the error allowed in its position and in its residue.

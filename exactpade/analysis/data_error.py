@@ -1,7 +1,6 @@
 """Asks for discs under a data error, and finds what would work where the proof refuses."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 
 from flint import fmpq
@@ -22,18 +21,6 @@ from ..trusted.data_error import Perturbation, Response
 _LADDER = (10, 12, 15, 18, 22, 27, 33, 39, 47, 56, 68, 82)
 _DECADES = 120
 _WINDOW_SIZES = (61, 45, 35, 29, 25, *range(21, 2, -1))
-
-
-@dataclass(frozen=True)
-class DataErrorAdvice:
-    """Why a pole has no discs under the data error, and what was found to work instead.
-
-    With one bound a sample, `largest_error` is the largest of them after all are scaled alike.
-    """
-
-    reason: str
-    largest_error: Fraction | None
-    narrower_range: tuple[Fraction, Fraction] | None
 
 
 class DataErrorProver:

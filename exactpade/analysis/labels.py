@@ -7,18 +7,16 @@ The thresholds were set on seeds 0 to 239 of benchmarks/labels.py.
 """
 
 import math
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Sequence
 
 import numpy as np
 from flint import fmpq
 
+from ..core.estimates import Analysis, Assessment, Kind
 from ..core.problem import Problem
 from ..core.solution import Solution
 from ..numerics.grid import EPSILON, Complexes, Grid, Reals
 from .sensitivity import Sensitivity, sensitivity
-
-Kind = Literal["true", "froissart", "border"]
 
 # A true pole's support is at least this many times the noise.
 MIN_SIGNIFICANCE = 7
@@ -34,27 +32,6 @@ MAX_DOUBLET_GAP = 0.05
 PEAK_TO_TYPICAL = 2
 
 
-@dataclass(frozen=True)
-class Assessment:
-    """Estimates for one pole."""
-
-    condition: float
-    uncertainty: float
-    residue_condition: float
-    residue_uncertainty: float
-    significance: float
-    kind: Kind
-    reason: str
-
-
-@dataclass(frozen=True)
-class Analysis:
-    """The noise level in use, and an assessment of each pole."""
-
-    noise_level: float
-    poles: tuple[Assessment, ...]
-
-
 def scales(poles: Complexes, nodes: Complexes) -> Reals:
     """Return each pole's distance from the nearest node, but at least the node spacing there."""
     distances = np.sort(np.abs(poles[:, None] - nodes), axis=1)
@@ -68,23 +45,24 @@ def analyse(
     solution: Solution,
     *,
     in_floats: bool,
-    noise_level: fmpq | None = None,
-    least_noise: fmpq | None = None,
+    noise_level: Sequence[fmpq] | None = None,
+    least_noise: Sequence[fmpq] | None = None,
 ) -> Analysis:
-    """Assess every pole, for the given noise level or one estimated from the data."""
+    """Assess every pole, for the given noise of each sample or one estimated from the data."""
+    given, least = (max(bars) if bars else None for bars in (noise_level, least_noise))
     if not solution.poles:
-        return Analysis(_exp(_log(noise_level or least_noise or fmpq(0))), ())
+        return Analysis(_exp(_log(given or least or fmpq(0))), ())
     grid = Grid.of(problem)
     with np.errstate(all="ignore"):
         found = sensitivity(problem, solution, grid)
         support = -_log_sum(2 * found.log_strength) / 2
         log_scales = np.log(scales(found.poles, grid.nodes))
         rational = _is_rational(problem, solution, grid)
-        if noise_level is not None:
-            noise = _log(noise_level / grid.size)
+        if given is not None:
+            noise = _log(given / grid.size)
         else:
             plateau = -math.inf if rational else _plateau(support, found, log_scales)
-            noise = max(plateau + math.log(PEAK_TO_TYPICAL), _log((least_noise or 0) / grid.size))
+            noise = max(plateau + math.log(PEAK_TO_TYPICAL), _log((least or 0) / grid.size))
         if in_floats:
             noise = max(noise, math.log(len(problem) * EPSILON / 2))
         position, residue = _log_sum(found.log_position), _log_sum(found.log_residue)

@@ -1,13 +1,14 @@
 """The noise test of PADE_II: reconstruct again from spoiled data and see which poles stay."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from flint import fmpq
 
 from ..arithmetic import interpolant
 from ..core.disc import centre_of
+from ..core.estimates import NoiseTest, Survival
 from ..core.gaussian import Gaussian, to_float
 from ..core.problem import Problem
 from ..core.progress import report
@@ -21,25 +22,6 @@ from .labels import scales
 MAX_MOVE = 0.1
 # … and its residue changes by less than this fraction.
 MAX_RESIDUE_CHANGE = 0.5
-
-
-@dataclass(frozen=True)
-class Survival:
-    """The fraction of runs that kept a pole, and its RMS distance in those (NaN if none did)."""
-
-    rate: float
-    scatter: float
-
-
-@dataclass(frozen=True)
-class NoiseTest:
-    """The outcome of noisy runs: a `Survival` for each pole, and every run's poles and zeros."""
-
-    factor: float
-    seed: int
-    survival: tuple[Survival, ...]
-    poles: tuple[tuple[complex, ...], ...]
-    zeros: tuple[tuple[complex, ...], ...]
 
 
 def add_noise(problem: Problem, factor: fmpq, generator: np.random.Generator) -> Samples:

@@ -1,10 +1,12 @@
-"""The table of `exactpade poles`."""
+"""The printed form of a reconstruction."""
 
 from collections import Counter
-from collections.abc import Iterator
 
-from ..result import Pole, Reconstruction
-from .digits import exact_text, phase_line, radius_text, rough, trusted, whole_disc
+from ..formats.readable import exact_text, radius_text, rough, trusted, whole_disc
+from ..result import Reconstruction
+from ..surface import Pole
+from .output import show_input
+from .pole_table import show_pole_table
 from .terminal import paragraph, say, table
 
 # Poles shown when none is labelled true.
@@ -23,7 +25,7 @@ def show_poles(result: Reconstruction, *, everything: bool) -> None:
             len(result.samples), *result.degrees, result.arithmetic
         )
     )
-    paragraph(phase_line(result.phase, result.parity))
+    show_input(result)
     for note in result.notes:
         paragraph(f"note: {note}")
     true = list(result.true_poles)
@@ -41,7 +43,7 @@ def show_poles(result: Reconstruction, *, everything: bool) -> None:
     if rest and not true and 2 * repeats > len(result.samples):
         say(f"{repeats} values are equal, and can outvote the others; leave them out with --range.")
     if shown:
-        _show_table(result, shown, everything)
+        show_pole_table(shown, digits_shown(result), with_reasons=everything)
     if folded:
         kinds = ", ".join(
             f"{n} {kind}" for kind, n in sorted(Counter(p.kind for p in folded).items())
@@ -53,30 +55,6 @@ def show_poles(result: Reconstruction, *, everything: bool) -> None:
     if shown:
         _show_data_error(result, shown)
         _show_legend(result)
-
-
-def _show_table(result: Reconstruction, poles: list[Pole], with_reasons: bool) -> None:
-    proved, most = result.arithmetic != "float", digits_shown(result)
-
-    def rows(number: int, pole: Pole) -> Iterator[list[str]]:
-        order = "pole" if pole.multiplicity == 1 else f"pole, order {pole.multiplicity}"
-        parts = [(order, pole.position, pole.uncertainty)]
-        for k, coefficient in enumerate(pole.laurent, 1):
-            parts.append(
-                ("residue" if k == 1 else f"Laurent -{k}", coefficient, pole.residue_uncertainty)
-            )
-        for line, (name, disc, uncertainty) in enumerate(parts):
-            row = [str(number), pole.kind] if line == 0 else ["", ""]
-            row += [name, trusted(disc, uncertainty, most), rough(uncertainty), radius_text(disc)]
-            yield row
-        remarks = [("why", pole.reason)] if with_reasons else []
-        if pole.survival is not None:
-            scatter = f", scatter {rough(pole.survival.scatter)}" if pole.survival.rate else ""
-            remarks.append(("noise test", f"survival {pole.survival.rate:.0%}{scatter}"))
-        yield from (["", "", name, text] for name, text in remarks)
-
-    headings = ["#", "kind", "", "value", "uncertainty\n(estimate)", "radius\n(proved)"]
-    table(headings[: 5 + proved], (row for k, pole in enumerate(poles, 1) for row in rows(k, pole)))
 
 
 def _show_zeros(result: Reconstruction) -> None:

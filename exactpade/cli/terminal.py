@@ -19,12 +19,19 @@ WIDTH = 100
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
+def write(text: str, *, error: bool = False) -> None:
+    """Write text as it is. If the reader has left, as `head` does, the command still finishes."""
+    stream = sys.stderr if error else sys.stdout
+    try:
+        stream.write(text)
+        stream.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def say(text: str, *, error: bool = False) -> None:
     """Print a line. Control characters from a user's file are shown, not obeyed."""
-    print(
-        _CONTROL.sub(lambda found: repr(found[0])[1:-1], text),
-        file=sys.stderr if error else sys.stdout,
-    )
+    write(_CONTROL.sub(lambda found: repr(found[0])[1:-1], text) + "\n", error=error)
 
 
 def paragraph(text: str, *, indent: str = "") -> None:
@@ -63,7 +70,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 
 @contextmanager
-def command() -> Iterator[None]:
+def reporting() -> Iterator[None]:
     """Turn the library's warnings and errors into messages and exit statuses."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -77,13 +84,10 @@ def command() -> Iterator[None]:
             warnings.simplefilter("always", ExactPadeWarning)
             warnings.showwarning = show
             yield
-        sys.stdout.flush()
     except (InputError, NotProvedError) as failure:
         is_input = isinstance(failure, InputError)
         say(f"error: {failure}" if is_input else str(failure), error=True)
         raise typer.Exit(2 if is_input else 1) from None
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except MemoryError:
         say("error: the problem does not fit in memory", error=True)
         raise typer.Exit(2) from None

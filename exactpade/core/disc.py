@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import cmath
-from dataclasses import dataclass
+import math
+import re
+from decimal import Context
 from fractions import Fraction
 from typing import Any
 
@@ -18,10 +20,13 @@ from .numerals import format_complex, format_real, ten_to
 # A far pole's residue holds exp(i·c2·p²), whose exponent may itself have dozens of digits.
 # Past this size the power of ten is kept apart instead of being multiplied out.
 MAX_EXPANDED_EXPONENT = 20_000
+_FORMAT_SPEC = re.compile(
+    r"(?P<align>(?:.?[<>^])?)(?P<sign>[-+ ]?)(?P<width>\d*)(?P<group>,?)"
+    r"\.(?P<places>\d+)(?P<form>[eEfFgG]?)"
+)
 _TEN, _HALF = arb(10), acb(0.5, 0.5)
 
 
-@dataclass(frozen=True, slots=True, repr=False)
 class Disc:
     """A closed disc in the complex plane, with an exact centre and radius.
 
@@ -34,9 +39,20 @@ class Disc:
     (True, True, (0.3333333333333333+0j))
     """
 
-    _centre: Gaussian
-    _radius: fmpq | None
-    _scale: int = 0
+    # Not a dataclass, which pandas would take apart into these private fields.
+    __slots__ = ("_centre", "_radius", "_scale")
+
+    def __init__(self, _centre: Gaussian, _radius: fmpq | None, _scale: int = 0) -> None:
+        self._centre, self._radius, self._scale = _centre, _radius, _scale
+
+    def __eq__(self, other: object) -> bool:
+        return parts_of(self) == parts_of(other) if isinstance(other, Disc) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(parts_of(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Disc, parts_of(self)
 
     @property
     def re(self) -> Fraction:
@@ -58,6 +74,37 @@ class Disc:
             return complex(self._centre)
         with working_precision(precision_of(self)):
             return complex(centre_ball(self))
+
+    @property
+    def real(self) -> float:
+        """The real part of the centre, rounded to a double."""
+        return complex(self).real
+
+    @property
+    def imag(self) -> float:
+        """The imaginary part of the centre, rounded to a double."""
+        return complex(self).imag
+
+    def __abs__(self) -> float:
+        return math.hypot(self.real, self.imag)
+
+    def __format__(self, spec: str) -> str:
+        """Format the centre as a complex number, with its own digits where a double has too few."""
+        if not spec:
+            return str(self)
+        text, parts = format(complex(self), spec), _FORMAT_SPEC.fullmatch(spec)
+        if parts is None or self._scale:
+            return text
+        places = int(parts["places"])
+        whole = len(f"{abs(self):.0f}") if parts["form"] in ("f", "F") else 0
+        if whole + places <= 15 and cmath.isfinite(self):
+            return text
+        context = Context(prec=self._centre.height() + places + 20)
+        re, im = (context.divide(x.numerator, x.denominator) for x in (self.re, self.im))
+        form = f"{parts['group']}.{places}{parts['form']}"
+        return format(
+            f"{re:{parts['sign']}{form}}{im:+{form}}j", (parts["align"] or ">") + parts["width"]
+        )
 
     def contains(self, number: object) -> bool:
         """Say whether a number, or all of a ball or of another disc, certainly lies inside."""
@@ -209,6 +256,17 @@ def parts_of(disc: Disc) -> tuple[Gaussian, fmpq | None, int]:
 def centre_of(disc: Disc) -> Gaussian:
     """Return the exact centre."""
     return disc._centre.scaled(_power(disc)) if disc._scale else disc._centre
+
+
+def radius_about_double(disc: Disc) -> float | None:
+    """Return a double that bounds the distance from `complex(disc)` to all of the disc."""
+    if disc._radius is None:
+        return None
+    with working_precision(precision_of(disc)):
+        bound = abs(centre_ball(disc) - acb(complex(disc))) + radius_ball(disc)
+        if not bound.is_finite():
+            return math.inf
+        return 0.0 if bound.is_zero() else math.nextafter(float(bound.upper()), math.inf)
 
 
 def _power(disc: Disc) -> fmpq:

@@ -45,6 +45,8 @@ class Problem:
     samples: Samples
     phase: Phase = NO_PHASE
     parity: bool = False
+    degrees: tuple[int, int] | None = None
+    """Bounds (m, n) on deg P and deg Q, with m + n + 1 = N; None for the diagonal choice."""
 
     def __len__(self) -> int:
         return len(self.samples)
@@ -52,7 +54,7 @@ class Problem:
     @property
     def full_degrees(self) -> tuple[int, int]:
         """The degrees of P and Q for generic data."""
-        return len(self) // 2, (len(self) - 1) // 2
+        return self.degrees or (len(self) // 2, (len(self) - 1) // 2)
 
     @cached_property
     def order(self) -> list[int]:

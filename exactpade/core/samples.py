@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from flint import fmpq
@@ -14,6 +14,8 @@ from .doubles import Doubles
 from .errors import ExactPadeWarning, InputError
 from .gaussian import Gaussian
 from .numerals import brief
+
+ERROR_BARS = ("data_error", "noise_level", "sigma")
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,6 +28,12 @@ class Samples:
     nodes: Sequence[Gaussian]
     values: Sequence[Gaussian]
     notes: tuple[str, ...] = field(default=(), compare=False)
+    reading: str = field(default="", compare=False)
+    """Which columns of a file were read, as what, and which were left out."""
+    data_error: tuple[fmpq, ...] | None = field(default=None, compare=False)
+    """Error bars that came with the samples; each is the default of the option of its name."""
+    noise_level: tuple[fmpq, ...] | None = field(default=None, compare=False)
+    sigma: tuple[fmpq, ...] | None = field(default=None, compare=False)
 
     def __len__(self) -> int:
         return len(self.nodes)
@@ -50,11 +58,21 @@ class Samples:
 
 def subset(samples: Samples, indices: Sequence[int]) -> Samples:
     """Return the samples at the given positions."""
-    return Samples(
-        tuple(samples.nodes[index] for index in indices),
-        tuple(samples.values[index] for index in indices),
-        samples.notes,
-    )
+    columns = {name: getattr(samples, name) for name in ("nodes", "values", *ERROR_BARS)}
+    kept: dict[str, Any] = {
+        name: tuple(column[j] for j in indices) for name, column in columns.items() if column
+    }
+    return replace(samples, **kept)
+
+
+def with_error_bars(samples: Samples, **given: Any) -> Samples:
+    """Attach each of `ERROR_BARS` that is not None: one number, or one for each sample."""
+    bars: dict[str, Any] = {
+        name: error_bounds(value, len(samples), name.replace("_", " "))
+        for name, value in given.items()
+        if value is not None
+    }
+    return replace(samples, **bars) if bars else samples
 
 
 def are_real(nodes: Iterable[Gaussian]) -> bool:
@@ -64,18 +82,18 @@ def are_real(nodes: Iterable[Gaussian]) -> bool:
 
 def make_samples(nodes: Any, values: Any) -> Samples:
     """Validate what a caller passed: two sequences of numbers, or `Samples` alone."""
-    notes: tuple[str, ...] = ()
     if isinstance(nodes, Samples):
         if values is not None:
             raise InputError("pass Samples alone, or nodes and values")
-        nodes, values, notes = nodes.nodes, nodes.values, nodes.notes
+        checked = make_samples(nodes.nodes, nodes.values)
+        return replace(nodes, nodes=checked.nodes, values=checked.values)
     points, heights = Doubles.of(nodes), Doubles.of(values)
     if points and heights and len(set(points.numbers)) == len(points) == len(heights):
         return Samples(points, heights)
     nodes, values = exact_numbers(nodes, "nodes"), exact_numbers(values, "values")
     if len(nodes) != len(values):
         raise InputError(f"lengths differ: {len(nodes)} nodes but {len(values)} values")
-    return distinct_samples(nodes, values, "index {}".format, notes)
+    return distinct_samples(nodes, values, "index {}".format)
 
 
 def distinct_samples(
@@ -104,15 +122,14 @@ def distinct_samples(
     return Samples(tuple(first_seen), tuple(values[index] for index in kept), tuple(notes))
 
 
-def error_bounds(data_error: Any, count: int) -> tuple[fmpq, ...]:
-    """Return one exact, non-negative bound for each sample."""
-    if is_scalar(data_error):
-        bounds = [exact_real(data_error, "data error")] * count
+def error_bounds(given: Any, count: int, name: str = "data error") -> tuple[fmpq, ...]:
+    """Return one exact, non-negative number for each sample."""
+    if is_scalar(given):
+        bounds = [exact_real(given, name)] * count
     else:
-        given = as_list(data_error, "data error")
-        if len(given) != count:
-            raise InputError(f"data error: {len(given)} bounds for {count} distinct samples")
-        bounds = [exact_real(bound, f"data error[{index}]") for index, bound in enumerate(given)]
+        if len(items := as_list(given, name)) != count:
+            raise InputError(f"{name}: {len(items)} bounds for {count} distinct samples")
+        bounds = [exact_real(bound, f"{name}[{index}]") for index, bound in enumerate(items)]
     if min(bounds) < 0:
-        raise InputError("data error: a bound cannot be negative")
+        raise InputError(f"{name}: a bound cannot be negative")
     return tuple(bounds)

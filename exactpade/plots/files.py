@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
     from ..result import Reconstruction
     from ..workflows.precision import PrecisionStudy
-    from ..workflows.trajectories import Sweep
+    from ..workflows.sweep.trajectories import Sweep
 
 _FORMATS = ("png", "pdf", "svg", "eps", "ps", "jpg", "jpeg")
 

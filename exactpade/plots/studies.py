@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from ..workflows.precision import PrecisionStudy
-    from ..workflows.trajectories import Sweep
+    from ..workflows.sweep.trajectories import Sweep
 
 _MAX_LABELS = 8
 

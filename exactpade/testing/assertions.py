@@ -32,7 +32,9 @@ def _tolerances(known: KnownProblem, roundoff: float, safety: float) -> list[tup
     zeros = tuple(Zero(*pair) for pair in Counter(known.zeros).items())
     solution = Solution(poles, zeros, known.constant, known.unattainable)
     noise = fmpq(*known.noise.as_integer_ratio())
-    assessments = analyse(problem, solution, in_floats=False, noise_level=noise).poles
+    assessments = analyse(
+        problem, solution, in_floats=False, noise_level=[noise] * len(problem)
+    ).poles
     return [
         (safety * (position + a.uncertainty), safety * (residue + a.residue_uncertainty))
         for (position, residue), a in zip(

@@ -7,35 +7,22 @@ claim is then compared with them.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Literal
 
 from flint import acb, acb_poly, arb, ctx
 
-from ..core.balls import binary_exponent, widen, working_precision
-from ..core.disc import Disc, centre_ball, holds, misses, parts_of, precision_of, radius_ball
-from ..core.errors import HypothesisError, NotProvedError
+from ..core.balls import binary_exponent, widen
+from ..core.disc import Disc, centre_ball, holds, misses, parts_of, radius_ball
+from ..core.errors import NotProvedError
 from ..core.problem import NO_PHASE, Problem
-from ..core.solution import EnclosureClaims, Singularity, TruePoleClaims, Zero
+from ..core.solution import EnclosureClaims, Singularity, Zero
 from . import precision
 from .data_error import Response
 from .exact_interpolant import ExactInterpolant, exact_interpolant
+from .findings import Finding, judge_disc, judge_equal
 from .interpolant import BallInterpolant, Factor, ball_interpolant, degenerate_interpolant
 from .newton import sharpen
 from .residues import principal_parts
 from .roots import Factorisation, Root, factorise
-from .true_pole import Evidence
-
-Verdict = Literal["proved", "refuted", "unproved"]
-
-
-@dataclass(frozen=True)
-class Finding:
-    """The verdict on one claim, which is named by its place in the result file."""
-
-    claim: str
-    verdict: Verdict
-    detail: str = ""
 
 
 def check_enclosures(claims: EnclosureClaims) -> list[Finding]:
@@ -116,7 +103,7 @@ def _compare(
 ) -> Iterator[Finding]:
     solution = claims.solution
     degrees = tuple(sum(r.multiplicity for r in side) for side in (factors.zeros, factors.poles))
-    yield _equal("degrees", list(claims.degrees), list(degrees))
+    yield judge_equal("degrees", list(claims.degrees), list(degrees))
     missed = sorted(solution.unattainable) == sorted(factors.unattainable)
     yield (
         Finding("unattainable", "proved")
@@ -132,7 +119,7 @@ def _compare(
         is_equal = centre * exact.denominator.leading() == exact.numerator.leading()
         yield Finding("constant", "proved" if is_equal else "refuted", "compared exactly")
     else:
-        yield _inside("constant", solution.constant, factors.constant)
+        yield judge_disc("constant", solution.constant, factors.constant)
     yield from _match("zeros", solution.zeros, factors.zeros, {})
     matched: dict[int, int] = {}
     yield from _match("poles", solution.poles, factors.poles, matched)
@@ -141,21 +128,7 @@ def _compare(
         pairs = zip(solution.poles[index].laurent, parts[found], strict=True)
         for k, (disc, ball) in enumerate(pairs):
             member = f"higher_laurent[{k - 1}]" if k else "residue"
-            yield _inside(f"poles[{index}].{member}", disc, ball)
-
-
-def _equal(claim: str, stated: object, true: object) -> Finding:
-    if stated == true:
-        return Finding(claim, "proved")
-    return Finding(claim, "refuted", f"it is {true}, not {stated}")
-
-
-def _inside(claim: str, disc: Disc, ball: acb) -> Finding:
-    if holds(disc, ball):
-        return Finding(claim, "proved")
-    if misses(disc, ball):
-        return Finding(claim, "refuted", "the true value lies outside the disc")
-    return Finding(claim, "unproved", "the true value is too close to the disc's rim to tell")
+            yield judge_disc(f"poles[{index}].{member}", disc, ball)
 
 
 def _match(
@@ -180,7 +153,7 @@ def _match(
         else:
             yield Finding(f"{place}.position", "proved")
             true = roots[inside[0]].multiplicity
-            yield _equal(f"{place}.multiplicity", claim.multiplicity, true)
+            yield judge_equal(f"{place}.multiplicity", claim.multiplicity, true)
             if claim.multiplicity == true:
                 matched[index] = inside[0]
     lost = [root.box for k, root in enumerate(roots) if k not in touched]
@@ -222,29 +195,3 @@ def _check_data_error(claims: EnclosureClaims, factors: Factorisation) -> Iterat
             except NotProvedError as failure:
                 confirmed, detail = False, str(failure)
             yield Finding(place, "proved" if confirmed else "unproved", detail)
-
-
-def check_true_pole(claims: TruePoleClaims) -> list[Finding]:
-    """Return findings on the two discs of a true-pole enclosure, given its hypothesis."""
-    position, residue = claims.bounds.position, claims.bounds.residue
-    bits = precision.first_bits(claims.problem, 30) + 2 * precision_of(position)
-    with working_precision(bits + precision_of(residue)):
-        try:
-            evidence = Evidence(claims.problem, claims.hypothesis, claims.data_error)
-            found = evidence.enclose(claims.used)
-        except HypothesisError as failure:
-            return [Finding("hypothesis", "refuted", str(failure))]
-        except NotProvedError as failure:
-            return [Finding("position", "unproved", str(failure))]
-        return [
-            _covers("position", position, found.position, found.position_radius),
-            _covers("residue", residue, found.residue, found.residue_radius),
-        ]
-
-
-def _covers(claim: str, disc: Disc, ball: acb, radius: arb) -> Finding:
-    if holds(disc, ball, radius):
-        return Finding(claim, "proved", "given the hypothesis")
-    if misses(disc, ball, radius):
-        return Finding(claim, "refuted", "given the hypothesis, the true value is outside the disc")
-    return Finding(claim, "unproved", "the disc does not cover the one that can be proved")

@@ -10,8 +10,8 @@ from flint import acb, arb, fmpq
 
 from ..core.balls import product
 from ..core.errors import HypothesisError, NotProvedError
+from ..core.hypothesis import Hypothesis
 from ..core.problem import Problem
-from ..core.solution import Hypothesis
 
 
 class TruePole(NamedTuple):

@@ -1,1 +1,1 @@
-"""Tasks built on reconstruction, one for each command."""
+"""The tasks of the library: one module or folder for each."""

@@ -17,12 +17,15 @@ from ..core.errors import InputError
 from ..core.gaussian import Gaussian, to_float
 from ..core.limits import MAX_DIGITS, check_digits, check_points
 from ..core.numerals import format_real
+from ..core.solution import Singularity
 from ..formats.out_pade import OutPade
-from ..formats.result_file import disc_json, estimate_json, to_text
+from ..formats.results.document import disc_json, estimate_json, to_text
 from ..numerics.grid import Grid
 from ..numerics.matching import pair_nearest_first
+from ..phase import given_phase
 from ..reconstruction import reconstruct
-from ..result import Pole, Reconstruction
+from ..result import Reconstruction, problem_of
+from ..surface import Pole
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,7 @@ class Audit:
         return to_text(
             {
                 "format": "exactpade-check/1",
-                "phase": list(map(format_real, self.reference._claims.problem.phase)),
+                "phase": list(map(format_real, problem_of(self.reference).phase)),
                 "parity": self.reference.parity,
                 "claims": claims,
                 "missing": [disc_json(pole.position) for pole in self.missing],
@@ -110,7 +113,7 @@ def check(
     for "auto" and whose parity flag is honoured. Digits are counted up to at least `digits`.
     """
     if isinstance(poles, OutPade):
-        phase = poles.phase if isinstance(phase, str) and phase == "auto" else phase
+        phase = given_phase(phase) or poles.phase
         poles, parity = poles.poles, parity or poles.parity
     claimed = exact_numbers(poles, "poles")
     check_points(len(claimed), "ball", max_points)
@@ -134,10 +137,8 @@ def check(
 def _audit(
     reference: Reconstruction, claimed: list[Gaussian], residues: list[Gaussian] | None
 ) -> Audit:
-    problem, poles = reference._claims.problem, reference.poles
-    allowed = allowances(
-        problem, reference._claims.solution.poles, reference._estimates.analysis.poles
-    )
+    problem, poles = problem_of(reference), reference.poles
+    allowed = allowances(problem, [Singularity(p.position, p.laurent) for p in poles], poles)
     slots = [k for k, pole in enumerate(poles) for _ in range(pole.multiplicity)]
     matched = _match(reference, claimed, slots, [allowed[k][0] for k in slots])
     claims = []
@@ -164,7 +165,7 @@ def _match(
     """Pair claims with poles; a claim beyond a pole's scale and its allowance is not that pole."""
     if not claimed or not slots:
         return {}
-    grid = Grid.of(reference._claims.problem)
+    grid = Grid.of(problem_of(reference))
     true = np.array([grid.local(discs.centre_of(reference.poles[k].position)) for k in slots])
     with np.errstate(all="ignore"):
         distances = np.abs(np.array([grid.local(point) for point in claimed])[:, None] - true)

@@ -14,11 +14,14 @@ from ..core.coercion import exact_complex, exact_real
 from ..core.disc import Disc, enclosing_loosely
 from ..core.errors import HypothesisError, InputError, NotProvedError
 from ..core.gaussian import to_fraction
+from ..core.hypothesis import Hypothesis, TruePoleClaims
 from ..core.limits import check_points
 from ..core.progress import report
-from ..core.samples import error_bounds, make_samples
-from ..core.solution import Hypothesis, PoleBounds, TruePoleClaims
-from ..formats.result_file import to_text, true_pole_json
+from ..core.samples import error_bounds, make_samples, with_error_bars
+from ..core.solution import PoleBounds
+from ..formats.results.document import to_text
+from ..formats.results.fields import Field
+from ..formats.results.true_pole import read_true_pole, true_pole_json
 from ..phase import pose
 from ..trusted.precision import first_bits
 from ..trusted.true_pole import Evidence, TruePole
@@ -65,6 +68,13 @@ class TruePoleEnclosure:
         return f"TruePoleEnclosure(position={self.position}, residue={self.residue})"
 
 
+def open_true_pole(
+    document: Field, max_points: int | None, max_digits: int | None
+) -> TruePoleEnclosure:
+    """Make a result from what a file holds."""
+    return TruePoleEnclosure(read_true_pole(document, max_points, max_digits))
+
+
 def enclose(
     nodes: Any,
     values: Any = None,
@@ -72,7 +82,7 @@ def enclose(
     centre: object,
     radius: object,
     bound: object,
-    data_error: Any = 0,
+    data_error: Any = None,
     phase: Any = "auto",
     parity: bool = False,
     max_points: int | None = None,
@@ -92,7 +102,8 @@ def enclose(
     hypothesis = Hypothesis(
         exact_complex(centre, "centre"), exact_real(radius, "radius"), exact_real(bound, "bound")
     )
-    errors = error_bounds(data_error, len(samples))
+    samples = with_error_bars(samples, data_error=data_error)
+    errors = samples.data_error or error_bounds(0, len(samples))
     problem = pose(samples, phase, parity)
     longest = max(number.height() for number in (*samples.nodes, hypothesis.centre))
     with working_precision(first_bits(problem, 30) + longest):

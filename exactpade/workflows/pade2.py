@@ -27,7 +27,7 @@ from ..formats.text import Source, Text, read_text, write_files
 from ..numerics.grid import Grid
 from ..phase.iteration import correction
 from ..reconstruction import solve
-from ..result import Reconstruction
+from ..result import Reconstruction, problem_of
 
 TERMINATION = "NORMAL JOB TERMINATION"
 MULTIPLE_PRECISION_DIGITS = 60
@@ -135,7 +135,7 @@ def _roots(result: Reconstruction) -> tuple[list[Disc], list[Disc]]:
 
 
 def _out_pade(result: Reconstruction, write: out_pade.Writer = out_pade.fortran_real) -> str:
-    phase = result._claims.problem.phase
+    phase = problem_of(result).phase
     return out_pade.format_out_pade(*_roots(result), phase, result.constant, result.parity, write)
 
 

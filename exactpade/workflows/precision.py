@@ -19,11 +19,12 @@ from ..core.numerals import format_real
 from ..core.problem import Problem
 from ..core.progress import report
 from ..core.samples import make_samples
-from ..formats.result_file import disc_json, estimate_json, to_text
+from ..formats.results.document import disc_json, estimate_json, to_text
 from ..numerics.fixed_precision import Attempt, paper_method, stable_method
 from ..numerics.matching import pair_nearest_first
 from ..reconstruction import reconstruct, solve
-from ..result import Pole, Reconstruction
+from ..result import Reconstruction, problem_of
+from ..surface import Pole
 from ..trusted.interpolant import ball_interpolant, degenerate_interpolant
 from ..trusted.precision import default_cap
 
@@ -104,7 +105,7 @@ class PrecisionStudy:
                 "format": "exactpade-precision/1",
                 "digits": self.digits,
                 "points": len(self.reference.samples),
-                "phase": list(map(format_real, self.reference._claims.problem.phase)),
+                "phase": list(map(format_real, problem_of(self.reference).phase)),
                 "doubles_suffice": self.doubles_suffice,
                 "doubles_suffice_for_paper": self.doubles_suffice_for_paper,
                 "paper_misfit_in_doubles": estimate_json(self.paper_misfit_in_doubles),
@@ -180,7 +181,7 @@ class _Bench:
     """Runs methods on one problem and scores them against its certified poles."""
 
     def __init__(self, reference: Reconstruction, digits: int) -> None:
-        self.reference, self.digits, self.problem = reference, digits, reference._claims.problem
+        self.reference, self.digits, self.problem = reference, digits, problem_of(reference)
         self.bits = max(discs.precision_of(pole.position) for pole in reference.poles)
         self._exact = degenerate_interpolant(self.problem)
         self._proved = functools.cache(self._proved_digits)

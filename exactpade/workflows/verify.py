@@ -1,18 +1,22 @@
 """Verification of a result file. This module loads no search or heuristic code."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from ..core.errors import InputError, NotProvedError
-from ..core.solution import EnclosureClaims, TruePoleClaims
-from ..formats.result_file import Contradiction, open_document, read_claims
-from ..trusted.checker import Finding, Verdict, check_enclosures, check_true_pole
+from ..formats.results.document import Contradiction, open_document
+from ..formats.results.enclosure import read_enclosure
+from ..formats.results.true_pole import read_true_pole
+from ..trusted.checker import check_enclosures
+from ..trusted.findings import Finding, Verdict
+from ..trusted.true_pole_checker import check_true_pole
 
-_ABOUT = {"format", "statement", "samples", "phase", "parity", "data_error"}
-_TRUE_POLE = _ABOUT | {"position", "residue", "hypothesis", "samples_used"}
-_ENCLOSURE = _ABOUT | {"arithmetic", "degrees", "constant", "unattainable", "poles", "zeros"}
-_ZERO = {"position", "multiplicity"}
-_POLE = _ZERO | {"residue", "higher_laurent", "under_data_error"}
+# For each kind of statement: the reader of its claims, and their checker.
+_STATEMENTS: dict[str, tuple[Callable[..., Any], Callable[[Any], list[Finding]]]] = {
+    "enclosure": (read_enclosure, check_enclosures),
+    "true-pole": (read_true_pole, check_true_pole),
+}
 
 
 @dataclass(frozen=True)
@@ -57,33 +61,16 @@ def verify(
     """
     name, document = open_document(source)
     try:
-        if document["statement"].value == "enclosure" and document["arithmetic"].value == "float":
+        read, check = document["statement"].choice(_STATEMENTS)
+        if document.remark("arithmetic").value == "float":
             raise NotProvedError(
                 "arithmetic: a float result is an estimate, and has no certificate"
             )
-        claims = read_claims(document, max_points=max_points, max_digits=max_digits)
+        claims = read(document, max_points, max_digits)
     except NotProvedError as failure:
         claim, _, detail = str(failure).partition(": ")
         verdict: Verdict = "refuted" if isinstance(failure, Contradiction) else "unproved"
         return Verification((Finding(claim, verdict, detail),))
     except InputError as error:
         raise type(error)(f"{name}: {error}") from None
-    if isinstance(claims, TruePoleClaims):
-        unchecked = _unchecked([document.value], _TRUE_POLE)
-        return Verification(tuple(check_true_pole(claims)), unchecked, (claims.assumption(),))
-    estimates = (
-        *_unchecked(document.value["poles"], _POLE),
-        *_unchecked(document.value["zeros"], _ZERO),
-        *_unchecked([document.value], _ENCLOSURE),
-    )
-    return Verification(tuple(check_enclosures(claims)), estimates, _assumptions(claims))
-
-
-def _unchecked(objects: list[dict[str, Any]], checked: set[str]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(key for found in objects for key in found if key not in checked))
-
-
-def _assumptions(claims: EnclosureClaims) -> tuple[str, ...]:
-    if not any(claims.under_data_error):
-        return ()
-    return ("the under_data_error discs are about data within the file's data_error",)
+    return Verification(tuple(check(claims)), document.unread(), claims.assumptions())

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from flint import fmpq
 
-from ..core.disc import Disc
-from ..core.numerals import format_real
-from ..formats.result_file import disc_json, estimate_json, to_text
+from ...core.disc import Disc
+from ...core.numerals import format_real
+from ...formats.results.document import disc_json, estimate_json, to_text
 
 _CSV_HEADER = (
     "trajectory,parameter,re,im,radius,residue_re,residue_im,residue_radius,uncertainty,ambiguous"

@@ -7,19 +7,19 @@ from typing import Any, get_args
 
 from flint import fmpq
 
-from ..core.gaussian import to_fraction
-from ..core.numerals import format_real
-from ..formats.json_fields import Field
-from ..formats.result_file import Json, estimate_json
-from .data_error import DataErrorAdvice
-from .labels import Analysis, Assessment, Kind
-from .noise_test import NoiseTest, Survival
+from ...core.estimates import Analysis, Assessment, DataErrorAdvice, Kind, NoiseTest, Survival
+from ...core.gaussian import to_fraction
+from ...core.numerals import format_real
+from .document import Json, estimate_json
+from .fields import Field
 
 Advice = tuple[DataErrorAdvice | None, ...]
 _NUMBERS = ("condition", "uncertainty", "residue_condition", "residue_uncertainty", "significance")
 
 
-def write(document: Json, analysis: Analysis, advice: Advice, noise: NoiseTest | None) -> None:
+def add_estimates(
+    document: Json, analysis: Analysis, advice: Advice, noise: NoiseTest | None
+) -> Json:
     """Add the estimates to a document that holds the claims."""
     document["noise_level"] = estimate_json(analysis.noise_level)
     for index, pole in enumerate(document["poles"]):
@@ -43,9 +43,10 @@ def write(document: Json, analysis: Analysis, advice: Advice, noise: NoiseTest |
                 for poles, zeros in zip(noise.poles, noise.zeros, strict=True)
             ],
         }
+    return document
 
 
-def read(document: Field) -> tuple[Analysis | None, Advice, NoiseTest | None]:
+def read_estimates(document: Field) -> tuple[Analysis | None, Advice, NoiseTest | None]:
     """Read the estimates back. Without them in the file, the analysis is None."""
     poles = document["poles"].items()
     analysis = None
@@ -89,7 +90,7 @@ def _number(field: Field, missing: float = math.inf) -> float:
 def _assessment(pole: Field) -> Assessment:
     kind: Any = pole["kind"].value
     if kind not in get_args(Kind):
-        raise pole["kind"].fail("expected 'true', 'froissart' or 'border'")
+        raise pole["kind"].fail(f"expected one of {', '.join(get_args(Kind))}")
     numbers = {key: _number(pole[key]) for key in _NUMBERS}
     return Assessment(**numbers, kind=kind, reason=pole["reason"].of(str, "text"))
 

@@ -9,21 +9,21 @@ from pathlib import Path
 
 from flint import fmpq
 
-from .. import __version__
-from ..core.disc import Disc
-from ..core.errors import ExactPadeError
-from ..core.gaussian import Gaussian, to_float
-from ..core.limits import check_points
-from ..core.numerals import brief, format_real
-from ..core.problem import Phase, Problem
-from ..core.samples import Samples, are_real
-from ..core.solution import EnclosureClaims
-from ..formats.result_file import open_document, problem_json, read_claims, to_text
-from ..numerics.grid import Grid
-from ..phase import pose
-from ..phase.auto import exact_phase, lattice_step
-from ..reconstruction import solve
-from ..result import Reconstruction, document_of, from_document
+from ... import __version__
+from ...core.disc import Disc
+from ...core.errors import ExactPadeError
+from ...core.gaussian import Gaussian, to_float
+from ...core.limits import check_points
+from ...core.numerals import brief, format_real
+from ...core.problem import Phase, Problem
+from ...core.samples import Samples, are_real
+from ...formats.results.document import open_document, problem_json, to_text
+from ...numerics.grid import Grid
+from ...phase import pose
+from ...phase.auto import exact_phase, lattice_step
+from ...reconstruction import solve
+from ...result import Reconstruction, problem_of
+from ..load import open_enclosure
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ def run(job: Job) -> Outcome | str:
     if not job.keep_json:
         return outcome
     mark = {"parameter": format_real(job.parameter), "key": job.key(), "turns": job.turns}
-    return replace(outcome, json=to_text(document_of(result) | {"sweep": mark}))
+    return replace(outcome, json=to_text(json.loads(result.to_json()) | {"sweep": mark}))
 
 
 def recall(job: Job, folder: Path) -> Outcome | None:
@@ -101,12 +101,10 @@ def recall(job: Job, folder: Path) -> Outcome | None:
         _, document = open_document(folder / job.file_name())
         if document["sweep"]["key"].value != job.key():
             return None
-        claims = read_claims(document, max_points=len(job.samples), max_digits=job.settings.digits)
-        if not isinstance(claims, EnclosureClaims) or claims.problem.samples != job.samples:
+        result = open_enclosure(document, len(job.samples), job.settings.digits)
+        if result.samples != job.samples:
             return None
-        return _summary(
-            from_document(claims, document), document["sweep"]["turns"].of(int, "turns")
-        )
+        return _summary(result, document["sweep"]["turns"].of(int, "turns"))
     except ExactPadeError:
         return None
 
@@ -124,7 +122,7 @@ def _period(problem: Problem) -> float | None:
 
 
 def _summary(result: Reconstruction, turns: int) -> Outcome:
-    problem = result._claims.problem
+    problem = problem_of(result)
     slope = None
     if (period := _period(problem)) is not None:
         grid = Grid.of(problem)

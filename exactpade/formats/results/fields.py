@@ -1,30 +1,36 @@
 """Typed access to a parsed JSON document, with errors that name the place."""
 
 import re
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar
 
 from flint import fmpq
 
-from ..core import disc as discs
-from ..core.disc import Disc
-from ..core.errors import InputError, LimitError, NotProvedError
-from ..core.gaussian import Gaussian
-from ..core.limits import MAX_NUMBER_BITS
-from ..core.numerals import excerpt, parse_real, split_real, ten_to
-from ..core.solution import (
-    PoleBounds,
-)
+from ...core import disc as discs
+from ...core.disc import Disc
+from ...core.errors import InputError, LimitError, NotProvedError
+from ...core.gaussian import Gaussian
+from ...core.limits import MAX_NUMBER_BITS
+from ...core.numerals import excerpt, parse_real, split_real, ten_to
+from ...core.solution import PoleBounds
 
+Chosen = TypeVar("Chosen")
 # The exact constant factor of a few hundred samples runs to tens of thousands of digits.
 _MAX_NUMERAL = 400_000
 _NOT_FINITE = re.compile(r"\s*[+-]?(nan|inf|infinity)\s*", re.IGNORECASE)
 
 
 class Field:
-    """A value in a document, which knows its place for error messages."""
+    """A value in a document, which knows its place for error messages.
 
-    def __init__(self, value: Any, place: str = "") -> None:
+    It records which members were read, so that a checker can list those that it never saw.
+    """
+
+    def __init__(
+        self, value: Any, place: str = "", read: dict[int, set[str]] | None = None
+    ) -> None:
         self.value, self.place = value, place
+        self._read = {} if read is None else read
 
     def fail(self, cause: str) -> InputError:
         """Return an error that names this place."""
@@ -38,8 +44,30 @@ class Field:
 
     def get(self, key: str, default: Any = None) -> "Field":
         """Return a member that may be absent."""
+        self._read.setdefault(id(self.value), set()).add(key)
+        return self.remark(key, default)
+
+    def remark(self, key: str, default: Any = None) -> "Field":
+        """Like `get`, for a member that claims nothing and so does not count as read."""
         value = self.of(dict, "an object").get(key, default)
-        return Field(value, f"{self.place}.{key}".lstrip("."))
+        return Field(value, f"{self.place}.{key}".lstrip("."), self._read)
+
+    def unread(self) -> tuple[str, ...]:
+        """Name the members, at any depth, that were not read; by path if the name is a claim's."""
+        claimed: set[str] = set().union(*self._read.values())
+
+        def walk(value: Any, path: str) -> Iterator[str]:
+            if type(value) is list:
+                for item in value:
+                    yield from walk(item, path)
+            elif type(value) is dict:
+                for key, member in value.items():
+                    if key in self._read.get(id(value), ()):
+                        yield from walk(member, f"{path}{key}.")
+                    else:
+                        yield path + key if key in claimed else key
+
+        return tuple(dict.fromkeys(walk(self.value, "")))
 
     def __getitem__(self, key: str) -> "Field":
         if key not in self.of(dict, "an object"):
@@ -51,13 +79,19 @@ class Field:
         items = self.of(list, "a list")
         if exactly not in (None, len(items)) or len(items) > most:
             raise self.fail(f"expected {exactly or f'at most {most}'} items, not {len(items)}")
-        return [Field(item, f"{self.place}[{k}]") for k, item in enumerate(items)]
+        return [Field(item, f"{self.place}[{k}]", self._read) for k, item in enumerate(items)]
 
     def count(self, least: int = 0) -> int:
         """Return a whole number."""
         if not least <= self.of(int, "a whole number") <= 10**6:
             raise self.fail(f"expected a whole number from {least} to a million")
         return int(self.value)
+
+    def choice(self, options: Mapping[str, Chosen]) -> Chosen:
+        """Return the option that the value names."""
+        if type(self.value) is not str or self.value not in options:
+            raise self.fail(f"expected {' or '.join(map(repr, options))}")
+        return options[self.value]
 
     def texts(self) -> tuple[str, ...]:
         """Return a list of strings."""

@@ -12,18 +12,18 @@ from typing import Any
 
 from flint import fmpq
 
-from ..analysis.linking import Frame, Sighting, link
-from ..core.coercion import as_list, exact_real, is_scalar
-from ..core.errors import ExactPadeWarning, InputError
-from ..core.gaussian import Gaussian, to_float, to_fraction
-from ..core.limits import check_digits, check_points, whole_number
-from ..core.numerals import brief
-from ..core.problem import NO_PHASE
-from ..core.samples import make_samples
-from ..formats.columns import Layout
-from ..formats.reader import RawSlice, read_slices
-from ..formats.text import Source, read_text, write_files
-from ..phase import given_phase
+from ...analysis.linking import Frame, Sighting, link
+from ...core.coercion import as_list, exact_real, is_scalar
+from ...core.errors import ExactPadeWarning, InputError
+from ...core.gaussian import Gaussian, to_float, to_fraction
+from ...core.limits import check_digits, check_points, whole_number
+from ...core.numerals import brief
+from ...core.problem import NO_PHASE
+from ...core.samples import make_samples
+from ...formats.columns import Layout
+from ...formats.reader import RawSlice, read_slices
+from ...formats.text import Source, read_text, write_files
+from ...phase import given_phase
 from . import slices
 from .slices import Job, Outcome, Settings
 from .trajectories import Point, SliceMessage, Sweep, Trajectory

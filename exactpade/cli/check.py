@@ -1,0 +1,101 @@
+"""`exactpade check`: counts the correct digits in another program's poles."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from ..formats.readable import rough, trusted
+from . import options as opt
+from .output import Output, show_input
+from .reading import File, Reading
+from .terminal import say, table, working
+
+if TYPE_CHECKING:
+    from ..workflows.check import Audit
+
+
+def check(
+    file: File,
+    claimed: Annotated[
+        str,
+        Argument(metavar="CLAIMED", help="An out_pade, or a table of poles and optional residues."),
+    ],
+    *,
+    digits: Annotated[
+        int | None, Option(metavar="D", help="Exit with 1 unless all poles are there, to D digits.")
+    ] = None,
+    allow_missing: Annotated[
+        bool, Option("--allow-missing", help="With --digits, judge only the poles claimed.")
+    ] = False,
+    phasing: opt.Phasing,
+    as_json: opt.Json = False,
+    reading: Reading,
+    max_points: opt.MaxPoints = None,
+    max_digits: opt.MaxDigits = None,
+) -> None:
+    """Count the correct digits in another program's poles."""
+    from ..core.limits import check_digits
+    from ..formats.claimed_poles import read_claimed_poles
+    from ..formats.out_pade import is_out_pade, parse_out_pade
+    from ..formats.text import read_text
+    from ..workflows.check import check as check_poles
+
+    counted = 30 if digits is None else max(30, check_digits(digits, max_digits))
+    with working():
+        samples, text = reading.samples(file, max_points), read_text(claimed)
+        found, residues = (
+            (parse_out_pade(text), None) if is_out_pade(text) else read_claimed_poles(text)
+        )
+        audit = check_poles(
+            samples,
+            poles=found,
+            residues=residues,
+            digits=counted,
+            max_points=max_points,
+            max_digits=counted,
+            **phasing.keywords,
+        )
+    Output(file, as_json=as_json).give(audit, lambda: show_audit(audit))
+    if digits is not None and not audit.passes(digits, allow_missing=allow_missing):
+        say(
+            f"failed: a claim has fewer than {digits} digits, or a pole is missing or extra",
+            error=True,
+        )
+        raise typer.Exit(1)
+
+
+def show_audit(audit: "Audit") -> None:
+    """Print each claim's digits, and what is missing."""
+    show_input(audit.reference)
+    say("")
+    verdicts = {True: "yes", False: "no", None: "-"}
+    rows = (
+        [
+            trusted(claim.position, 0, 15),
+            claim.pole.kind if claim.pole else "EXTRA",
+            str(claim.digits),
+            "-" if claim.residue_digits is None else str(claim.residue_digits),
+            rough(claim.error),
+            rough(claim.pole.condition if claim.pole else None),
+            verdicts[claim.within_doubles],
+        ]
+        for claim in audit.claims
+    )
+    table(
+        [
+            "claimed pole",
+            "kind",
+            "digits",
+            "residue\ndigits",
+            "error",
+            "condition",
+            "fair for\ndoubles",
+        ],
+        rows,
+    )
+    for pole in audit.missing:
+        say(f"missing: {trusted(pole.position, 0, 15)} ({pole.kind})")
+    missing, extra = len(audit.missing), len(audit.extra)
+    say(f"\n{len(audit.claims)} claims: {missing} poles missing, {extra} extra.")
+    say("Digits are proved, against the approximant's own poles. Kind and fairness are estimates.")

@@ -1,0 +1,55 @@
+"""The forms in which a command gives its result: a table, JSON or CSV, and a figure."""
+
+import importlib
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..core.errors import InputError
+from ..formats.readable import phase_line
+from .terminal import paragraph, write
+
+if TYPE_CHECKING:
+    from ..result import Reconstruction
+
+
+class Output:
+    """The output options. They are checked here, before the work."""
+
+    def __init__(
+        self, file: str, *, as_json: bool, as_csv: bool = False, plot: Path | None = None
+    ) -> None:
+        if as_json and as_csv:
+            raise InputError("give --json or --csv, not both")
+        self._as_json, self._as_csv = as_json, as_csv
+        self._plot, self._title = plot, Path(file).name
+        if plot is not None:
+            from ..plots.files import new_figure
+
+            self._figure = new_figure(plot)
+
+    def give(self, result: Any, show: Callable[[], None], drawing: str = "") -> None:
+        """Print the result; then save the figure of the function `drawing` in `exactpade.plots`."""
+        if self._as_json or self._as_csv:
+            write(result.to_json() if self._as_json else result.to_csv())
+        else:
+            show()
+        if self._plot is not None:
+            from ..plots.files import save
+
+            module, name = drawing.split(".")
+            draw = getattr(importlib.import_module(f"..plots.{module}", __package__), name)
+            save(self._figure, self._plot, self._title, partial(draw, result))
+
+
+def show_reading(reading: str) -> None:
+    """Say which columns were read, as what, and which were left out."""
+    if reading:
+        paragraph(f"read: {reading}")
+
+
+def show_input(result: "Reconstruction") -> None:
+    """Say how the samples were read, and what was taken out of them."""
+    show_reading(result.samples.reading)
+    paragraph(phase_line(result.phase, result.parity))

@@ -1,0 +1,38 @@
+"""`exactpade pade2`: a run of the Fortran program."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from . import options as opt
+from .terminal import say, working
+
+
+def pade2(
+    file: Annotated[str, Argument(metavar="INPUT", help="An input file of PADE_II.")],
+    *,
+    param: Annotated[
+        Path | None, Option(metavar="FILE", help="By default param.pade, here or beside INPUT.")
+    ] = None,
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the output files.")] = Path(),
+    full_print: Annotated[
+        bool, Option("--full-print", help="Add inputvals, smprod, phdph, zeros and poles.")
+    ] = False,
+    test: Annotated[bool, Option("--test", help="Add out_pade_test.")] = False,
+    seed: opt.Seed = 0,
+    max_points: opt.MaxPoints = None,
+) -> None:
+    """Do a run of the Fortran program PADE_II, from its own input files."""
+    from ..workflows.pade2 import TERMINATION, run_pade2
+
+    if param is None:
+        places = (Path("param.pade"), Path(file).parent / "param.pade")
+        param = next((place for place in places if place.exists()), places[0])
+    with working():
+        run = run_pade2(
+            file, param, out, full_print=full_print, test=test, seed=seed, max_points=max_points
+        )
+    say("degrees {}/{}; INPUT TEST {:.1e}".format(*run.result.degrees, run.input_test))
+    say(f"wrote {len(run.files)} files in {out}")
+    say(TERMINATION)

@@ -1,0 +1,59 @@
+"""The records in which estimates are kept. Nothing in them is proved."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+Kind = Literal["true", "froissart", "border", "background", "unjudged"]
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """Estimates for one pole."""
+
+    condition: float
+    uncertainty: float
+    residue_condition: float
+    residue_uncertainty: float
+    significance: float
+    kind: Kind
+    reason: str
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The noise level in use, and an assessment of each pole."""
+
+    noise_level: float
+    poles: tuple[Assessment, ...]
+
+
+@dataclass(frozen=True)
+class DataErrorAdvice:
+    """Why a pole has no discs under the data error, and what was found to work instead.
+
+    With one bound a sample, `largest_error` is the largest of them after all are scaled alike.
+    """
+
+    reason: str
+    largest_error: Fraction | None
+    narrower_range: tuple[Fraction, Fraction] | None
+
+
+@dataclass(frozen=True)
+class Survival:
+    """The fraction of runs that kept a pole, and its RMS distance in those (NaN if none did)."""
+
+    rate: float
+    scatter: float
+
+
+@dataclass(frozen=True)
+class NoiseTest:
+    """The outcome of noisy runs: a `Survival` for each pole, and every run's poles and zeros."""
+
+    factor: float
+    seed: int
+    survival: tuple[Survival, ...]
+    poles: tuple[tuple[complex, ...], ...]
+    zeros: tuple[tuple[complex, ...], ...]

@@ -1,0 +1,153 @@
+"""What every approximant offers, however it was found: its poles, as objects and as tables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import InitVar, dataclass, field
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from .core.disc import Disc, radius_about_double
+from .core.estimates import Assessment, DataErrorAdvice, Kind, Survival
+from .core.solution import PoleBounds, Zero
+from .formats.export import csv_table, html_table
+from .formats.readable import radius_text, rough, trusted
+from .numerics.grid import Complexes
+
+
+@dataclass(frozen=True, repr=False)
+class Pole:
+    """A pole of the approximant.
+
+    Proved, except in float arithmetic: `position`, `multiplicity`, `residue`, and `laurent`,
+    whose item k multiplies (z − position)^−(k+1). Proved for all data within the data error:
+    `under_data_error`. All the rest are estimates, which are worked out on first use.
+    """
+
+    position: Disc
+    multiplicity: int
+    residue: Disc
+    laurent: tuple[Disc, ...]
+    under_data_error: PoleBounds | None = None
+    data_error_advice: DataErrorAdvice | None = None
+    survival: Survival | None = None
+    _assess: InitVar[Callable[[], Assessment] | None] = None
+
+    condition: float = field(init=False, compare=False)
+    """Σ_j |∂position/∂S_j|; infinite at a multiple pole."""
+    uncertainty: float = field(init=False, compare=False)
+    """How far off the physical pole may be."""
+    residue_condition: float = field(init=False, compare=False)
+    """Σ_j |∂residue/∂S_j|."""
+    residue_uncertainty: float = field(init=False, compare=False)
+    """How far off the physical residue may be."""
+    significance: float = field(init=False, compare=False)
+    """The change of the data that would remove the pole, as a multiple of the noise."""
+    kind: Kind = field(init=False, compare=False)
+    """The label: "true", or what else the pole is taken for."""
+    reason: str = field(init=False, compare=False)
+    """Why the pole has its label."""
+
+    def __post_init__(self, _assess: Callable[[], Assessment] | None) -> None:
+        object.__setattr__(self, "_assess", _assess)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            if name not in Assessment.__dataclass_fields__:
+                raise AttributeError(f"a pole has no attribute {name!r}")
+            return getattr(self._assess(), name)
+
+    def _columns(self) -> dict[str, Any]:
+        """Return the pole's row in a table."""
+        names = ("position", "residue", "multiplicity", "kind", "uncertainty")
+        row = {
+            n: getattr(self, n) for n in (*names, "residue_uncertainty", "significance", "reason")
+        }
+        if self.under_data_error or self.data_error_advice:
+            for name in ("position", "residue"):
+                row[f"{name}_under_data_error"] = getattr(self.under_data_error, name, None)
+        return row
+
+    def __repr__(self) -> str:
+        order = f", multiplicity={self.multiplicity}" if self.multiplicity > 1 else ""
+        return f"Pole(position={self.position}{order}, residue={self.residue})"
+
+
+class Arrays(NamedTuple):
+    """Centres rounded to doubles, in the order of the result's `poles` and `zeros`."""
+
+    poles: Complexes
+    zeros: Complexes
+    residues: Complexes
+
+
+AnyPole = TypeVar("AnyPole", bound=Pole)
+
+
+class Approximant(Generic[AnyPole]):
+    """A rational function times a phase. A subclass gives `poles`, and `zeros` if it has them."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def poles(self) -> tuple[AnyPole, ...]: ...
+
+    @property
+    def true_poles(self) -> tuple[AnyPole, ...]:
+        """The poles labelled true, the least uncertain first."""
+        found = (pole for pole in self.poles if pole.kind == "true")
+        return tuple(sorted(found, key=lambda pole: (pole.uncertainty, pole.condition)))
+
+    def to_numpy(self) -> Arrays:
+        """Return arrays `poles`, `zeros` and `residues`. A multiple root stands once."""
+        zeros: Sequence[Zero] = getattr(self, "zeros", ())
+        return Arrays(
+            np.array([complex(pole.position) for pole in self.poles], complex),
+            np.array([complex(zero.position) for zero in zeros], complex),
+            np.array([complex(pole.residue) for pole in self.poles], complex),
+        )
+
+    def records(self) -> list[dict[str, Any]]:
+        """Return a dict of plain numbers and text for each pole, as `pandas.DataFrame` takes.
+
+        A disc gives a complex double and a radius about that double, which is NaN if unproved.
+        """
+        records: list[dict[str, Any]] = [{} for _ in self.poles]
+        for record, pole in zip(records, self.poles, strict=True):
+            for name, value in pole._columns().items():
+                if isinstance(value, Disc):
+                    radius = radius_about_double(value)
+                    record[name] = complex(value)
+                    record[f"{name}_radius"] = math.nan if radius is None else radius
+                elif value is not None:
+                    record[name] = value
+        return records
+
+    def to_csv(self) -> str:
+        """Write a row for each pole, with every digit of its discs."""
+        rows = [pole._columns() for pole in self.poles]
+        return csv_table(rows, discs=("position", "residue"))
+
+    def _repr_html_(self) -> str:
+        true = self.true_poles
+        rows = [
+            [
+                pole.kind,
+                trusted(pole.position, pole.uncertainty, 15),
+                rough(pole.uncertainty),
+                radius_text(pole.position),
+                trusted(pole.residue, pole.residue_uncertainty, 15),
+            ]
+            for pole in (*true, *(pole for pole in self.poles if pole.kind != "true"))
+        ]
+        headings = [
+            "kind (estimate)",
+            "pole",
+            "uncertainty (estimate)",
+            "radius (proved)",
+            "residue",
+        ]
+        return html_table(repr(self), headings, rows)
