@@ -26,6 +26,10 @@ class Analysis:
 
     noise_level: float
     poles: tuple[Assessment, ...]
+    remarks: tuple[str, ...] = ()
+    """What a reader of the true poles should know, such as that two are perhaps one double pole."""
+    suggests_fit: bool = False
+    """The data are noisy and oversampled, so least squares would do much better."""
 
 
 @dataclass(frozen=True)

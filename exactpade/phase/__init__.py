@@ -26,9 +26,15 @@ def given_phase(phase: Any) -> Phase | None:
     return Phase(*(exact_real(value, f"phase[{k}]") for k, value in enumerate(given)))
 
 
-def pose(samples: Samples, phase: Any, parity: bool, arithmetic: str = "ball") -> Problem:
+def pose(
+    samples: Samples,
+    phase: Any,
+    parity: bool,
+    arithmetic: str = "ball",
+    degrees: tuple[int, int] | None = None,
+) -> Problem:
     """Return the problem for a `phase` option."""
-    chosen, plain = given_phase(phase), Problem(samples, NO_PHASE, bool(parity))
+    chosen, plain = given_phase(phase), Problem(samples, NO_PHASE, bool(parity), degrees)
     if chosen is None and arithmetic != "exact":
         chosen = choose_phase(plain)
-    return Problem(samples, chosen, plain.parity) if chosen else plain
+    return Problem(samples, chosen, plain.parity, degrees) if chosen else plain

@@ -38,6 +38,8 @@ def choose_phase(problem: Problem) -> Phase:
     """Return a phase for the problem's samples, ignoring the phase that it has."""
     if len(problem) < MIN_POINTS or not are_real(problem.samples.nodes):
         return NO_PHASE
+    if problem.full_degrees != (len(problem) // 2, (len(problem) - 1) // 2):
+        return NO_PHASE
     report("choosing the phase")
     grid = Grid.of(problem)
     nodes, values = grid.nodes.real, grid.values

@@ -22,6 +22,10 @@ def add_estimates(
 ) -> Json:
     """Add the estimates to a document that holds the claims."""
     document["noise_level"] = estimate_json(analysis.noise_level)
+    if analysis.remarks:
+        document["remarks"] = list(analysis.remarks)
+    if analysis.suggests_fit:
+        document["suggests_fit"] = True
     for index, pole in enumerate(document["poles"]):
         pole.update(asdict(analysis.poles[index]))
         pole.update({key: estimate_json(pole[key]) for key in _NUMBERS})
@@ -51,7 +55,13 @@ def read_estimates(document: Field) -> tuple[Analysis | None, Advice, NoiseTest 
     poles = document["poles"].items()
     analysis = None
     if "noise_level" in document.value:
-        analysis = Analysis(_number(document["noise_level"]), tuple(map(_assessment, poles)))
+        remarks, advised = document.get("remarks"), document.get("suggests_fit")
+        analysis = Analysis(
+            _number(document["noise_level"]),
+            tuple(map(_assessment, poles)),
+            () if remarks.value is None else tuple(r.of(str, "text") for r in remarks.items()),
+            advised.value is not None and advised.of(bool, "true or false"),
+        )
     advice = tuple(_advice(pole.get("data_error_advice")) for pole in poles)
     if (test := document.get("noise_test")).value is None:
         return analysis, advice, None
