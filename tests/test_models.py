@@ -4,7 +4,7 @@ import pytest
 from helpers import ENERGY_POLE, REGGE_POLES, TEST2, paper_samples
 
 from exactpade import InputError, NotProvedError, read_table
-from exactpade.models import BreitWigner, Coulomb, HardSphereE, HardSphereJ
+from exactpade.models import BreitWigner, Coulomb, HardSphereE, HardSphereJ, TwoChannel, TwoChannelE
 
 
 def sphere_fraction(momentum, k):
@@ -83,6 +83,14 @@ def test_breit_wigner_is_exact():
         lambda: BreitWigner([1j, 1j], [1, 2]),
         lambda: BreitWigner([1j], [1, 2]),
         lambda: BreitWigner([1], [1]).samples([0, 1]),
+        lambda: TwoChannel(k=1),
+        lambda: TwoChannel(k=(1, 0)),
+        lambda: TwoChannel(k=(1, 1, 1)),
+        lambda: TwoChannel(omega=[[1, 2], [3, 4]]),
+        lambda: TwoChannel(omega=[[1, 1j], [1j, 4]]),
+        lambda: TwoChannel(omega=[1, 2]),
+        lambda: TwoChannel().element(2, 1),
+        lambda: TwoChannel().samples([]),
     ],
 )
 def test_bad_parameters_are_refused(make):
@@ -93,3 +101,93 @@ def test_bad_parameters_are_refused(make):
 def test_the_energy_model_refuses_its_branch_cut():
     with pytest.raises(NotProvedError, match="not positive"):
         HardSphereE()(-1)
+
+
+def coupled(momentum, k):
+    """Return S and det(1 − ΩG) in the Green's function form, which the model does not use."""
+    order, omega = momentum + 0.5, mpmath.matrix([[2.5, 0.5], [0.5, 1.5]])
+    j, y, h1, h2 = mpmath.besselj, mpmath.bessely, mpmath.hankel1, mpmath.hankel2
+    ends = [(16.5 * each, 20 * each) for each in k]
+    u = mpmath.diag(
+        [(j(order, b) * y(order, a) - y(order, b) * j(order, a)) / h1(order, a) for a, b in ends]
+    )
+    kernel = mpmath.eye(2) - omega * 20 * mpmath.pi * u * mpmath.diag(
+        [h1(order, b) for _, b in ends]
+    )
+    core = mpmath.diag([h2(order, a) / h1(order, a) for a, _ in ends])
+    return -core + 40j * mpmath.pi * u * kernel**-1 * omega * u, mpmath.det(kernel)
+
+
+def in_momentum(x):
+    return coupled(x, (1, mpmath.mpf("0.95")))
+
+
+def both_open(x):
+    return coupled(10, (mpmath.sqrt(2 * x) / 20, mpmath.sqrt(2 * (x - 100)) / 20))
+
+
+def one_closed(x):
+    return coupled(10, (mpmath.sqrt(2 * x) / 20, 1j * mpmath.sqrt(2 * (250 - x)) / 20))
+
+
+@pytest.mark.parametrize(
+    ("model", "reference", "node", "guess"),
+    [
+        (TwoChannel(), in_momentum, 7, 9.3 + 0.4j),
+        (TwoChannel(), in_momentum, 3 + 1j, 8.2 + 0.5j),
+        (TwoChannelE(), both_open, 150, 210 - 3j),
+        (TwoChannelE(threshold=250), one_closed, 150, 210 - 3j),
+    ],
+)
+def test_two_channels_agree_with_mpmath(model, reference, node, guess):
+    values, found = model(node, digits=25), model.pole_near(guess, digits=20)
+    with mpmath.workdps(60):
+        expected, step = reference(mpmath.mpc(node))[0], mpmath.mpf(10) ** -28
+        near = found.position.to_mpmath()
+        start = (near + 1e-12, near)
+        pole = mpmath.findroot(lambda x: reference(x)[1], start, maxsteps=3, verify=False)
+        residues = step * reference(pole + step)[0]
+    assert abs(complex(pole) - guess) < 2
+    assert found.position.contains(pole)
+    assert found.position.rad < 1e-19
+    for i, j in np.ndindex(2, 2):
+        assert values[i][j].contains(expected[i, j])
+        assert values[i][j].rad < 1e-24 * abs(values[i][j])
+        assert found.residues[i][j].contains(residues[i, j])
+        assert found.residues[i][j].rad < 1e-20
+    single = model.element(1, 0)
+    assert single(node, digits=25) == values[1][0]
+    assert single.pole_near(guess, digits=20).residue.contains(residues[1, 0])
+
+
+@pytest.mark.parametrize(
+    ("model", "nodes"), [(TwoChannel(), range(39)), (TwoChannelE(), range(101, 400, 7))]
+)
+def test_two_open_channels_are_unitary_and_symmetric(model, nodes):
+    s = model.values(nodes)
+    assert s.shape == (len(nodes), 2, 2)
+    assert np.abs(s @ s.conj().transpose(0, 2, 1) - np.eye(2)).max() < 1e-15
+    assert np.abs(s[:, 0, 1] - s[:, 1, 0]).max() < 1e-16
+    assert np.abs(s[:, 0, 1]).max() > 0.2
+
+
+def test_a_closed_channel_takes_no_flux():
+    model = TwoChannelE(threshold=250)
+    assert np.abs(np.abs(model.values(range(150, 250, 9))[:, 0, 0]) - 1).max() < 1e-15
+    with pytest.raises(NotProvedError, match="at 250: the energy is at the threshold"):
+        model(250)
+
+
+def test_uncoupled_channels_are_hard_spheres():
+    model = TwoChannel(k=(1, "0.9"), omega=[["2.5", 0], [0, 4]])
+    samples = model.samples(range(39))
+    assert (samples.shape, samples.names) == ((2, 2), ("S11", "S12", "S21", "S22"))
+    assert samples.channels[0] == HardSphereJ().samples(range(39)).values
+    assert samples.channels[3] == HardSphereJ(k="0.9", omega=4).samples(range(39)).values
+    assert not any(samples.channels[1] + samples.channels[2])
+    found, alone = model.pole_near(9.1 + 0.2j), HardSphereJ().pole_near(9.1 + 0.2j)
+    assert (found.position, found.residues[0][0]) == (alone.position, alone.residue)
+    assert found.residues[1][1].contains(0)
+    assert found.residues[1][1].rad < 1e-15
+    with pytest.raises(InputError, match="not coupled"):
+        model.element(0, 1).pole_near(9.1 + 0.2j)

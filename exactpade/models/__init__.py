@@ -11,5 +11,15 @@ Samples(39 nodes from 0 to 38)
 from .base import Model
 from .closed_form import BreitWigner, Coulomb
 from .hard_sphere import HardSphereE, HardSphereJ
+from .two_channel import MatrixPole, TwoChannel, TwoChannelE
 
-__all__ = ["BreitWigner", "Coulomb", "HardSphereE", "HardSphereJ", "Model"]
+__all__ = [
+    "BreitWigner",
+    "Coulomb",
+    "HardSphereE",
+    "HardSphereJ",
+    "MatrixPole",
+    "Model",
+    "TwoChannel",
+    "TwoChannelE",
+]

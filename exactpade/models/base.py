@@ -34,11 +34,7 @@ class Model(ABC):
 
     def __call__(self, point: object, *, digits: int = 15) -> Disc:
         """Enclose the value, with a radius of about 10^−digits of its size."""
-        exact = exact_complex(point, "point")
-        try:
-            return _refined(lambda: _rounded(self._value(exact), digits), digits)
-        except NotProvedError as failure:
-            raise NotProvedError(f"the model at {brief(exact)}: {failure}") from None
+        return at_point(point, lambda exact: rounded(self._value(exact), digits), digits)
 
     def samples(self, nodes: Iterable[object], *, digits: int = 15) -> Samples:
         """Return decimal values that are within about 10^−digits of the function, relatively."""
@@ -50,20 +46,32 @@ class Model(ABC):
         start = exact_complex(guess, "guess")
 
         def attempt() -> PoleBounds:
-            return PoleBounds(*(_rounded(ball, digits + 2) for ball in self._pole(start)))
+            return PoleBounds(*(rounded(ball, digits + 2) for ball in self._pole(start)))
 
-        return _refined(attempt, digits)
+        return refined(attempt, digits)
 
 
-def _refined(attempt: Callable[[], Result], digits: int) -> Result:
+def at_point(point: object, attempt: Callable[[Gaussian], Result], digits: int) -> Result:
+    """Evaluate at rising precision; a failure names the point."""
+    exact = exact_complex(point, "point")
+    try:
+        return refined(lambda: attempt(exact), digits)
+    except NotProvedError as failure:
+        raise NotProvedError(f"the model at {brief(exact)}: {failure}") from None
+
+
+def refined(attempt: Callable[[], Result], digits: int) -> Result:
+    """Repeat an attempt at rising precision until it succeeds."""
     bits = bits_for(whole_number("digits", digits, least=1)) + 128
     return escalate(lambda _: attempt(), bits, 32 * bits)
 
 
-def _rounded(ball: acb, digits: int) -> Disc:
+def rounded(ball: acb, digits: int, size: acb | None = None) -> Disc:
+    """Return a disc with a radius of about 10^−digits of `size`, by default the ball's own."""
     if ball.is_zero():
         return discs.exact(ZERO)
     if not ball.is_finite():
         raise NotProvedError("the value is not finite")
     # The factor keeps values of modulus 1 from straddling a power of ten.
-    return discs.enclosing_tightly(ball, decimal_exponent(ball * arb(1.25)) - digits)
+    exponent = decimal_exponent((ball if size is None else size) * arb(1.25))
+    return discs.enclosing_tightly(ball, exponent - digits)

@@ -1,6 +1,7 @@
 """A hard core of radius R − d inside a shell Ω·δ(r − R): the test model of PADE_II."""
 
 from abc import abstractmethod
+from typing import NamedTuple
 
 from flint import acb, arb, fmpq
 
@@ -13,12 +14,45 @@ from .base import Model
 from .secant import approach_zero
 
 
+class Waves(NamedTuple):
+    """The Hankel functions at the core and at the shell, and what the shell's strength scales."""
+
+    outgoing: tuple[acb, acb]
+    incoming: tuple[acb, acb]
+    coupling: acb
+
+
+class Sphere:
+    """The core and the shell, which all channels share."""
+
+    def __init__(self, radius: object, depth: object) -> None:
+        self.radius, self.depth = exact_real(radius, "R"), exact_real(depth, "d")
+        if not 0 <= self.depth < self.radius:
+            raise InputError("the hard-sphere model needs 0 ≤ d < R")
+
+    def waves(self, momentum: acb, k: acb) -> Waves:
+        """Enclose the free waves of one channel."""
+        order = momentum + fmpq(1, 2)
+        core, shell = k * (self.radius - self.depth), k * self.radius
+        core_j, core_y = core.bessel_j(order), core.bessel_y(order)
+        shell_j, shell_y = shell.bessel_j(order), shell.bessel_y(order)
+        i = acb(0, 1)
+        return Waves(
+            (core_j + i * core_y, shell_j + i * shell_y),
+            (core_j - i * core_y, shell_j - i * shell_y),
+            (shell_j * core_y - shell_y * core_j) * arb.pi() * self.radius,
+        )
+
+    def wave_number(self, energy: acb) -> acb:
+        """Enclose k at the energy (kR)²/2."""
+        if not energy.real > 0:
+            raise NotProvedError("the energy's real part is not positive")
+        return (2 * energy).sqrt() / self.radius
+
+
 class _HardSphere(Model):
     def __init__(self, radius: object, depth: object, strength: object) -> None:
-        self._radius, self._depth = exact_real(radius, "R"), exact_real(depth, "d")
-        self._strength = exact_real(strength, "omega")
-        if not 0 <= self._depth < self._radius:
-            raise InputError("the hard-sphere model needs 0 ≤ d < R")
+        self._sphere, self._strength = Sphere(radius, depth), exact_real(strength, "omega")
 
     @abstractmethod
     def _arguments(self, point: acb) -> tuple[acb, acb]:
@@ -26,16 +60,12 @@ class _HardSphere(Model):
 
     def _fraction(self, point: acb) -> tuple[acb, acb]:
         """Enclose the numerator and the denominator of S."""
-        momentum, k = self._arguments(point)
-        order = momentum + fmpq(1, 2)
-        core, shell = k * (self._radius - self._depth), k * self._radius
-        core_j, core_y = core.bessel_j(order), core.bessel_y(order)
-        shell_j, shell_y = shell.bessel_j(order), shell.bessel_y(order)
-        coupling = (
-            (shell_j * core_y - shell_y * core_j) * arb.pi() * (self._radius * self._strength)
+        waves = self._sphere.waves(*self._arguments(point))
+        incoming, outgoing = (
+            core - waves.coupling * self._strength * shell
+            for core, shell in (waves.incoming, waves.outgoing)
         )
-        regular, irregular = core_j - coupling * shell_j, acb(0, 1) * (core_y - coupling * shell_y)
-        return irregular - regular, regular + irregular
+        return -incoming, outgoing
 
     def _value(self, point: Gaussian) -> acb:
         numerator, denominator = self._fraction(point.ball())
@@ -77,6 +107,4 @@ class HardSphereE(_HardSphere):
         self._momentum = exact_real(J, "J")
 
     def _arguments(self, point: acb) -> tuple[acb, acb]:
-        if not point.real > 0:
-            raise NotProvedError("the energy's real part is not positive")
-        return acb(self._momentum), (2 * point).sqrt() / self._radius
+        return acb(self._momentum), self._sphere.wave_number(point)
