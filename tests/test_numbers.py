@@ -71,7 +71,6 @@ def test_every_number_type_is_read_exactly(given_number, re, im):
         (mpmath.inf, "not finite"),
         (arb("nan"), "not finite"),
         (sympy.sqrt(2), "evalf"),
-        (arb(1, 0.1), "radius"),
         ("1/0", "divides by zero"),
         ("1.2.3", "not a number"),
         ("", "not a number"),

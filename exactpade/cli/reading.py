@@ -9,6 +9,8 @@ from ..core.errors import InputError
 from ..core.limits import MAX_POINTS
 
 if TYPE_CHECKING:
+    from ..core.gaussian import Gaussian
+    from ..core.measurements import Measurements
     from ..core.samples import Samples
     from ..formats.columns import Layout
     from ..formats.reader import RawSlice
@@ -23,6 +25,10 @@ File = Annotated[
 ]
 NoiseLevel = Annotated[
     str | None, Option(metavar="SIZE", help="The samples' noise, instead of the estimate.")
+]
+Sigma = Annotated[
+    str | None,
+    Option(metavar="S", help="The standard deviation of each of Re and Im: a number or a column."),
 ]
 Range = Annotated[
     str | None,
@@ -90,12 +96,35 @@ class Reading:
         samples = self.in_range(read_samples(read_text(file), self.layout, max_rows))
         return with_error_bars(samples, **error_bars)
 
-    def slices(self, file: str) -> list["RawSlice"]:
+    def measurements(
+        self, file: str, max_points: int | None, sigma: str | None = None
+    ) -> "Measurements":
+        """Read FILE for a fit: nodes may repeat, and there may be several channels."""
+        from ..formats.reader import read_measurements
+        from ..formats.text import read_text
+
+        return read_measurements(read_text(file), self.layout, sigma)
+
+    def coefficients(self, file: str) -> tuple[list["Gaussian"], str]:
+        """Read Taylor coefficients, lowest power first, and say how they were read."""
+        from ..formats.reader import read_coefficients
+        from ..formats.text import read_text
+
+        return read_coefficients(read_text(file), self.layout)
+
+    def slices(
+        self,
+        file: str,
+        extra: str | None = None,
+        *,
+        repeats: bool = False,
+        sigma: str | None = None,
+    ) -> list["RawSlice"]:
         """Read a long table whose first column is a parameter."""
         from ..formats.reader import read_slices
         from ..formats.text import read_text
 
-        slices = read_slices(read_text(file), self.layout)
+        slices = read_slices(read_text(file), self.layout, extra, repeats=repeats, sigma=sigma)
         for index, found in enumerate(slices):
             try:
                 slices[index] = replace(

@@ -8,6 +8,7 @@ from typing import Any
 
 from flint import acb, arb, fmpq, fmpz
 
+from .balls import working_precision
 from .errors import InputError, LimitError
 from .gaussian import Gaussian, from_complex
 from .limits import MAX_EXPONENT, MAX_NUMBER_BITS
@@ -29,6 +30,22 @@ def exact_numbers(values: Any, name: str) -> list[Gaussian]:
         return list(map(_convert, items))
     except InputError:
         return [exact_complex(item, f"{name}[{index}]") for index, item in enumerate(items)]
+
+
+def midpoints_and_radii(values: Any, name: str) -> tuple[list[Gaussian], list[fmpq] | None]:
+    """Like `exact_numbers`, but a ball gives its midpoint and a bound on the distance from it."""
+    items = as_list(values, name)
+    balls = [k for k, item in enumerate(items) if isinstance(item, arb | acb)]
+    radii = [fmpq(0)] * len(items)
+    for index in balls:
+        ball = acb(items[index])
+        if not ball.is_finite():
+            raise InputError(f"{name}[{index}]: {items[index]} is not finite")
+        items[index] = ball.mid()
+        parts = ball.real.rad(), ball.imag.rad()
+        with working_precision(64):
+            radii[index] = exact_real(acb(*parts).abs_upper(), f"the radius of {name}[{index}]")
+    return exact_numbers(items, name), radii if any(radii[k] for k in balls) else None
 
 
 def exact_real(value: object, place: str) -> fmpq:
@@ -97,8 +114,8 @@ def _real(value: Any) -> fmpq:
             raise InputError(f"{value} is not finite")
         if not value.is_exact():
             raise InputError(
-                "a ball with a radius is not an exact number; "
-                "pass its .mid() and give the radius as the data error"
+                "a ball with a radius is not an exact number, and only a sample's value may be "
+                "one; pass its .mid()"
             )
         return _dyadic(*value.man_exp())
     if hasattr(value, "_mpf_"):

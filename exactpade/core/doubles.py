@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
+from flint import fmpq
+
 from .gaussian import Gaussian, from_complex
 
 
@@ -49,3 +51,29 @@ class Doubles(Sequence[Gaussian]):
 
     def __repr__(self) -> str:
         return repr(self._exact)
+
+
+class RealDoubles(Sequence[fmpq]):
+    """The same for real numbers, such as error bars."""
+
+    def __init__(self, numbers: Sequence[float]) -> None:
+        self.numbers = tuple(numbers)
+
+    @cached_property
+    def _exact(self) -> tuple[fmpq, ...]:
+        return tuple(fmpq(*number.as_integer_ratio()) for number in self.numbers)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._exact[index]
+
+    def __iter__(self) -> Iterator[fmpq]:
+        return iter(self._exact)
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, RealDoubles | tuple) and self._exact == tuple(other)
+
+    def __hash__(self) -> int:
+        return hash(self._exact)

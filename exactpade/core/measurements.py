@@ -1,11 +1,18 @@
 """Samples for least squares: nodes may repeat, and each may have values in several channels."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from flint import fmpq
 
+from .coercion import as_list, exact_numbers, exact_real, is_scalar, midpoints_and_radii
+from .doubles import Doubles, RealDoubles
+from .errors import InputError
+from .frames import split_frame
 from .gaussian import Gaussian
+from .samples import Samples
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,3 +36,116 @@ class Measurements:
 
     def __repr__(self) -> str:
         return f"Measurements({len(self)} nodes, {len(self.channels)} channels)"
+
+
+def make_measurements(nodes: Any, values: Any = None, sigma: Any = None) -> Measurements:
+    """Validate what a caller passed. Nodes may repeat, and nothing is merged.
+
+    `values` has the shape (N,) or (N, ...). `Samples`, `Measurements` or a table come alone.
+    `sigma` is one number, one for each node, or one for each value.
+    """
+    if isinstance(nodes, Measurements | Samples) and values is not None:
+        raise InputError(f"pass {type(nodes).__name__} alone, or nodes and values")
+    if isinstance(nodes, Measurements):
+        found = nodes
+    elif isinstance(nodes, Samples):
+        found = _checked(nodes.nodes, [nodes.values], ())
+        found = replace(found, notes=nodes.notes, reading=nodes.reading)
+        sigma = nodes.sigma if sigma is None else sigma
+    elif values is None:
+        nodes, channels, names, reading = split_frame(nodes, several=True)
+        found = _checked(nodes, channels, (len(channels),) if channels[1:] else ())
+        found = replace(found, names=names, reading=reading)
+    else:
+        found = _checked(nodes, *_by_channel(values, "values"))
+        if hasattr(values, "columns"):
+            found = replace(found, names=tuple(map(str, values.columns)))
+    return found if sigma is None else replace(found, sigma=_deviations(sigma, found))
+
+
+def _checked(nodes: Any, channels: list[Any], shape: tuple[int, ...]) -> Measurements:
+    points = _lazily(nodes) or tuple(exact_numbers(nodes, "nodes"))
+    if not channels or not (points or len(channels[0])):
+        raise InputError("the input is empty: there are no values")
+    if len(points) != len(channels[0]):
+        advice = "; the first axis of the values runs over the nodes" if shape else ""
+        raise InputError(
+            f"lengths differ: {len(points)} nodes but {len(channels[0])} values{advice}"
+        )
+    exact: list[Sequence[Gaussian]] = []
+    notes: tuple[str, ...] = ()
+    for index, channel in enumerate(channels):
+        numbers = _lazily(channel)
+        if numbers is None:
+            midpoints, radii = midpoints_and_radii(channel, _label("values", index, shape))
+            notes = ("values that were balls are their midpoints",) if radii else notes
+        exact.append(numbers or tuple(midpoints))
+    return Measurements(points, tuple(exact), shape, notes=notes)
+
+
+def _lazily(numbers: Any) -> Doubles | None:
+    return numbers if isinstance(numbers, Doubles) else Doubles.of(numbers)
+
+
+def _label(name: str, channel: int, shape: tuple[int, ...]) -> str:
+    """Name a channel as a slice of the caller's array."""
+    indices = []
+    for size in reversed(shape):
+        channel, index = divmod(channel, size)
+        indices.append(str(index))
+    return f"{name}[:, {', '.join(reversed(indices))}]" if shape else name
+
+
+def _by_channel(given: Any, name: str) -> tuple[list[Any], tuple[int, ...]]:
+    """Split an array or nested sequences along every axis but the first."""
+    given = given.to_numpy() if hasattr(given, "columns") else given
+    if isinstance(given, Doubles) or getattr(given, "ndim", 0) == 1:
+        return [given], ()
+    if getattr(given, "ndim", 0) > 1 and hasattr(given, "reshape") and not hasattr(given, "A1"):
+        shape = tuple(given.shape[1:])
+        return list(given.reshape(len(given), math.prod(shape)).T), shape
+    rows = as_list(given, name)
+    if not rows or is_scalar(rows[0]):
+        return [rows], ()
+    flat = [_flattened(row, f"{name}[{index}]") for index, row in enumerate(rows)]
+    for index, (_, shape) in enumerate(flat):
+        if shape != flat[0][1]:
+            raise InputError(
+                f"{name}[{index}] has the shape {shape}, but {name}[0] has {flat[0][1]}"
+            )
+    return list(zip(*(items for items, _ in flat), strict=True)), flat[0][1]
+
+
+def _flattened(given: Any, name: str) -> tuple[list[Any], tuple[int, ...]]:
+    if is_scalar(given):
+        return [given], ()
+    channels, shape = _by_channel(given, name)
+    count = len(channels[0]) if channels else 0
+    return [item for row in zip(*channels, strict=True) for item in row], (count, *shape)
+
+
+def _deviations(sigma: Any, data: Measurements) -> tuple[Sequence[fmpq], ...]:
+    if is_scalar(sigma):
+        if (level := exact_real(sigma, "sigma")) <= 0:
+            raise InputError("sigma must be positive")
+        return ((level,) * len(data),) * len(data.channels)
+    columns, shape = _by_channel(sigma, "sigma")
+    given = (len(columns[0]) if columns else 0, *shape)
+    if given not in (allowed := dict.fromkeys([(len(data),), (len(data), *data.shape)])):
+        raise InputError(
+            f"sigma has the shape {given}; it must be one number, or have the shape "
+            + " or ".join(map(str, allowed))
+        )
+    exact = tuple(_positive(column, _label("sigma", k, shape)) for k, column in enumerate(columns))
+    return exact if shape else exact * len(data.channels)
+
+
+def _positive(column: Any, name: str) -> Sequence[fmpq]:
+    doubles: Any = Doubles.of(column)
+    if doubles and not isinstance(doubles.numbers[0], complex) and min(doubles.numbers) > 0:
+        return RealDoubles(doubles.numbers)
+    exact = tuple(exact_real(item, f"{name}[{k}]") for k, item in enumerate(as_list(column, name)))
+    for index, level in enumerate(exact):
+        if level <= 0:
+            raise InputError(f"{name}[{index}]: sigma must be positive")
+    return exact

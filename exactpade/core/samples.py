@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,9 +10,10 @@ from typing import Any
 
 from flint import fmpq
 
-from .coercion import as_list, exact_numbers, exact_real, is_scalar
+from .coercion import as_list, exact_numbers, exact_real, is_scalar, midpoints_and_radii
 from .doubles import Doubles
 from .errors import ExactPadeWarning, InputError
+from .frames import split_frame
 from .gaussian import Gaussian
 from .numerals import brief
 
@@ -34,6 +36,10 @@ class Samples:
     """Error bars that came with the samples; each is the default of the option of its name."""
     noise_level: tuple[fmpq, ...] | None = field(default=None, compare=False)
     sigma: tuple[fmpq, ...] | None = field(default=None, compare=False)
+    _radii: tuple[fmpq, ...] | None = field(default=None, compare=False)
+    """The radii of values that were balls. They stay a part of any data error given later."""
+    _merged: tuple[int, ...] | None = field(default=None, compare=False)
+    """If repeats were merged, the sample that each of the given ones became."""
 
     def __len__(self) -> int:
         return len(self.nodes)
@@ -58,21 +64,34 @@ class Samples:
 
 def subset(samples: Samples, indices: Sequence[int]) -> Samples:
     """Return the samples at the given positions."""
-    columns = {name: getattr(samples, name) for name in ("nodes", "values", *ERROR_BARS)}
+    columns = {name: getattr(samples, name) for name in ("nodes", "values", "_radii", *ERROR_BARS)}
     kept: dict[str, Any] = {
         name: tuple(column[j] for j in indices) for name, column in columns.items() if column
     }
-    return replace(samples, **kept)
+    return replace(samples, _merged=None, **kept)
 
 
 def with_error_bars(samples: Samples, **given: Any) -> Samples:
     """Attach each of `ERROR_BARS` that is not None: one number, or one for each sample."""
     bars: dict[str, Any] = {
-        name: error_bounds(value, len(samples), name.replace("_", " "))
+        name: _aligned(samples, value, name.replace("_", " "))
         for name, value in given.items()
         if value is not None
     }
+    if samples._radii and "data_error" in bars:
+        bars["data_error"] = tuple(map(operator.add, bars["data_error"], samples._radii))
     return replace(samples, **bars) if bars else samples
+
+
+def _aligned(samples: Samples, given: Any, name: str) -> tuple[fmpq, ...]:
+    """Accept one bar for each sample as it was given; merged repeats keep the largest."""
+    given = given if is_scalar(given) else as_list(given, name)
+    if samples._merged is None or is_scalar(given) or len(given) != len(samples._merged):
+        return error_bounds(given, len(samples), name)
+    largest = [fmpq(0)] * len(samples)
+    for index, bar in zip(samples._merged, error_bounds(given, len(given), name), strict=True):
+        largest[index] = max(largest[index], bar)
+    return tuple(largest)
 
 
 def are_real(nodes: Iterable[Gaussian]) -> bool:
@@ -81,19 +100,28 @@ def are_real(nodes: Iterable[Gaussian]) -> bool:
 
 
 def make_samples(nodes: Any, values: Any) -> Samples:
-    """Validate what a caller passed: two sequences of numbers, or `Samples` alone."""
+    """Validate what a caller passed: two sequences of numbers, or `Samples` or a table alone."""
     if isinstance(nodes, Samples):
         if values is not None:
             raise InputError("pass Samples alone, or nodes and values")
         checked = make_samples(nodes.nodes, nodes.values)
         return replace(nodes, nodes=checked.nodes, values=checked.values)
+    if values is None:
+        nodes, (values,), _, reading = split_frame(nodes, several=False)
+        return replace(make_samples(nodes, values), reading=reading)
     points, heights = Doubles.of(nodes), Doubles.of(values)
     if points and heights and len(set(points.numbers)) == len(points) == len(heights):
         return Samples(points, heights)
-    nodes, values = exact_numbers(nodes, "nodes"), exact_numbers(values, "values")
+    nodes = exact_numbers(nodes, "nodes")
+    values, radii = midpoints_and_radii(values, "values")
     if len(nodes) != len(values):
         raise InputError(f"lengths differ: {len(nodes)} nodes but {len(values)} values")
-    return distinct_samples(nodes, values, "index {}".format)
+    if radii is None:
+        return distinct_samples(nodes, values, "index {}".format)
+    note = "values that were balls are their midpoints, and their radii count as data error"
+    samples = distinct_samples(nodes, values, "index {}".format, [note])
+    bounds = _aligned(samples, radii, "radii")
+    return replace(samples, data_error=bounds, _radii=bounds)
 
 
 def distinct_samples(
@@ -118,8 +146,12 @@ def distinct_samples(
     if repeats:
         more = f" (and so do {len(repeats) - 1} more repeats)" if len(repeats) > 1 else ""
         warnings.warn(repeats[0] + more, ExactPadeWarning, stacklevel=4)
-    kept = first_seen.values()
-    return Samples(tuple(first_seen), tuple(values[index] for index in kept), tuple(notes))
+    kept = tuple(values[index] for index in first_seen.values())
+    samples = Samples(tuple(first_seen), kept, tuple(notes))
+    if not repeats:
+        return samples
+    position = {node: index for index, node in enumerate(first_seen)}
+    return replace(samples, _merged=tuple(position[node] for node in nodes))
 
 
 def error_bounds(given: Any, count: int, name: str = "data error") -> tuple[fmpq, ...]:

@@ -7,6 +7,7 @@ from flint import fmpq
 
 from ..core.errors import InputError
 from ..core.gaussian import Gaussian
+from ..core.measurements import Measurements, make_measurements
 from ..core.samples import Samples, distinct_samples
 from .cells import Splitter
 from .columns import Layout, SampleReader, select
@@ -91,9 +92,20 @@ class RawSlice:
     parameter: fmpq
     samples: Samples | None
     error: str | None = None
+    extra: fmpq | None = None
+    """The value of the column that was asked for as constant within a slice."""
+    measurements: Measurements | None = None
+    """In place of `samples`, when repeated nodes were to be kept."""
 
 
-def read_slices(text: Text, layout: Layout) -> list[RawSlice]:
+def read_slices(
+    text: Text,
+    layout: Layout,
+    extra: str | None = None,
+    *,
+    repeats: bool = False,
+    sigma: str | None = None,
+) -> list[RawSlice]:
     """Read a long table whose first column is a parameter. A bad cell spoils only its slice."""
     counts = [count + 1 for count in _default_counts(layout)]
     table, columns = select(text, *split_rows(text), layout, counts)
@@ -102,12 +114,64 @@ def read_slices(text: Text, layout: Layout) -> list[RawSlice]:
     for row in table.rows:
         groups.setdefault(Gaussian(read.real(row, columns[0])), []).append(row)
     slices = []
+    extras = {}
+    if extra is not None:
+        numbers = (row.number for row in table.rows)
+        extras = dict(
+            zip(numbers, (z.re for z in read_column(text, layout, extra, ())), strict=True)
+        )
     for parameter, rows in groups.items():
         try:
             nodes, values = zip(*map(read, rows), strict=True)
+            constant = extras.get(rows[0].number)
+            if repeats:
+                data = make_measurements(nodes, values, sigma)
+                slices.append(RawSlice(parameter.re, None, None, constant, data))
+                continue
             lines = [f"line {row.number}" for row in rows]
             samples = distinct_samples(nodes, values, lines.__getitem__, read.notes)
-            slices.append(RawSlice(parameter.re, samples))
+            slices.append(RawSlice(parameter.re, samples, None, constant))
         except InputError as error:
             slices.append(RawSlice(parameter.re, None, str(error)))
     return slices
+
+
+def read_column(text: Text, layout: Layout, name: str, counts: Sequence[int]) -> list[Gaussian]:
+    """Read one more column of the table, by name or as `column:N`."""
+    rows, split = split_rows(text)
+    wanted = [*layout.wanted(), *Layout(name.removeprefix("column:")).wanted()]
+    given = [item + 1 if isinstance(item, int) else item for item in wanted]
+    table, columns = select(text, rows, split, replace(layout, columns=given), counts)
+    number = NumberReader(table, columns, layout.decimal)
+    return [number(row, columns[-1]) for row in table.rows]
+
+
+def read_measurements(text: Text, layout: Layout, sigma: str | None = None) -> Measurements:
+    """Read every row, merging none."""
+    table, columns = select(text, *split_rows(text), layout, _default_counts(layout))
+    number = NumberReader(table, columns, layout.decimal)
+    pairs = [[columns[0], *columns[k : k + 2]] for k in range(1, len(columns), 2)]
+    readers = [
+        SampleReader(table, chosen, layout, number)
+        for chosen in (pairs if columns[4:] else [columns])
+    ]
+    values = [[read(row)[1] for read in readers] for row in table.rows]
+    by_column = sigma is not None and sigma[:1].isalpha()
+    return make_measurements(
+        [readers[0](row)[0] for row in table.rows],
+        values if readers[1:] else [row[0] for row in values],
+        read_column(text, layout, sigma or "", ()) if by_column else sigma,
+    )
+
+
+def read_coefficients(text: Text, layout: Layout) -> tuple[list[Gaussian], str]:
+    """Read Taylor coefficients, lowest power first."""
+    rows, split = split_rows(text)
+    if layout.columns is None and all(len(row.cells) == 1 for row in rows):
+        layout = replace(layout, columns="1")
+    table, columns = select(text, rows, split, layout, (2, 3))
+    number = NumberReader(table, columns, layout.decimal)
+    found = [[number(row, k) for k in columns] for row in table.rows]
+    if len(columns) > 1 and all(row[0] == Gaussian(fmpq(k)) for k, row in enumerate(found)):
+        found = [row[1:] for row in found]
+    return [Gaussian(row[0].re, row[1].re) if row[1:] else row[0] for row in found], ""
