@@ -12,9 +12,11 @@ from .formats.reader import read_table as read_table
 from .reconstruction import reconstruct as reconstruct
 from .result import Reconstruction as Reconstruction
 from .surface import Pole as Pole
+from .workflows.certify import certify as certify
 from .workflows.check import check as check
 from .workflows.enclose import enclose as enclose
 from .workflows.load import load as load
+from .workflows.pade import pade as pade
 from .workflows.precision import precision_study as precision_study
 from .workflows.sweep import sweep as sweep
 from .workflows.sweep import sweep_table as sweep_table

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from flint import fmpq
@@ -11,15 +12,16 @@ from .analysis.data_error import DataErrorProver, narrower_range
 from .arithmetic import interpolant
 from .arithmetic.ball import BallArithmetic
 from .core.coercion import is_scalar
-from .core.errors import ExactPadeWarning, InputError
+from .core.errors import ExactPadeWarning, InputError, LooksDegenerate
 from .core.estimates import DataErrorAdvice
 from .core.limits import check_digits, check_points, whole_number
 from .core.numerals import brief
-from .core.problem import Problem
+from .core.problem import NO_PHASE, Problem, interpolation_degrees
 from .core.samples import Samples, make_samples, with_error_bars
 from .core.solution import EnclosureClaims, Solution
-from .phase import pose
-from .result import Estimates, Reconstruction
+from .phase import given_phase, pose
+from .rational import Estimates
+from .result import Reconstruction, problem_of
 
 
 def reconstruct(
@@ -28,6 +30,7 @@ def reconstruct(
     *,
     arithmetic: str = "ball",
     digits: int = 15,
+    degrees: Any = None,
     phase: Any = "auto",
     parity: bool = False,
     data_error: Any = None,
@@ -47,6 +50,7 @@ def reconstruct(
         arithmetic: "ball" and "exact" prove their discs; "float" gives estimates.
         digits: Each position's radius is at most 10^−digits·max(|position|, span of the nodes),
             and each residue's at most 10^−digits·|residue|.
+        degrees: Other bounds (m, n) on deg P and deg Q, with m + n + 1 = N.
         phase: "auto", None, or (c0, c1, c2) for φ = c0 + c1·x + c2·x². Exact arithmetic has none.
         parity: Multiply each value by exp(iπx) first. R then interpolates the changed values.
         data_error: A bound on |error| for all samples, or one for each. Fills each pole's
@@ -78,16 +82,23 @@ def reconstruct(
     if errors and arithmetic == "float":
         raise InputError("discs under a data error need a proof: use ball or exact arithmetic")
 
-    def posed(chosen: Samples) -> Problem:
-        return pose(chosen, phase, parity, arithmetic)
-
-    result = solve(
-        posed(samples), arithmetic, digits, errors=errors, noise=noise, max_bits=max_bits
+    problem = pose(samples, phase, parity, arithmetic, interpolation_degrees(degrees, len(samples)))
+    attempt = partial(
+        solve, arithmetic=arithmetic, digits=digits, errors=errors, noise=noise, max_bits=max_bits
     )
+    try:
+        result = attempt(problem)
+    except LooksDegenerate:
+        if given_phase(phase) is not None or problem.phase == NO_PHASE:
+            raise
+        # A symmetric phase that was our own choice must not cost symmetric data their proof.
+        result = attempt(replace(problem, phase=NO_PHASE))
     for message in result.warnings:
         warnings.warn(message, ExactPadeWarning, stacklevel=2)
     if errors and isinstance(result._interpolant, BallArithmetic):
-        return _under_data_error(result, result._interpolant, posed)
+        repose = partial(pose, phase=phase, parity=parity, arithmetic=arithmetic)
+        # Other degrees would not fit a narrower range.
+        return _under_data_error(result, result._interpolant, repose if degrees is None else None)
     return result
 
 
@@ -103,11 +114,8 @@ def solve(
     """Reconstruct from input that is already checked. Warnings are recorded, not issued."""
     engine = interpolant(arithmetic, problem, digits, max_bits)
     solution = _with_warnings(problem.samples, engine.solve())
-    nothing = (None,) * len(solution.poles)
-    claims = EnclosureClaims(
-        problem, arithmetic, digits, solution.degrees, solution, errors, nothing
-    )
-    return Reconstruction(claims, nothing, Estimates(claims, noise), engine)
+    claims = EnclosureClaims.of(problem, arithmetic, digits, solution, errors)
+    return Reconstruction(claims, (None,) * len(solution.poles), Estimates(claims, noise), engine)
 
 
 def _with_warnings(samples: Samples, solution: Solution) -> Solution:
@@ -123,11 +131,11 @@ def _with_warnings(samples: Samples, solution: Solution) -> Solution:
 
 
 def _under_data_error(
-    result: Reconstruction, engine: BallArithmetic, repose: Callable[[Samples], Problem]
+    result: Reconstruction, engine: BallArithmetic, repose: Callable[[Samples], Problem] | None
 ) -> Reconstruction:
     claims = result._claims
     errors = claims.data_error or ()
-    prover = DataErrorProver(engine, errors)
+    prover = DataErrorProver(problem_of(result), engine, errors)
     outcomes = [prover.prove(pole) for pole in claims.solution.poles]
     advice: list[DataErrorAdvice | None] = [None] * len(outcomes)
     for index, (pole, outcome) in enumerate(zip(claims.solution.poles, outcomes, strict=True)):
@@ -138,8 +146,9 @@ def _under_data_error(
                 outcome,
                 prover.largest_error(pole),
                 narrower_range(result.samples, errors, pole.position, repose)
-                if carries_over
+                if repose and carries_over
                 else None,
             )
     proved = tuple(None if isinstance(outcome, str) else outcome for outcome in outcomes)
-    return replace(result, _claims=replace(claims, under_data_error=proved), _advice=tuple(advice))
+    claims = replace(claims, under_data_error=proved, anchor=prover.anchor if any(proved) else None)
+    return replace(result, _claims=claims, _advice=tuple(advice))

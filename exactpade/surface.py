@@ -9,12 +9,16 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from .core.disc import Disc, radius_about_double
+from .core.balls import working_precision
+from .core.disc import Disc, precision_of, radius_about_double
+from .core.errors import NotProvedError
 from .core.estimates import Assessment, DataErrorAdvice, Kind, Survival
 from .core.solution import PoleBounds, Zero
 from .formats.export import csv_table, html_table
 from .formats.readable import radius_text, rough, trusted
 from .numerics.grid import Complexes
+from .regions import conditions_of
+from .trusted.region import Boundary
 
 
 @dataclass(frozen=True, repr=False)
@@ -100,6 +104,47 @@ class Approximant(Generic[AnyPole]):
         """The poles labelled true, the least uncertain first."""
         found = (pole for pole in self.poles if pole.kind == "true")
         return tuple(sorted(found, key=lambda pole: (pole.uncertainty, pole.condition)))
+
+    def poles_in(
+        self, *, interval: Any = None, disc: Any = None, half_plane: Any = None
+    ) -> tuple[AnyPole, ...]:
+        """Return the poles in a closed region, with a proof that it holds these and no others.
+
+        Args:
+            interval: (a, b). The ends may be complex, or None or infinite on the real axis.
+            disc: (centre, radius).
+            half_plane: "upper", "lower", "left" or "right"; or that with an offset, so that
+                ("right", -1) is Re z ≥ −1.
+
+        Raises:
+            NotProvedError: A pole cannot be placed on either side of the region's edge or on it,
+                or the result is an estimate.
+        """
+        conditions = conditions_of(interval, disc, half_plane)
+        if not self._is_proved:
+            raise NotProvedError("not proved: this result is an estimate, and has no certificate")
+        kept, unsure = list(range(len(self.poles))), set[int]()
+        for boundary, allowed in conditions:
+            sides = list(zip(kept, self._sides(boundary, kept), strict=True))
+            kept = [index for index, side in sides if side is None or side in allowed]
+            unsure.update(index for index, side in sides if side is None)
+        if undecided := sorted(unsure.intersection(kept)):
+            position = self.poles[undecided[0]].position
+            raise NotProvedError(f"not proved: the pole {position} is too near the region's edge")
+        return tuple(self.poles[index] for index in kept)
+
+    @property
+    def _is_proved(self) -> bool:
+        """Whether the list of poles is certified, even if it is empty."""
+        return False
+
+    def _sides(self, boundary: Boundary, indices: Sequence[int]) -> list[int | None]:
+        """Place these poles inside (1), outside (−1) or on (0) a boundary, where that is proved."""
+        sides = []
+        for position in (self.poles[index].position for index in indices):
+            with working_precision(precision_of(position) + boundary.point.height()):
+                sides.append(boundary.side(position.to_acb()))
+        return sides
 
     def to_numpy(self) -> Arrays:
         """Return arrays `poles`, `zeros` and `residues`. A multiple root stands once."""

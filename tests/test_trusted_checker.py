@@ -33,7 +33,7 @@ def test_a_residue_outside_by_less_than_any_precision_tried_is_not_accepted():
 def test_an_exact_constant_must_follow_the_phase():
     claims = document(["1/3"], arithmetic="exact")
     claims["phase"][0] = "1"
-    assert failures(claims) == {"constant": "refuted"}
+    assert failures(claims) == {"constant": "refuted", "arithmetic": "refuted"}
 
 
 def test_calling_the_arithmetic_exact_does_not_hide_a_phase():
@@ -54,5 +54,5 @@ def test_a_check_that_is_cut_short_does_not_count_as_passed(monkeypatch):
         raise NotProvedError("cut short")
 
     claims = document(["1/3"])
-    monkeypatch.setattr(checker, "_check_data_error", give_up)
+    monkeypatch.setattr(checker, "check_data_error", give_up)
     assert verify(claims).verdict == "unproved"

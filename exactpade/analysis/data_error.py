@@ -26,15 +26,19 @@ _WINDOW_SIZES = (61, 45, 35, 29, 25, *range(21, 2, -1))
 class DataErrorProver:
     """Proves discs for the poles of one reconstruction, at any multiple of the data error."""
 
-    def __init__(self, arithmetic: BallArithmetic, errors: Sequence[fmpq]) -> None:
-        self._errors = errors
+    def __init__(
+        self, problem: Problem, arithmetic: BallArithmetic, errors: Sequence[fmpq]
+    ) -> None:
+        self._errors, self._last_rung = errors, -1
+        self.anchor: int | None = None
         self._factors, self._bits = arithmetic.proved_roots()
         self._tried: dict[fmpq, Perturbation | str] = {}
         self._response: Response | str
         try:
             with working_precision(self._bits):
                 residue_bits = bits_for(arithmetic.digits) + 64
-                self._response = Response(arithmetic.problem, self._factors, residue_bits)
+                self._response = Response(problem, self._factors, residue_bits)
+                self.anchor = self._response.anchor
         except NotProvedError as failure:
             self._response = str(failure)
 
@@ -75,11 +79,14 @@ class DataErrorProver:
             return _LADDER[place] * ten_to(top + decade - _DECADES)
 
         low, high = -1, len(_LADDER) * _DECADES
+        # Most poles fail together, when the doublets do, so the last answer is tried first.
+        likely = [self._last_rung, self._last_rung + 1]
         while high - low > 1:
-            middle = (low + high) // 2
+            middle = next((step for step in likely if low < step < high), (low + high) // 2)
             error = rung(middle)
             works = error < largest and not isinstance(self.prove(pole, error / largest), str)
             low, high = (middle, high) if works else (low, middle)
+        self._last_rung = low
         return to_fraction(rung(low)) if low >= 0 else None
 
     def _perturbation(self, multiple: fmpq) -> Perturbation | str:
@@ -107,7 +114,8 @@ def narrower_range(
         low, high = (end(nodes[j].re for j in nearest[:size]) for end in (min, max))
         kept = [j for j, node in enumerate(nodes) if low <= node.re <= high]
         try:
-            arithmetic = BallArithmetic(pose(subset(samples, kept)), 15)
+            problem = pose(subset(samples, kept))
+            arithmetic = BallArithmetic(problem, 15)
             poles = arithmetic.solve().poles
         except NotProvedError:
             continue
@@ -115,7 +123,7 @@ def narrower_range(
         reach = (nodes[nearest[1]] - target).norm() / 100
         same = [pole for pole in poles if (centre_of(pole.position) - target).norm() < reach]
         if len(same) == 1:
-            prover = DataErrorProver(arithmetic, [errors[j] for j in kept])
+            prover = DataErrorProver(problem, arithmetic, [errors[j] for j in kept])
             if not isinstance(prover.prove(same[0]), str):
                 return to_fraction(low), to_fraction(high)
     return None

@@ -5,13 +5,15 @@ from functools import cached_property
 from typing import Any
 
 from ..core import disc as discs
+from ..core.definitions import Definition
 from ..core.disc import Disc
 from ..core.errors import InputError
 from ..core.gaussian import ONE, Gaussian
 from ..core.problem import NO_PHASE, Problem
 from ..core.solution import Solution
 from ..trusted.continued_fraction import expand
-from ..trusted.exact_interpolant import ExactInterpolant, exact_interpolant
+from ..trusted.exact_interpolant import ExactInterpolant
+from ..trusted.interpolant import exact_form
 from ..trusted.polynomial import GaussianPolynomial
 from .ball import BallArithmetic
 
@@ -31,21 +33,22 @@ class ContinuedFraction:
 class ExactArithmetic(BallArithmetic):
     """Exact P and Q. Their roots are irrational, so balls enclose those."""
 
-    def __init__(self, problem: Problem, digits: int, max_bits: int | None = None) -> None:
+    def __init__(self, problem: Definition, digits: int, max_bits: int | None = None) -> None:
         if problem.phase != NO_PHASE:
             raise InputError(
                 "exact arithmetic takes no phase, since exp(iφ) is not rational; "
                 "use no phase, or ball arithmetic"
             )
-        if problem.exact_values is None:
+        if isinstance(problem, Problem) and problem.exact_values is None:
             raise InputError("exact arithmetic takes the parity change only at integer nodes")
         super().__init__(problem, digits, max_bits)
-        self._values = problem.exact_values
 
     @cached_property
     def exact(self) -> ExactInterpolant:
         """P and Q in lowest terms, in x − origin."""
-        return exact_interpolant(self.problem, self._values)
+        found = exact_form(self.problem, insist=True)
+        assert found is not None
+        return found
 
     def solve(self) -> Solution:
         """Prove a disc for every pole, zero and residue. The constant factor is exact."""
@@ -72,9 +75,12 @@ class ExactArithmetic(BallArithmetic):
     @cached_property
     def continued_fraction(self) -> ContinuedFraction | None:
         """Thiele's fraction, or None when no fraction takes every sample's value."""
+        problem = self.problem
+        if not isinstance(problem, Problem) or problem.degrees is not None:
+            raise InputError("Thiele's fraction is that of samples, with the default degrees")
         if self.exact.unattainable:
             return None
-        nodes, coefficients = expand(self.problem.samples.nodes, self._values, ONE, bool)
+        nodes, coefficients = expand(problem.samples.nodes, problem.exact_values or (), ONE, bool)
         return ContinuedFraction(*(tuple(map(discs.exact, part)) for part in (nodes, coefficients)))
 
     def expression(self, symbol: Any) -> Any:

@@ -24,6 +24,8 @@ from ..trusted.screen import screen
 # Relative to the largest sample: a worse fit to the input gets a warning.
 MISFIT_LIMIT = 1e-8
 _USE_BALLS = "ball arithmetic can decide"
+# Points evaluated at once, which bounds the Cauchy matrix.
+_BLOCK = 256
 
 
 class FloatInterpolant:
@@ -78,6 +80,20 @@ class FloatInterpolant:
             self._warnings(misfit, poles, log_residues),
             self._notes(),
         )
+
+    def doubles(self, points: Complexes) -> Complexes:
+        """Estimate R on an array, with NaN wherever `values` must be asked."""
+        grid, values = self._grid, np.empty(len(points), complex)
+        centre, scale = complex(grid.centre), to_float(grid.half_span)
+        with np.errstate(all="ignore"):
+            offset = complex(grid.centre - from_complex(centre)) if cmath.isfinite(centre) else 0
+            local = (points - centre - offset) / scale
+            for start in range(0, len(points), _BLOCK):
+                block = local[start : start + _BLOCK]
+                factor = np.exp(1j * quadratic(self._phase, block))
+                values[start : start + _BLOCK] = self._fit.function(block) * factor
+            values *= to_float(grid.size)
+        return np.where(np.isfinite(values) & (values != 0) & (0 < scale < np.inf), values, np.nan)
 
     def values(self, points: list[Gaussian]) -> list[Disc | None]:
         """Estimate R."""

@@ -12,7 +12,8 @@ from .reading import File, Reading
 from .terminal import say, table, working
 
 if TYPE_CHECKING:
-    from ..workflows.check import Audit
+    from ..result import Reconstruction
+    from ..workflows.audit import Audit
 
 
 def check(
@@ -28,6 +29,7 @@ def check(
     allow_missing: Annotated[
         bool, Option("--allow-missing", help="With --digits, judge only the poles claimed.")
     ] = False,
+    degrees: opt.Degrees = None,
     phasing: opt.Phasing,
     as_json: opt.Json = False,
     reading: Reading,
@@ -51,6 +53,7 @@ def check(
             samples,
             poles=found,
             residues=residues,
+            degrees=degrees,
             digits=counted,
             max_points=max_points,
             max_digits=counted,
@@ -65,7 +68,7 @@ def check(
         raise typer.Exit(1)
 
 
-def show_audit(audit: "Audit") -> None:
+def show_audit(audit: "Audit[Reconstruction]") -> None:
     """Print each claim's digits, and what is missing."""
     show_input(audit.reference)
     say("")

@@ -12,6 +12,7 @@ from typer.core import TyperCommand, TyperGroup
 from .. import __version__
 from .check import check
 from .enclose import enclose
+from .pade import pade
 from .pade2 import pade2
 from .poles import poles
 from .precision import precision
@@ -85,5 +86,5 @@ def _register(function: Callable[..., None]) -> None:
     app.command(function.__name__.replace("_", "-"), cls=_Command, help=function.__doc__)(run)
 
 
-for _command in (poles, enclose, verify, check, precision, sweep, pade2):
+for _command in (poles, enclose, pade, verify, check, precision, sweep, pade2):
     _register(_command)

@@ -10,6 +10,9 @@ _LIMITS = "Limits"
 
 Arithmetic = Annotated[str, Option(metavar="ball|exact|float", help="Float proves nothing.")]
 Digits = Annotated[int, Option(metavar="D", help="Digits to prove in each position and residue.")]
+Degrees = Annotated[
+    str | None, Option(metavar="M,N", help="Degrees of the numerator and the denominator.")
+]
 PhaseText = Annotated[
     str, Option(metavar="auto|none|C0,C1,C2", help="The phase c0 + c1*x + c2*x^2 to take out.")
 ]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.errors import InputError
 from ..formats.readable import phase_line
+from .queries import Queries
 from .terminal import paragraph, write
 
 if TYPE_CHECKING:
@@ -18,10 +19,17 @@ class Output:
     """The output options. They are checked here, before the work."""
 
     def __init__(
-        self, file: str, *, as_json: bool, as_csv: bool = False, plot: Path | None = None
+        self,
+        file: str,
+        *,
+        as_json: bool,
+        as_csv: bool = False,
+        plot: Path | None = None,
+        queries: Queries | None = None,
     ) -> None:
-        if as_json and as_csv:
-            raise InputError("give --json or --csv, not both")
+        self._queries = queries or Queries()
+        if len(forms := ["--json"] * as_json + ["--csv"] * as_csv + self._queries.given) > 1:
+            raise InputError(f"give {forms[0]} or {forms[1]}, not both")
         self._as_json, self._as_csv = as_json, as_csv
         self._plot, self._title = plot, Path(file).name
         if plot is not None:
@@ -33,6 +41,8 @@ class Output:
         """Print the result; then save the figure of the function `drawing` in `exactpade.plots`."""
         if self._as_json or self._as_csv:
             write(result.to_json() if self._as_json else result.to_csv())
+        elif self._queries.given:
+            self._queries.answer(result)
         else:
             show()
         if self._plot is not None:

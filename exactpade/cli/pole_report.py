@@ -1,8 +1,9 @@
-"""The printed form of a reconstruction."""
+"""The printed form of an interpolant or of a series' approximant."""
 
 from collections import Counter
 
 from ..formats.readable import exact_text, radius_text, rough, trusted, whole_disc
+from ..rational import RationalFunction
 from ..result import Reconstruction
 from ..surface import Pole
 from .output import show_input
@@ -13,19 +14,25 @@ from .terminal import paragraph, say, table
 _CANDIDATES = 3
 
 
-def digits_shown(result: Reconstruction) -> int:
+def digits_shown(result: RationalFunction) -> int:
     """Return the most digits that this result's arithmetic can vouch for."""
     return 15 if result.arithmetic == "float" else result.digits
 
 
-def show_poles(result: Reconstruction, *, everything: bool) -> None:
-    """Print the true poles first, and fold the rest unless `everything` is asked for."""
+def show_reconstruction(result: Reconstruction, *, everything: bool) -> None:
+    """Print what was interpolated, and then the poles."""
     say(
         "{} samples, degrees {}/{}, {} arithmetic".format(
             len(result.samples), *result.degrees, result.arithmetic
         )
     )
     show_input(result)
+    basis = f"for noise of {rough(result.noise_level)} in the samples"
+    show_poles(result, basis, everything=everything)
+
+
+def show_poles(result: RationalFunction, basis: str, *, everything: bool) -> None:
+    """Print the true poles first, and fold the rest unless `everything` is asked for."""
     for note in result.notes:
         paragraph(f"note: {note}")
     true = list(result.true_poles)
@@ -39,9 +46,6 @@ def show_poles(result: Reconstruction, *, everything: bool) -> None:
             if rest
             else "No poles."
         )
-    repeats = max(Counter(result.samples.values).values())
-    if rest and not true and 2 * repeats > len(result.samples):
-        say(f"{repeats} values are equal, and can outvote the others; leave them out with --range.")
     if shown:
         show_pole_table(shown, digits_shown(result), with_reasons=everything)
     if folded:
@@ -49,15 +53,17 @@ def show_poles(result: Reconstruction, *, everything: bool) -> None:
             f"{n} {kind}" for kind, n in sorted(Counter(p.kind for p in folded).items())
         )
         say(f"{len(folded)} more poles ({kinds}) and {len(result.zeros)} zeros: --all shows them.")
+    for remark in result.remarks:
+        paragraph(f"note: {remark}")
     if everything and result.zeros:
         say("")
         _show_zeros(result)
     if shown:
         _show_data_error(result, shown)
-        _show_legend(result)
+        _show_legend(result, basis)
 
 
-def _show_zeros(result: Reconstruction) -> None:
+def _show_zeros(result: RationalFunction) -> None:
     columns = 2 if result.arithmetic == "float" else 3
     rows = (
         [trusted(z.position, 0, digits_shown(result)), str(z.multiplicity), radius_text(z.position)]
@@ -66,7 +72,7 @@ def _show_zeros(result: Reconstruction) -> None:
     table(["zero of the approximant", "order", "radius (proved)"][:columns], rows)
 
 
-def _show_data_error(result: Reconstruction, poles: list[Pole]) -> None:
+def _show_data_error(result: RationalFunction, poles: list[Pole]) -> None:
     if not any(pole.under_data_error or pole.data_error_advice for pole in poles):
         return
     say("\nUnder the data error (proved for every data set within it):")
@@ -87,11 +93,10 @@ def _show_data_error(result: Reconstruction, poles: list[Pole]) -> None:
             paragraph(text, indent="  ")
 
 
-def _show_legend(result: Reconstruction) -> None:
+def _show_legend(result: RationalFunction, basis: str) -> None:
     say("")
     paragraph(
-        f"Kind and uncertainty are estimates, for noise of {rough(result.noise_level)} in the "
-        "samples, and values are rounded to the uncertainty. "
+        f"Kind and uncertainty are estimates, {basis}, and values are rounded to the uncertainty. "
         + (
             "Float arithmetic proves nothing."
             if result.arithmetic == "float"

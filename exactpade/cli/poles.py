@@ -1,13 +1,15 @@
 """`exactpade poles`: the poles, zeros and residues of the interpolant."""
 
+import shlex
 from typing import Annotated
 
 from typer import Option
 
 from . import options as opt
 from .output import Output
+from .queries import Queries
 from .reading import DataError, File, NoiseLevel, Reading
-from .terminal import working
+from .terminal import paragraph, say, working
 
 
 def poles(
@@ -15,6 +17,7 @@ def poles(
     *,
     arithmetic: opt.Arithmetic = "ball",
     digits: opt.Digits = 15,
+    degrees: opt.Degrees = None,
     phasing: opt.Phasing,
     data_error: DataError = None,
     noise_level: NoiseLevel = None,
@@ -27,6 +30,7 @@ def poles(
     as_json: opt.Json = False,
     as_csv: opt.Csv = False,
     plot: opt.Plot = None,
+    queries: Queries,
     reading: Reading,
     max_points: opt.MaxPoints = None,
     max_digits: opt.MaxDigits = None,
@@ -34,14 +38,15 @@ def poles(
 ) -> None:
     """Find the poles, zeros and residues, and say which poles are true."""
     from ..reconstruction import reconstruct
-    from .pole_report import show_poles
+    from .pole_report import show_reconstruction
 
-    output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot)
+    output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot, queries=queries)
     with working():
         result = reconstruct(
             reading.samples(file, max_points, data_error=data_error, noise_level=noise_level),
             arithmetic=arithmetic,
             digits=digits,
+            degrees=degrees,
             max_points=max_points,
             max_digits=max_digits,
             max_bits=max_bits,
@@ -49,6 +54,25 @@ def poles(
         )
         if noise is not None:
             result = result.with_noise_test(noise, runs=runs, seed=seed)
-    output.give(
-        result, lambda: show_poles(result, everything=everything), "files.draw_reconstruction"
+
+    def show() -> None:
+        show_reconstruction(result, everything=everything)
+        if result.suggests_fit:
+            say("")
+            paragraph(
+                "These samples look noisy and are many, and an interpolant passes through every "
+                "error. Least squares would do much better:"
+            )
+            say(f"  {_fit_command(file, reading)}")
+
+    output.give(result, show, "files.draw_reconstruction")
+
+
+def _fit_command(file: str, reading: Reading) -> str:
+    """Write the command that fits the same samples."""
+    given = {
+        name.removeprefix("node_"): text for name, text in vars(reading).items() if text is not None
+    }
+    return shlex.join(
+        ["exactpade", "fit", file, *(f"--{name}={text}" for name, text in given.items())]
     )

@@ -1,12 +1,14 @@
 """`exactpade verify`: proves saved results again."""
 
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument
 
+from ..core.errors import InputError
 from . import options as opt
 from .terminal import paragraph, say, working
 
@@ -18,21 +20,58 @@ _MAX_ROWS = 12
 
 
 def verify(
-    file: Annotated[
-        str, Argument(metavar="RESULT.json", help="From poles --json or enclose --json.")
+    files: Annotated[
+        list[str],
+        Argument(metavar="RESULT.json...", help="What --json wrote, or the folder of a sweep."),
     ],
     *,
     max_points: opt.MaxPoints = None,
     max_digits: opt.MaxDigits = None,
 ) -> None:
-    """Prove a saved result again, from its samples and phase alone."""
+    """Prove saved results again, from their input alone."""
     from ..workflows.verify import verify as verify_result
 
-    with working():
-        source = file if file == "-" else Path(file)
-        found = verify_result(source, max_points=max_points, max_digits=max_digits)
-    show_verification(found)
-    raise typer.Exit(0 if found else 1)
+    def checked(source: str | Path) -> "Verification":
+        with working():
+            return verify_result(source, max_points=max_points, max_digits=max_digits)
+
+    sources = [source for file in files for source in _sources(file)]
+    if len(files) == 1 and not Path(files[0]).is_dir():
+        show_verification(found := checked(sources[0]))
+        raise typer.Exit(0 if found else 1)
+    outcomes = Counter[str]()
+    for source in sources:
+        try:
+            found = checked(source)
+        except InputError as error:
+            say(f"error: {error}", error=True)
+            outcomes["unreadable"] += 1
+            continue
+        say(f"{source}:")
+        show_verification(found)
+        outcomes["verified" if found else "refused"] += 1
+    say(f"\nfiles: {', '.join(f'{count} {outcome}' for outcome, count in outcomes.items())}")
+    raise typer.Exit(2 if outcomes["unreadable"] else 1 if outcomes["refused"] else 0)
+
+
+def _sources(file: str) -> Sequence[str | Path]:
+    """Return a file, or the results in a folder, less any report that a sweep left there."""
+    if file == "-":
+        return [file]
+    if not (path := Path(file)).is_dir():
+        return [path]
+    if not (found := [entry for entry in sorted(path.glob("*.json")) if not _is_report(entry)]):
+        raise InputError(f"{file}: this folder holds no result file")
+    return found
+
+
+def _is_report(path: Path) -> bool:
+    """Recognise the JSON of a sweep, an audit or a study, which holds no certificate."""
+    try:
+        with path.open("rb") as file:
+            return file.read(40).lstrip(b"{ \r\n").startswith(b'"format": "exactpade-')
+    except OSError:
+        return False
 
 
 def show_verification(found: "Verification") -> None:

@@ -17,6 +17,10 @@ class NotProvedError(ExactPadeError, ArithmeticError):
     """A statement could not be proved. This does not say that it is false."""
 
 
+class LooksDegenerate(NotProvedError):
+    """Balls cannot tell some number from zero. If it is zero, no precision will."""
+
+
 class HypothesisError(NotProvedError):
     """The data prove that the user's hypothesis is false."""
 

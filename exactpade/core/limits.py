@@ -5,6 +5,8 @@ import operator
 from .errors import InputError, LimitError
 
 MAX_POINTS = {"ball": 2000, "exact": 250, "float": 3000}
+# For a series or a given function: m + n + 1.
+MAX_TERMS = 601
 MAX_DIGITS = 1000
 MAX_NUMBER_LENGTH = 2500
 MAX_EXPONENT = 5000
@@ -36,6 +38,18 @@ def check_points(count: int, arithmetic: str, max_points: int | None) -> None:
         raise LimitError(
             f"{count} points are more than the limit of {limit} for {arithmetic} arithmetic; "
             "use fewer (--range) or raise the limit (--max-points, max_points=)"
+        )
+
+
+def check_terms(count: int, arithmetic: str, max_points: int | None) -> None:
+    """Refuse a series or a given function with too many coefficients, or in floats."""
+    if arithmetic not in ("ball", "exact"):
+        raise InputError(f"arithmetic must be 'ball' or 'exact' here, not {arithmetic!r}")
+    limit = MAX_TERMS if max_points is None else whole_number("max_points", max_points, least=1)
+    if count > limit:
+        raise LimitError(
+            f"the degrees give m + n + 1 = {count}, more than the limit of {limit}; "
+            "lower them, or raise the limit (--max-points, max_points=)"
         )
 
 

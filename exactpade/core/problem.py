@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import acb, arb, fmpq
 
+from .coercion import as_list, is_scalar
+from .errors import InputError
 from .gaussian import Gaussian
+from .limits import whole_number
+from .numerals import excerpt
 from .samples import Samples
 
 
@@ -38,6 +43,34 @@ class Phase(NamedTuple):
 NO_PHASE = Phase(fmpq(0), fmpq(0), fmpq(0))
 
 
+def diagonal_degrees(count: int) -> tuple[int, int]:
+    """Return the degrees that `count` conditions give by default."""
+    return count // 2, (count - 1) // 2
+
+
+def given_degrees(degrees: Any) -> tuple[int, int]:
+    """Read a `degrees` option: a pair, or the text "M,N"."""
+    if isinstance(degrees, str) and re.fullmatch(r"\s*-?\d{1,9}\s*[,/]\s*-?\d{1,9}\s*", degrees):
+        degrees = [int(part) for part in re.split("[,/]", degrees)]
+    if is_scalar(degrees) or len(pair := as_list(degrees, "degrees")) != 2:
+        raise InputError(f"degrees must be two whole numbers M,N, not {excerpt(str(degrees))}")
+    m, n = (whole_number("each of the degrees", degree, least=0) for degree in pair)
+    return m, n
+
+
+def interpolation_degrees(degrees: Any, count: int) -> tuple[int, int] | None:
+    """Check a `degrees` option against the number of samples. None stands for the default."""
+    if degrees is None:
+        return None
+    m, n = given_degrees(degrees)
+    if m + n + 1 != count:
+        raise InputError(
+            f"degrees {m},{n} need {m} + {n} + 1 = {m + n + 1} samples, but there are {count} "
+            f"distinct ones; make the degrees add up to {count - 1}, or choose samples with --range"
+        )
+    return None if (m, n) == diagonal_degrees(count) else (m, n)
+
+
 @dataclass(frozen=True)
 class Problem:
     """Samples and a phase. With `parity`, each value is first multiplied by exp(iπx)."""
@@ -54,7 +87,17 @@ class Problem:
     @property
     def full_degrees(self) -> tuple[int, int]:
         """The degrees of P and Q for generic data."""
-        return self.degrees or (len(self) // 2, (len(self) - 1) // 2)
+        return self.degrees or diagonal_degrees(len(self))
+
+    @property
+    def excess(self) -> int:
+        """The amount by which deg P may exceed deg Q."""
+        return self.full_degrees[0] - self.full_degrees[1]
+
+    @property
+    def data(self) -> Sequence[Gaussian]:
+        """The numbers that the function depends on, apart from the nodes and the phase."""
+        return self.samples.values
 
     @cached_property
     def order(self) -> list[int]:

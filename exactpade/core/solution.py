@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
+from .definitions import Definition
 from .disc import Disc
-from .problem import Problem
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,8 @@ class Solution:
     unattainable: tuple[int, ...] = ()
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    contact: int | None = None
+    """For a series: how many of its leading coefficients R shares."""
 
     @property
     def degrees(self) -> tuple[int, int]:
@@ -68,13 +70,28 @@ class Solution:
 class EnclosureClaims:
     """The rigorous content of a reconstruction."""
 
-    problem: Problem
+    problem: Definition
     arithmetic: str
     digits: int
     degrees: tuple[int, int]
     solution: Solution
     data_error: tuple[fmpq, ...] | None
     under_data_error: tuple[PoleBounds | None, ...]
+    anchor: int | None = None
+    """The node from which `under_data_error` was proved: a guess, which spares a search."""
+
+    @classmethod
+    def of(
+        cls,
+        problem: Definition,
+        arithmetic: str,
+        digits: int,
+        solution: Solution,
+        data_error: tuple[fmpq, ...] | None = None,
+    ) -> EnclosureClaims:
+        """Return the claims of a fresh solution, with no discs under a data error yet."""
+        nothing = (None,) * len(solution.poles)
+        return cls(problem, arithmetic, digits, solution.degrees, solution, data_error, nothing)
 
     def assumptions(self) -> tuple[str, ...]:
         """State what the user gave and the proofs take for granted."""

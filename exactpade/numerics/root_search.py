@@ -7,20 +7,17 @@ then adds digits. Roots that doubles cannot tell apart get Aberth's method at fu
 """
 
 import cmath
-import itertools
-import math
 
 import numpy as np
-from flint import acb, acb_poly, arb, ctx
+from flint import acb, acb_poly, arb
 
 from ..core.balls import binary_exponent, working_precision
 from ..core.progress import report
 from .grid import EPSILON, Complexes, Reals
+from .precise_roots import aberth, polygon_points
 
 # Beyond this ratio to the nodes' span, or below its inverse, a root is not handled in doubles.
 _RANGE = 2.0**200
-# Steps of Aberth's method after which slow roots are taken for a cluster.
-_PATIENCE = 40
 
 
 def guess_roots(polynomial: acb_poly, scale_exponent: int, accuracy: int) -> list[acb]:
@@ -43,8 +40,8 @@ def guess_roots(polynomial: acb_poly, scale_exponent: int, accuracy: int) -> lis
 def _search(monic: acb_poly, accuracy: int) -> list[acb]:
     start = _companion_roots(monic)
     if start is None:
-        guesses = _polygon_points(monic)
-        return _aberth_precisely(monic, guesses, list(range(len(guesses))), accuracy)
+        guesses = polygon_points(monic)
+        return aberth(monic, guesses, list(range(len(guesses))), accuracy)
     points, settled = _regenerate(monic, start)
     guesses = [acb(point) for point in points.tolist()]
     _polish(monic, guesses, np.flatnonzero(settled).tolist(), points, accuracy)
@@ -52,7 +49,7 @@ def _search(monic: acb_poly, accuracy: int) -> list[acb]:
     for index in loose:
         # Aberth's method keeps any symmetry of its start, such as a real pair's.
         guesses[index] += acb(cmath.rect(1e-12 * (abs(points[index]) + 1), index + 0.7))
-    return _aberth_precisely(monic, guesses, loose, accuracy)
+    return aberth(monic, guesses, loose, accuracy)
 
 
 def _companion_roots(monic: acb_poly) -> Complexes | None:
@@ -91,7 +88,8 @@ def _regenerate(monic: acb_poly, points: Complexes) -> tuple[Complexes, np.ndarr
         settled = np.abs(corrections) * count < 1e-2 * _separations(points)
         moved = ~settled
         # A second-order step, which is all that a settled point needs.
-        steps = corrections / (1 + (1 / differences) @ corrections - corrections)
+        np.fill_diagonal(differences, np.inf)
+        steps = corrections / (1 + (1 / differences) @ corrections)
         if settled.all():
             return points - steps, settled
         improved = _solve_secular(points, corrections, np.where(settled, steps, np.nan))
@@ -171,76 +169,3 @@ def _polish(
         active, bits = unfinished, 2 * bits
         if not active:
             return
-
-
-def _aberth_precisely(
-    monic: acb_poly, guesses: list[acb], active: list[int], accuracy: int
-) -> list[acb]:
-    """Refine the `active` guesses until they settle or the coefficients' radii hide the rest."""
-    derivative = monic.derivative()
-    tolerance = arb(2) ** -accuracy
-    for sweep in range(1, 12 * _PATIENCE):
-        unfinished = []
-        for index in active:
-            point = guesses[index].mid()
-            value = monic(point)
-            if value.contains(0):
-                continue
-            others = guesses[:index] + guesses[index + 1 :]
-            repulsion = sum((1 / (point - other) for other in others), acb(0)).mid()
-            step = (1 / (derivative(point).mid() / value.mid() - repulsion).mid()).mid()
-            if step.is_finite():
-                guesses[index] = (point - step).mid()
-                if abs(step) > tolerance * abs(point):
-                    unfinished.append(index)
-        if not (active := unfinished):
-            break
-        if sweep % _PATIENCE == 0:
-            _enter_clusters(monic, guesses, active)
-    return guesses
-
-
-def _enter_clusters(monic: acb_poly, guesses: list[acb], active: list[int]) -> None:
-    """Jump to the scale of each tight cluster, which Aberth's method nears by a few bits a step."""
-    remaining = set(active)
-    while remaining:
-        point = guesses[remaining.pop()]
-        distances = {j: abs(point - other).mid() for j, other in enumerate(guesses)}
-        reach = 100 * min((d for d in distances.values() if d > 0), default=arb(0))
-        members = [j for j, distance in distances.items() if distance <= reach]
-        remaining -= set(members)
-        if any(reach < distance < 100 * reach for distance in distances.values()):
-            continue
-        # A cluster of k roots is one simple root of the derivative of order k − 1.
-        flattened = monic
-        for _ in members[1:]:
-            flattened = flattened.derivative()
-        centre = (sum((guesses[j] for j in members), acb(0)) / len(members)).mid()
-        for _ in range(ctx.prec.bit_length() + 2):
-            step = flattened(centre).mid() / flattened.derivative()(centre).mid()
-            centre = (centre - step).mid() if step.is_finite() else centre
-        local = acb_poly([])
-        for coefficient in reversed(monic.coeffs()):
-            local = local * acb_poly([centre, 1]) + coefficient
-        for index, offset in zip(members, _polygon_points(local), strict=False):
-            guesses[index] = (centre + offset).mid()
-
-
-def _polygon_points(monic: acb_poly) -> list[acb]:
-    """Place points on circles whose radii come from the Newton polygon of the coefficients."""
-    hull: list[tuple[int, int]] = []
-    for power, coefficient in enumerate(monic.coeffs()):
-        if (height := binary_exponent(coefficient)) is None:
-            continue
-        while len(hull) > 1:
-            (a, a_height), (b, b_height) = hull[-2:]
-            if (b_height - a_height) * (power - a) > (height - a_height) * (b - a):
-                break
-            hull.pop()
-        hull.append((power, height))
-    points = [acb(0)] * hull[0][0]
-    for (low, low_height), (high, high_height) in itertools.pairwise(hull):
-        radius = arb(2) ** (arb(low_height - high_height) / (high - low))
-        angles = (2 * math.pi * k / (high - low) + low + 0.7 for k in range(high - low))
-        points += [(radius * acb(cmath.rect(1, angle))).mid() for angle in angles]
-    return points

@@ -15,6 +15,7 @@ from .studies import on_log_axis, plot_precision, plot_trajectories
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ..rational import RationalFunction
     from ..result import Reconstruction
     from ..workflows.precision import PrecisionStudy
     from ..workflows.sweep.trajectories import Sweep
@@ -48,6 +49,11 @@ def draw_reconstruction(result: Reconstruction, figure: Figure) -> None:
     plot_poles(result, axes["A"])
     plot_fit(result, axes["B"])
     plot_deflection(result, axes["C"])
+
+
+def draw_map(result: RationalFunction, figure: Figure) -> None:
+    """Draw the poles and zeros alone."""
+    plot_poles(result, figure.subplots())
 
 
 def draw_precision(study: PrecisionStudy, figure: Figure) -> None:

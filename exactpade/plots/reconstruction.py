@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.samples import are_real
 from ..numerics.grid import Complexes, Reals
+from ..rational import RationalFunction
 from ..result import Reconstruction
 
 if TYPE_CHECKING:
@@ -18,22 +19,22 @@ _POLE_STYLES: dict[str, dict[str, Any]] = {
     "true": {"color": RED, "s": 55, "zorder": 4},
     "froissart": {"facecolors": "none", "edgecolors": GREEN, "s": 55, "zorder": 3},
     "border": {"facecolors": "none", "edgecolors": BLUE, "marker": "s", "s": 40, "zorder": 3},
+    "unjudged": {"color": BLUE, "s": 40, "zorder": 3},
 }
 # The map shows this many node spans about the nodes.
 _VIEW = 1.5
 
 
-def plot_poles(result: Reconstruction, ax: Axes) -> Axes:
+def plot_poles(result: RationalFunction, ax: Axes) -> Axes:
     """Draw the poles by label, the zeros and the nodes, over any noise runs."""
-    nodes = np.array(result.samples.nodes, complex)
-    reach = _VIEW * (np.abs(nodes - nodes[0]).max() or 1)
+    nodes = np.array(result.samples.nodes if isinstance(result, Reconstruction) else [], complex)
+    marks = nodes if len(nodes) else _nearer_roots(result)
+    middle, reach = marks.mean(), _VIEW * (np.abs(marks - marks[0]).max() or abs(marks[0]) or 1)
     hidden = 0
 
     def scatter(points: list[complex], label: str, *, counts: bool = True, **style: Any) -> None:
         nonlocal hidden
-        shown = np.array(
-            [z for z in points if abs(z - nodes.mean()) <= reach or label == "true pole"]
-        )
+        shown = np.array([z for z in points if abs(z - middle) <= reach or label == "true pole"])
         hidden += counts * (len(points) - len(shown))
         if len(shown):
             ax.scatter(shown.real, shown.imag, label=label, **style)
@@ -58,6 +59,15 @@ def plot_poles(result: Reconstruction, ax: Axes) -> Axes:
         fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=3, frameon=False
     )
     return ax
+
+
+def _nearer_roots(result: RationalFunction) -> Complexes:
+    """Return the roots that set the view when there are no nodes: all but the far outliers."""
+    roots = np.concatenate(result.to_numpy()[:2])
+    if not len(roots := roots[np.isfinite(roots)]):
+        return np.zeros(1, complex)
+    distances = np.abs(roots - complex(np.median(roots.real), np.median(roots.imag)))
+    return np.asarray(roots[distances <= 3 * np.median(distances)])
 
 
 def plot_fit(result: Reconstruction, ax: Axes) -> Axes:

@@ -11,15 +11,17 @@ from collections.abc import Iterator, Sequence
 from flint import acb, acb_poly, arb, ctx
 
 from ..core.balls import binary_exponent, widen
+from ..core.definitions import Definition
 from ..core.disc import Disc, centre_ball, holds, misses, parts_of, radius_ball
 from ..core.errors import NotProvedError
 from ..core.problem import NO_PHASE, Problem
 from ..core.solution import EnclosureClaims, Singularity, Zero
 from . import precision
-from .data_error import Response
-from .exact_interpolant import ExactInterpolant, exact_interpolant
+from .data_error import SUM_BITS
+from .data_error_checker import check_data_error
+from .exact_interpolant import ExactInterpolant
 from .findings import Finding, judge_disc, judge_equal
-from .interpolant import BallInterpolant, Factor, ball_interpolant, degenerate_interpolant
+from .interpolant import BallInterpolant, Factor, ball_interpolant, exact_form
 from .newton import sharpen
 from .residues import principal_parts
 from .roots import Factorisation, Root, factorise
@@ -28,27 +30,27 @@ from .roots import Factorisation, Root, factorise
 def check_enclosures(claims: EnclosureClaims) -> list[Finding]:
     """Return a finding for every claim of a reconstruction."""
     problem, findings = claims.problem, list[Finding]()
+    first = precision.first_bits(problem, claims.digits) + 32
 
-    def attempt(bits: int) -> Factorisation:
+    def attempt(bits: int) -> None:
         factors = _prove_roots(claims, ball_interpolant(problem, exact), bits)
         findings[:] = _compare(claims, factors, exact)
+        findings.extend(check_data_error(claims, factors, SUM_BITS * max(bits // first, 1)))
         verdicts = {finding.verdict for finding in findings}
         if "unproved" in verdicts and "refuted" not in verdicts:
             raise NotProvedError("a disc's rim is too close to the number that it should hold")
-        findings.extend(_check_data_error(claims, factors))
-        return factors
 
     try:
-        if claims.arithmetic == "exact" and problem.phase == NO_PHASE and problem.exact_values:
-            exact: ExactInterpolant | None = exact_interpolant(problem, problem.exact_values)
-        else:
-            exact = degenerate_interpolant(problem)
-        first = precision.first_bits(problem, claims.digits) + 32
+        exact = exact_form(problem, insist=claims.arithmetic == "exact")
         precision.escalate(attempt, first, 2 * precision.default_cap(problem, claims.digits))
     except NotProvedError as failure:
         # An attempt that was cut short may have left only its successes behind.
         if all(finding.verdict == "proved" for finding in findings):
             findings.append(Finding("poles and zeros", "unproved", str(failure)))
+    is_rational = not isinstance(problem, Problem) or problem.exact_values is not None
+    if claims.arithmetic == "exact" and (problem.phase != NO_PHASE or not is_rational):
+        detail = "exact arithmetic takes no phase, and the parity change only at integer nodes"
+        findings.append(Finding("arithmetic", "refuted", detail))
     return findings
 
 
@@ -78,7 +80,7 @@ def _prove_roots(claims: EnclosureClaims, interpolant: BallInterpolant, bits: in
         return factorise(problem, interpolant, guesses)
 
 
-def _from_claim(problem: Problem, polynomial: acb_poly, disc: Disc, accuracy: int) -> acb:
+def _from_claim(problem: Definition, polynomial: acb_poly, disc: Disc, accuracy: int) -> acb:
     # A disc is far smaller than was asked for where another root is near, and so must the box be.
     span = arb(problem.span)
     depth = -(binary_exponent(radius_ball(disc) / span) or 0)
@@ -86,7 +88,7 @@ def _from_claim(problem: Problem, polynomial: acb_poly, disc: Disc, accuracy: in
     return sharpen(polynomial, centre_ball(disc) - problem.origin.ball(), span, accuracy)
 
 
-def _flint_roots(problem: Problem, polynomial: acb_poly, accuracy: int) -> list[acb]:
+def _flint_roots(problem: Definition, polynomial: acb_poly, accuracy: int) -> list[acb]:
     if polynomial.degree() < 1:
         return []
     midpoints = acb_poly([coefficient.mid() for coefficient in polynomial.coeffs()])
@@ -104,6 +106,8 @@ def _compare(
     solution = claims.solution
     degrees = tuple(sum(r.multiplicity for r in side) for side in (factors.zeros, factors.poles))
     yield judge_equal("degrees", list(claims.degrees), list(degrees))
+    if exact is not None and exact.contact is not None:
+        yield judge_equal("contact", solution.contact, exact.contact)
     missed = sorted(solution.unattainable) == sorted(factors.unattainable)
     yield (
         Finding("unattainable", "proved")
@@ -164,34 +168,3 @@ def _match(
         yield Finding(
             f"completeness of {name}", "proved" if len(owners) == len(roots) else "unproved"
         )
-
-
-def _check_data_error(claims: EnclosureClaims, factors: Factorisation) -> Iterator[Finding]:
-    stated = [(k, claim) for k, claim in enumerate(claims.under_data_error) if claim is not None]
-    if not stated:
-        return
-    perturbation, reason = None, "the file states no data error"
-    residues = [part[0] for part in principal_parts(factors, claims.problem.phase, ctx.prec)]
-    try:
-        if claims.data_error is not None:
-            perturbation = Response(claims.problem, factors, ctx.prec).under(claims.data_error)
-    except NotProvedError as failure:
-        reason = str(failure)
-    for index, claim in stated:
-        place, own = f"poles[{index}].under_data_error", claims.solution.poles[index].position
-        found = [k for k, pole in enumerate(factors.poles) if holds(own, pole.box)]
-        if len(found) != 1:
-            yield Finding(place, "unproved", "the pole that it is about is not proved")
-        elif misses(claim.position, factors.poles[found[0]].box) or misses(
-            claim.residue, residues[found[0]]
-        ):
-            yield Finding(place, "refuted", "it fails for the samples themselves")
-        elif perturbation is None:
-            yield Finding(place, "unproved", reason)
-        else:
-            try:
-                confirmed = perturbation.confirms(found[0], claim)
-                detail = "" if confirmed else "the discs differ from those that can be proved"
-            except NotProvedError as failure:
-                confirmed, detail = False, str(failure)
-            yield Finding(place, "proved" if confirmed else "unproved", detail)

@@ -1,4 +1,4 @@
-"""Thiele's continued fraction over any field. Proof: proofs/02-continued-fraction.md."""
+"""Thiele's continued fraction for any degrees. Proof: proofs/02-continued-fraction.md."""
 
 from collections.abc import Callable, Sequence
 from itertools import repeat
@@ -16,15 +16,21 @@ def expand(
     values: Sequence[Scalar],
     one: Scalar,
     is_nonzero: Callable[[Scalar], bool],
+    excess: int = 0,
 ) -> tuple[list[Scalar], list[Scalar]]:
     """Return the nodes used, in order, and the coefficients a_k of a_0 + (x − x_0)/(a_1 + …).
 
-    Each inverse difference is carried as a pair top/bottom, so equal values divide nothing by
-    zero. Each step uses the first node whose bottom passes `is_nonzero`, and the expansion ends
-    when none does. The fraction solves the linearised problem if every node was used, or if
-    `is_nonzero` is exact. With balls, a short expansion proves nothing.
+    `excess` is m − n. If it is negative the reciprocal is expanded, and the first |m − n| − 1
+    steps are Newton's, a_k + (x − x_k)·(…).
+
+    Each difference is carried as a pair top/bottom, so equal values divide nothing by zero. Each
+    step uses the first node whose bottom passes `is_nonzero`, and the expansion ends when none
+    does. The fraction solves the linearised problem if every node was used, or if `is_nonzero`
+    is exact. With balls, a short expansion proves nothing.
     """
     nodes, tops, bottoms = list(nodes), list(values), [one] * len(values)
+    if excess < 0:
+        tops, bottoms = bottoms, tops
     used: list[Scalar] = []
     coefficients: list[Scalar] = []
     while (pivot := next((j for j, b in enumerate(bottoms) if is_nonzero(b)), None)) is not None:
@@ -34,9 +40,11 @@ def expand(
         used.append(node)
         coefficients.append(coefficient)
         tops, bottoms = (
-            list(map(mul, map(sub, nodes, repeat(node)), bottoms)),
             list(map(sub, tops, map(mul, repeat(coefficient), bottoms))),
+            list(map(mul, map(sub, nodes, repeat(node)), bottoms)),
         )
+        if len(used) >= abs(excess):
+            tops, bottoms = bottoms, tops
     return used, coefficients
 
 
@@ -45,15 +53,16 @@ def collapse(
     coefficients: Sequence[Scalar],
     one: Scalar,
     polynomial: Callable[[list[Scalar]], Polynomial],
+    excess: int = 0,
 ) -> tuple[Polynomial, Polynomial]:
-    """Return the numerator and denominator of a continued fraction, not reduced."""
-    numerator, denominator = polynomial([coefficients[-1]]), polynomial([one])
-    for node, coefficient in zip(nodes[-2::-1], coefficients[-2::-1], strict=True):
-        numerator, denominator = (
-            numerator * polynomial([coefficient]) + denominator * polynomial([-node, one]),
-            numerator,
-        )
-    return numerator, denominator
+    """Return the numerator and denominator of what `expand` found, not reduced."""
+    top, bottom = polynomial([one]), polynomial([])
+    for step in range(len(nodes), 0, -1):
+        if step >= abs(excess):
+            top, bottom = bottom, top
+        node, coefficient = nodes[step - 1], coefficients[step - 1]
+        top = bottom * polynomial([coefficient]) + top * polynomial([-node, one])
+    return (bottom, top) if excess < 0 else (top, bottom)
 
 
 def scattered(indices: Sequence[int]) -> list[int]:

@@ -5,11 +5,12 @@ Proof, and the names used here: proofs/06-data-error.md.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from operator import add, mul, sub, truediv
 from typing import NamedTuple
 
-from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq
+from flint import acb, arb, arb_mat, ctx, fmpq
 
 from ..core.balls import product, widen, working_precision
 from ..core.disc import centre_ball, holds, radius_ball
@@ -17,11 +18,12 @@ from ..core.errors import NotProvedError
 from ..core.problem import Problem
 from ..core.progress import report
 from ..core.solution import PoleBounds
+from .newton import guess_fixed_point
 from .residues import principal_parts
 from .roots import Factorisation
 
 # Sums of sensitivities cancel to many digits; the bounds made from their moduli need few.
-_SUM_BITS, _BOUND_BITS = 256, 64
+SUM_BITS, _BOUND_BITS = 256, 64
 
 
 class Movement(NamedTuple):
@@ -34,7 +36,16 @@ class Movement(NamedTuple):
 class Response:
     """The moduli of the linear maps from changes of the data to changes of Q. Independent of ε."""
 
-    def __init__(self, problem: Problem, factors: Factorisation, residue_bits: int) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        factors: Factorisation,
+        residue_bits: int,
+        *,
+        anchor: int | None = None,
+        sum_bits: int = SUM_BITS,
+    ) -> None:
+        """Q̃ is scaled to equal Q at the node `anchor`. Any is valid; None takes the first tie."""
         count = problem.full_degrees[1]
         if len(factors.poles) != count or factors.unattainable or not count:
             raise NotProvedError(
@@ -46,61 +57,83 @@ class Response:
         self.residues = [part[0] for part in principal_parts(factors, self.phase, residue_bits)]
         self.nodes = [node.ball() for node in problem.samples.nodes]
         zeros = [zero.box for zero in factors.zeros for _ in range(zero.multiplicity)]
-        weights = problem.weights()
-        with working_precision(min(ctx.prec, _SUM_BITS)):
-            self._build(factors.constant, zeros, weights)
+        weights, close = problem.weights(), arb(problem.span) * arb(2) ** -40
+        with working_precision(min(ctx.prec, sum_bits)):
+            columns = [
+                weight * _product(x, self.poles) ** 2 / product(_to_others(self.nodes, j))
+                for j, (x, weight) in enumerate(zip(self.nodes, weights, strict=True))
+            ]
+            self.columns = [abs(column) for column in columns]
+            least = max(size.mid() for size in self.columns) * (1 - arb(2) ** -20)
+            self.most_influential = [j for j, size in enumerate(self.columns) if not size < least]
+            self.anchor = self.most_influential[0] if anchor is None else anchor
+            self._build(factors.constant, zeros, close)
 
-    def _build(self, constant: acb, zeros: list[acb], weights: list[acb]) -> None:
+    def _build(self, constant: acb, zeros: list[acb], close: arb) -> None:
         nodes, poles = self.nodes, self.poles
-        columns = [
-            weight * product([x - p for p in poles]) ** 2 / product(_to_others(nodes, j))
-            for j, (x, weight) in enumerate(zip(nodes, weights, strict=True))
-        ]
-        rows, self.strengths = [], []
+        fronts, self.strengths = [], []
         for i, p in enumerate(poles):
-            numerator, slope = (
-                constant * product([p - z for z in zeros]),
-                product(_to_others(poles, i)),
-            )
-            front = product([p - x for x in nodes]) / (numerator * slope)
-            rows.append(
-                [front * column / (p - x) for x, column in zip(nodes, columns, strict=True)]
-            )
+            numerator, slope = constant * _product(p, zeros), product(_to_others(poles, i))
+            fronts.append(_product(p, nodes) / (numerator * slope))
             self.strengths.append(abs(numerator / slope))
-        sensitivity = acb_mat(rows)
-        # Q̃ is scaled to equal Q at one node. Any node is valid; this is the most influential.
-        anchor = nodes[max(range(len(nodes)), key=lambda j: columns[j].mid().abs_upper())]
-        offsets = [1 / (anchor - p) for p in poles]
-        at_nodes = [[1 / (x - p) - c for p, c in zip(poles, offsets, strict=True)] for x in nodes]
-        at_poles = [
-            [-offsets[k] if k == i else 1 / (p - poles[k]) - offsets[k] for k in range(len(poles))]
-            for i, p in enumerate(poles)
-        ]
-        self.columns = [abs(column) for column in columns]
-        self.shifts = _moduli(sensitivity)
-        self.feedback = _moduli(acb_mat(at_nodes) * sensitivity)
-        self.background = _moduli(acb_mat(at_poles) * sensitivity)
+        sums = _CauchySums(poles, fronts, nodes, close)
+        at_anchor = sums.at_node(self.anchor)
+
+        def moduli(rows: Iterable[Iterable[acb]]) -> arb_mat:
+            bounds = [list(map(mul, map(acb.abs_upper, row), self.columns)) for row in rows]
+            if not all(all(map(arb.is_finite, row)) for row in bounds):
+                raise NotProvedError("a pole cannot be told from a node")
+            return arb_mat(bounds)
+
+        self.shifts = moduli(sums.terms)
+        self.feedback = moduli(map(sub, sums.at_node(k), at_anchor) for k in range(len(nodes)))
+        self.background = moduli(map(sub, sums.at_pole(i), at_anchor) for i in range(len(poles)))
 
     def under(self, errors: Sequence[fmpq]) -> Perturbation:
         """Bound |Q̃/Q| at the nodes by a contraction, for all data within `errors`."""
-        count = len(errors)
         with working_precision(_BOUND_BITS):
             sizes = [arb(error) for error in errors]
-            gain = arb_mat(
-                [[m * e for m, e in zip(row, sizes, strict=True)] for row in self.feedback.tolist()]
-            )
-            # A guess, checked below: T > 0 with 1 + gain·T ≤ T.
-            target = arb_mat(count, 1, [fmpq(1_000_001, 1_000_000)] * count)
-            system = arb_mat(count, count, 1) - gain
-            bounds = system.solve(target, nonstop=True, algorithm="approx").mid()
-            pairs = zip(bounds.entries(), (gain * bounds).entries(), strict=True)
+            bounds = guess_fixed_point(self.feedback, sizes)
+            loads = list(map(mul, sizes, bounds))
+            column = arb_mat(len(loads), 1, loads)
+            pairs = zip(bounds, (self.feedback * column).entries(), strict=True)
             if not all(bound > 0 and 1 + image <= bound for bound, image in pairs):
                 raise NotProvedError("errors this large can move a doublet anywhere")
-            loads = [size * bound for size, bound in zip(sizes, bounds.entries(), strict=True)]
-            column = arb_mat(count, 1, loads)
             return Perturbation(
                 self, loads, (self.shifts * column).entries(), (self.background * column).entries()
             )
+
+
+class _CauchySums:
+    """Rows over the nodes x_j of D(z, x_j) = Σ_i a_i/((z − p_i)·(p_i − x_j)), each in O(N).
+
+    An entry is a divided difference of G(z) = Σ a_i/(z − p_i). Where z is `close` to x_j that
+    would cancel, and the sum itself is taken.
+    """
+
+    def __init__(self, poles: list[acb], fronts: list[acb], nodes: list[acb], close: arb) -> None:
+        self._poles, self._fronts, self._nodes, self._close = poles, fronts, nodes, close
+        self.terms = [[a / (p - x) for x in nodes] for a, p in zip(fronts, poles, strict=True)]
+        self._at_nodes = [-sum(column, acb(0)) for column in zip(*self.terms, strict=True)]
+
+    def at_node(self, k: int) -> list[acb]:
+        """Return D(x_k, x_j) for each j."""
+        rises = map(self._at_nodes[k].__sub__, self._at_nodes)
+        return self._row(self._nodes[k], rises, range(len(self._poles)))
+
+    def at_pole(self, i: int) -> list[acb]:
+        """Return D(p_i, x_j) for each j, without p_i's own term."""
+        p, others = self._poles[i], [k for k in range(len(self._poles)) if k != i]
+        here = sum((self._fronts[k] / (p - self._poles[k]) for k in others), acb(0))
+        return self._row(p, map(here.__sub__, map(add, self._at_nodes, self.terms[i])), others)
+
+    def _row(self, z: acb, rises: Iterable[acb], kept: Sequence[int]) -> list[acb]:
+        gaps = list(map(z.__sub__, self._nodes))
+        row = list(map(truediv, rises, gaps))
+        for j, gap in enumerate(gaps):
+            if not gap.abs_lower() > self._close:
+                row[j] = sum((self.terms[i][j] / (z - self._poles[i]) for i in kept), acb(0))
+        return row
 
 
 @dataclass(frozen=True)
@@ -174,9 +207,5 @@ def _to_others(points: list[acb], index: int) -> list[acb]:
     return [points[index] - point for k, point in enumerate(points) if k != index]
 
 
-def _moduli(matrix: acb_mat) -> arb_mat:
-    with working_precision(_BOUND_BITS):
-        bounds = [entry.abs_upper() for entry in matrix.entries()]
-    if not all(bound.is_finite() for bound in bounds):
-        raise NotProvedError("a pole cannot be told from a node")
-    return arb_mat(matrix.nrows(), matrix.ncols(), bounds)
+def _product(point: acb, roots: list[acb]) -> acb:
+    return product(list(map(point.__sub__, roots)))

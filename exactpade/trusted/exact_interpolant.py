@@ -19,7 +19,8 @@ class ExactInterpolant:
 
     numerator: GaussianPolynomial
     denominator: GaussianPolynomial
-    unattainable: tuple[int, ...]
+    unattainable: tuple[int, ...] = ()
+    contact: int | None = None
 
     @cached_property
     def factors(self) -> tuple[Factors, Factors]:
@@ -52,9 +53,11 @@ def exact_interpolant(
     nodes = [node - problem.origin for node in problem.samples.nodes]
     order = problem.order
     used, coefficients = expand(
-        [nodes[j] for j in order], [values[j] for j in order], ONE, is_nonzero
+        [nodes[j] for j in order], [values[j] for j in order], ONE, is_nonzero, problem.excess
     )
-    numerator, denominator = collapse(used, coefficients, ONE, GaussianPolynomial.of)
+    numerator, denominator = collapse(
+        used, coefficients, ONE, GaussianPolynomial.of, problem.excess
+    )
     suspects = [j for j, node in enumerate(nodes) if not denominator(node)]
     for j in suspects:
         common = GaussianPolynomial.of([-nodes[j], ONE])

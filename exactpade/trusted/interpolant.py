@@ -8,9 +8,11 @@ from typing import NamedTuple
 from flint import acb, acb_poly, arb, ctx
 
 from ..core.balls import is_nonzero, working_precision
-from ..core.errors import NotProvedError
+from ..core.definitions import Definition
+from ..core.errors import LooksDegenerate
 from ..core.problem import Problem
 from .continued_fraction import collapse, expand, scattered
+from .exact_function import exact_function
 from .exact_interpolant import ExactInterpolant, exact_interpolant, rational_values
 from .screen import screen
 
@@ -35,15 +37,17 @@ class BallInterpolant:
     unattainable: tuple[int, ...]
 
 
-def degenerate_interpolant(problem: Problem) -> ExactInterpolant | None:
-    """Return the exact interpolant when the data need it and allow it."""
+def exact_form(problem: Definition, *, insist: bool = False) -> ExactInterpolant | None:
+    """Return exact P and Q where balls cannot serve; with `insist`, wherever they are rational."""
+    if not isinstance(problem, Problem):
+        return exact_function(problem)
     values = rational_values(problem)
-    if values is None or not screen(problem, values).degenerate:
+    if values is None or not (insist or screen(problem, values).degenerate):
         return None
-    return exact_interpolant(problem, values, MAX_EXACT_BITS)
+    return exact_interpolant(problem, values, None if insist else MAX_EXACT_BITS)
 
 
-def ball_interpolant(problem: Problem, exact: ExactInterpolant | None) -> BallInterpolant:
+def ball_interpolant(problem: Definition, exact: ExactInterpolant | None) -> BallInterpolant:
     """Enclose a solution of the linearised problem at the working precision.
 
     Without `exact`, it is in lowest terms and attains every sample only once `factorise` has
@@ -58,15 +62,18 @@ def ball_interpolant(problem: Problem, exact: ExactInterpolant | None) -> BallIn
         constant *= acb(0, arb(-problem.phase.c0)).exp()
         return BallInterpolant(numerator, denominator, constant, exact.unattainable)
 
+    assert isinstance(problem, Problem)
     order, values = scattered(problem.order), problem.reduced_values()
     nodes = [(problem.samples.nodes[j] - problem.origin).ball() for j in order]
-    used, coefficients = expand(nodes, [values[j] for j in order], acb(1), is_nonzero)
+    used, coefficients = expand(
+        nodes, [values[j] for j in order], acb(1), is_nonzero, problem.excess
+    )
     if len(used) < len(nodes):
-        raise NotProvedError("the data cannot be told from a rational function of lower degree")
+        raise LooksDegenerate("the data cannot be told from a rational function of lower degree")
     # The last coefficients have lost most bits, and bits beyond theirs would only cost time.
     bits = max(coefficient.rel_accuracy_bits() for coefficient in coefficients[-2:]) + 32
     with working_precision(min(max(bits, 64), ctx.prec)):
-        top, bottom = collapse(used, [+c for c in coefficients], acb(1), acb_poly)
+        top, bottom = collapse(used, [+c for c in coefficients], acb(1), acb_poly, problem.excess)
     constant = leading_coefficient(top) / leading_coefficient(bottom)
     return BallInterpolant([Factor(top, 1)], [Factor(bottom, 1)], constant, ())
 
@@ -74,5 +81,5 @@ def ball_interpolant(problem: Problem, exact: ExactInterpolant | None) -> BallIn
 def leading_coefficient(polynomial: acb_poly) -> acb:
     """Return the top coefficient, proving that it is not zero and so that the degree is right."""
     if polynomial.degree() < 0 or not is_nonzero(polynomial[polynomial.degree()]):
-        raise NotProvedError("a leading coefficient cannot be told from zero")
+        raise LooksDegenerate("a leading coefficient cannot be told from zero")
     return polynomial[polynomial.degree()]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flint import acb_poly, fmpq_poly
+from flint import acb, acb_poly, fmpq_poly
 
 from ..core.gaussian import ONE, ZERO, Gaussian
 
@@ -63,6 +63,10 @@ class GaussianPolynomial:
         """Divide by a nonzero number."""
         return self * GaussianPolynomial.of([ONE / scalar])
 
+    def truncated(self, length: int) -> GaussianPolynomial:
+        """Keep the powers below `length`."""
+        return GaussianPolynomial(self.re.truncate(length), self.im.truncate(length))
+
     def derivative(self) -> GaussianPolynomial:
         """Differentiate."""
         return GaussianPolynomial(self.re.derivative(), self.im.derivative())
@@ -83,7 +87,9 @@ class GaussianPolynomial:
 
     def ball(self) -> acb_poly:
         """Enclose the coefficients at the working precision."""
-        return acb_poly([coefficient.ball() for coefficient in self.coefficients()])
+        # Dividing balls spares the gcd that each coefficient in lowest terms would cost.
+        re, im = (acb_poly(part.numer()) * (1 / acb(part.denom())) for part in (self.re, self.im))
+        return re + im * acb(0, 1)
 
 
 def gcd(first: GaussianPolynomial, second: GaussianPolynomial) -> GaussianPolynomial:

@@ -5,34 +5,33 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from ..core.balls import bits_for, working_precision
+from ..core.definitions import Definition, nodes_of
 from ..core.errors import HypothesisError, NotProvedError
-from ..core.problem import Problem
 
 Result = TypeVar("Result")
 # Measured on hard-sphere data, where the continued fraction and its collapse lose 3.8 bits a node.
 BITS_PER_NODE = 4
 
 
-def root_accuracy(problem: Problem, digits: int) -> int:
+def root_accuracy(problem: Definition, digits: int) -> int:
     """Return the bits to which roots are first sought.
 
     A residue is proportional to its pole's gap from the nearest zero, and a doublet's gap is
     about the data's last digit.
     """
-    data_bits = statistics.median_low(value.height() for value in problem.samples.values)
+    data_bits = statistics.median_low(value.height() for value in problem.data)
     return bits_for(digits) + min(max(data_bits, 53), 1000) + 50 + 2 * len(problem).bit_length()
 
 
-def first_bits(problem: Problem, digits: int) -> int:
+def first_bits(problem: Definition, digits: int) -> int:
     """Return the precision of the first attempt."""
     # Whole 64-bit words: bits beyond one would cost as much as the next.
     return (root_accuracy(problem, digits) + BITS_PER_NODE * len(problem) + 63) // 64 * 64
 
 
-def default_cap(problem: Problem, digits: int) -> int:
+def default_cap(problem: Definition, digits: int) -> int:
     """Return 8 times the first precision, plus 16 times the longest number, plus 4096."""
-    samples = problem.samples
-    longest = max(number.height() for number in (*samples.nodes, *samples.values))
+    longest = max(number.height() for number in (*nodes_of(problem), *problem.data))
     longest = max(longest, *(coefficient.height_bits() for coefficient in problem.phase))
     return 8 * first_bits(problem, digits) + 16 * longest + 4096
 
@@ -48,5 +47,5 @@ def escalate(attempt: Callable[[int], Result], bits: int, cap: int) -> Result:
             raise
         except NotProvedError as failure:
             if bits == cap:
-                raise NotProvedError(f"{failure}, even at the cap of {cap} bits") from None
+                raise type(failure)(f"{failure}, even at the cap of {cap} bits") from None
         bits *= 2

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from flint import acb, acb_poly
 
 from ..core.balls import widen, working_precision
+from ..core.definitions import Definition
 from ..core.disc import Disc, centre_ball, enclosing_tightly, radius_ball
-from ..core.errors import NotProvedError
-from ..core.problem import Problem
+from ..core.errors import LooksDegenerate, NotProvedError
 from .interpolant import BallInterpolant, leading_coefficient
 
 _RADIUS_BITS = 30
@@ -33,7 +33,7 @@ class Factorisation:
 
 
 def factorise(
-    problem: Problem, interpolant: BallInterpolant, guesses: Sequence[Sequence[acb]]
+    problem: Definition, interpolant: BallInterpolant, guesses: Sequence[Sequence[acb]]
 ) -> Factorisation:
     """Prove where every zero and pole is, or raise NotProvedError.
 
@@ -64,7 +64,7 @@ def boxes_with_a_root(polynomial: acb_poly, points: Sequence[acb]) -> list[acb]:
         radii = [degree * value.abs_upper() / slope.abs_lower() for value, slope in pairs]
     boxes = list(map(widen, points, radii))
     if not all(box.is_finite() for box in boxes):
-        raise NotProvedError("a root cannot be told from a multiple root")
+        raise LooksDegenerate("a root cannot be told from a multiple root")
     return boxes
 
 
@@ -72,7 +72,7 @@ def require_disjoint(boxes: Sequence[acb]) -> None:
     """Raise NotProvedError unless no two boxes share a point."""
     for index, box in enumerate(boxes):
         if any(map(box.overlaps, boxes[:index])):
-            raise NotProvedError("two poles or zeros cannot be told apart")
+            raise LooksDegenerate("two poles or zeros cannot be told apart")
 
 
 def isolating_discs(boxes: Sequence[acb], exponents: Sequence[int]) -> list[Disc]:

@@ -35,10 +35,12 @@ def screen(problem: Problem, values: Sequence[Gaussian]) -> Screening:
 
     try:
         nodes = [reduced(node) for node in problem.samples.nodes]
-        used, coefficients = expand(nodes, [reduced(value) for value in values], one, bool)
+        used, coefficients = expand(
+            nodes, [reduced(value) for value in values], one, bool, problem.excess
+        )
     except ZeroDivisionError:
         return Screening(degenerate=True, unattainable=0)
-    pair = collapse(used, coefficients, one, lambda terms: nmod_poly(terms, _PRIME))
+    pair = collapse(used, coefficients, one, lambda terms: nmod_poly(terms, _PRIME), problem.excess)
     both = pair[0] * pair[1]
     degenerate = (
         tuple(polynomial.degree() for polynomial in pair) != problem.full_degrees

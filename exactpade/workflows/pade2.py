@@ -1,7 +1,9 @@
 """A run of PADE_II: its input files in, its output files out."""
 
 import math
+import re
 import warnings
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -34,6 +36,9 @@ MULTIPLE_PRECISION_DIGITS = 60
 # The grid of the minimax fit. With this size both printed runs' c1 is reproduced.
 FIT_POINTS = 2000
 MAX_ITERATIONS = 1000
+_OUTPUT = re.compile(
+    r"out_pade_test|inputvals|smprod|phdph|(?:out_pade|resids|zeros|poles)(?:\.noise\d+)?"
+)
 
 
 @dataclass(frozen=True)
@@ -88,9 +93,17 @@ def run_pade2(
     if clashes := [name for name in files if (folder / name).resolve() in inputs]:
         raise InputError(f"{folder / clashes[0]}: an output would replace an input; use --out")
     write_files({folder / name: body for name, body in files.items()})
-    for message in result.warnings:
+    for message in (*result.warnings, *_leftovers(folder, files)):
         warnings.warn(message, ExactPadeWarning, stacklevel=2)
     return Pade2Run(result, input_test, tuple(folder / name for name in files))
+
+
+def _leftovers(folder: Path, written: Collection[str]) -> list[str]:
+    """Return a warning if outputs of an earlier run could be taken for this one's."""
+    names = (path.name for path in folder.iterdir() if path.is_file())
+    stale = sorted(name for name in names if _OUTPUT.fullmatch(name) and name not in written)
+    listed = ", ".join(stale[:8]) + (f" and {len(stale) - 8} more" if stale[8:] else "")
+    return [f"{folder}: files of an earlier run remain beside the new ones: {listed}"] * bool(stale)
 
 
 def _as_printed(*coefficients: fmpq) -> Phase:

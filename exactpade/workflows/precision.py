@@ -25,7 +25,7 @@ from ..numerics.matching import pair_nearest_first
 from ..reconstruction import reconstruct, solve
 from ..result import Reconstruction, problem_of
 from ..surface import Pole
-from ..trusted.interpolant import ball_interpolant, degenerate_interpolant
+from ..trusted.interpolant import ball_interpolant, exact_form
 from ..trusted.precision import default_cap
 
 # The study repeats the reconstruction some dozens of times in pure Python.
@@ -183,7 +183,7 @@ class _Bench:
     def __init__(self, reference: Reconstruction, digits: int) -> None:
         self.reference, self.digits, self.problem = reference, digits, problem_of(reference)
         self.bits = max(discs.precision_of(pole.position) for pole in reference.poles)
-        self._exact = degenerate_interpolant(self.problem)
+        self._exact = exact_form(self.problem)
         self._proved = functools.cache(self._proved_digits)
         with working_precision(self.bits):
             self.targets = [self._shifted(pole.position) for pole in reference.poles]
@@ -247,7 +247,13 @@ class _Bench:
         try:
             with working_precision(bits):
                 interpolant = ball_interpolant(self.problem, self._exact)
-                boxes = [root.box for root in prove_roots(self.problem, interpolant, bits, 0).poles]
+                boxes = prove_roots(
+                    self.problem,
+                    interpolant,
+                    bits,
+                    0,
+                    lambda found: [root.box for root in found.poles],
+                )
         except NotProvedError:
             return (0.0,) * len(self.targets)
         with working_precision(self.bits):

@@ -22,6 +22,7 @@ from .fields import Field
 # A file names the first format that can hold it, so that older programs read what they can.
 FORMATS = ("exactpade/1", "exactpade/2")
 Json = dict[str, Any]
+_MAX_CONTAINERS = MAX_FILE_BYTES // 48
 
 
 def to_text(document: Json) -> str:
@@ -99,6 +100,9 @@ def _parse(text: str) -> Field:
 
     if len(text) > MAX_FILE_BYTES:
         raise LimitError(f"the result is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+    # No result within the size limit is this dense, and parsing one that is takes gigabytes.
+    if text.count("{") + text.count("[") > _MAX_CONTAINERS or text.count(",") > 2 * _MAX_CONTAINERS:
+        raise LimitError("not a result of exactpade: the JSON has too many items")
     try:
         document = Field(json.loads(text, object_pairs_hook=members))
     except (ValueError, RecursionError) as error:

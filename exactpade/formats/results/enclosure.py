@@ -1,9 +1,11 @@
 """The claims of an enclosure, to and from JSON."""
 
+from ...core.definitions import Definition, Series, nodes_of
 from ...core.limits import check_digits
 from ...core.numerals import excerpt, format_complex
 from ...core.problem import Problem
 from ...core.solution import EnclosureClaims, Singularity, Solution, Zero
+from .definition import definition_json, read_definition
 from .document import (
     FORMATS,
     Contradiction,
@@ -11,18 +13,18 @@ from .document import (
     bounds_json,
     disc_json,
     errors_json,
-    problem_json,
     read_errors,
-    read_problem,
 )
 from .fields import Field
 
 
 def enclosure_json(claims: EnclosureClaims) -> Json:
     """Write a reconstruction's claims."""
-    solution, nodes = claims.solution, claims.problem.samples.nodes
+    problem, solution = claims.problem, claims.solution
+    nodes, is_first_format = nodes_of(problem), isinstance(problem, Problem) and not problem.degrees
+    optional = {"contact": solution.contact, "data_error_anchor": claims.anchor}
     return {
-        "format": FORMATS[0],
+        "format": FORMATS[0 if is_first_format else 1],
         "statement": "enclosure",
         "arithmetic": claims.arithmetic,
         "digits_requested": claims.digits,
@@ -46,7 +48,8 @@ def enclosure_json(claims: EnclosureClaims) -> Json:
         ],
         "warnings": list(solution.warnings),
         "notes": list(solution.notes),
-        **problem_json(claims.problem),
+        **{name: value for name, value in optional.items() if value is not None},
+        **definition_json(problem),
     }
 
 
@@ -55,7 +58,7 @@ def read_enclosure(
 ) -> EnclosureClaims:
     """Read what a document claims, without judging whether it is true."""
     arithmetic = document["arithmetic"].of(str, "text")
-    problem, proved = read_problem(document, arithmetic, max_points), arithmetic != "float"
+    problem, proved = read_definition(document, arithmetic, max_points), arithmetic != "float"
     most = len(problem) + 10
     poles = document["poles"].items(most=most)
     zeros = [
@@ -69,6 +72,7 @@ def read_enclosure(
         _read_unattainable(document["unattainable"], problem),
         document.remark("warnings", []).texts(),
         document.remark("notes", []).texts(),
+        document["contact"].count() if isinstance(problem, Series) else None,
     )
     numerator, denominator = (item.count() for item in document["degrees"].items(exactly=2))
     under_error = [pole.get("under_data_error") for pole in poles]
@@ -80,7 +84,14 @@ def read_enclosure(
         solution,
         read_errors(document.get("data_error"), len(problem)),
         tuple(None if field.value is None else field.bounds() for field in under_error),
+        _read_anchor(document.get("data_error_anchor"), problem),
     )
+
+
+def _read_anchor(field: Field, problem: Definition) -> int | None:
+    if field.value is not None and field.count() >= len(problem):
+        raise field.fail("expected the index of a node")
+    return None if field.value is None else field.count()
 
 
 def _read_pole(pole: Field, proved: bool) -> Singularity:
@@ -94,9 +105,9 @@ def _read_pole(pole: Field, proved: bool) -> Singularity:
     return Singularity(pole["position"].disc(proved=proved), laurent)
 
 
-def _read_unattainable(listed: Field, problem: Problem) -> tuple[int, ...]:
+def _read_unattainable(listed: Field, problem: Definition) -> tuple[int, ...]:
     names = listed.texts()
-    known = {format_complex(node): j for j, node in enumerate(problem.samples.nodes) if names}
+    known = {format_complex(node): j for j, node in enumerate(nodes_of(problem)) if names}
     if strangers := [name for name in names if name not in known]:
         raise Contradiction(f"unattainable: {excerpt(strangers[0])} is not one of the nodes")
     return tuple(known[name] for name in names)

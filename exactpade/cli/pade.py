@@ -1,0 +1,65 @@
+"""`exactpade pade`: the Padé approximant of a power series."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..core.errors import InputError
+from . import options as opt
+from .output import Output, show_reading
+from .queries import Queries
+from .reading import Reading
+from .terminal import say, working
+
+
+def pade(
+    file: Annotated[
+        str, Argument(metavar="FILE", help="A column of coefficients, the constant term first.")
+    ],
+    *,
+    degrees: opt.Degrees = None,
+    centre: Annotated[str, Option(metavar="C", help="The point of the expansion.")] = "0",
+    arithmetic: Annotated[
+        str, Option(metavar="ball|exact", help="Exact gives an exact constant factor too.")
+    ] = "ball",
+    digits: opt.Digits = 15,
+    everything: opt.All = False,
+    as_json: opt.Json = False,
+    as_csv: opt.Csv = False,
+    plot: opt.Plot = None,
+    queries: Queries,
+    reading: Reading,
+    max_points: opt.MaxPoints = None,
+    max_digits: opt.MaxDigits = None,
+    max_bits: opt.MaxBits = None,
+) -> None:
+    """Find the poles, zeros and residues of a power series' Pade approximant."""
+    from ..workflows.pade import pade as approximate
+    from .pole_report import show_poles
+
+    output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot, queries=queries)
+    if reading.node_range is not None:
+        raise InputError("--range chooses nodes, and a series has none; give --degrees")
+    with working():
+        coefficients, columns = reading.coefficients(file)
+        result = approximate(
+            coefficients,
+            degrees,
+            centre=centre,
+            arithmetic=arithmetic,
+            digits=digits,
+            max_points=max_points,
+            max_digits=max_digits,
+            max_bits=max_bits,
+        )
+
+    def show() -> None:
+        say(
+            "{} coefficients, degrees {}/{}, order of contact {}, {} arithmetic".format(
+                len(result.coefficients), *result.degrees, result.contact, arithmetic
+            )
+        )
+        show_reading(columns)
+        show_poles(result, "from the approximant of the next lower degrees", everything=everything)
+
+    output.give(result, show, "files.draw_map")

@@ -1,0 +1,126 @@
+"""The exact descriptions of a rational function that a certificate can be about.
+
+Each has an `origin` and a `span`, which set the place and the scale of the computation, and a
+length, which is the number of free coefficients. Only samples have a phase.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from flint import fmpq
+
+from .errors import InputError
+from .gaussian import ZERO, Gaussian
+from .problem import NO_PHASE, Problem
+
+
+class _Unsampled:
+    phase, parity = NO_PHASE, False
+
+
+@dataclass(frozen=True)
+class Series(_Unsampled):
+    """The Padé approximant of Σ coefficients[k]·(x − origin)^k, which has m + n + 1 terms."""
+
+    coefficients: tuple[Gaussian, ...]
+    origin: Gaussian
+    degrees: tuple[int, int]
+
+    def __len__(self) -> int:
+        return len(self.coefficients)
+
+    @property
+    def data(self) -> Sequence[Gaussian]:
+        """The numbers that the function depends on."""
+        return self.coefficients
+
+    @cached_property
+    def span(self) -> fmpq:
+        """About the distance at which a later term first outgrows the leading one."""
+        return _root_scale(self.coefficients)
+
+
+@dataclass(frozen=True)
+class Quotient(_Unsampled):
+    """The ratio of two polynomials in x, each with its constant term first."""
+
+    numerator: tuple[Gaussian, ...]
+    denominator: tuple[Gaussian, ...]
+    origin = ZERO
+
+    def __post_init__(self) -> None:
+        if not self.numerator or not any(self.denominator):
+            raise InputError("the numerator needs a coefficient, and the denominator a nonzero one")
+
+    def __len__(self) -> int:
+        return len(self.numerator) + len(self.denominator) - 1
+
+    @property
+    def data(self) -> Sequence[Gaussian]:
+        """The numbers that the function depends on."""
+        return self.numerator + self.denominator
+
+    @cached_property
+    def span(self) -> fmpq:
+        """About the size of the smallest nonzero root."""
+        return _root_scale(self.numerator, self.denominator)
+
+
+@dataclass(frozen=True)
+class BarycentricForm(_Unsampled):
+    """Σ weight·value/(x − node) over Σ weight/(x − node)."""
+
+    nodes: tuple[Gaussian, ...]
+    values: tuple[Gaussian, ...]
+    weights: tuple[Gaussian, ...]
+
+    def __post_init__(self) -> None:
+        counts = len(self.nodes), len(self.values), len(self.weights)
+        if len(set(counts)) > 1:
+            raise InputError("lengths differ: {} nodes, {} values and {} weights".format(*counts))
+        if len(set(self.nodes)) < len(self.nodes):
+            twice = next(j for j, node in enumerate(self.nodes) if node in self.nodes[:j])
+            raise InputError(f"nodes[{twice}] repeats nodes[{self.nodes.index(self.nodes[twice])}]")
+        if not any(self.weights):
+            raise InputError("no weight is nonzero, so the form is 0/0 everywhere")
+
+    def __len__(self) -> int:
+        return 2 * len(self.nodes) - 1
+
+    @property
+    def data(self) -> Sequence[Gaussian]:
+        """The numbers that the function depends on, apart from the nodes."""
+        return self.values + self.weights
+
+    @cached_property
+    def origin(self) -> Gaussian:
+        """The middle node."""
+        return sorted(self.nodes, key=Gaussian.key)[len(self.nodes) // 2]
+
+    @cached_property
+    def span(self) -> fmpq:
+        """The longer side of the nodes' bounding box."""
+        sides = zip(*(node.key() for node in self.nodes), strict=True)
+        return fmpq(max(max(side) - min(side) for side in sides))
+
+
+Unsampled = Series | Quotient | BarycentricForm
+Definition = Problem | Unsampled
+
+
+def nodes_of(definition: Definition) -> Sequence[Gaussian]:
+    """Return the points at which the function is given."""
+    if isinstance(definition, Problem):
+        return definition.samples.nodes
+    return definition.nodes if isinstance(definition, BarycentricForm) else (definition.origin,)
+
+
+def _root_scale(*polynomials: Sequence[Gaussian]) -> fmpq:
+    """Return a power of two near the least |c_first/c_k|^(1/(k − first)); 1 if there is none."""
+    exponents = []
+    for coefficients in polynomials:
+        norms = [(k, c.norm()) for k, c in enumerate(coefficients) if c]
+        sizes = [(k, norm.p.bit_length() - norm.q.bit_length()) for k, norm in norms]
+        exponents += [(sizes[0][1] - size) // (2 * (k - sizes[0][0])) for k, size in sizes[1:]]
+    return fmpq(2) ** min(exponents, default=0)
