@@ -1,11 +1,10 @@
 """The options that say how FILE is read. They mean the same on every command."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ..core.errors import InputError
 from ..core.limits import MAX_POINTS
 
 if TYPE_CHECKING:
@@ -16,19 +15,27 @@ if TYPE_CHECKING:
     from ..formats.reader import RawSlice
 
 _READING = "Reading"
+_MAX_MEASUREMENTS = 100_000
+_OR_COLUMN = " A number, a column's name, or column:N."
 
 DataError = Annotated[
-    str | None, Option(metavar="EPS", help="A bound on the modulus of each sample's error.")
+    str | None,
+    Option(metavar="EPS", help="A bound on the modulus of each sample's error." + _OR_COLUMN),
 ]
 File = Annotated[
-    str, Argument(metavar="FILE", help="A table or a PADE_II input file; - is standard input.")
+    str,
+    Argument(
+        metavar="FILE",
+        help="A table (text, .xlsx, .npy, .npz), Touchstone or PADE_II input; - is standard input.",
+    ),
 ]
 NoiseLevel = Annotated[
-    str | None, Option(metavar="SIZE", help="The samples' noise, instead of the estimate.")
+    str | None,
+    Option(metavar="SIZE", help="The samples' noise, instead of the estimate." + _OR_COLUMN),
 ]
 Sigma = Annotated[
     str | None,
-    Option(metavar="S", help="The standard deviation of each of Re and Im: a number or a column."),
+    Option(metavar="S", help="The standard deviation of each of Re and Im." + _OR_COLUMN),
 ]
 Range = Annotated[
     str | None,
@@ -51,7 +58,7 @@ Values = Annotated[
     str | None,
     Option(
         metavar="FORM",
-        help="re-im (the default), abs-arg or phase-shift.",
+        help="re-im (the default), abs-arg, db-arg or phase-shift.",
         rich_help_panel=_READING,
     ),
 ]
@@ -69,6 +76,28 @@ Decimal = Annotated[
 ]
 
 
+Block = Annotated[
+    str | None,
+    Option(
+        metavar="N|HEADING|all",
+        help="Which of several blocks of rows to read.",
+        rich_help_panel=_READING,
+    ),
+]
+Element = Annotated[
+    str | None,
+    Option(metavar="I,J", help="Which S_ij of a Touchstone file.", rich_help_panel=_READING),
+]
+Sheet = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="Which sheet of a workbook, or array of an .npz file.",
+        rich_help_panel=_READING,
+    ),
+]
+
+
 @dataclass(frozen=True)
 class Reading:
     """The options of the reader."""
@@ -78,39 +107,37 @@ class Reading:
     values: Values = None
     angle: Angle = None
     decimal: Decimal = None
+    block: Block = None
+    element: Element = None
+    sheet: Sheet = None
 
     @property
     def layout(self) -> "Layout":
         """The options that the library's reader takes."""
         from ..formats.columns import Layout
 
-        return Layout(self.columns, self.values, self.angle, self.decimal)
+        return Layout(**asdict(self))
 
     def samples(self, file: str, max_points: int | None, **error_bars: str | None) -> "Samples":
         """Read FILE. The samples carry the `data_error`, `noise_level` or `sigma` that is given."""
-        from ..core.samples import with_error_bars
         from ..formats.reader import read_samples
-        from ..formats.text import read_text
 
-        max_rows = None if self.node_range else max(max_points or 0, *MAX_POINTS.values())
-        samples = self.in_range(read_samples(read_text(file), self.layout, max_rows))
-        return with_error_bars(samples, **error_bars)
+        max_rows = max(max_points or 0, *MAX_POINTS.values())
+        return read_samples(file, self.layout, max_rows, **error_bars)
 
     def measurements(
         self, file: str, max_points: int | None, sigma: str | None = None
     ) -> "Measurements":
         """Read FILE for a fit: nodes may repeat, and there may be several channels."""
-        from ..formats.reader import read_measurements
-        from ..formats.text import read_text
+        from ..formats.reader import read_channels
 
-        return read_measurements(read_text(file), self.layout, sigma)
+        return read_channels(file, self.layout, max(max_points or 0, _MAX_MEASUREMENTS), sigma)
 
     def coefficients(self, file: str) -> tuple[list["Gaussian"], str]:
         """Read Taylor coefficients, lowest power first, and say how they were read."""
-        from ..formats.reader import read_coefficients
-        from ..formats.text import read_text
+        from ..formats.coefficients import read_coefficients
 
-        return read_coefficients(read_text(file), self.layout)
+        return read_coefficients(file, self.layout)
 
     def slices(
         self,
@@ -120,24 +147,7 @@ class Reading:
         repeats: bool = False,
         sigma: str | None = None,
     ) -> list["RawSlice"]:
-        """Read a long table whose first column is a parameter."""
+        """Read a table whose first column is a parameter; `extra` names a constant of a slice."""
         from ..formats.reader import read_slices
-        from ..formats.text import read_text
 
-        slices = read_slices(read_text(file), self.layout, extra, repeats=repeats, sigma=sigma)
-        for index, found in enumerate(slices):
-            try:
-                slices[index] = replace(
-                    found, samples=found.samples and self.in_range(found.samples)
-                )
-            except InputError as error:
-                slices[index] = replace(found, samples=None, error=str(error))
-        return slices
-
-    def in_range(self, samples: "Samples") -> "Samples":
-        """Apply `--range`; an end that is left out is open."""
-        if self.node_range is None:
-            return samples
-        if len(ends := self.node_range.split(":")) != 2:
-            raise InputError(f"--range must be LO:HI, not {self.node_range[:60]!r}")
-        return samples.between(*(end.strip() or None for end in ends))
+        return read_slices(file, self.layout, extra, repeats=repeats, sigma=sigma)

@@ -18,7 +18,7 @@ from .numerals import excerpt, parse_complex, parse_real
 def exact_complex(value: object, place: str) -> Gaussian:
     """Return the exact value of a number, or raise an error that starts with `place`."""
     try:
-        return _convert(value)
+        return exact_number(value)
     except InputError as error:
         raise type(error)(f"{place}: {error}") from None
 
@@ -27,7 +27,7 @@ def exact_numbers(values: Any, name: str) -> list[Gaussian]:
     """Convert a sequence; an error names the item as `name[index]`."""
     items = as_list(values, name)
     try:
-        return list(map(_convert, items))
+        return list(map(exact_number, items))
     except InputError:
         return [exact_complex(item, f"{name}[{index}]") for index, item in enumerate(items)]
 
@@ -75,7 +75,8 @@ def _has_no_axes(value: object) -> bool:
     return getattr(value, "ndim", None) == 0
 
 
-def _convert(value: Any) -> Gaussian:
+def exact_number(value: Any) -> Gaussian:
+    """Return the exact value of a number. An error does not name its place."""
     if isinstance(value, complex | float):
         if not cmath.isfinite(value):
             raise InputError(f"{value} is not finite")
@@ -87,14 +88,14 @@ def _convert(value: Any) -> Gaussian:
     if isinstance(value, str):
         return parse_complex(value)
     if hasattr(value, "exact_value"):
-        return _convert(value.exact_value())
+        return exact_number(value.exact_value())
     sympy = sys.modules.get("sympy")
     if sympy is not None and isinstance(value, sympy.Expr):
         return Gaussian(*(_symbolic(part) for part in value.as_real_imag()))
     if _has_no_axes(value) and hasattr(value, "base") and value.base is not value:
         value = value[()]
         if isinstance(value, str) or not hasattr(value, "dtype"):
-            return _convert(value)
+            return exact_number(value)
     if isinstance(value, acb) or hasattr(value, "_mpc_") or _is_numpy_complex(value):
         return Gaussian(_real(value.real), _real(value.imag))
     return Gaussian(_real(value))

@@ -10,9 +10,9 @@ from flint import fmpq
 from .coercion import as_list, exact_numbers, exact_real, is_scalar, midpoints_and_radii
 from .doubles import Doubles, RealDoubles
 from .errors import InputError
-from .frames import split_frame
 from .gaussian import Gaussian
 from .samples import Samples
+from .tabular.frames import split_frame
 
 
 @dataclass(frozen=True, repr=False)

@@ -23,6 +23,41 @@ _DECIMAL = re.compile(r"([+-]?)([0-9]*)\.?([0-9]*)[eEdDqQ]?([+-]?[0-9]+)?")
 _PAIR = re.compile(rf"\(\s*({REAL})\s*,\s*({REAL})\s*\)")
 _WITH_UNIT = re.compile(rf"(?:({REAL})\s*(?=[+-]))?([+-]?)\s*({_UNSIGNED})?\s*\*?[ijIJ]")
 _NOT_FINITE = re.compile(r"[+-]?(?:s?nan|inf|infinity)", re.IGNORECASE)
+_PLAIN = re.compile(r"(-?[0-9]{1,99})(?:\.([0-9]{0,99}))?(?:[eE]([+-]?[0-9]{1,3}))?")
+_FOREIGN = re.compile(r"[`I]|\*\^|im|[0-9](?://|f)")
+_RESPELLINGS = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in (
+        # Mathematica: 1.5`20.*^-3, 1 + 2 I, 1 + I, (3*I)/4 and I/4; SymPy: 3*I/4.
+        (r"(?<=[0-9.])``?[0-9]*\.?[0-9]*", ""),
+        (r"(?<=[0-9.])\*\^(?=[+-]?[0-9])", "e"),
+        (r"\((-?[0-9]{1,2500})[* ]I\)/([0-9]+)", r"\1/\2I"),
+        (r"(?<=[0-9])\*I/([0-9]+)", r"/\1I"),
+        (r"(?<![\w.*])I/([0-9]+)", r"1/\1I"),
+        (r"(?<=[0-9.] [+-] )I(?!\w)", "1I"),
+        (r"(?<=[0-9.] [+-] )([0-9][0-9.e+-]{0,2500}) I(?!\w)", r"\1I"),
+        # Julia: 1.5f-3, 1//2 and 1 + 2im.
+        (r"(?<![\w.])([0-9]+\.[0-9]+)f(?=-?[0-9])", r"\1e"),
+        (r"(?<=[0-9])//(?=[0-9])", "/"),
+        (r"(?<=[0-9.])\*?im(?!\w)", "i"),
+    )
+]
+
+
+def respelled(text: str) -> str:
+    """Rewrite the numerals of Mathematica, SymPy and Julia in the usual way."""
+    if _FOREIGN.search(text):
+        for pattern, replacement in _RESPELLINGS:
+            text = pattern.sub(replacement, text)
+    return text
+
+
+def plain_decimal(text: str) -> fmpq | None:
+    """Read the commonest kind of numeral quickly; for any other, return None."""
+    if not (parts := _PLAIN.fullmatch(text)):
+        return None
+    whole, decimals, exponent = parts.groups("")
+    return ten_to(int(exponent or 0) - len(decimals)) * int(whole + decimals)
 
 
 def excerpt(text: str) -> str:
@@ -74,8 +109,10 @@ def parse_real(
 
 
 def parse_complex(text: str) -> Gaussian:
-    """Read a real numeral, `(re,im)`, `a+bi` or `a+bj`."""
-    text = _cleaned(text, 2 * MAX_NUMBER_LENGTH + 8)
+    """Read a real numeral, `(re,im)`, `a+bi`, `a+bj`, `a + bim` or `a + b*I`."""
+    if (plain := plain_decimal(text)) is not None:
+        return Gaussian(plain)
+    text = respelled(_cleaned(text, 2 * MAX_NUMBER_LENGTH + 8))
     if pair := _PAIR.fullmatch(text):
         return Gaussian(parse_real(pair[1]), parse_real(pair[2]))
     bare = text[1:-1].strip() if text.startswith("(") and text.endswith(")") else text

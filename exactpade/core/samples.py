@@ -13,9 +13,9 @@ from flint import fmpq
 from .coercion import as_list, exact_numbers, exact_real, is_scalar, midpoints_and_radii
 from .doubles import Doubles
 from .errors import ExactPadeWarning, InputError
-from .frames import split_frame
 from .gaussian import Gaussian
 from .numerals import brief
+from .tabular.frames import split_frame
 
 ERROR_BARS = ("data_error", "noise_level", "sigma")
 

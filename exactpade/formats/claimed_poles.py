@@ -4,30 +4,41 @@ import re
 
 from ..core.errors import InputError
 from ..core.gaussian import Gaussian
-from .table import NumberReader, find_table, split_rows
+from ..core.tabular.headings import has_role
+from .tables.lines import Lines
+from .tables.table import find_table
+from .tables.text_sheet import TextSheet
 from .text import Text
 
 
 def read_claimed_poles(text: Text) -> tuple[list[Gaussian], list[Gaussian] | None]:
     """Read rows of Re, Im and optionally the residue's Re, Im; a complex cell counts for two."""
-    rows, split = split_rows(text)
-    single = bool(rows) and not any(row.shape(0)[1] > 1 and row.cells[0][:1] != "" for row in rows)
-    table = find_table(text, rows, split, [0] if single else [])
-    columns = list(range(table.width))
-    number = NumberReader(table, columns, None)
-    is_complex = [any(re.search(r"[ijIJ(]", row.cells[k]) for row in table.rows) for k in columns]
-    parts = []
-    for row in table.rows:
-        numbers = [number(row, k) for k in columns]
-        parts.append(
-            [x for k, z in enumerate(numbers) for x in ((z.re, z.im) if is_complex[k] else (z.re,))]
-        )
+    lines = Lines(text)
+    single = not any(row.shape(0)[1] > 1 and row.cells[0] for row in lines.forms.values())
+    table = find_table(lines, [0] if single and lines.forms else [])
+    table.refuse_headings()
+    sheet = TextSheet(table, None)
+    outline = sheet.outline
+    columns = [k for k in outline.preview if k or not has_role(outline.name(k), "index")]
+    # A header may put an imaginary part first.
+    for real, imaginary in (pair.columns for pair in outline.pairs):
+        if real in columns and imaginary in columns and real > imaginary:
+            i, j = columns.index(real), columns.index(imaginary)
+            columns[i], columns[j] = imaginary, real
+    rows = sheet.rows(columns)
+    found = []
+    for k in columns:
+        numbers = rows.numbers(k)
+        found.append([z.re for z in numbers])
+        if any(re.search(r"[ijIJ(]", cell) for cell in rows.cells[k]):
+            found.append([z.im for z in numbers])
+    parts = list(zip(*found, strict=True))
     # As in out_pade, a first column may number the rows.
     if len(parts[0]) % 2 and all(row[0] == parts[0][0] + k for k, row in enumerate(parts)):
         parts = [row[1:] for row in parts]
     if len(parts[0]) not in (2, 4):
         raise InputError(
-            f"{text.name}, line {table.rows[0].number}: expected Re and Im of a pole, and "
+            f"{outline.where}: expected Re and Im of a pole, and "
             f"optionally of its residue, but the rows have {len(parts[0])} numbers"
         )
     residues = [Gaussian(*row[2:]) for row in parts] if len(parts[0]) == 4 else None

@@ -1,208 +1,109 @@
-"""Decides which columns hold the samples, and turns their cells into exact numbers."""
+"""The reading options: which columns hold what, and which part of a file is meant."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from flint import acb, arb, fmpq
+from flint import fmpq
 
-from ..core.balls import bits_for, working_precision
-from ..core.disc import centre_of, enclosing_tightly
+from ..core.coercion import as_list, exact_real
 from ..core.errors import InputError
-from ..core.gaussian import Gaussian
 from ..core.numerals import excerpt
-from .cells import Splitter
-from .header import find_column, has_role, headers
-from .table import NumberReader, Row, Table, find_table
-from .text import Text
+from ..core.tabular.outline import FORMS
 
-CONVERSION_DECIMALS = 40
-_VALUES = ("re-im", "abs-arg", "phase-shift")
-_HALF_TURNS = {"deg": fmpq(1, 180), "pi": fmpq(1)}
-_COMPLEX_CELL = re.compile(r"[ijIJ]\s*\)?$|^\(.*,")
+Column = int | str
+"""An index from 0, or a name."""
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The user's reading options. None means that the option was not given."""
+    """The user's reading options, as `read_table` describes them. None means not given."""
 
     columns: str | Sequence[int | str] | None = None
     values: str | None = None
     angle: str | None = None
     decimal: str | None = None
+    block: int | str | None = None
+    element: str | Sequence[int] | None = None
+    sheet: int | str | None = None
+    node_range: str | Sequence[Any] | None = None
 
     def __post_init__(self) -> None:
-        if self.values not in (None, *_VALUES):
-            raise InputError(f"values must be one of {', '.join(_VALUES)}, not {self.values!r}")
-        if self.angle not in (None, "rad", *_HALF_TURNS):
+        if self.values not in (None, *FORMS):
+            raise InputError(f"values must be one of {', '.join(FORMS)}, not {self.values!r}")
+        if self.angle not in (None, "rad", "deg", "pi"):
             raise InputError(f"angle must be rad, deg or pi, not {self.angle!r}")
-        if self.angle not in (None, "rad") and not self.is_polar:
-            raise InputError("--angle needs --values abs-arg or --values phase-shift")
+        if self.angle not in (None, "rad") and self.values in (None, "re-im"):
+            raise InputError("--angle needs --values abs-arg, db-arg or phase-shift")
+        if self.decimal not in (None, "point", "comma"):
+            raise InputError(f"decimal must be 'point' or 'comma', not {self.decimal!r}")
 
-    @property
-    def is_polar(self) -> bool:
-        """Whether the values involve an angle."""
-        return self.values in _VALUES[1:]
+    def wanted(self) -> list[Column]:
+        """Return the columns asked for."""
+        return [] if self.columns is None else listed_columns(self.columns)
 
-    def wanted(self) -> list[int | str]:
-        """Return the columns asked for: indices from 0, or names."""
-        given = self.columns
-        items = re.split(r",(?![^()]*\))", given) if isinstance(given, str) else list(given or ())
-        texts = [str(item).strip() for item in items]
-        if any(not text or re.fullmatch("-[0-9]+|0+|[0-9]{7,}", text) for text in texts):
-            raise InputError(f"columns are names, or numbers from 1 on, not {given!r}")
-        return [int(text) - 1 if re.fullmatch("[0-9]+", text) else text for text in texts]
-
-
-def select(
-    text: Text, rows: list[Row], split: Splitter, layout: Layout, default_counts: Sequence[int]
-) -> tuple[Table, list[int]]:
-    """Find the table and the columns to read. Unnamed, they must number `default_counts`."""
-    wanted = layout.wanted()
-    if wanted and all(isinstance(item, int) for item in wanted):
-        columns = [int(item) for item in wanted]
-        return find_table(text, rows, split, columns), _distinct(columns)
-    table = _first_table(text, rows, split, labelled=bool(wanted))
-    if wanted:
-        columns = [item if isinstance(item, int) else _named(table, item) for item in wanted]
-        return find_table(text, rows, split, columns), _distinct(columns)
-    filled = [k for k in range(table.width) if any(row.cells[k] for row in table.rows)]
-    if not layout.is_polar and (named := _by_header(table, filled, max(default_counts))):
-        return table, named
-    if len(filled) not in default_counts:
-        raise InputError(
-            f"{text.name}, line {table.rows[0].number}: the rows have {len(filled)} columns of "
-            "numbers, so it is ambiguous which to read; name them with --columns, such as "
-            f"--columns {','.join(str(k + 1) for k in range(max(default_counts)))}"
-            + (", or --columns 1,2,3,4 for complex nodes" if max(default_counts) == 3 else "")
+    def element_indices(self) -> tuple[int, int] | None:
+        """Return i and j, from 1, for 2,1 or 21 or S21."""
+        if (given := self.element) is None:
+            return None
+        text = (
+            str(given)
+            if isinstance(given, str | int)
+            else ",".join(map(str, as_list(given, "element")))
         )
-    return table, filled
-
-
-def _first_table(text: Text, rows: list[Row], split: Splitter, *, labelled: bool) -> Table:
-    """Find the table before its columns are known, stepping over columns of text if need be."""
-    failure = None
-    for skipped in range(8 if labelled else 1):
-        try:
-            return find_table(text, rows, split, [skipped, skipped + 1] if skipped else [])
-        except InputError as error:
-            failure = failure if failure and "no data" not in str(failure) else error
-    assert failure is not None
-    raise failure
-
-
-def _distinct(columns: list[int]) -> list[int]:
-    if len(set(columns)) < len(columns):
-        raise InputError("--columns names the same column twice")
-    return columns
-
-
-def _named(table: Table, name: str) -> int:
-    if (column := find_column(table, name)) is None:
-        names = [excerpt(found) for found in next(headers(table), []) if found]
-        known = f"the header has {', '.join(names)}" if names else "no header was found"
-        raise InputError(f"{table.text.name}: no single column is named {name!r}; {known}")
-    return column
-
-
-def _by_header(table: Table, filled: list[int], count: int) -> list[int] | None:
-    """Use a header that marks the real and imaginary parts beyond doubt."""
-    for names in headers(table):
-        named = [k for k in filled if k < len(names) and names[k]]
-        real, imaginary = ([k for k in named if has_role(names[k], role)] for role in ("re", "im"))
-        others = [k for k in named if k not in real + imaginary]
-        if len(real) == len(imaginary) == 1 and real != imaginary:
-            leading = [k for k in others if k < min(real + imaginary)]
-            for keys in (others, leading):
-                if len(keys) == count - 2:
-                    return [*keys, *real, *imaginary]
-        if count == 3 and len(filled) == 4 and (real, imaginary) == (filled[::2], filled[1::2]):
-            return filled
-    return None
-
-
-class SampleReader:
-    """Reads a node and a value from the given columns of each row."""
-
-    def __init__(
-        self, table: Table, columns: list[int], layout: Layout, number: NumberReader
-    ) -> None:
-        self._text, self._layout, self._number = table.text, layout, number
-        value_count = 1 if layout.values == "phase-shift" or len(columns) == 2 else 2
-        self._node, self._value = columns[:-value_count], columns[-value_count:]
-        allowed = {"abs-arg": (3, 4), "phase-shift": (2,)}.get(layout.values or "", (2, 3, 4))
-        if len(columns) not in allowed:
-            raise InputError(
-                f"{table.text.name}: {layout.values or 're-im'} values need "
-                f"{' or '.join(map(str, allowed))} columns for the node and the value, "
-                f"not {len(columns)}; see --columns and --values"
-            )
-        self._refuse_ambiguity(table)
-
-    def _refuse_ambiguity(self, table: Table) -> None:
-        layout, where = self._layout, f"{table.text.name}, line {table.rows[0].number}"
-        names = [h[k] for h in headers(table) for k in self._value if k < len(h)]
-        polar, unit = ([n for n in names if has_role(n, role)] for role in ("polar", "angle"))
-        if layout.values is None and polar:
-            raise InputError(
-                f"{where}: the column {excerpt(polar[0])} does not look like a real or imaginary "
-                "part; give --values re-im, abs-arg or phase-shift"
-            )
-        if layout.is_polar and layout.angle is None and unit:
-            raise InputError(
-                f"{where}: the column {excerpt(unit[0])} may not be in radians; "
-                "give --angle rad, deg or pi"
-            )
-        cells = (row.cells[self._value[0]] for row in table.rows)
-        unstated = layout.values is None and layout.columns is None
-        if unstated and len(self._value) == 1 and not any(map(_COMPLEX_CELL.search, cells)):
-            after = table.rows[0].cells[self._value[0] + 1 :]
-            then = f", followed by {excerpt(' '.join(after))}," if any(after) else ""
-            raise InputError(
-                f"{where}: one real column of values{then} is ambiguous; give "
-                "--values phase-shift for phase shifts, or --values re-im for real values"
-            )
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What the result must say about a conversion."""
-        if not self._layout.is_polar:
-            return ()
-        factor = "exp(2i*delta)" if self._layout.values == "phase-shift" else "exp(i*argument)"
-        return (
-            f"{factor} was rounded to {CONVERSION_DECIMALS} decimals; every certificate is about "
-            "the samples so rounded, which the JSON result lists",
+        index = "([1-9][0-9]{0,8})"
+        found = re.fullmatch(
+            rf"[SYZHGsyzhg]?\(?(?:{index}[,_] ?{index}|([1-9])([1-9]))\)?", text.strip()
         )
-
-    def __call__(self, row: Row) -> tuple[Gaussian, Gaussian]:
-        node = self._complex(row, self._node)
-        if not self._layout.is_polar:
-            return node, self._complex(row, self._value)
-        angle = self.real(row, self._value[-1])
-        if self._layout.values == "phase-shift":
-            return node, self._unit(2 * angle)
-        if (modulus := self.real(row, self._value[0])) < 0:
-            raise self._text.error(
-                row.number, f"column {self._value[0] + 1}: a modulus is negative"
+        if not found:
+            raise InputError(
+                f"--element must be a row and a column from 1 on, such as 2,1, not {excerpt(text)}"
             )
-        return node, self._unit(angle).scaled(modulus)
+        row, column = (int(part) for part in found.groups() if part)
+        return row, column
 
-    def real(self, row: Row, column: int) -> fmpq:
-        """Read a cell that must be real."""
-        if (number := self._number(row, column)).im:
-            cause = f"column {column + 1}: {excerpt(row.cells[column])} must be real; see --columns"
-            raise self._text.error(row.number, cause)
-        return number.re
+    def ends(self) -> tuple[fmpq | None, fmpq | None]:
+        """Return the ends of the range of nodes; None is an open end."""
+        if (given := self.node_range) is None:
+            return None, None
+        ends = (
+            [end.strip() or None for end in given.split(":")]
+            if isinstance(given, str)
+            else as_list(given, "the range")
+        )
+        if len(ends) != 2:
+            raise InputError(f"--range must be LO:HI, not {excerpt(str(given))}")
+        low, high = (
+            None if end is None else exact_real(end, f"{side} end of the range")
+            for side, end in zip(("lower", "upper"), ends, strict=True)
+        )
+        return low, high
 
-    def _complex(self, row: Row, columns: list[int]) -> Gaussian:
-        if len(columns) == 1:
-            return self._number(row, columns[0])
-        return Gaussian(*(self.real(row, column) for column in columns))
 
-    def _unit(self, angle: fmpq) -> Gaussian:
-        with working_precision(bits_for(CONVERSION_DECIMALS + 10) + angle.height_bits()):
-            if self._layout.angle in _HALF_TURNS:
-                ball = acb(arb(angle * _HALF_TURNS[self._layout.angle])).exp_pi_i()
-            else:
-                ball = acb(0, arb(angle)).exp()
-            return centre_of(enclosing_tightly(ball, -CONVERSION_DECIMALS))
+def listed_columns(given: str | Sequence[int | str]) -> list[Column]:
+    """Read a list of names, and of numbers from 1."""
+    items = (
+        re.split(r",(?![^()\[\]]*[)\]])", given)
+        if isinstance(given, str)
+        else as_list(given, "columns")
+    )
+    texts = [str(item).strip().removeprefix("column:").strip() for item in items]
+    if any(not text or re.fullmatch("-[0-9]+|0+|[0-9]{7,}", text) for text in texts):
+        raise InputError(f"columns are names, or numbers from 1 on, not {given!r}")
+    return [int(text) - 1 if re.fullmatch("[0-9]+", text) else text for text in texts]
+
+
+def error_bar_columns(given: Any) -> list[Column]:
+    """Return the columns that an error bar names; none if it is a number or an array."""
+    items = [given] if isinstance(given, str) else given if isinstance(given, list | tuple) else []
+    if not items or not all(isinstance(item, str) and not _is_numeral(item) for item in items):
+        return []
+    return listed_columns(given)
+
+
+def _is_numeral(text: str) -> bool:
+    """Anything that starts as a number does is meant for one: a column needs `column:`."""
+    return not text.strip() or bool(
+        re.match(r"\s*(?:[+\-−.]*[0-9]|[+-]?(?:nan|inf)$)", text, re.IGNORECASE)
+    )

@@ -1,13 +1,15 @@
 """The two input files of the Fortran program PADE_II."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from flint import fmpq
 
 from ..core.errors import InputError
 from ..core.numerals import parse_real
-from .cells import Kind, split_freely
-from .table import Row, split_rows
+from .tables.cells import Kind, split_freely
+from .tables.lines import Lines, Row
 from .text import Text
 
 
@@ -36,28 +38,30 @@ class Parameters:
     fac: fmpq
 
 
-def names_the_header(line: str) -> bool:
-    """Recognise the first line of an input file."""
-    return sum(name in line.lower() for name in ("nread", "jstart", "jfin", "dxl")) >= 2
+def is_run(text: Text) -> bool:
+    """Recognise an input file by the names in its first lines."""
+    lines = text.content[:2000].lower().strip().splitlines()[:5]
+    names = ("nread", "jstart", "jfin", "dxl")
+    return any(sum(name in line for name in names) >= 2 for line in lines)
 
 
-def split_run(text: Text, rows: list[Row]) -> tuple[RunHeader, list[Row]]:
-    """Return the header and the `nread` rows after it. Like PADE_II, ignore the rest."""
-    start = _first_numbers(text, rows, RunHeader)
-    header = RunHeader(**_fields(text, rows[start], RunHeader))
-    line, data = rows[start].number, rows[start + 1 :]
+def split_run(lines: Lines) -> tuple[RunHeader, list[int]]:
+    """Return the header and the places of its `nread` rows. Like PADE_II, ignore the rest."""
+    text = lines.text
+    row = _first_numbers(text, lines.rows(), RunHeader)
+    header, line = RunHeader(**_fields(text, row, RunHeader)), row.number
+    data = list(islice(lines.places(start=line), max(header.nread, 0)))
     if not 1 <= header.jstart <= header.jfin <= header.nread:
         found = f"jstart = {header.jstart}, jfin = {header.jfin} and nread = {header.nread}"
         raise text.error(line, f"1 <= jstart <= jfin <= nread must hold, but {found}")
     if len(data) < header.nread:
         raise text.error(line, f"nread is {header.nread}, but only {len(data)} rows follow")
-    return header, data[: header.nread]
+    return header, data
 
 
 def read_parameters(text: Text) -> Parameters:
     """Read `param.pade`."""
-    rows = split_rows(text)[0]
-    row = rows[_first_numbers(text, rows, Parameters)]
+    row = _first_numbers(text, Lines(text).rows(), Parameters)
     found = Parameters(**_fields(text, row, Parameters))
     ranges = {
         "ipar": (0, 1),
@@ -76,10 +80,10 @@ def read_parameters(text: Text) -> Parameters:
     return found
 
 
-def _first_numbers(text: Text, rows: list[Row], record: type) -> int:
-    for index, row in enumerate(rows):
+def _first_numbers(text: Text, rows: Iterator[Row], record: type) -> Row:
+    for row in rows:
         if row.kinds[0] is not Kind.TEXT:
-            return index
+            return row
     raise InputError(f"{text.name}: no line gives {' '.join(record.__annotations__)}")
 
 

@@ -1,88 +1,98 @@
 """The one table reader behind every command."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from flint import fmpq
 
 from ..core.errors import InputError
 from ..core.gaussian import Gaussian
 from ..core.measurements import Measurements, make_measurements
-from ..core.samples import Samples, distinct_samples
-from .cells import Splitter
-from .columns import Layout, SampleReader, select
-from .pade2_input import RunHeader, names_the_header, split_run
-from .table import NumberReader, Row, Table, split_rows
-from .text import Source, Text, read_text
+from ..core.numerals import brief
+from ..core.samples import Samples, distinct_samples, with_error_bars
+from .columns import Column, Layout, error_bar_columns, listed_columns
+from .pade2_input import RunHeader
+from .tables.selection import Needs, Selection, select, select_run
+from .tables.values import channel_values, complex_numbers
+from .text import Text
 
 
 def read_table(
-    source: Source,
+    source: Any,
     *,
     columns: str | Sequence[int | str] | None = None,
     values: str | None = None,
     angle: str | None = None,
     decimal: str | None = None,
+    block: int | str | None = None,
+    element: str | Sequence[int] | None = None,
+    sheet: int | str | None = None,
+    node_range: str | Sequence[Any] | None = None,
+    data_error: Any = None,
+    noise_level: Any = None,
+    sigma: Any = None,
 ) -> Samples:
-    """Read samples exactly from a table or from a PADE_II input file.
+    """Read samples exactly from a table, a Touchstone file or a PADE_II input file.
+
+    The result's `reading` says which columns were read, as what, and which were left out.
 
     Args:
-        source: A path, an open file, or "-" for standard input.
+        source: A path, an open file, "-" for standard input, an array or a DataFrame.
         columns: The node's column or columns, then the value's, by number from 1 or by name.
-        values: "re-im" (the default), "abs-arg", or "phase-shift" for S = exp(2iδ).
+        values: "re-im" (the default), "abs-arg", "db-arg", or "phase-shift" for S = exp(2iδ).
         angle: "rad" (the default), "deg" or "pi".
         decimal: "point" or "comma", for a table in which the mark is ambiguous.
+        block: Which of several blocks of rows, by number from 1 or by heading; or "all".
+        element: Which S_ij of a Touchstone file, as (2, 1) or "2,1".
+        sheet: Which sheet of a workbook, or array of an .npz file.
+        node_range: Keep the nodes from low to high, as (low, high) or "low:high".
+        data_error, noise_level, sigma: Error bars for the samples to carry: one number, one for
+            each sample, or a column, by name or as "column:4".
 
     >>> import io
-    >>> read_table(io.StringIO("J;Re S;Im S\\n0;0,1;-1\\n1;1/3;2,5D-1"))
+    >>> samples = read_table(io.StringIO("J;Im S;Re S\\n0;0,1;-1\\n1;1/3;2,5D-1"))
+    >>> samples
     Samples(2 nodes from 0 to 1)
+    >>> samples.reading
+    'node = column 1 (J), Re = column 3 (Re S), Im = column 2 (Im S)'
     """
-    return read_samples(read_text(source), Layout(columns, values, angle, decimal))
+    layout = Layout(columns, values, angle, decimal, block, element, sheet, node_range)
+    return read_samples(source, layout, data_error=data_error, noise_level=noise_level, sigma=sigma)
 
 
-def read_samples(text: Text, layout: Layout, max_rows: int | None = None) -> Samples:
-    """Read either kind of file. Far more than `max_rows` rows are refused before parsing."""
-    if any(map(names_the_header, text.content[:2000].strip().splitlines()[:5])):
-        return read_run(text, layout)[1]
-    table, columns = select(text, *split_rows(text, max_rows), layout, _default_counts(layout))
-    return _samples(table, columns, layout, table.rows)
+def read_measurements(source: Any, *, sigma: Any = None, **options: Any) -> Measurements:
+    """Read data for `fit`: repeated nodes are kept, and so is every channel.
+
+    The options are those of `read_table`, and `sigma` may name a column for each channel.
+
+    >>> import io
+    >>> read_measurements(io.StringIO("f,Re a,Im a,Re b,Im b\\n1,2,3,4,5\\n1,2,4,4,6")).names
+    ('a', 'b')
+    """
+    return read_channels(source, Layout(**options), sigma=sigma)
+
+
+def read_samples(source: Any, layout: Layout, max_rows: int | None = None, **bars: Any) -> Samples:
+    """Read one channel. Far more than `max_rows` rows are refused before they are converted."""
+    found = select(source, layout, Needs(max_rows, others=_bar_columns(bars)))
+    return _samples(found, range(len(found.rows)), bars)
+
+
+def read_channels(
+    source: Any, layout: Layout, max_rows: int | None = None, sigma: Any = None
+) -> Measurements:
+    """Read every channel, and merge no rows."""
+    needs = Needs(max_rows, several=True, others=_bar_columns({"sigma": sigma}))
+    found = select(source, layout, needs)
+    return _measurements(found, range(len(found.rows)), sigma)
 
 
 def read_run(text: Text, layout: Layout) -> tuple[RunHeader, Samples]:
     """Read a PADE_II input file, keeping rows jstart to jfin."""
-    rows, split = split_rows(text)
-    header, data = split_run(text, rows)
-    table, columns = _whole_block(text, data, split, layout)
-    samples = _samples(table, columns, layout, data[header.jstart - 1 : header.jfin])
-    note = f"PADE_II input: rows {header.jstart} to {header.jfin} of {header.nread} are used"
-    return header, replace(samples, notes=(note, *samples.notes))
-
-
-def _whole_block(
-    text: Text, rows: list[Row], split: Splitter, layout: Layout
-) -> tuple[Table, list[int]]:
-    """Read rows that must all be data. Like PADE_II, take the first three columns."""
-    if layout.columns is None and not layout.is_polar and min(len(row.cells) for row in rows) > 2:
-        layout = replace(layout, columns="1,2,3")
-    table, columns = select(text, rows, split, layout, _default_counts(layout))
-    if len(table.rows) < len(rows):
-        stray = rows[0] if rows[0] is not table.rows[0] else rows[len(table.rows)]
-        raise text.error(stray.number, "this is one of the nread data rows, but it is not numbers")
-    return replace(table, above=[]), columns
-
-
-def _default_counts(layout: Layout) -> tuple[int, ...]:
-    return {"phase-shift": (2,), "abs-arg": (3,)}.get(layout.values or "", (2, 3))
-
-
-def _samples(table: Table, columns: list[int], layout: Layout, kept: list[Row]) -> Samples:
-    read = SampleReader(table, columns, layout, NumberReader(table, columns, layout.decimal))
-    found = {row.number: read(row) for row in table.rows}
-    nodes, values = zip(*(found[row.number] for row in kept), strict=True)
-    try:
-        return distinct_samples(nodes, values, lambda k: f"line {kept[k].number}", read.notes)
-    except InputError as error:
-        raise InputError(f"{table.text.name}: {error}") from None
+    found = select_run(text, layout, Needs())
+    assert found.run is not None
+    return found.run, _samples(found, range(len(found.rows)), {})
 
 
 @dataclass(frozen=True)
@@ -99,79 +109,118 @@ class RawSlice:
 
 
 def read_slices(
-    text: Text,
+    source: Any,
     layout: Layout,
-    extra: str | None = None,
+    extra: int | str | None = None,
     *,
     repeats: bool = False,
-    sigma: str | None = None,
+    sigma: Any = None,
 ) -> list[RawSlice]:
     """Read a long table whose first column is a parameter. A bad cell spoils only its slice."""
-    counts = [count + 1 for count in _default_counts(layout)]
-    table, columns = select(text, *split_rows(text), layout, counts)
-    read = SampleReader(table, columns[1:], layout, NumberReader(table, columns, layout.decimal))
-    groups: dict[Gaussian, list[Row]] = {}
-    for row in table.rows:
-        groups.setdefault(Gaussian(read.real(row, columns[0])), []).append(row)
-    slices = []
-    extras = {}
+    others = _bar_columns({"sigma": sigma})
     if extra is not None:
-        numbers = (row.number for row in table.rows)
-        extras = dict(
-            zip(numbers, (z.re for z in read_column(text, layout, extra, ())), strict=True)
-        )
-    for parameter, rows in groups.items():
+        others["constant"] = listed_columns([extra])
+    found = select(source, layout, Needs(several=repeats, sweep=True, others=others))
+    assert found.arrangement.parameter is not None
+    groups: dict[Gaussian, list[int]] = {}
+    for row, parameter in enumerate(found.rows.reals(found.arrangement.parameter)):
+        groups.setdefault(Gaussian(parameter), []).append(row)
+    slices = []
+    for key, at in groups.items():
         try:
-            nodes, values = zip(*map(read, rows), strict=True)
-            constant = extras.get(rows[0].number)
-            if repeats:
-                data = make_measurements(nodes, values, sigma)
-                slices.append(RawSlice(parameter.re, None, None, constant, data))
-                continue
-            lines = [f"line {row.number}" for row in rows]
-            samples = distinct_samples(nodes, values, lines.__getitem__, read.notes)
-            slices.append(RawSlice(parameter.re, samples, None, constant))
+            slices.append(
+                RawSlice(
+                    key.re,
+                    None if repeats else _samples(found, at, {"sigma": sigma}),
+                    extra=None if extra is None else _constant(found, at),
+                    measurements=_measurements(found, at, sigma) if repeats else None,
+                )
+            )
         except InputError as error:
-            slices.append(RawSlice(parameter.re, None, str(error)))
+            slices.append(RawSlice(key.re, None, str(error)))
     return slices
 
 
-def read_column(text: Text, layout: Layout, name: str, counts: Sequence[int]) -> list[Gaussian]:
-    """Read one more column of the table, by name or as `column:N`."""
-    rows, split = split_rows(text)
-    wanted = [*layout.wanted(), *Layout(name.removeprefix("column:")).wanted()]
-    given = [item + 1 if isinstance(item, int) else item for item in wanted]
-    table, columns = select(text, rows, split, replace(layout, columns=given), counts)
-    number = NumberReader(table, columns, layout.decimal)
-    return [number(row, columns[-1]) for row in table.rows]
+def _use(bar: str) -> str:
+    return bar.replace("_", " ")
 
 
-def read_measurements(text: Text, layout: Layout, sigma: str | None = None) -> Measurements:
-    """Read every row, merging none."""
-    table, columns = select(text, *split_rows(text), layout, _default_counts(layout))
-    number = NumberReader(table, columns, layout.decimal)
-    pairs = [[columns[0], *columns[k : k + 2]] for k in range(1, len(columns), 2)]
-    readers = [
-        SampleReader(table, chosen, layout, number)
-        for chosen in (pairs if columns[4:] else [columns])
-    ]
-    values = [[read(row)[1] for read in readers] for row in table.rows]
-    by_column = sigma is not None and sigma[:1].isalpha()
-    return make_measurements(
-        [readers[0](row)[0] for row in table.rows],
-        values if readers[1:] else [row[0] for row in values],
-        read_column(text, layout, sigma or "", ()) if by_column else sigma,
+def _bar_columns(bars: Mapping[str, Any]) -> dict[str, list[Column]]:
+    named = {_use(bar): error_bar_columns(given) for bar, given in bars.items()}
+    return {use: columns for use, columns in named.items() if columns}
+
+
+def _in_window(found: Selection, at: Sequence[int]) -> tuple[list[Gaussian], Sequence[int]]:
+    """Return the nodes that lie in the range, and their rows."""
+    nodes = complex_numbers(found.rows, found.arrangement, found.arrangement.node, at)
+    if found.window.is_open:
+        return nodes, at
+    kept = [k for k, node in enumerate(nodes) if found.window.holds(node.re)]
+    if not kept:
+        raise InputError(f"{found.rows.name}: no node lies in the range{found.extent}")
+    return [nodes[k] for k in kept], [at[k] for k in kept]
+
+
+def _bars(found: Selection, column: int, at: Sequence[int], *, positive: bool) -> list[fmpq]:
+    bars = found.rows.reals(column, at)
+    for row, bar in zip(at, bars, strict=True):
+        if bar < 0 or (positive and not bar):
+            cause = "sigma must be positive" if positive else "an error bar cannot be negative"
+            raise found.rows.error(row, column, cause)
+    return bars
+
+
+def _samples(found: Selection, at: Sequence[int], bars: Mapping[str, Any]) -> Samples:
+    rows = found.rows
+    nodes, at = _in_window(found, at)
+    values = channel_values(rows, found.arrangement, found.arrangement.channels[0], at)
+    try:
+        samples = distinct_samples(nodes, values, lambda k: rows.place(at[k]), found.notes)
+    except InputError as error:
+        raise InputError(f"{rows.name}: {error}") from None
+    given = dict(bars)
+    for bar in bars:
+        if columns := found.others.get(_use(bar)):
+            if columns[1:]:
+                raise InputError(
+                    f"{rows.name}: the {_use(bar)} must be one column, not {len(columns)}"
+                )
+            given[bar] = _bars(found, columns[0], at, positive=bar == "sigma")
+    return with_error_bars(replace(samples, reading=found.reading), **given)
+
+
+def _measurements(found: Selection, at: Sequence[int], sigma: Any) -> Measurements:
+    nodes, at = _in_window(found, at)
+    channels = tuple(
+        tuple(channel_values(found.rows, found.arrangement, columns, at))
+        for columns in found.arrangement.channels
     )
+    data = Measurements(
+        tuple(nodes), channels, found.shape, None, found.names, found.notes, found.reading
+    )
+    if columns := found.others.get("sigma"):
+        deviations = [tuple(_bars(found, column, at, positive=True)) for column in columns]
+    elif isinstance(sigma, str) and "," in sigma and channels[1:]:
+        deviations = [
+            tuple((make_measurements(data, None, level).sigma or ())[0])
+            for level in sigma.split(",")
+        ]
+    else:
+        return make_measurements(data, None, sigma)
+    if len(deviations) not in (1, len(channels)):
+        raise InputError(
+            f"{found.rows.name}: sigma is given {len(deviations)} times, for {len(channels)} "
+            "channel(s); give it once, or once for each"
+        )
+    return replace(data, sigma=tuple(deviations * (len(channels) // len(deviations))))
 
 
-def read_coefficients(text: Text, layout: Layout) -> tuple[list[Gaussian], str]:
-    """Read Taylor coefficients, lowest power first."""
-    rows, split = split_rows(text)
-    if layout.columns is None and all(len(row.cells) == 1 for row in rows):
-        layout = replace(layout, columns="1")
-    table, columns = select(text, rows, split, layout, (2, 3))
-    number = NumberReader(table, columns, layout.decimal)
-    found = [[number(row, k) for k in columns] for row in table.rows]
-    if len(columns) > 1 and all(row[0] == Gaussian(fmpq(k)) for k, row in enumerate(found)):
-        found = [row[1:] for row in found]
-    return [Gaussian(row[0].re, row[1].re) if row[1:] else row[0] for row in found], ""
+def _constant(found: Selection, at: Sequence[int]) -> fmpq:
+    rows, column = found.rows, found.others["constant"][0]
+    numbers = rows.reals(column, at)
+    for row, number in zip(at, numbers, strict=True):
+        if number != numbers[0]:
+            first, other = brief(Gaussian(numbers[0])), brief(Gaussian(number))
+            cause = f"{other} differs from {first} at {rows.place(at[0])}"
+            raise rows.error(row, column, f"{cause}, but must be constant within a slice")
+    return numbers[0]

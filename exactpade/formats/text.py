@@ -1,10 +1,13 @@
 """Text from files in any common encoding, and files written whole."""
 
 import codecs
+import gzip
+import io
 import os
 import re
 import sys
 import uuid
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +23,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PROBE = 4000
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
 @dataclass(frozen=True)
@@ -31,7 +36,12 @@ class Text:
 
     def lines(self) -> list[str]:
         """Split at LF, CRLF or CR only, so that line numbers match an editor's."""
-        return re.split(r"\r*\n|\r", self.content.rstrip("\x1a"))
+        return self.with_newlines().split("\n")
+
+    def with_newlines(self) -> str:
+        """Return the content with LF as the only line end."""
+        content = self.content.rstrip("\x1a")
+        return content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
     def error(self, line: int, cause: str, kind: type[InputError] = InputError) -> InputError:
         """Return an error that names the file and the line."""
@@ -40,6 +50,11 @@ class Text:
 
 def read_text(source: Source) -> Text:
     """Read a path, an open file, or standard input for "-"."""
+    return decoded(*read_content(source))
+
+
+def read_content(source: Source) -> tuple[str, str | bytes]:
+    """Return a source's name and what it holds, unpacked if it is gzip."""
     if isinstance(source, str) and source == "-":
         name, data = (
             "standard input",
@@ -53,29 +68,60 @@ def read_text(source: Source) -> Text:
         except (OSError, ValueError) as error:
             raise InputError(f"{name[:200]}: {getattr(error, 'strerror', error)}") from None
     elif hasattr(source, "read"):
-        name, data = str(getattr(source, "name", "input")), source.read(MAX_FILE_BYTES + 1)
+        name = str(getattr(source, "name", "input"))
+        try:
+            data = source.read(MAX_FILE_BYTES + 1)
+        except UnicodeDecodeError:
+            raise InputError(f"{name}: not text in that encoding; open it in binary mode") from None
     else:
         raise InputError(f"expected a path or an open file, not {type(source).__name__}")
-    if len(data) > MAX_FILE_BYTES:
-        raise LimitError(f"{name}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+    check_size(name, len(data))
+    if isinstance(data, bytes) and data.startswith(b"\x1f\x8b"):
+        try:
+            with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
+                data = packed.read(MAX_FILE_BYTES + 1)
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(f"{name}: a damaged gzip file: {error}") from None
+        check_size(name, len(data), unpacked=True)
+    return name, data
+
+
+def check_size(name: str, size: int, *, unpacked: bool = False) -> None:
+    """Refuse more than the limit on a file's size."""
+    if size > MAX_FILE_BYTES:
+        when = " when unpacked" if unpacked else ""
+        raise LimitError(f"{name}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB{when}")
+
+
+def decoded(name: str, data: str | bytes) -> Text:
+    """Decode what `read_content` returned."""
     content = data if isinstance(data, str) else _decode(data, name)
     return Text(name, content.replace("\ufeff", ""))
 
 
 def _decode(data: bytes, name: str) -> str:
+    start = data[:_PROBE]
     encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    if encoding is None and data[:2000].count(0) > len(data[:2000]) // 4:
-        encoding = "utf-16-be" if data[:2000:2].count(0) > data[1:2000:2].count(0) else "utf-16-le"
-    try:
-        content = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding is not None:
-            raise InputError(f"{name}: not valid {encoding} text at byte {error.start}") from None
-        # Numerals are the same in every legacy code page; only titles could come out differently.
-        content = data.decode("cp1252", errors="replace")
-    if "\0" in content:
-        raise InputError(f"{name}: not a text file; save a spreadsheet as CSV, and unpack archives")
-    return content
+    if encoding is None and start.count(0) > len(start) // 4:
+        encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    probe = start.decode(encoding or "latin-1", errors="replace")
+    # Tables are mostly ASCII, and bytes that are taken for wide characters are mostly not.
+    garbled = encoding and len(probe.encode("ascii", errors="ignore")) < len(probe) // 4
+    if not garbled and len(_CONTROL.findall(probe)) <= 2 + len(probe) // 50:
+        try:
+            content = data.decode(encoding or "utf-8")
+        except UnicodeDecodeError as error:
+            if encoding is not None:
+                cause = f"not valid {encoding} text at byte {error.start}"
+                raise InputError(f"{name}: {cause}") from None
+            # Numerals are the same in every legacy code page; only titles could differ.
+            content = data.decode("cp1252", errors="replace")
+        if "\0" not in content:
+            return content
+    raise InputError(
+        f"{name}: a binary file, not a text file; a table can be text, Touchstone, .xlsx, .npy or "
+        ".npz, and may be packed with gzip"
+    )
 
 
 def write_files(contents: Mapping[Path, str | bytes]) -> None:

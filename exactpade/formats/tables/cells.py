@@ -4,16 +4,19 @@ import re
 from collections.abc import Callable, Sequence
 from enum import Enum
 
-from ..core.limits import MAX_NUMBER_LENGTH
-from ..core.numerals import MINUS_SIGNS, REAL
+from ...core.limits import MAX_NUMBER_LENGTH
+from ...core.numerals import MINUS_SIGNS, REAL, respelled
 
 Splitter = Callable[[str], list[str]]
+SPACES, ANY = " ", " ,;"
 
 _SPREADSHEET_ERROR = r"#(?:N/A|NV|DIV/0|VALUE|WERT|NUM|ZAHL|REF|NAME|NULL)\b"
 _COMMENT = re.compile(rf"(?!{_SPREADSHEET_ERROR})#|(?<!\S)(?:!|%|//)")
 _RULE = re.compile(r"[\s|+:]*[-=_~─═]{3,}[-=_~─═\s|+:]*")
 _SPACES = str.maketrans({"\u200b": None, "\u200e": None, "\u200f": None})
-_COMPLEX = rf"(?:{REAL}\s*(?=[+-]))?(?:[+-]\s*)?(?:(?![+-]){REAL})\s*\*?[ijIJ]|{REAL}\s*[+-]\s*[ij]"
+_COMPLEX = (
+    rf"(?:{REAL}\s*(?=[+-]))?(?:[+-]\s*)?(?:(?![+-]){REAL})\s*\*?[ijIJ]|{REAL}\s*[+-]\s*[ijI]"
+)
 _NUMBER = re.compile(rf"{REAL}|{_COMPLEX}|\(\s*(?:{REAL}\s*,\s*{REAL}|{_COMPLEX}|{REAL})\s*\)")
 _REAL = re.compile(REAL)
 _IMAGINARY = re.compile(rf"(?=[+-]){REAL}\*?[ijIJ]")
@@ -55,7 +58,7 @@ def without_comment(line: str) -> str:
         line = line.translate(MINUS_SIGNS).translate(_SPACES)
     comment = _COMMENT.search(line)
     line = line[: comment.start()] if comment else line
-    return "" if _RULE.fullmatch(line[:500]) else line
+    return "" if _RULE.fullmatch(line[:500]) else respelled(line)
 
 
 def _unquoted(cell: str) -> str:
@@ -112,10 +115,11 @@ def _spaced(words: re.Pattern[str]) -> Splitter:
 split_spaces = _spaced(_WORDS)
 split_freely = _spaced(_WORDS_OR_COMMAS)
 # Where two read a table equally well, the earlier is meant: in `1;0,5;0,3` the commas are decimal.
-_SPLITTERS = (*map(_delimited, ";\t|,"), split_spaces, split_freely)
+SPLITTERS: dict[str, Splitter] = {mark: _delimited(mark) for mark in ";\t|,"}
+SPLITTERS |= {SPACES: split_spaces, ANY: split_freely}
 
 
-def best_splitter(lines: Sequence[str]) -> Splitter:
+def best_separator(lines: Sequence[str], *, decimal_comma: bool = False) -> str:
     """Return the separator that finds rows of numbers in the most lines."""
     probe = [line[:5000] for line in lines[:: len(lines) // 200 + 1]]
 
@@ -129,8 +133,10 @@ def best_splitter(lines: Sequence[str]) -> Splitter:
         )
         return sum(count > 1 for count in counts), 4 * ragged <= len(rows)
 
-    merits = [merit(split) for split in _SPLITTERS]
-    most = max(rows for rows, _ in merits)
+    if decimal_comma and all(kind_of(line.strip()) is Kind.NUMBER for line in probe[-3:]):
+        # One number a line, such as 0,5.
+        return ";"
+    merits = {mark: merit(split) for mark, split in SPLITTERS.items()}
+    most = max(rows for rows, _ in merits.values())
     # One damaged row must not tip the choice to a separator that happens to read it.
-    ranks = [(rows >= 0.75 * most, tidy, -k) for k, (rows, tidy) in enumerate(merits)]
-    return _SPLITTERS[ranks.index(max(ranks))]
+    return max(merits, key=lambda mark: (merits[mark][0] >= 0.75 * most, merits[mark][1]))

@@ -1,0 +1,1 @@
+"""The parts of `formats/reader.py`: text, Touchstone, workbooks and arrays."""

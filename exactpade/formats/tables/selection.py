@@ -1,0 +1,300 @@
+"""From a source and the options to the cells that will be read, and the line that says so."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ...core.errors import InputError
+from ...core.tabular.arrangement import Request, arrange, channel_names
+from ...core.tabular.doubts import refuse_doubts
+from ...core.tabular.frames import Frame
+from ...core.tabular.outline import Arrangement, Outline
+from ..columns import Column, Layout
+from ..pade2_input import RunHeader, is_run, split_run
+from ..text import Text
+from .arrays import FrameSheet
+from .blocks import choose_block
+from .lines import Lines
+from .rows import Rows, Sheet, Window
+from .sources import Worksheet, open_source
+from .table import NoDataError, Table, find_table
+from .text_sheet import TextSheet
+from .touchstone import FORMATS, Touchstone, has_touchstone_name, read_header
+from .values import rounding_notes
+
+_MAX_LABEL_COLUMNS = 8
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What a command wants beside the node and one value."""
+
+    max_rows: int | None = None
+    several: bool = False
+    sweep: bool = False
+    others: Mapping[str, Sequence[Column]] = field(default_factory=dict)
+    """More columns, by their use."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The cells, and what they mean."""
+
+    rows: Rows
+    arrangement: Arrangement
+    window: Window
+    reading: str
+    notes: tuple[str, ...] = ()
+    others: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    names: tuple[str, ...] = ()
+    shape: tuple[int, ...] = ()
+    run: RunHeader | None = None
+    extent: str = ""
+    """Roughly where the nodes lie, for the message that a range holds none."""
+
+
+def select(source: Any, layout: Layout, needs: Needs) -> Selection:
+    """Read any kind of source, up to the conversion of its numbers."""
+    opened = open_source(source, None if layout.sheet is None else str(layout.sheet))
+    if isinstance(opened, Text):
+        if is_run(opened) and not needs.sweep:
+            return select_run(opened, layout, needs)
+        if touchstone := read_header(opened):
+            layout = _in_format_of(touchstone, layout, needs)
+            if layout.columns is None and touchstone.is_regular:
+                return _select_touchstone(touchstone, layout, needs)
+        elif has_touchstone_name(opened) and layout.values is None and opened.content.strip():
+            raise InputError(
+                f"{opened.name}: the option line, such as # GHz S MA R 50, is missing or damaged; "
+                "to read the file as a table, give --values"
+            )
+
+    def node_of(outline: Outline) -> int | None:
+        return None if needs.sweep else _arranged(outline, layout, needs)[1].node[0]
+
+    return _select(open_sheet(opened, layout, needs, node_of), layout, needs)
+
+
+def open_sheet(
+    opened: Text | Worksheet | Frame,
+    layout: Layout,
+    needs: Needs,
+    node_of: Callable[[Outline], int | None],
+    *,
+    single_column: bool = False,
+) -> Sheet:
+    """Find the table, and in it the block that is meant. `node_of` helps to tell blocks apart."""
+    if isinstance(opened, Frame):
+        if layout.block is not None:
+            raise InputError(f"{opened.where}: an array has no blocks; see --sheet")
+        return FrameSheet(opened, leading=needs.sweep)
+    if isinstance(opened, Worksheet):
+        lines, remarks = Lines(opened.text, "\t"), opened.remarks
+    else:
+        lines, remarks = Lines(opened, decimal=layout.decimal if single_column else None), ()
+    table = _table(lines, layout, single_column=single_column)
+    table = replace(table, remarks=(*remarks, *table.remarks))
+    sheet = TextSheet(table, layout.decimal, leading=needs.sweep)
+    if needs.sweep and layout.block is None:
+        # The parameter's column tells the blocks of a sweep apart.
+        table.refuse_headings()
+        return sheet
+    try:
+        node = node_of(sheet.outline)
+    except InputError:
+        # The blocks may have headers of their own; any error comes again for the one chosen.
+        node = min(sheet.outline.preview, default=None)
+    mark = "." if node is None else sheet.likely_mark(node)
+    block = choose_block(
+        table, node, mark, None if layout.block is None else str(layout.block).strip()
+    )
+    return sheet if block is table else TextSheet(block, layout.decimal, leading=needs.sweep)
+
+
+def _table(lines: Lines, layout: Layout, *, single_column: bool) -> Table:
+    """Find the table, stepping over columns of text if --columns is given."""
+    wanted = layout.wanted()
+    if wanted and all(isinstance(item, int) for item in wanted):
+        return find_table(lines, [int(item) for item in wanted])
+    attempts: list[list[int]] = [[]]
+    attempts += [[k, k + 1] for k in range(1, _MAX_LABEL_COLUMNS) if wanted]
+    attempts += [
+        [k]
+        for k in range(_MAX_LABEL_COLUMNS)
+        if single_column and (wanted or not k or lines.separator == "\t")
+    ]
+    failure: InputError | None = None
+    for needed in attempts:
+        try:
+            table = find_table(lines, needed)
+        except InputError as error:
+            if failure is None or (
+                isinstance(failure, NoDataError) and not isinstance(error, NoDataError)
+            ):
+                failure = error
+            if not wanted and not isinstance(error, NoDataError):
+                break
+        else:
+            outline = TextSheet(table, layout.decimal).outline if wanted else None
+            columns = resolved(outline, wanted) if outline else []
+            return find_table(lines, columns) if max(columns, default=-1) >= table.width else table
+    assert failure is not None
+    raise failure
+
+
+def resolved(outline: Outline, columns: Sequence[Column]) -> list[int]:
+    """Turn names into indices."""
+    return [item if isinstance(item, int) else outline.find(item) for item in columns]
+
+
+def checked_columns(outline: Outline, columns: Sequence[Column]) -> list[int]:
+    """Return the indices of columns that exist and hold numbers."""
+    found = resolved(outline, columns)
+    for column in found:
+        if column not in outline.preview:
+            raise outline.error(
+                f"{outline.label(column)} holds no numbers; "
+                f"those that do are {outline.labels(outline.preview)}"
+            )
+    return found
+
+
+def _arranged(
+    outline: Outline, layout: Layout, needs: Needs
+) -> tuple[Request, Arrangement, dict[str, list[int]]]:
+    columns = checked_columns(outline, layout.wanted())
+    if len(set(columns)) < len(columns):
+        raise InputError("--columns names the same column twice")
+    others = {}
+    for use, wanted in needs.others.items():
+        try:
+            others[use] = checked_columns(outline, wanted)
+        except InputError as error:
+            raise InputError(f"{error} (the {use} was taken to name a column)") from None
+    reserved = frozenset(k for group in others.values() for k in group)
+    request = Request(
+        columns or None, layout.values, layout.angle, layout.element_indices(), reserved,
+        needs.sweep, needs.several,
+    )  # fmt: skip
+    if needs.sweep and others.get("constant") == [min(outline.preview)]:
+        # What is constant within a slice may be the parameter itself.
+        try:
+            shared = replace(request, reserved=reserved - {min(outline.preview)})
+            return shared, arrange(outline, shared), others
+        except InputError:
+            pass
+    found = arrange(outline, request)
+    for use, group in others.items():
+        if use != "constant" and (both := set(group) & set(found.columns)):
+            raise outline.error(f"{outline.labels(both)} cannot be both data and the {use}")
+    return request, found, others
+
+
+def _select(sheet: Sheet, layout: Layout, needs: Needs, *, certain: bool = False) -> Selection:
+    outline, window = sheet.outline, Window(*layout.ends(), needs.max_rows)
+    request, found, others = _arranged(outline, layout, needs)
+    uses = [(use, k) for use, group in others.items() for k in group]
+    columns = list(dict.fromkeys([*found.columns, *(k for _, k in uses)]))
+    rows = sheet.rows(columns, window, found.node[0], found.parameter)
+    nodes = outline.reals(found.node[0])
+    if not certain:
+        refuse_doubts(outline, request, found)
+    return Selection(
+        rows,
+        found,
+        window,
+        "; ".join([found.describe(outline, uses), *sheet.remarks]),
+        (*(r for r in sheet.remarks if re.match("line [0-9]", r)), *rounding_notes(found.form)),
+        others,
+        channel_names(outline, found),
+        (len(found.channels),) if found.channels[1:] else (),
+        extent=f"; they run from about {min(nodes):g} to {max(nodes):g}" if nodes else "",
+    )
+
+
+def select_run(text: Text, layout: Layout, needs: Needs) -> Selection:
+    """Read rows jstart to jfin of a PADE_II input file; by default its first three columns."""
+    lines = Lines(text)
+    header, places = split_run(lines)
+    wide = min(len(lines.forms[lines.codes[place]].cells) for place in places) > 2
+    certain = layout.columns is None and layout.values in (None, "re-im") and wide
+    layout = replace(layout, columns="1,2,3") if certain else layout
+    needed = [item for item in layout.wanted() if isinstance(item, int)]
+    table = find_table(lines, needed, range(places[0], places[-1] + 1))
+    for place in places:
+        if table.mask[place] != "d":
+            raise text.error(place + 1, "this is one of the nread data rows, but it is not numbers")
+    span = range(places[header.jstart - 1], places[header.jfin - 1] + 1)
+    table = choose_block(replace(table, span=span, above=()), None, ".", str(layout.block or "all"))
+    found = _select(TextSheet(table, layout.decimal), layout, needs, certain=certain)
+    note = f"PADE_II input: rows {header.jstart} to {header.jfin} of {header.nread} are used"
+    return replace(found, notes=(note, *found.notes), run=header)
+
+
+def _in_format_of(touchstone: Touchstone, layout: Layout, needs: Needs) -> Layout:
+    """Fill in what the option line states, and refuse options that contradict it."""
+    name, written = touchstone.text.name, touchstone.options.format
+    if needs.sweep:
+        raise InputError(f"{name}: a Touchstone file has no parameter to sweep")
+    form, angle = FORMATS[written], None if written == "RI" else "deg"
+    if layout.columns is not None and len(layout.wanted()) == 2 and layout.values:
+        return layout
+    if layout.values not in (None, form) or (angle and layout.angle not in (None, angle)):
+        raise InputError(
+            f"{name}: the option line says {written}, which is --values {form}"
+            f"{' --angle deg' if angle else ''}; leave these options out, or mend that line"
+        )
+    return replace(layout, values=form, angle=angle)
+
+
+def _select_touchstone(touchstone: Touchstone, layout: Layout, needs: Needs) -> Selection:
+    touchstone.check()
+    name, ports, options = touchstone.text.name, touchstone.ports, touchstone.options
+    if needs.others or layout.block is not None:
+        use = next(iter(needs.others), None)
+        cause = f"no column for the {use}; give a number" if use else "no blocks; see --element"
+        raise InputError(f"{name}: a Touchstone file has {cause}")
+    element = layout.element_indices()
+    if element is None and ports > 1 and not needs.several:
+        raise InputError(
+            f"{name}: the file has {ports} ports; say which element to read, such as "
+            f"--element 2,1 for {touchstone.name_of(2, 1)}"
+        )
+    if element and max(element) > ports:
+        raise InputError(
+            f"{name}: --element {element[0]},{element[1]} needs {max(element)} ports, "
+            f"but the file has {ports}"
+        )
+    indices = range(1, ports + 1)
+    elements = [element] if element else [(i, j) for i in indices for j in indices]
+    names = tuple(touchstone.name_of(*item) for item in elements)
+    pairs = [touchstone.pair_of(*item) for item in elements]
+    found = Arrangement(
+        (0,), tuple((2 * k + 1, 2 * k + 2) for k in pairs), None, FORMATS[options.format], "deg"
+    )
+    window = Window(*layout.ends(), needs.max_rows)
+    rows, has_noise = touchstone.rows(found.columns, window)
+    parts = {"RI": "Re and Im", "MA": "modulus and degrees", "DB": "dB and degrees"}[options.format]
+    which = f"values = {names[0]} to {names[-1]}" if names[1:] else f"value = {names[0]}"
+    left = [f"the other {ports**2 - 1} elements"] * (len(names) < ports**2) + [
+        "the noise data"
+    ] * has_noise
+    said = [
+        f"Touchstone: node = frequency in {options.unit}, {which}, from {parts}",
+        *touchstone.remarks,
+    ]
+    reading = "; ".join(said + [f"left out: {' and '.join(left)}"] * bool(left))
+    shape = (ports, ports) if names[1:] else ()
+    return Selection(
+        rows,
+        found,
+        window,
+        reading,
+        rounding_notes(found.form),
+        {},
+        names,
+        shape,
+        None,
+        f"; they are in {options.unit}",
+    )
