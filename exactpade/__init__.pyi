@@ -14,6 +14,7 @@ from .result import Reconstruction as Reconstruction
 from .surface import Pole as Pole
 from .workflows.certify import certify as certify
 from .workflows.check import check as check
+from .workflows.cross_section import cross_section as cross_section
 from .workflows.enclose import enclose as enclose
 from .workflows.load import load as load
 from .workflows.pade import pade as pade

@@ -12,7 +12,7 @@ from helpers import run
 
 from exactpade import ExactPadeWarning, InputError, sweep, sweep_table, verify
 from exactpade.analysis.linking import Frame, Sighting, link
-from exactpade.cli.sweep import show_sweep
+from exactpade.cli.sweep_report import show_sweep
 from exactpade.models import HardSphereJ
 
 NODES = np.arange(24.0)

@@ -4,23 +4,17 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
 from ..core.errors import InputError
-from ..formats.readable import exact_text, radius_text, rough, trusted
 from . import options as opt
+from .cross_section import Elastic
 from .output import Output, show_reading
 from .reading import Reading
-from .terminal import paragraph, progress_bar, say, table
-
-if TYPE_CHECKING:
-    from ..workflows.sweep.trajectories import Sweep
-
-# Rows shown of a long trajectory.
-_MAX_ROWS = 24
+from .terminal import progress_bar, say
 
 
 def sweep(
@@ -39,6 +33,11 @@ def sweep(
     arithmetic: opt.Arithmetic = "ball",
     digits: opt.Digits = 15,
     phasing: opt.Phasing,
+    k_from: Annotated[
+        str | None,
+        Option(metavar="parameter|COLUMN", help="Give cross sections too, with k from here."),
+    ] = None,
+    elastic: Elastic = True,
     strict: Annotated[bool, Option("--strict", help="Exit with 1 if any slice fails.")] = False,
     everything: opt.All = False,
     as_json: opt.Json = False,
@@ -49,15 +48,19 @@ def sweep(
     max_digits: opt.MaxDigits = None,
 ) -> None:
     """Follow the true poles along a parameter: Regge or energy trajectories."""
+    from ..workflows.sweep.inputs import column_of
     from ..workflows.sweep.run import sweep_slices
+    from .sweep_report import show_sweep
 
     output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot)
-    slices = reading.slices(file)
+    slices = reading.slices(file, column_of(k_from))
     with _dask_executor(scheduler) as executor, progress_bar("slices") as progress:
         result = sweep_slices(
             slices,
             arithmetic=arithmetic,
             digits=digits,
+            cross_sections=k_from is not None,
+            elastic=elastic,
             max_points=max_points,
             max_digits=max_digits,
             jobs=jobs,
@@ -71,7 +74,7 @@ def sweep(
         show_reading(next(found.samples.reading for found in slices if found.samples))
         show_sweep(result, digits, everything=everything)
 
-    output.give(result, show, "files.draw_sweep")
+    output.give(result, show, f"{'files' if k_from is None else 'cross_section'}.draw_sweep")
     if strict and result.failures:
         say(f"failed: {len(result.failures)} of {len(result.parameters)} slices", error=True)
         raise typer.Exit(1)
@@ -94,36 +97,3 @@ def _dask_executor(address: str | None) -> Iterator[Executor | None]:
         raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
     with client:
         yield client.get_executor(pure=False)
-
-
-def show_sweep(sweep: "Sweep", digits: int, *, everything: bool) -> None:
-    """Print each trajectory; of a long one, evenly spaced points and every ambiguous link."""
-    say(
-        f"{len(sweep.parameters)} slices ({len(sweep.failures)} failed, {sweep.reused} reused), "
-        f"{len(sweep.trajectories)} trajectories"
-    )
-    for number, trajectory in enumerate(sweep.trajectories, 1):
-        points = trajectory.points
-        stride = 1 if everything else -(-len(points) // _MAX_ROWS)
-        shown = [
-            p for k, p in enumerate(points) if k % stride == 0 or p.ambiguous or p is points[-1]
-        ]
-        folded = f" ({len(shown)} shown; --all shows every one)" if len(shown) < len(points) else ""
-        say(f"\nTrajectory {number}: {len(points)} points{folded}")
-        rows = (
-            [
-                exact_text(point.parameter),
-                trusted(point.position, point.uncertainty, min(digits, 12)),
-                rough(point.uncertainty),
-                radius_text(point.position),
-                trusted(point.residue, point.residue_uncertainty, min(digits, 6)),
-                "ambiguous" if point.ambiguous else "",
-            ]
-            for point in shown
-        )
-        headings = ["parameter", "pole", "uncertainty\n(estimate)", "radius\n(proved)", "residue"]
-        if any(point.ambiguous for point in shown):
-            headings.append("link")
-        table(headings, rows)
-    for failure in sweep.failures:
-        paragraph(f"failed at {exact_text(failure.parameter)}: {failure.message}")

@@ -80,9 +80,7 @@ def frame_of(table: Any, where: str = "the table") -> Frame:
         return Frame(where, list(table.T))
     rows = as_list(table, "nodes")
     if rows and is_scalar(rows[0]):
-        raise InputError(
-            "values must be a sequence of numbers, or in one table with the nodes"
-        )
+        raise InputError("values must be a sequence of numbers, or in one table with the nodes")
     rows = [as_list(row, f"{where}, row {k}") for k, row in enumerate(rows)]
     for k, row in enumerate(rows):
         if len(row) != len(rows[0]):

@@ -1,5 +1,5 @@
 """Poles along a parameter: one reconstruction for each slice, linked into trajectories."""
 
-from .run import sweep, sweep_table
+from .inputs import sweep, sweep_table
 
 __all__ = ["sweep", "sweep_table"]

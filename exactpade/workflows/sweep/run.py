@@ -13,72 +13,22 @@ from typing import Any
 from flint import fmpq
 
 from ...analysis.linking import Frame, Sighting, link
-from ...core.coercion import as_list, exact_real, is_scalar
 from ...core.errors import ExactPadeWarning, InputError
 from ...core.gaussian import Gaussian, to_float, to_fraction
 from ...core.limits import check_digits, check_points, whole_number
 from ...core.numerals import brief
 from ...core.problem import NO_PHASE
-from ...core.samples import make_samples
-from ...formats.columns import Layout
-from ...formats.reader import RawSlice, read_slices
-from ...formats.text import Source, read_text, write_files
+from ...formats.reader import RawSlice
+from ...formats.text import write_files
 from ...phase import given_phase
+from ..cross_section.build import checked_flag
 from . import slices
 from .slices import Job, Outcome, Settings
-from .trajectories import Point, SliceMessage, Sweep, Trajectory
+from .trajectories import SliceMessage, Sweep, Trajectory
 
 Progress = Callable[[int, int], None]
-
-
-def sweep(parameters: Any, nodes: Any, values: Any, **options: Any) -> Sweep:
-    """Follow the true poles of values[i][j] = S(parameters[i], nodes[j]) along the parameter.
-
-    `nodes` is one sequence for all slices, or one for each. A slice that cannot be reconstructed
-    is listed in `failures` and warned about; the others are kept.
-
-    Keyword options:
-        arithmetic, digits, phase, parity, max_points, max_digits: As for `reconstruct`.
-        jobs: The number of local processes; by default one for each core. 1 uses this process.
-        executor: Any `concurrent.futures` executor, instead of local processes.
-        out: A folder for each slice's verifiable result. A second run reuses those whose samples
-            and options are unchanged.
-        progress: Called with (slices done, slices in all).
-    """
-    given = [
-        exact_real(p, f"parameters[{k}]") for k, p in enumerate(as_list(parameters, "parameters"))
-    ]
-    rows, nodes = as_list(values, "values"), as_list(nodes, "nodes")
-    grids = [nodes] * len(given) if not nodes or is_scalar(nodes[0]) else nodes
-    if not len(given) == len(rows) == len(grids):
-        raise InputError(
-            f"lengths differ: {len(given)} parameters, {len(rows)} rows of values and "
-            f"{len(grids)} rows of nodes"
-        )
-    if len(set(given)) < len(given):
-        twice = next(p for k, p in enumerate(given) if p in given[:k])
-        raise InputError(f"parameters: {brief(Gaussian(twice))} is given twice")
-    found = []
-    for parameter, grid, row in zip(given, grids, rows, strict=True):
-        try:
-            found.append(RawSlice(parameter, make_samples(grid, row)))
-        except InputError as error:
-            found.append(RawSlice(parameter, None, str(error)))
-    return sweep_slices(found, **options)
-
-
-def sweep_table(
-    source: Source,
-    *,
-    columns: str | Sequence[int | str] | None = None,
-    values: str | None = None,
-    angle: str | None = None,
-    decimal: str | None = None,
-    **options: Any,
-) -> Sweep:
-    """Sweep a long table (parameter, x, Re S, Im S). Options: see `read_table` and `sweep`."""
-    layout = Layout(columns, values, angle, decimal)
-    return sweep_slices(read_slices(read_text(source), layout), **options)
+# A cause that spoils one slice often spoils them all.
+_MAX_WARNINGS = 10
 
 
 def sweep_slices(
@@ -88,6 +38,8 @@ def sweep_slices(
     digits: int = 15,
     phase: Any = "auto",
     parity: bool = False,
+    cross_sections: bool = False,
+    elastic: bool = True,
     max_points: int | None = None,
     max_digits: int | None = None,
     jobs: int | None = None,
@@ -95,10 +47,12 @@ def sweep_slices(
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
-    """Sweep slices that are already read."""
+    """Sweep slices that are already read. A slice's k is its `extra`, or else its parameter."""
     if not found:
         raise InputError("the input is empty: there are no slices")
     check_points(0, arithmetic, max_points)
+    if not checked_flag(elastic) and not cross_sections:
+        raise InputError("--inelastic and elastic= are for cross sections: give --k-from or k= too")
     settings = Settings(
         arithmetic, check_digits(digits, max_digits), given_phase(phase), bool(parity), max_points
     )
@@ -107,7 +61,17 @@ def sweep_slices(
     folder = None if out is None else Path(out)
     found = sorted(found, key=lambda item: item.parameter)
     work = [
-        Job(s.parameter, s.samples, settings, 0, folder is not None) for s in found if s.samples
+        Job(
+            s.parameter,
+            s.samples,
+            settings,
+            0,
+            folder is not None,
+            _k(s) if cross_sections else None,
+            elastic,
+        )
+        for s in found
+        if s.samples
     ]
     outcomes: list[Outcome | str | None] = [
         slices.recall(job, folder) if folder else None for job in work
@@ -133,6 +97,10 @@ def sweep_slices(
         if settings.phase is None:
             compute({k: replace(work[k], turns=turns) for k, turns in _branch_changes(outcomes)})
     return _assemble(found, work, outcomes, len(recalled))
+
+
+def _k(found: RawSlice) -> fmpq:
+    return found.parameter if found.extra is None else found.extra
 
 
 def _core_count() -> int:
@@ -184,14 +152,22 @@ def _assemble(
     if not good:
         raise InputError(f"every slice failed; at {brief(Gaussian(failed[0][0]))}: {failed[0][1]}")
     cautions = [(job.parameter, text) for job, outcome in good for text in outcome.warnings]
-    for prefix, messages in (("failed: ", failed), ("", cautions)):
-        for parameter, text in messages:
-            message = f"slice at parameter {brief(Gaussian(parameter))}: {prefix}{text}"
-            warnings.warn(message, ExactPadeWarning, stacklevel=4)
+    messages = [
+        f"slice at parameter {brief(Gaussian(parameter))}: {prefix}{text}"
+        for prefix, listed in (("failed: ", failed), ("", cautions[:_MAX_WARNINGS]))
+        for parameter, text in listed
+    ]
+    if more := len(cautions[_MAX_WARNINGS:]):
+        messages.append(f"{more} more warnings are in the result's warnings, and in its JSON")
+    for message in messages:
+        warnings.warn(message, ExactPadeWarning, stacklevel=4)
     frames = [
         Frame(
             to_float(job.parameter - good[0][0].parameter),
-            [Sighting(complex(p), complex(r), blur) for p, r, blur, _ in outcome.poles],
+            [
+                Sighting(complex(p.position), complex(p.residue), p.uncertainty)
+                for p in outcome.points
+            ],
             outcome.span,
             outcome.span / max(len(job.samples) - 1, 1),
         )
@@ -200,7 +176,7 @@ def _assemble(
     trajectories = [
         Trajectory(
             tuple(
-                Point(to_fraction(good[frame][0].parameter), *good[frame][1].poles[k], ambiguous)
+                replace(good[frame][1].points[k], ambiguous=ambiguous)
                 for frame, k, ambiguous in links
             )
         )
@@ -212,4 +188,5 @@ def _assemble(
         tuple(SliceMessage(to_fraction(parameter), text) for parameter, text in failed),
         tuple(SliceMessage(to_fraction(parameter), text) for parameter, text in cautions),
         reused,
+        tuple(outcome.total for _, outcome in good if outcome.total),
     )

@@ -10,9 +10,8 @@ from pathlib import Path
 from flint import fmpq
 
 from ... import __version__
-from ...core.disc import Disc
 from ...core.errors import ExactPadeError
-from ...core.gaussian import Gaussian, to_float
+from ...core.gaussian import Gaussian, to_float, to_fraction
 from ...core.limits import check_points
 from ...core.numerals import brief, format_real
 from ...core.problem import Phase, Problem
@@ -23,7 +22,11 @@ from ...phase import pose
 from ...phase.auto import exact_phase, lattice_step
 from ...reconstruction import solve
 from ...result import Reconstruction, problem_of
+from ..cross_section.build import explain
+from ..cross_section.rounding import positive
+from ..cross_section.source import momenta
 from ..load import open_enclosure
+from .trajectories import Point, SliceTotal
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,9 @@ class Job:
     settings: Settings
     turns: int = 0
     keep_json: bool = False
+    k: fmpq | None = None
+    """The wave number, if a cross section is wanted. A saved slice does not depend on it."""
+    elastic: bool = True
 
     def file_name(self) -> str:
         """Return a name that is the same for the same parameter, and safe on any system."""
@@ -63,8 +69,9 @@ class Job:
 class Outcome:
     """What linking needs from a slice: small, so that it travels cheaply between processes."""
 
-    poles: tuple[tuple[Disc, Disc, float, float], ...]
-    """The position and the residue of each true pole, then their uncertainties."""
+    points: tuple[Point, ...]
+    """The true poles, not yet linked."""
+    total: SliceTotal | None
     span: float
     turns: int
     mean_slope: float | None
@@ -78,6 +85,9 @@ def run(job: Job) -> Outcome | str:
     settings = job.settings
     try:
         check_points(len(job.samples), settings.arithmetic, settings.max_points)
+        if job.k is not None:
+            positive(job.k, "k")
+            momenta(job.samples.nodes)
         phase = "auto" if settings.phase is None else settings.phase
         problem = pose(job.samples, phase, settings.parity, settings.arithmetic)
         if job.turns and (period := _period(problem)) is not None:
@@ -86,9 +96,9 @@ def run(job: Job) -> Outcome | str:
             local[1] += job.turns * period
             problem = replace(problem, phase=exact_phase(grid, local))
         result = solve(problem, settings.arithmetic, settings.digits)
+        outcome = _summary(result, job, job.turns)
     except ExactPadeError as error:
         return str(error)
-    outcome = _summary(result, job.turns)
     if not job.keep_json:
         return outcome
     mark = {"parameter": format_real(job.parameter), "key": job.key(), "turns": job.turns}
@@ -104,7 +114,7 @@ def recall(job: Job, folder: Path) -> Outcome | None:
         result = open_enclosure(document, len(job.samples), job.settings.digits)
         if result.samples != job.samples:
             return None
-        return _summary(result, document["sweep"]["turns"].of(int, "turns"))
+        return _summary(result, job, document["sweep"]["turns"].of(int, "turns"))
     except ExactPadeError:
         return None
 
@@ -121,14 +131,34 @@ def _period(problem: Problem) -> float | None:
     return None if step is None else 2 * math.pi / step
 
 
-def _summary(result: Reconstruction, turns: int) -> Outcome:
+def _summary(result: Reconstruction, job: Job, turns: int) -> Outcome:
     problem = problem_of(result)
     slope = None
     if (period := _period(problem)) is not None:
         grid = Grid.of(problem)
         local = grid.local_phase(problem.phase).real
         slope = float(local[1] + 2 * local[2] * grid.nodes.real.mean()) / period
-    poles = tuple(
-        (p.position, p.residue, p.uncertainty, p.residue_uncertainty) for p in result.true_poles
+    parameter, total, messages = to_fraction(job.parameter), None, result.warnings
+    shares = {}
+    if job.k is not None:
+        c = explain(result, positive(job.k, "k"), job.elastic)
+        total = SliceTotal(
+            parameter, c.k, c.total, c.total_uncertainty, c.remainder, c.remainder_uncertainty
+        )
+        shares = {
+            r.pole.position: (r.contribution, r.contribution_uncertainty) for r in c.resonances
+        }
+        messages += c.warnings
+    points = tuple(
+        Point(
+            parameter,
+            p.position,
+            p.residue,
+            p.uncertainty,
+            p.residue_uncertainty,
+            False,
+            *shares.get(p.position, (None, None)),
+        )
+        for p in result.true_poles
     )
-    return Outcome(poles, to_float(problem.span) or 1.0, turns, slope, result.warnings)
+    return Outcome(points, total, to_float(problem.span) or 1.0, turns, slope, messages)

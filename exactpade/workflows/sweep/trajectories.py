@@ -7,10 +7,20 @@ from flint import fmpq
 
 from ...core.disc import Disc
 from ...core.numerals import format_real
-from ...formats.results.document import disc_json, estimate_json, to_text
+from ...formats.export import csv_table
+from ...formats.results.document import disc_json, to_text
+from ..cross_section.members import Numeral, as_json, members, real_cells
 
 _CSV_HEADER = (
     "trajectory,parameter,re,im,radius,residue_re,residue_im,residue_radius,uncertainty,ambiguous"
+)
+_TRAJECTORY_COLUMNS = (
+    "re",
+    "im",
+    "radius",
+    "contribution",
+    "contribution_radius",
+    "contribution_uncertainty",
 )
 
 
@@ -24,6 +34,21 @@ class Point:
     uncertainty: float
     residue_uncertainty: float
     ambiguous: bool
+    contribution: Disc | None = None
+    """Its Mulholland term, in a sweep with cross sections and if the pole has one."""
+    contribution_uncertainty: float | None = None
+
+
+@dataclass(frozen=True)
+class SliceTotal:
+    """One slice's total cross section, and what remains without its poles' contributions."""
+
+    parameter: Fraction
+    k: Fraction
+    total: Disc
+    total_uncertainty: float
+    remainder: Disc
+    remainder_uncertainty: float
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,6 +83,8 @@ class Sweep:
     warnings: tuple[SliceMessage, ...]
     reused: int
     """How many slices were read from the output folder instead of being computed."""
+    cross_sections: tuple[SliceTotal, ...] = ()
+    """One for each slice that did not fail, if the sweep was given k."""
 
     def to_json(self) -> str:
         """Write the trajectories and the failures."""
@@ -73,26 +100,48 @@ class Sweep:
         return to_text(
             {"format": "exactpade-sweep/1", "trajectories": trajectories, "parameters": parameters}
             | messages
+            | ({"cross_sections": as_json(self.cross_sections)} if self.cross_sections else {})
         )
 
     def to_csv(self) -> str:
-        """Write one row for each point. The radii are empty in float arithmetic."""
+        """Write a row for each point or, with cross sections, for each slice.
+
+        The radii are empty in float arithmetic.
+        """
+        if self.cross_sections:
+            return self._cross_sections_csv()
         rows = [_CSV_HEADER]
         for number, trajectory in enumerate(self.trajectories, 1):
             for point in trajectory.points:
                 parts = [*disc_json(point.position).values(), *disc_json(point.residue).values()]
-                # A spreadsheet would take p/q for a date.
-                parameter = parameter_text(point.parameter)
-                parameter = repr(float(point.parameter)) if "/" in parameter else parameter
                 cells = [
                     number,
-                    parameter,
+                    _decimal(point.parameter),
                     *parts,
                     f"{point.uncertainty:.2g}",
                     int(point.ambiguous),
                 ]
                 rows.append(",".join("" if cell is None else str(cell) for cell in cells))
         return "\n".join(rows) + "\n"
+
+    def _cross_sections_csv(self) -> str:
+        by_parameter = [{p.parameter: p for p in found.points} for found in self.trajectories]
+        rows = []
+        for found in self.cross_sections:
+            row = real_cells(members(found))
+            row |= {name: Numeral(_decimal(row[name])) for name in ("parameter", "k")}
+            for number, points in enumerate(by_parameter, 1):
+                point, name = points.get(found.parameter), f"trajectory_{number}"
+                # Empty cells keep each trajectory's columns together, and in order.
+                row |= dict.fromkeys((f"{name}_{part}" for part in _TRAJECTORY_COLUMNS), "")
+                if point is not None:
+                    row[name] = point.position
+                if point is not None and point.contribution is not None:
+                    share = {f"{name}_contribution": point.contribution}
+                    row |= real_cells(share)
+                    row[f"{name}_contribution_uncertainty"] = point.contribution_uncertainty
+            rows.append(row)
+        return csv_table(rows)
 
     def __repr__(self) -> str:
         return (
@@ -106,12 +155,11 @@ def parameter_text(parameter: Fraction) -> str:
     return format_real(fmpq(parameter.numerator, parameter.denominator))
 
 
+def _decimal(number: Fraction) -> str:
+    """Write a number for a spreadsheet, which would take p/q for a date."""
+    text = parameter_text(number)
+    return repr(float(number)) if "/" in text else text
+
+
 def _point_json(point: Point) -> dict[str, object]:
-    return {
-        "parameter": parameter_text(point.parameter),
-        "position": disc_json(point.position),
-        "residue": disc_json(point.residue),
-        "uncertainty": estimate_json(point.uncertainty),
-        "residue_uncertainty": estimate_json(point.residue_uncertainty),
-        "ambiguous": point.ambiguous,
-    }
+    return {name: as_json(value) for name, value in members(point).items() if value is not None}

@@ -1,0 +1,99 @@
+"""The printed form of cross sections and of lifetimes."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from ..core.disc import Disc
+from ..formats.readable import exact_text, radius_text, rough, trusted
+from ..workflows.cross_section.lifetimes import Lifetimes
+from ..workflows.cross_section.report import AtAngle, CrossSection
+from ..workflows.cross_section.rounding import Rounding
+from .output import show_input
+from .terminal import paragraph, say, table
+
+# Two labels, a disc or a remark in its place, its uncertainty, and whether it is real.
+Line = tuple[str, str, Disc | str, float | None, bool]
+
+
+def real_text(disc: Disc, uncertainty: float, digits: int) -> str:
+    """Round a real quantity as `trusted` rounds a complex one."""
+    return trusted(disc, uncertainty, digits).split(" ")[0]
+
+
+def show_cross_section(result: Any, found: CrossSection) -> None:
+    """Print the total and its parts, and then each angle."""
+    kind = "elastic, T = S - 1" if found.elastic else "inelastic, T = S"
+    say(f"J = 0 to {len(found.partial) - 1}, k = {exact_text(found.k)}, {kind}")
+    show_input(result)
+    lines: list[Line] = [("total", "cross section", found.total, found.total_uncertainty, True)]
+    for number, r in enumerate(found.resonances, 1):
+        lines += [
+            (f"pole {number}", "J", r.pole.position, r.pole.uncertainty, False),
+            ("", "residue of S", r.residue, r.residue_uncertainty, False),
+            ("", "angular life (rad)", r.angular_life, r.angular_life_uncertainty, True),
+            ("", "contribution", r.contribution, r.contribution_uncertainty, True),
+        ]
+    lines.append(("remainder", "total - poles", found.remainder, found.remainder_uncertainty, True))
+    _show(result, "", lines)
+    if not found.resonances:
+        say("No pole above the real axis is labelled true.")
+    if found.angles:
+        heading = f"theta\n({found.angles[0].unit})"
+        _show(result, heading, (line for angle in found.angles for line in _angle_lines(angle)))
+    _show_legend(result, "That a pole explains a feature is not proved.")
+
+
+def _angle_lines(angle: AtAngle) -> Iterator[Line]:
+    yield exact_text(angle.theta), "|f|^2", angle.differential, angle.differential_uncertainty, True
+    yield "", "amplitude f", angle.amplitude, angle.amplitude_uncertainty, False
+    yield "", "nearside", angle.nearside or "diverges", angle.nearside_uncertainty, False
+    yield "", "farside", angle.farside or "diverges", angle.farside_uncertainty, False
+    for number, term in enumerate(angle.terms, 1):
+        blur = term.amplitude_uncertainty if term else None
+        yield "", f"pole {number}", term.amplitude if term else "diverges", blur, False
+
+
+def show_lifetimes(result: Any, found: Lifetimes) -> None:
+    """Print each true pole's position, width and lifetime."""
+    say(f"{len(result.samples)} samples in energy, hbar = {exact_text(found.hbar)}")
+    show_input(result)
+    lines: list[Line] = []
+    for number, level in enumerate(found.resonances, 1):
+        lines += [
+            (f"pole {number}", "position", level.energy, level.energy_uncertainty, True),
+            ("", "full width", level.width, level.width_uncertainty, True),
+            ("", "lifetime", level.lifetime or "no bound", level.lifetime_uncertainty, True),
+        ]
+    if not lines:
+        say("\nNo pole is labelled true.")
+        return
+    _show(result, "", lines)
+    _show_legend(result, "")
+
+
+def _show(result: Any, heading: str, lines: Iterable[Line]) -> None:
+    rounding = Rounding.of(result)
+
+    def row(group: str, name: str, value: Disc | str, blur: float | None, real: bool) -> list[str]:
+        if isinstance(value, str):
+            return [group, name, value]
+        text = (real_text if real else trusted)(value, blur or 0, rounding.digits)
+        return [group, name, text, rough(blur), radius_text(value)]
+
+    say("")
+    headings = [heading, "", "value", "uncertainty\n(estimate)", "radius\n(proved)"]
+    table(headings[: 4 + rounding.proved], (row(*line) for line in lines))
+
+
+def _show_legend(result: Any, caution: str) -> None:
+    say("")
+    paragraph(
+        "Which poles are true, and each uncertainty, are estimates; values are rounded to the "
+        "uncertainty. "
+        + (
+            "A radius bounds the approximant's own value about the full centre that --json gives. "
+            if Rounding.of(result).proved
+            else "Nothing here is proved. "
+        )
+        + caution
+    )

@@ -1,0 +1,183 @@
+"""The result of `cross_section`."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from flint import acb, arb, fmpq
+
+from ...core.balls import working_precision
+from ...core.coercion import as_list, is_scalar
+from ...core.disc import Disc
+from ...core.errors import InputError
+from ...core.gaussian import to_fraction
+from ...formats.export import csv_table
+from ...formats.results.document import to_text
+from ...trusted import cross_section as bounds
+from ...trusted.cross_section import Angle
+from .angles import angle_of, is_on_axis, over_angles
+from .members import as_json, members, real_cells
+from .resonance import Resonance
+from .rounding import Rounding, size, spread
+
+
+@dataclass(frozen=True)
+class Term:
+    """A pole's term in the amplitude."""
+
+    amplitude: Disc
+    amplitude_uncertainty: float
+
+
+@dataclass(frozen=True)
+class AtAngle:
+    """The scattering at one angle. The sides are None at 0 and π, and the terms at 0."""
+
+    theta: Fraction
+    unit: str
+    """The unit of `theta`: "rad" or "deg"."""
+    differential: Disc
+    differential_uncertainty: float
+    amplitude: Disc
+    amplitude_uncertainty: float
+    nearside: Disc | None
+    nearside_uncertainty: float | None
+    farside: Disc | None
+    farside_uncertainty: float | None
+    terms: tuple[Term | None, ...]
+    """One for each of the cross section's `resonances`."""
+
+
+@dataclass(frozen=True, repr=False)
+class CrossSection:
+    """The cross sections of one S-matrix element. See `cross_section`.
+
+    A disc holds the approximant's value, and each `…_uncertainty` estimates how far off the
+    physical one may be. The methods take θ in radians, unless `degrees`; they return a `Disc`
+    for a number, and doubles for an array.
+    """
+
+    k: Fraction
+    elastic: bool
+    total: Disc
+    total_uncertainty: float
+    resonances: tuple[Resonance, ...]
+    """The true poles above the real axis, the least uncertain first."""
+    remainder: Disc
+    """The total less every resonance's contribution."""
+    remainder_uncertainty: float
+    partial: tuple[Disc, ...]
+    """The terms of the total, for J = 0, 1, 2, …"""
+    warnings: tuple[str, ...]
+    _values: tuple[Disc, ...]
+    _noise: float
+    _missing: float
+    _rounding: Rounding
+    angles: tuple[AtAngle, ...] = ()
+    """The angles that `with_angles` was given."""
+
+    def amplitude(self, theta: Any, *, degrees: bool = False) -> Any:
+        """Return f(θ) = (1/2ik)·Σ(2J + 1)·T_J·P_J(cos θ)."""
+        return over_angles(lambda angle: self._part(angle, "amplitude"), theta, degrees)
+
+    def differential(self, theta: Any, *, degrees: bool = False) -> Any:
+        """Return the differential cross section |f(θ)|²."""
+        return over_angles(lambda angle: self._part(angle, "differential"), theta, degrees, float)
+
+    def nearside(self, theta: Any, *, degrees: bool = False) -> Any:
+        """Return the part of f(θ) that goes as exp(−iλθ): that of a repulsive deflection."""
+        return over_angles(lambda angle: self._part(angle, "nearside"), theta, degrees)
+
+    def farside(self, theta: Any, *, degrees: bool = False) -> Any:
+        """Return the part of f(θ) that goes as exp(iλθ), which is f less the nearside."""
+        return over_angles(lambda angle: self._part(angle, "farside"), theta, degrees)
+
+    def with_angles(self, thetas: Iterable[object], *, degrees: bool = False) -> "CrossSection":
+        """Return this result with everything at the given angles, and its uncertainty."""
+        given = [thetas] if is_scalar(thetas) else as_list(thetas, "thetas")
+        angles = [angle_of(theta, degrees) for theta in given]
+        return replace(self, angles=tuple(map(self._at, angles)))
+
+    def _part(self, angle: Angle, name: str) -> Disc:
+        sided = name.endswith("side")
+        if sided and is_on_axis(angle):
+            raise InputError(f"the {name} amplitude diverges at theta = 0 and pi")
+        return self._sums(angle, sided)[name][0]
+
+    def _at(self, angle: Angle) -> AtAngle:
+        sums, found = self._sums(angle, not is_on_axis(angle)), dict[str, Any]()
+        for name in ("differential", "amplitude", "nearside", "farside"):
+            found[name], found[f"{name}_uncertainty"] = sums.get(name, (None, None))
+        terms = tuple(
+            Term(r._term(angle), r._term_uncertainty(angle)) if angle.size else None
+            for r in self.resonances
+        )
+        unit = "deg" if angle.in_degrees else "rad"
+        return AtAngle(to_fraction(angle.size), unit, terms=terms, **found)
+
+    def _sums(self, angle: Angle, sided: bool) -> dict[str, tuple[Disc, float]]:
+        count, k, rounding = len(self._values), fmpq(*self.k.as_integer_ratio()), self._rounding
+        with working_precision(rounding.bits + 3 * count // 2):
+            waves = bounds.partial_waves(self._values, self.elastic)
+            regular = bounds.legendre(angle, count)
+            amplitude = bounds.partial_wave_sum(waves, k, regular)
+            blur = self._blur(list(map(size, regular)))
+            squared = bounds.squared_modulus(amplitude)
+            found: dict[str, tuple[acb | arb, float]] = {
+                "amplitude": (amplitude, blur),
+                "differential": (squared, spread((2 * amplitude, blur)) + blur * blur),
+            }
+            if sided:
+                irregular = bounds.legendre(angle, count, second_kind=True)
+                near, far = bounds.sides(amplitude, bounds.partial_wave_sum(waves, k, irregular))
+                pairs = zip(regular, irregular, strict=True)
+                blur = self._blur([math.hypot(size(p) / 2, size(q) / math.pi) for p, q in pairs])
+                found |= {"nearside": (near, blur), "farside": (far, blur)}
+            return {name: (rounding(ball), blur) for name, (ball, blur) in found.items()}
+
+    def _blur(self, shapes: list[float]) -> float:
+        """Estimate the error of a partial-wave sum whose angular factors have these moduli."""
+        noise = self._noise * sum((2 * j + 1) * shape for j, shape in enumerate(shapes))
+        error = noise + self._missing * max(shapes[-8:])
+        return spread((arb(self.k.denominator) / (2 * self.k.numerator), error))
+
+    def to_json(self) -> str:
+        """Write a report with every digit. It is no certificate; the approximant's file is."""
+        return to_text({"format": "exactpade-cross-section/1"} | as_json(self))
+
+    def to_csv(self) -> str:
+        """Write a row for each angle or, with none, for the total and for each of its parts."""
+        if self.angles:
+            return csv_table([_angle_row(angle) for angle in self.angles])
+
+        def row(part: str, value: Disc, blur: float) -> dict[str, Any]:
+            return {"part": part, "cross_section": value, "cross_section_uncertainty": blur}
+
+        rows = [row("total", self.total, self.total_uncertainty)]
+        for number, resonance in enumerate(self.resonances, 1):
+            cells = members(resonance)
+            share = cells.pop("contribution"), cells.pop("contribution_uncertainty")
+            rows.append(row(f"pole {number}", *share) | cells)
+        rows.append(row("remainder", self.remainder, self.remainder_uncertainty))
+        return csv_table(list(map(real_cells, rows)))
+
+    def __repr__(self) -> str:
+        kind = "elastic" if self.elastic else "inelastic"
+        return (
+            f"CrossSection({kind}, total={self.total.real:.8g}, {len(self.resonances)} resonances)"
+        )
+
+
+def _angle_row(angle: AtAngle) -> dict[str, Any]:
+    row = members(angle)
+    terms = row.pop("terms")
+    row = {f"theta_{row.pop('unit')}": float(row.pop("theta"))} | row
+    for number, term in enumerate(terms, 1):
+        name = f"pole_{number}"
+        row |= {
+            name: term and term.amplitude,
+            f"{name}_uncertainty": term and term.amplitude_uncertainty,
+        }
+    return real_cells(row)
