@@ -29,9 +29,9 @@ def lagrange(nodes, j):
     return sp.prod((z - x) / (nodes[j] - x) for k, x in enumerate(nodes) if k != j)
 
 
-def solve_linearised(nodes, values):
+def solve_linearised(nodes, values, degrees=None):
     """Return P and the monic Q by linear algebra, with no continued fraction."""
-    m, n = len(nodes) // 2, (len(nodes) - 1) // 2
+    m, n = degrees or (len(nodes) // 2, (len(nodes) - 1) // 2)
     rows = [
         [x**k for k in range(m + 1)] + [-f * x**k for k in range(n + 1)]
         for x, f in zip(nodes, values, strict=True)
@@ -64,23 +64,27 @@ def pole_velocity(denominator, pole, d):
     return sp.cancel((-denominator.diff(d) / denominator.diff(z)).subs(d, 0).subs(z, pole))
 
 
-@identity(signs=2, sizes=(3, 4, 5))
-def continued_fraction(size, sign):
+@identity(signs=2, sizes=((1, 1), (2, 1), (2, 2), (3, 0), (3, 1), (0, 2), (1, 2), (1, 3)))
+def continued_fraction(degrees, sign):
     """Page 02: the expansion interpolates, within the degrees. Page 01: it is the interpolant."""
+    size, excess = sum(degrees) + 1, degrees[0] - degrees[1]
     values = sp.symbols(f"f:{size}")
     nodes = sp.symbols(f"x:{size}") if size < 4 else [sp.Integer(k * k) for k in range(size)]
     field, *_ = sp.field([z, *values, *(x for x in nodes if x.is_Symbol)], sp.QQ)
-    points, variable = [field(x) for x in nodes], field(z)
-    pairs, coefficients = [(field(f), field(1)) for f in values], []
+    points, variable, exchange = [field(x) for x in nodes], field(z), -1 if excess < 0 else 1
+    turns = [1 if k < abs(excess) - 1 else -1 for k in range(size)]
+    pairs, coefficients = [(field(f), field(1))[::exchange] for f in values], []
     for k, node in enumerate(points):
         coefficients.append(a := pairs[0][0] / pairs[0][1])
         rest = zip(points[k + 1 :], pairs[1:], strict=True)
-        pairs = [((x - node) * b, t - sign(0) * a * b) for x, (t, b) in rest]
-    top, bottom = coefficients[-1], field(1)
-    for node, a in zip(points[-2::-1], coefficients[-2::-1], strict=True):
-        top, bottom = a * top + sign(1) * (variable - node) * bottom, top
-    yield max(top.numer.degree(0) - size // 2, bottom.numer.degree(0) - (size - 1) // 2, 0)
-    other_top, other_bottom = map(field, solve_linearised(nodes, values))
+        pairs = [(t - sign(0) * a * b, (x - node) * b)[:: turns[k]] for x, (t, b) in rest]
+    pair = field(1), field(0)
+    for node, a, turn in reversed(list(zip(points, coefficients, turns, strict=True))):
+        top, bottom = pair[::turn]
+        pair = a * bottom + sign(1) * (variable - node) * top, bottom
+    top, bottom = pair[::exchange]
+    yield max(top.numer.degree(0) - degrees[0], bottom.numer.degree(0) - degrees[1], 0)
+    other_top, other_bottom = map(field, solve_linearised(nodes, values, degrees))
     yield (top * other_bottom - bottom * other_top).as_expr()
 
 
@@ -161,6 +165,14 @@ def data_error_fixed_point(size, sign):
     yield from (residual.subs(z, x) for x in nodes)
 
 
+@identity(signs=1, sizes=(1, 2, 3))
+def cauchy_sum(size, sign):
+    """Page 06, part 1: D is a divided difference of G."""
+    x, pairs = sp.Symbol("x"), [sp.symbols(f"a{k} p{k}") for k in range(size)]
+    g = sum(a / (z - p) for a, p in pairs)
+    yield sum(a / ((z - p) * (p - x)) for a, p in pairs) - sign(0) * (g - g.subs(z, x)) / (z - x)
+
+
 @identity(signs=2, sizes=(2, 3))
 def data_error_residue(size, sign):
     """Page 06, part 3: the new residue, for any F, g and H that meet the two constraints."""
@@ -193,6 +205,15 @@ def true_pole(size, sign):
     yield outside.subs(w, 0) - sum(terms) - sign(1) * rho / blaschke.subs(z, p)
     moment = sum(term * (t - sign(2) * p) for term, t in zip(terms, nodes, strict=True))
     yield outside.diff(w).subs(w, 0) - moment
+
+
+@identity(signs=1, sizes=(1,))
+def circle_to_line(_, sign):
+    """Page 12: the Möbius map has the stated inverse, which takes the real axis to the circle."""
+    d, w = sp.Symbol("d"), sp.Symbol("w", real=True)
+    unit = (sp.I - w) / (sp.I + sign(0) * w)
+    yield sp.I * (d - d * unit) / (d + d * unit) - w
+    yield unit * sp.conjugate(unit) - 1
 
 
 if __name__ == "__main__":
