@@ -11,6 +11,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from .. import __version__
 from .check import check
+from .conform import conform
 from .cross_section import cross_section
 from .enclose import enclose
 from .pade import pade
@@ -87,5 +88,16 @@ def _register(function: Callable[..., None]) -> None:
     app.command(function.__name__.replace("_", "-"), cls=_Command, help=function.__doc__)(run)
 
 
-for _command in (poles, enclose, pade, verify, check, precision, sweep, cross_section, pade2):
+for _command in (
+    poles,
+    enclose,
+    pade,
+    verify,
+    check,
+    conform,
+    precision,
+    sweep,
+    cross_section,
+    pade2,
+):
     _register(_command)

@@ -3,31 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from flint import fmpq
-
 from ..core.errors import InputError
-from ..core.gaussian import ONE, ZERO, Gaussian
 from ..core.limits import whole_number
-from .known import KnownProblem, planted
+from .kinds import DEGENERATE_KINDS, REGULAR_KINDS, Builder
+from .known import KnownProblem
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
-REGULAR_KINDS = ("generic", "clustered", "near_axis", "unitary", "complex_nodes", "noisy", "phased")
-DEGENERATE_KINDS = (
-    "zero",
-    "constant",
-    "collinear",
-    "equal_values",
-    "symmetric",
-    "lower_degree",
-    "multiple_pole",
-    "unattainable",
-    "tiny",
-)
+__all__ = ["DEGENERATE_KINDS", "REGULAR_KINDS", "problems"]
 
 
 def problems(
@@ -49,152 +35,24 @@ def problems(
     @st.composite
     def build(draw: Any) -> KnownProblem:
         kind = draw(st.sampled_from(chosen))
-        problem: KnownProblem = getattr(_Builder(draw, st, most, spare), kind)()
-        return replace(problem, kind=kind)
+        return Builder(_Drawn(draw, st), most, spare).build(kind)
 
     return build()
 
 
-class _Builder:
-    """Has a method for each kind.
+class _Drawn:
+    """Choices that Hypothesis makes."""
 
-    Poles lie on odd quarters of the imaginary axis and free zeros on halves, so none can cancel,
-    and none is a node.
-    """
+    def __init__(self, draw: Any, strategies: Any) -> None:
+        self._draw, self._st = draw, strategies
 
-    def __init__(self, draw: Any, strategies: Any, max_poles: int, spare: int) -> None:
-        self._draw, self._st, self._max_poles, self._spare = draw, strategies, max_poles, spare
-
-    def _integer(self, low: int, high: int) -> int:
+    def integer(self, low: int, high: int) -> int:
         return int(self._draw(self._st.integers(low, high)))
 
-    def _lattice(self, count: int, *, unique: bool) -> list[tuple[int, int]]:
-        st, width = self._st, 4 * (count + 1)
-        pairs = st.tuples(st.integers(-width, width), st.integers(-4, 3))
-        by_column = (lambda pair: pair[0]) if unique else None
-        return list(
-            self._draw(st.lists(pairs, min_size=count, max_size=count, unique_by=by_column))
-        )
-
-    def _poles(self, count: int | None = None) -> list[Gaussian]:
-        count = self._integer(1, self._max_poles) if count is None else count
-        pairs = self._lattice(count, unique=True)
-        return [Gaussian(fmpq(re, 4), fmpq(2 * im + 1, 4)) for re, im in pairs]
-
-    def _zeros(self, count: int) -> list[Gaussian]:
-        return [Gaussian(fmpq(re, 4), fmpq(im, 2)) for re, im in self._lattice(count, unique=True)]
-
-    def _constant(self) -> Gaussian:
-        return Gaussian(fmpq(self._integer(1, 8)), fmpq(self._integer(-4, 4)))
-
-    def _nodes(self, count: int) -> list[Gaussian]:
-        """Return the integers about 0, or those each moved by up to a quarter."""
-        uneven = self._integer(0, 1)
-        moves = [self._integer(-2, 2) if uneven else 0 for _ in range(count)]
-        return [Gaussian(fmpq(8 * (k - count // 2) + move, 8)) for k, move in enumerate(moves)]
-
-    def _plant(
-        self,
-        poles: list[Gaussian],
-        zeros: list[Gaussian] | None = None,
-        extra: int = 0,
-        **more: Any,
-    ) -> KnownProblem:
-        zeros = self._zeros(len(poles) + self._integer(0, 1)) if zeros is None else zeros
-        count = max(2 * len(zeros), 2 * len(poles) + 1) + extra + self._spare
-        return planted(
-            self._nodes(count), poles=poles, zeros=zeros, constant=self._constant(), **more
-        )
-
-    def generic(self) -> KnownProblem:
-        return self._plant(self._poles())
-
-    def clustered(self) -> KnownProblem:
-        poles = self._poles(self._integer(1, max(self._max_poles - 1, 1)))
-        gap = fmpq(1, 2 ** self._integer(3, 20))
-        return self._plant([*poles, poles[0] + Gaussian(gap)])
-
-    def near_axis(self) -> KnownProblem:
-        first, *others = self._poles()
-        narrow = Gaussian(first.re + fmpq(1, 16), first.im / 2 ** self._integer(2, 24))
-        mirror = Gaussian(narrow.re, -narrow.im)
-        return self._plant([narrow, *others], [mirror, *self._zeros(len(others))])
-
-    def unitary(self) -> KnownProblem:
-        poles = self._poles()
-        nodes = self._nodes(2 * len(poles) + 1 + self._spare)
-        return planted(nodes, poles=poles, zeros=[Gaussian(p.re, -p.im) for p in poles])
-
-    def complex_nodes(self) -> KnownProblem:
-        poles = self._poles()
-        line = self._nodes(2 * len(poles) + 1 + self._spare)
-        nodes = [Gaussian(x.re, fmpq(2 * self._integer(-4, 3) + 1, 8)) for x in line]
-        return planted(nodes, poles=poles, zeros=self._zeros(len(poles)), constant=self._constant())
-
-    def noisy(self) -> KnownProblem:
-        problem, size = self.generic(), fmpq(1, 2 ** self._integer(30, 45))
-        errors = [
-            Gaussian(size * self._integer(-5, 5) / 8, size * self._integer(-5, 5) / 8)
-            for _ in problem.samples.values
-        ]
-        return replace(_moved(problem, dict(enumerate(errors))), noise=float(size))
-
-    def phased(self) -> KnownProblem:
-        slope = fmpq(self._integer(1, 24) * (-1) ** self._integer(0, 1), 8)
-        phase = (fmpq(self._integer(-8, 8), 4), slope, fmpq(self._integer(-8, 8), 64))
-        return self._plant(self._poles(), phase=phase)
-
-    def zero(self) -> KnownProblem:
-        return planted(self._nodes(self._integer(1, 9) + self._spare), constant=ZERO)
-
-    def constant(self) -> KnownProblem:
-        return self._plant([], [], extra=self._integer(1, 8))
-
-    def collinear(self) -> KnownProblem:
-        return self._plant([], self._zeros(1), extra=self._integer(1, 7))
-
-    def equal_values(self) -> KnownProblem:
-        """A tail of exact 1s or 0s that outvotes the samples before it."""
-        head = self._integer(1, self._max_poles)
-        nodes = self._nodes(2 * head + self._integer(1, 3) + self._spare)
-        problem = planted(nodes, constant=ONE if self._integer(0, 1) else ZERO)
-        moves = {j: self._constant() for j in range(head)}
-        return replace(_moved(problem, moves), unattainable=tuple(moves))
-
-    def symmetric(self) -> KnownProblem:
-        """An even function on nodes symmetric about 0, so that values repeat in pairs."""
-        count = self._integer(1, max(self._max_poles // 2, 1))
-        poles = [
-            Gaussian(abs(p.re) + fmpq(2 * k + 1, 64), p.im)
-            for k, p in enumerate(self._poles(count))
-        ]
-        zeros = self._zeros(count - self._integer(0, 1))
-        half = 2 * count + self._integer(0, 2) + self._spare
-        nodes = [Gaussian(fmpq(k)) for k in range(-half, half + 1)]
-        both = {"poles": poles + [-p for p in poles], "zeros": zeros + [-z for z in zeros]}
-        return planted(nodes, constant=self._constant(), phase=None, **both)
-
-    def lower_degree(self) -> KnownProblem:
-        poles = self._poles()
-        zeros = self._zeros(self._integer(0, len(poles) + 1))
-        return self._plant(poles, zeros, extra=self._integer(1, 8))
-
-    def multiple_pole(self) -> KnownProblem:
-        poles = self._poles(self._integer(1, max(self._max_poles - 1, 1)))
-        return self._plant(poles + poles[:1] * self._integer(1, 2))
-
-    def unattainable(self) -> KnownProblem:
-        """One sample is moved, and two more than the degrees need outvote it."""
-        problem = self._plant(self._poles(self._integer(0, self._max_poles)), extra=2)
-        index = self._integer(0, len(problem.samples) - 1)
-        return replace(_moved(problem, {index: self._constant()}), unattainable=(index,))
-
-    def tiny(self) -> KnownProblem:
-        """One sample or two."""
-        zeros = self._zeros(self._integer(0, 1))
-        return planted(self._nodes(len(zeros) + 1), zeros=zeros, constant=self._constant())
-
-
-def _moved(problem: KnownProblem, moves: dict[int, Gaussian]) -> KnownProblem:
-    values = (value + moves.get(j, ZERO) for j, value in enumerate(problem.samples.values))
-    return replace(problem, samples=replace(problem.samples, values=tuple(values)))
+    def points(
+        self, count: int, columns: tuple[int, int], rows: tuple[int, int]
+    ) -> list[tuple[int, int]]:
+        st = self._st
+        pairs = st.tuples(st.integers(*columns), st.integers(*rows))
+        lists = st.lists(pairs, min_size=count, max_size=count, unique_by=lambda pair: pair[0])
+        return list(self._draw(lists))

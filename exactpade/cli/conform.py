@@ -1,0 +1,149 @@
+"""`exactpade conform`: tests a program in any language on problems with known answers."""
+
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+
+from ..core.errors import InputError
+from . import options as opt
+from .output import Output
+from .terminal import paragraph, progress_bar, say, table, working
+
+if TYPE_CHECKING:
+    from ..workflows.conform import Report
+    from ..workflows.conform.judge import Outcome
+
+_OWN_DEGREE = "For programs that choose their own degree"
+# Lines of a program's output that are shown with the smallest failure.
+_MAX_LINES = 10
+
+
+def conform(
+    *,
+    run: Annotated[
+        str | None,
+        Option(
+            metavar="'COMMAND {}'",
+            help="Your program. {} becomes a file of rows Re x, Im x, Re S, Im S. "
+            "It prints rows of Re p, Im p and optionally the residue's Re and Im.",
+        ),
+    ] = None,
+    kinds: Annotated[
+        str,
+        Option(metavar="A,B", help="Kinds, or the groups regular, models, degenerate and all."),
+    ] = "default",
+    digits: Annotated[
+        int, Option(metavar="D", help="The program's working digits: single 7, quadruple 34.")
+    ] = 16,
+    spare_points: Annotated[
+        int, Option(metavar="K", help="Add K samples to each problem.", rich_help_panel=_OWN_DEGREE)
+    ] = 0,
+    allow_extra: Annotated[
+        bool,
+        Option("--allow-extra", help="Ignore poles that match none.", rich_help_panel=_OWN_DEGREE),
+    ] = False,
+    timeout: Annotated[float, Option(metavar="SECONDS", help="Time allowed for each case.")] = 30,
+    jobs: Annotated[int, Option(metavar="J", help="Cases to run at once.")] = 1,
+    as_json: opt.Json = False,
+    junit: Annotated[Path | None, Option(metavar="OUT", help="Also save JUnit XML.")] = None,
+    export: Annotated[
+        Path | None, Option(metavar="DIR", help="Write the problems and answers as plain files.")
+    ] = None,
+) -> None:
+    """Test a program in any language on problems with known poles."""
+    from ..formats.text import write_files
+    from ..workflows import conform as workflow
+
+    if run is None and (export is None or as_json or junit is not None):
+        raise InputError("give --run 'COMMAND {}' for a report, or --export DIR for the problems")
+    program = None if run is None else workflow.Program(run, timeout)
+    with working():
+        suite = workflow.build_suite(kinds, digits=digits, spare_points=spare_points)
+    if export is not None:
+        count = workflow.export(suite, export)
+        say(f"wrote {count} problems and their answers to {export}", error=program is not None)
+    if program is None:
+        return
+    with _ending_in_order(), progress_bar("cases") as progress:
+        report = workflow.conform(
+            program, suite, allow_extra=allow_extra, jobs=jobs, progress=progress
+        )
+    Output("", as_json=as_json).give(report, lambda: show_report(report))
+    if junit is not None:
+        write_files({junit: report.to_junit()})
+    raise typer.Exit(0 if report else 1)
+
+
+@contextmanager
+def _ending_in_order() -> Iterator[None]:
+    """Make a request to end unwind as an interrupt does, so that the user's programs are killed."""
+    in_main = threading.current_thread() is threading.main_thread()
+    ending = [s for s in signal.Signals if in_main and s.name in ("SIGTERM", "SIGHUP")]
+    fatal = [number for number in ending if signal.getsignal(number) == signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, lambda received, _: sys.exit(128 + received))
+    try:
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def show_report(report: "Report") -> None:
+    """Print a row for each kind, the smallest failure of each, and the verdict."""
+    from ..workflows.conform.suite import VERSION
+
+    suite, total, kinds = report.suite, report.total, report.kinds
+    say(f"set {VERSION} (sha256 {suite.digest[:12]}), for {suite.digits} working digits\n")
+    rows = (
+        [
+            kind,
+            f"{tally.passed}/{tally.passed + tally.failed}",
+            *("-" if n is None else str(n) for n in (tally.digits, tally.residue_digits)),
+            _label(tally.smallest_failure) if tally.smallest_failure else "",
+        ]
+        for kind, tally in kinds.items()
+    )
+    headings = ["kind", "passed", "pole digits", "residue digits"]
+    table(headings if report else [*headings, "smallest failure"], rows)
+    say("")
+    if total.smallest_failure:
+        for tally in kinds.values():
+            if tally.smallest_failure:
+                paragraph(f"{tally.smallest_failure.case.name}: {tally.smallest_failure.reason}")
+        _show_failure(total.smallest_failure)
+    if not report.allow_extra and any(outcome.failure == "extra" for outcome in report.outcomes):
+        say("If the program chooses its own degree, try --allow-extra and --spare-points.")
+    if total.skipped:
+        say(f"Skipped, as too ill-conditioned to judge at {suite.digits} digits: {total.skipped}.")
+    if total.digits is not None and total.residue_digits is None:
+        say("No residue was compared.")
+    say(f"{'PASSED' if report else 'FAILED'}: {total.passed} passed, {total.failed} failed")
+
+
+def _label(outcome: "Outcome") -> str:
+    return f"{outcome.case.name}, {len(outcome.case.nodes)} samples"
+
+
+def _show_failure(outcome: "Outcome") -> None:
+    case = outcome.case
+    say(f"\nThe smallest failing input is {case.name}:")
+    blocks = {
+        "Re x, Im x, Re S, Im S": case.input_text().splitlines(),
+        "expected": [" ".join(case.cells(p.position, p.residue)) for p in case.poles],
+        "printed": [line[:200] for line in outcome.stdout.splitlines()[:_MAX_LINES]],
+    }
+    if outcome.stderr.strip():
+        blocks["standard error"] = [s[:200] for s in outcome.stderr.splitlines()[-_MAX_LINES:]]
+    for title, lines in blocks.items():
+        say(f"  {title}:")
+        for line in lines or ["(nothing)"]:
+            say(f"    {line}")
+    say("")

@@ -1,0 +1,114 @@
+"""Cases drawn from the kinds of `exactpade.testing`."""
+
+import hashlib
+import itertools
+from collections.abc import Sequence
+
+from flint import fmpq
+
+from ...core.disc import centre_of
+from ...core.gaussian import Gaussian
+from ...testing.kinds import Builder
+from ...testing.known import KnownProblem, planted
+from .case import DOUBLE_DIGITS, Case
+from .resonance import Window, resonance_case
+from .tolerances import Conditions, Rational
+
+# A draw is passed over unless doubles must place each pole this well, in units of its height.
+_SHARPNESS = 1e-3
+# The values of these kinds are exact in the file and in doubles, so nothing excuses a pole.
+_WITHOUT_ROUNDING = ("zero", "constant", "collinear", "equal_values", "tiny")
+# A problem with just the samples that fix it has one answer only if every program takes the same
+# degrees and no phase. Where programs differ on that, two samples more settle it.
+_MOST_BARE_SAMPLES, _SETTLING_SAMPLES = 7, 2
+
+
+class _Hashed:
+    """Choices from SHA-256, which no library's release can change.
+
+    The first whole number, which sets a problem's size, is as near to `size` as is allowed.
+    """
+
+    def __init__(self, seed: str, size: int) -> None:
+        self._seed, self._counter, self._sizes = seed, itertools.count(), [size]
+
+    def _next(self, low: int, high: int) -> int:
+        digest = hashlib.sha256(f"{self._seed} {next(self._counter)}".encode()).digest()
+        return low + int.from_bytes(digest, "big") % (high - low + 1)
+
+    def integer(self, low: int, high: int) -> int:
+        return min(max(self._sizes.pop(), low), high) if self._sizes else self._next(low, high)
+
+    def points(
+        self, count: int, columns: tuple[int, int], rows: tuple[int, int]
+    ) -> list[tuple[int, int]]:
+        chosen: dict[int, int] = {}
+        while len(chosen) < count:
+            chosen.setdefault(self._next(*columns), self._next(*rows))
+        return list(chosen.items())
+
+
+def drawn_case(kind: str, number: int, size: int, digits: int, spare: int) -> Case:
+    """Return the first draw that makes a sharp test in doubles. The digits do not change it."""
+    make = _phased_case if kind == "phased" else _rational_case
+    for attempt in itertools.count():
+        known = _draw(kind, f"{kind} {number} {attempt}", size, spare)
+        case = make(known, number, DOUBLE_DIGITS, spare)
+        if _is_sharp(case):
+            break
+    return case if digits == DOUBLE_DIGITS else make(known, number, digits, spare)
+
+
+def _draw(kind: str, seed: str, size: int, spare: int) -> KnownProblem:
+    def with_more(count: int) -> KnownProblem:
+        return Builder(_Hashed(seed, size), size, count).build(kind)
+
+    bare = with_more(0)
+    if kind == "phased":
+        return bare
+    count = len(bare.samples)
+    is_open = bare.degrees[1] == (count - 1) // 2 > 0 and (
+        count % 2 == 0 or count > _MOST_BARE_SAMPLES
+    )
+    return with_more(spare + _SETTLING_SAMPLES * is_open)
+
+
+def _is_sharp(case: Case) -> bool:
+    positions = [pole.position for pole in case.poles]
+    return all(
+        pole.tolerance <= 30 * _SHARPNESS * abs(complex(pole.position).imag)
+        if positions.count(pole.position) > 1
+        else pole.tolerance <= _SHARPNESS * abs(complex(pole.position).imag)
+        and pole.residue_tolerance is not None
+        for pole in case.poles
+    )
+
+
+def _rational_case(known: KnownProblem, number: int, digits: int, spare: int) -> Case:
+    nodes, values = tuple(known.samples.nodes), tuple(known.samples.values)
+    poles = {centre_of(p.position): [centre_of(c) for c in p.laurent] for p in known.poles}
+    function = Rational(max(known.degrees[0] - known.degrees[1], 0), poles)
+    kept = [j for j in range(len(nodes)) if j not in known.unattainable]
+    conditions = Conditions([nodes[j] for j in kept], [values[j] for j in kept], function)
+    expected = (conditions.expect(p, digits, known.noise) for p in poles for _ in poles[p])
+    others = "none" if known.kind in _WITHOUT_ROUNDING else conditions.others
+    return Case(known.kind, number, nodes, values, tuple(expected), others, digits, known.noise)
+
+
+def _phased_case(known: KnownProblem, number: int, digits: int, spare: int) -> Case:
+    """Sample closely about the narrowest pole, so that it can be found with no phase told."""
+    pole = min(known.poles, key=lambda p: abs(centre_of(p.position).im))
+    position = centre_of(pole.position)
+    window = Window(position.re - fmpq(3, 2), fmpq(1, 4), 12 + number)
+
+    def sample(nodes: Sequence[Gaussian], _: int) -> Sequence[Gaussian]:
+        return planted(
+            nodes,
+            poles=[centre_of(p.position) for p in known.poles],
+            zeros=map(centre_of, known.zeros),
+            constant=centre_of(known.constant),
+            phase=known.phase,
+        ).samples.values
+
+    answer = position, centre_of(pole.residue)
+    return resonance_case(known.kind, number, sample, window, answer, digits, spare)
