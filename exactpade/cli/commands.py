@@ -14,6 +14,7 @@ from .check import check
 from .conform import conform
 from .cross_section import cross_section
 from .enclose import enclose
+from .fit import fit
 from .pade import pade
 from .pade2 import pade2
 from .poles import poles
@@ -90,6 +91,7 @@ def _register(function: Callable[..., None]) -> None:
 
 for _command in (
     poles,
+    fit,
     enclose,
     pade,
     verify,

@@ -7,6 +7,10 @@ from .errors import InputError, LimitError
 MAX_POINTS = {"ball": 2000, "exact": 250, "float": 3000}
 # For a series or a given function: m + n + 1.
 MAX_TERMS = 601
+MAX_FIT_POINTS = 200_000
+MAX_FIT_CHANNELS = 256
+MAX_FIT_POLES = 100
+MAX_FIT_DEGREE = 30
 MAX_DIGITS = 1000
 MAX_NUMBER_LENGTH = 2500
 MAX_EXPONENT = 5000
@@ -51,6 +55,20 @@ def check_terms(count: int, arithmetic: str, max_points: int | None) -> None:
             f"the degrees give m + n + 1 = {count}, more than the limit of {limit}; "
             "lower them, or raise the limit (--max-points, max_points=)"
         )
+
+
+def check_fit_size(count: int, channels: int, max_points: int | None) -> None:
+    """Refuse more nodes or channels than a fit takes."""
+    limit = (
+        MAX_FIT_POINTS if max_points is None else whole_number("max_points", max_points, least=1)
+    )
+    if count > limit:
+        raise LimitError(
+            f"{count} points are more than the limit of {limit} for a fit; "
+            "use fewer (--range) or raise the limit (--max-points, max_points=)"
+        )
+    if channels > MAX_FIT_CHANNELS:
+        raise LimitError(f"{channels} channels are more than the limit of {MAX_FIT_CHANNELS}")
 
 
 def check_digits(digits: int, max_digits: int | None) -> int:

@@ -1,6 +1,16 @@
 """Figures. Each function draws on the Matplotlib axes that it is given, and returns them."""
 
+from .fit import plot_fitted, plot_fitted_poles, plot_residuals
 from .reconstruction import plot_deflection, plot_fit, plot_poles
 from .studies import plot_precision, plot_trajectories
 
-__all__ = ["plot_deflection", "plot_fit", "plot_poles", "plot_precision", "plot_trajectories"]
+__all__ = [
+    "plot_deflection",
+    "plot_fit",
+    "plot_fitted",
+    "plot_fitted_poles",
+    "plot_poles",
+    "plot_precision",
+    "plot_residuals",
+    "plot_trajectories",
+]

@@ -15,6 +15,7 @@ from ..rational import Estimates
 from ..result import Reconstruction
 from .certify import GivenFunction, with_reported
 from .enclose import open_true_pole
+from .fit import open_fit
 from .pade import SeriesApproximant
 
 
@@ -26,6 +27,7 @@ def load(source: Any, *, max_points: int | None = None, max_digits: int | None =
     name, document = open_document(source)
     openers: dict[str, Callable[..., Any]] = {
         "enclosure": open_enclosure,
+        "fit": open_fit,
         "true-pole": open_true_pole,
     }
     try:

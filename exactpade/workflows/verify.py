@@ -7,14 +7,17 @@ from typing import Any
 from ..core.errors import InputError, NotProvedError
 from ..formats.results.document import Contradiction, open_document
 from ..formats.results.enclosure import read_enclosure
+from ..formats.results.fit import read_fit
 from ..formats.results.true_pole import read_true_pole
 from ..trusted.checker import check_enclosures
 from ..trusted.findings import Finding, Verdict
+from ..trusted.fit_checker import check_fit
 from ..trusted.true_pole_checker import check_true_pole
 
 # For each kind of statement: the reader of its claims, and their checker.
 _STATEMENTS: dict[str, tuple[Callable[..., Any], Callable[[Any], list[Finding]]]] = {
     "enclosure": (read_enclosure, check_enclosures),
+    "fit": (read_fit, check_fit),
     "true-pole": (read_true_pole, check_true_pole),
 }
 

@@ -57,8 +57,8 @@ def read_estimates(document: Field) -> tuple[Analysis | None, Advice, NoiseTest 
     if "noise_level" in document.value:
         remarks, advised = document.get("remarks"), document.get("suggests_fit")
         analysis = Analysis(
-            _number(document["noise_level"]),
-            tuple(map(_assessment, poles)),
+            read_number(document["noise_level"]),
+            tuple(map(read_assessment, poles)),
             () if remarks.value is None else tuple(r.of(str, "text") for r in remarks.items()),
             advised.value is not None and advised.of(bool, "true or false"),
         )
@@ -66,7 +66,10 @@ def read_estimates(document: Field) -> tuple[Analysis | None, Advice, NoiseTest 
     if (test := document.get("noise_test")).value is None:
         return analysis, advice, None
     survival = tuple(
-        Survival(_number(pole["survival"]["rate"]), _number(pole["survival"]["scatter"], math.nan))
+        Survival(
+            read_number(pole["survival"]["rate"]),
+            read_number(pole["survival"]["scatter"], math.nan),
+        )
         for pole in poles
     )
     found, zeros = (
@@ -74,7 +77,7 @@ def read_estimates(document: Field) -> tuple[Analysis | None, Advice, NoiseTest 
         for key in ("poles", "zeros")
     )
     seed = test["seed"].of(int, "a whole number")
-    return analysis, advice, NoiseTest(_number(test["factor"]), seed, survival, found, zeros)
+    return analysis, advice, NoiseTest(read_number(test["factor"]), seed, survival, found, zeros)
 
 
 def _exact(value: Fraction) -> str:
@@ -86,10 +89,11 @@ def _pairs(points: tuple[complex, ...]) -> list[list[float | None]]:
 
 
 def _point(field: Field) -> complex:
-    return complex(*map(_number, field.items(exactly=2)))
+    return complex(*map(read_number, field.items(exactly=2)))
 
 
-def _number(field: Field, missing: float = math.inf) -> float:
+def read_number(field: Field, missing: float = math.inf) -> float:
+    """Read an estimate, which is null if it is not finite."""
     if field.value is None:
         return missing
     if type(field.value) is int and abs(field.value) < 2**1000:
@@ -97,11 +101,12 @@ def _number(field: Field, missing: float = math.inf) -> float:
     return float(field.of(float, "a number or null"))
 
 
-def _assessment(pole: Field) -> Assessment:
+def read_assessment(pole: Field) -> Assessment:
+    """Read one pole's estimates."""
     kind: Any = pole["kind"].value
     if kind not in get_args(Kind):
         raise pole["kind"].fail(f"expected one of {', '.join(get_args(Kind))}")
-    numbers = {key: _number(pole[key]) for key in _NUMBERS}
+    numbers = {key: read_number(pole[key]) for key in _NUMBERS}
     return Assessment(**numbers, kind=kind, reason=pole["reason"].of(str, "text"))
 
 

@@ -1,0 +1,1 @@
+"""Estimates for a least-squares fit: its noise, uncertainties and labels."""

@@ -1,0 +1,112 @@
+"""The printed form of a fit."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ..formats.readable import exact_text, phase_line
+from ..workflows.fit import Fit, FitPole
+from .output import show_reading
+from .pole_table import Line, show_pole_table
+from .terminal import paragraph, say
+
+# Poles shown when none is labelled true.
+_CANDIDATES = 3
+# Channels whose phases and residues are shown without --all.
+_CHANNELS = 4
+
+
+def show_fit(result: Fit, *, everything: bool) -> None:
+    """Print the model, then the true poles; fold the rest unless `everything` is asked for."""
+    names = result.channel_names[: None if everything else _CHANNELS]
+    _show_model(result, names)
+    true = list(result.true_poles)
+    true.sort(key=lambda pole: pole.position.real)
+    rest = sorted((p for p in result.poles if p.kind != "true"), key=lambda p: -p.significance)
+    count = len(rest) if everything else 0 if true else _CANDIDATES
+    shown, folded = true + rest[:count], rest[count:]
+    say("")
+    if not true:
+        say("No pole is labelled true." if rest else "No poles.")
+    if shown:
+        digits = result.digits if result.proved else 15
+        lines = partial(_lines, names)
+        show_pole_table(shown, digits, with_reasons=everything or not true, lines=lines)
+    hidden = [_counted(len(folded), "more background pole")] * bool(folded)
+    if shown and (more := len(result.phases) - len(names)):
+        hidden.append(_counted(more, "more channel"))
+    if hidden:
+        say(f"--all shows {' and '.join(hidden)}, and the reason for each label.")
+    say("")
+    paragraph(_legend(result))
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count} {thing}{'s' * (count != 1)}"
+
+
+def _show_model(result: Fit, names: tuple[str, ...]) -> None:
+    channels = len(result.phases)
+    parts = [
+        _counted(len(result.samples), "sample") + f" of {channels} channels" * (channels > 1),
+        _counted(len(result.poles), "pole"),
+        "no polynomial"
+        if result.background is None
+        else f"background of degree {result.background}",
+        f"{result.arithmetic} arithmetic",
+    ]
+    say(", ".join(parts))
+    show_reading(result.samples.reading)
+    if result.threshold is not None:
+        say(f"variable: sqrt(x - E0), with E0 = {exact_text(result.threshold)}")
+    alike = len(set(result.phases)) == 1
+    for name, phase in zip([""] if alike else names, result.phases, strict=False):
+        paragraph(f"{name} {phase_line(phase, False)}".lstrip())
+    if (reduced := result.reduced_chi_squared) is None:
+        say(f"noise: {result.noise_level:.2g}, estimated so that the reduced chi-squared is 1")
+    else:
+        say(f"reduced chi-squared: {reduced:.3g}")
+    for note in result.notes:
+        paragraph(f"note: {note}")
+
+
+def _lines(names: tuple[str, ...], pole: FitPole) -> Iterator[Line]:
+    yield "pole", pole.position, pole.uncertainty
+    if pole.sheet is not None:
+        yield "sheet", str(pole.sheet)
+    blur = 2 * pole.uncertainty
+    yield "full width", _measured(pole.width, blur)
+    if blur < pole.width:
+        yield "Q", _measured(pole.q, math.hypot(pole.q, 0.5) * blur / pole.width)
+    residues, spreads = np.array(pole.residues, object).flat, np.ravel(pole.residue_uncertainties)
+    for name, residue, spread in zip(names, residues, spreads.tolist(), strict=False):
+        yield f"residue {name}".rstrip(), residue, spread
+
+
+def _measured(value: float, uncertainty: float) -> str:
+    """Write a number to the second digit of its uncertainty, and the uncertainty."""
+    if not (0 < uncertainty < math.inf and 0 < value < math.inf):
+        return f"{value:.3g}"
+    top, last = math.floor(math.log10(value)), math.floor(math.log10(uncertainty)) - 1
+    if -5 < top < 9 and last > top - 15:
+        return "{:.{n}f} +/- {:.{n}f}".format(
+            round(value, -last), round(uncertainty, -last), n=max(-last, 0)
+        )
+    return f"{value:.{min(max(top - last, 0), 14)}e} +/- {uncertainty:.1e}"
+
+
+def _legend(result: Fit) -> str:
+    estimates = (
+        "Kinds and uncertainties are estimates; an uncertainty is meant to cover 95% of errors. "
+    )
+    if result.proved:
+        return estimates + (
+            "Proved: a strict local minimiser of the misfit, at this order and phase, has its "
+            "poles and residues within the radii of the full centres that --json gives. That says "
+            "nothing of other minima, or of the physical poles."
+        )
+    if result.arithmetic == "float":
+        return estimates + "Float arithmetic proves nothing."
+    return estimates + "UNPROVED: these poles could not be shown to minimise the misfit."

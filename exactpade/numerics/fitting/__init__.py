@@ -1,0 +1,1 @@
+"""The search for a least-squares fit, in doubles. Nothing here is proved."""
