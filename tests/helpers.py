@@ -69,10 +69,10 @@ def to_mp(number):
     return mpmath.mpc(*(mpmath.mpf(int(x.p)) / int(x.q) for x in (number.re, number.im)))
 
 
-def independent_solve(nodes, values, phase=(0, 0, 0)):
+def independent_solve(nodes, values, phase=(0, 0, 0), degrees=None):
     """Return the (pole, residue) pairs and the zeros, by a Vandermonde system and polyroots."""
     count, middle = len(nodes), sum(nodes) / len(nodes)
-    m, n = count // 2, (count - 1) // 2
+    m, n = degrees or (count // 2, (count - 1) // 2)
     c0, c1, c2 = (mpmath.mpf(c.numerator) / c.denominator for c in map(Fraction, phase))
 
     def factor(x):

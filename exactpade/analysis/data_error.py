@@ -6,10 +6,11 @@ from fractions import Fraction
 from flint import fmpq
 
 from ..arithmetic.ball import BallArithmetic
-from ..core.balls import bits_for, working_precision
+from ..core.balls import bits_for, widen, working_precision
 from ..core.disc import Disc, centre_of, enclosing_loosely, holds, radius_ball
 from ..core.errors import NotProvedError
 from ..core.gaussian import to_fraction
+from ..core.limits import MAX_DIGITS
 from ..core.numerals import ten_to
 from ..core.problem import Problem
 from ..core.progress import report
@@ -31,7 +32,7 @@ class DataErrorProver:
     ) -> None:
         self._errors, self._last_rung = errors, -1
         self.anchor: int | None = None
-        self._factors, self._bits = arithmetic.proved_roots()
+        self._factors, self._bits = _apart_from_nodes(problem, arithmetic).proved_roots()
         self._tried: dict[fmpq, Perturbation | str] = {}
         self._response: Response | str
         try:
@@ -98,6 +99,23 @@ class DataErrorProver:
             except NotProvedError as failure:
                 self._tried[multiple] = str(failure)
         return self._tried[multiple]
+
+
+def _apart_from_nodes(problem: Problem, arithmetic: BallArithmetic) -> BallArithmetic:
+    """Add digits until each pole's box is much smaller than its distance from any node."""
+    while arithmetic.digits < MAX_DIGITS:
+        factors, bits = arithmetic.proved_roots()
+        with working_precision(bits):
+            nodes = [node.ball() for node in problem.samples.nodes]
+            halos = (widen(pole.box, pole.box.rad() * 2**32) for pole in factors.poles)
+            if factors.unattainable or not any(any(map(halo.overlaps, nodes)) for halo in halos):
+                break
+        try:
+            (finer := BallArithmetic(problem, min(4 * arithmetic.digits, MAX_DIGITS))).solve()
+        except NotProvedError:
+            break
+        arithmetic = finer
+    return arithmetic
 
 
 def narrower_range(

@@ -1,20 +1,17 @@
 """The classical Padé approximant of a power series."""
 
-import sys
 from dataclasses import dataclass
 from typing import Any
 
 from ..core import disc as discs
-from ..core.coercion import exact_complex, exact_numbers
+from ..core.coercion import exact_complex
 from ..core.definitions import Series
 from ..core.disc import Disc
 from ..core.errors import InputError
-from ..core.gaussian import Gaussian
 from ..core.limits import check_terms
-from ..core.numerals import brief, excerpt
 from ..core.problem import diagonal_degrees, given_degrees
 from ..core.solution import Solution
-from ..formats.polynomials import polynomial_terms
+from ..formats.polynomials import is_expression, polynomial_terms, taylor_terms
 from ..rational import RationalFunction, certified
 
 
@@ -86,11 +83,10 @@ def pade(
     origin = exact_complex(centre, "centre")
     asked = None if degrees is None else given_degrees(degrees)
     check_terms(sum(asked or ()) + 1, arithmetic, max_points)
-    sympy = sys.modules.get("sympy")
-    if sympy is not None and isinstance(coefficients, sympy.Expr | sympy.Poly):
+    if is_expression(coefficients):
         if asked is None:
             raise InputError("an expression needs degrees=(m, n)")
-        terms = _taylor(coefficients.as_expr(), origin, sum(asked) + 1)
+        terms = taylor_terms(coefficients, origin, sum(asked) + 1)
     else:
         terms = polynomial_terms(coefficients, "coefficients")
     if not terms:
@@ -117,20 +113,3 @@ def pade(
 
     series = Series(tuple(terms[: m + n + 1]), origin, (m, n))
     return certified(SeriesApproximant, series, arithmetic, digits, max_digits, max_bits, notes)
-
-
-def _taylor(expression: Any, origin: Gaussian, count: int) -> list[Gaussian]:
-    """Expand a SymPy expression about the origin."""
-    import sympy
-
-    name, symbols = excerpt(str(expression)), expression.free_symbols
-    if len(symbols) > 1:
-        raise InputError(f"{name} must have one symbol, not {', '.join(sorted(map(str, symbols)))}")
-    step = sympy.Dummy("h")
-    moved = expression.subs({symbol: discs.exact(origin).to_sympy() + step for symbol in symbols})
-    try:
-        expansion = sympy.series(moved, step, 0, count).removeO()
-        found = sympy.Poly(sympy.expand(expansion), step).all_coeffs()[::-1]
-    except (sympy.PolynomialError, sympy.PoleError, NotImplementedError, ValueError):
-        raise InputError(f"{name} has no Taylor series at {brief(origin)}") from None
-    return exact_numbers([*found, *[0] * count][:count], f"{name}: coefficient")
