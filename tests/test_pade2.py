@@ -66,6 +66,17 @@ def test_the_printed_layout_is_matched_to_the_character(name):
     assert written == path.read_text()
 
 
+def test_files_left_by_an_earlier_run_get_a_warning(tmp_path):
+    samples = sphere_samples(21)
+    assert "earlier run" not in write_run(tmp_path, samples).stderr
+    assert "earlier run" not in write_run(tmp_path, samples).stderr
+    outcome = run("pade2", tmp_path / "input", "--out", tmp_path / "out")
+    assert outcome.exit_code == 0
+    assert "earlier run" in outcome.stderr
+    assert "out_pade_test" in outcome.stderr
+    assert (tmp_path / "out" / "out_pade_test").exists()
+
+
 def test_the_stand_in_for_test_3(tmp_path):
     samples = sphere_samples(111)
     assert write_run(tmp_path, samples, parameters="0 1 1 0 50 0.000001").exit_code == 0

@@ -30,7 +30,7 @@ RESULTS = {
 def test_every_form_lists_the_same_poles(name):
     result = RESULTS[name]()
     arrays, frame = result.to_numpy(), pandas.DataFrame(result.records())
-    table = pandas.read_csv(io.StringIO(result.to_csv()), float_precision="round_trip")
+    table = pandas.read_csv(io.StringIO(result.to_csv()))
     assert arrays.poles.tolist() == [complex(pole.position) for pole in result.poles]
     assert arrays.zeros.tolist() == [complex(zero.position) for zero in result.zeros]
     assert len(frame) == len(table) == len(result.poles)
@@ -55,7 +55,10 @@ def test_a_records_radius_covers_the_rounding_to_a_double():
 def test_csv_from_the_command_line_keeps_every_digit():
     rows = list(csv.DictReader(io.StringIO(run("poles", TEST1, "--csv", "--digits", 30).stdout)))
     for row, pole in zip(rows, paper_result(digits=30).poles, strict=True):
-        assert (Fraction(row["re"]), Fraction(row["radius"])) == (pole.position.re, pole.position.rad)
+        assert (Fraction(row["re"]), Fraction(row["radius"])) == (
+            pole.position.re,
+            pole.position.rad,
+        )
     assert run("poles", TEST1, "--csv", "--json").exit_code == 2
 
 
@@ -113,7 +116,10 @@ def test_verify_takes_several_files_and_a_folder(tmp_path):
     document["poles"].pop()
     (tmp_path / "b.json").write_text(json.dumps(document))
     outcome = run("verify", tmp_path / "b.json", tmp_path / "a.json")
-    assert (outcome.exit_code, outcome.stdout.splitlines()[-1]) == (1, "files: 1 refused, 1 verified")
+    assert (outcome.exit_code, outcome.stdout.splitlines()[-1]) == (
+        1,
+        "files: 1 refused, 1 verified",
+    )
     assert run("verify", tmp_path / "a.json", tmp_path / "absent.json").exit_code == 2
 
 
