@@ -8,6 +8,7 @@ from .core.errors import LimitError as LimitError
 from .core.errors import NotProvedError as NotProvedError
 from .core.samples import Samples as Samples
 from .formats.out_pade import read_out_pade as read_out_pade
+from .formats.reader import read_measurements as read_measurements
 from .formats.reader import read_table as read_table
 from .reconstruction import reconstruct as reconstruct
 from .result import Reconstruction as Reconstruction

@@ -118,12 +118,14 @@ class Reading:
 
         return Layout(**asdict(self))
 
-    def samples(self, file: str, max_points: int | None, **error_bars: str | None) -> "Samples":
+    def samples(
+        self, file: str, max_points: int | None, *, repeats: bool = False, **error_bars: str | None
+    ) -> "Samples":
         """Read FILE. The samples carry the `data_error`, `noise_level` or `sigma` that is given."""
         from ..formats.reader import read_samples
 
         max_rows = max(max_points or 0, *MAX_POINTS.values())
-        return read_samples(file, self.layout, max_rows, **error_bars)
+        return read_samples(file, self.layout, max_rows, repeats=repeats, **error_bars)
 
     def measurements(
         self, file: str, max_points: int | None, sigma: str | None = None
@@ -145,9 +147,9 @@ class Reading:
         extra: str | None = None,
         *,
         repeats: bool = False,
-        sigma: str | None = None,
+        **error_bars: str | None,
     ) -> list["RawSlice"]:
         """Read a table whose first column is a parameter; `extra` names a constant of a slice."""
         from ..formats.reader import read_slices
 
-        return read_slices(file, self.layout, extra, repeats=repeats, sigma=sigma)
+        return read_slices(file, self.layout, extra, repeats=repeats, **error_bars)

@@ -13,6 +13,7 @@ from .errors import InputError
 from .gaussian import Gaussian
 from .samples import Samples
 from .tabular.frames import split_frame
+from .tabular.request import Request
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,7 +43,8 @@ def make_measurements(nodes: Any, values: Any = None, sigma: Any = None) -> Meas
     """Validate what a caller passed. Nodes may repeat, and nothing is merged.
 
     `values` has the shape (N,) or (N, ...). `Samples`, `Measurements` or a table come alone.
-    `sigma` is one number, one for each node, or one for each value.
+    `sigma` is one number, one for each node, or one for each value. With a table it may name
+    columns.
     """
     if isinstance(nodes, Measurements | Samples) and values is not None:
         raise InputError(f"pass {type(nodes).__name__} alone, or nodes and values")
@@ -53,14 +55,39 @@ def make_measurements(nodes: Any, values: Any = None, sigma: Any = None) -> Meas
         found = replace(found, notes=nodes.notes, reading=nodes.reading)
         sigma = nodes.sigma if sigma is None else sigma
     elif values is None:
-        nodes, channels, names, reading = split_frame(nodes, several=True)
-        found = _checked(nodes, channels, (len(channels),) if channels[1:] else ())
-        found = replace(found, names=names, reading=reading)
+        parts = split_frame(nodes, Request(bars={"sigma": sigma}, several=True))
+        count = len(parts.channels)
+        found = _checked(parts.nodes, parts.channels, (count,) if count > 1 else ())
+        found = replace(found, names=parts.names, reading=parts.reading)
+        if parts.bars:
+            return with_sigma(found, parts.bars["sigma"])
     else:
         found = _checked(nodes, *_by_channel(values, "values"))
         if hasattr(values, "columns"):
             found = replace(found, names=tuple(map(str, values.columns)))
-    return found if sigma is None else replace(found, sigma=_deviations(sigma, found))
+    if sigma is None:
+        return found
+    if is_scalar(sigma):
+        return with_sigma(found, sigma.split(",") if isinstance(sigma, str) else [sigma])
+    return replace(found, sigma=_deviations(sigma, found))
+
+
+def with_sigma(data: Measurements, given: Sequence[Any]) -> Measurements:
+    """Attach a number or a column of them, given once or once for each channel."""
+    if len(given) not in (1, len(data.channels)):
+        raise InputError(
+            f"sigma is given {len(given)} times, for {len(data.channels)} channel(s); "
+            "give it once, or once for each"
+        )
+    columns = []
+    for item in given:
+        if not is_scalar(item):
+            columns.append(_positive(item, "sigma"))
+        elif (level := exact_real(item, "sigma")) > 0:
+            columns.append((level,) * len(data))
+        else:
+            raise InputError("sigma must be positive")
+    return replace(data, sigma=tuple(columns) * (len(data.channels) // len(columns)))
 
 
 def _checked(nodes: Any, channels: list[Any], shape: tuple[int, ...]) -> Measurements:
@@ -125,10 +152,6 @@ def _flattened(given: Any, name: str) -> tuple[list[Any], tuple[int, ...]]:
 
 
 def _deviations(sigma: Any, data: Measurements) -> tuple[Sequence[fmpq], ...]:
-    if is_scalar(sigma):
-        if (level := exact_real(sigma, "sigma")) <= 0:
-            raise InputError("sigma must be positive")
-        return ((level,) * len(data),) * len(data.channels)
     columns, shape = _by_channel(sigma, "sigma")
     given = (len(columns[0]) if columns else 0, *shape)
     if given not in (allowed := dict.fromkeys([(len(data),), (len(data), *data.shape)])):

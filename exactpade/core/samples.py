@@ -14,8 +14,9 @@ from .coercion import as_list, exact_numbers, exact_real, is_scalar, midpoints_a
 from .doubles import Doubles
 from .errors import ExactPadeWarning, InputError
 from .gaussian import Gaussian
-from .numerals import brief
+from .numerals import brief, excerpt
 from .tabular.frames import split_frame
+from .tabular.request import Request, error_bar_columns
 
 ERROR_BARS = ("data_error", "noise_level", "sigma")
 
@@ -85,6 +86,10 @@ def with_error_bars(samples: Samples, **given: Any) -> Samples:
 
 def _aligned(samples: Samples, given: Any, name: str) -> tuple[fmpq, ...]:
     """Accept one bar for each sample as it was given; merged repeats keep the largest."""
+    if isinstance(given, str) and error_bar_columns(given):
+        raise InputError(
+            f"{name}: {excerpt(given)} is not a number; to take a column, pass it to `read_table`"
+        )
     given = given if is_scalar(given) else as_list(given, name)
     if samples._merged is None or is_scalar(given) or len(given) != len(samples._merged):
         return error_bounds(given, len(samples), name)
@@ -99,16 +104,35 @@ def are_real(nodes: Iterable[Gaussian]) -> bool:
     return not any(node.im for node in nodes)
 
 
-def make_samples(nodes: Any, values: Any) -> Samples:
-    """Validate what a caller passed: two sequences of numbers, or `Samples` or a table alone."""
+def make_samples(nodes: Any, values: Any, *, repeats: bool = False, **bars: Any) -> Samples:
+    """Validate what a caller passed: two sequences of numbers, or `Samples` or a table alone.
+
+    `bars` are those of `with_error_bars`; with a table, they may name its columns.
+    With `repeats`, a node may have several values.
+    """
     if isinstance(nodes, Samples):
         if values is not None:
             raise InputError("pass Samples alone, or nodes and values")
-        checked = make_samples(nodes.nodes, nodes.values)
-        return replace(nodes, nodes=checked.nodes, values=checked.values)
-    if values is None:
-        nodes, (values,), _, reading = split_frame(nodes, several=False)
-        return replace(make_samples(nodes, values), reading=reading)
+        checked = _exact_samples(nodes.nodes, nodes.values, repeats)
+        samples = replace(nodes, nodes=checked.nodes, values=checked.values)
+    elif values is None:
+        parts = split_frame(nodes, Request(bars=bars))
+        samples = _exact_samples(parts.nodes, parts.channels[0], repeats)
+        samples = replace(samples, reading=parts.reading)
+        bars |= {use: only_column(use, columns) for use, columns in parts.bars.items()}
+    else:
+        samples = _exact_samples(nodes, values, repeats)
+    return with_error_bars(samples, **bars)
+
+
+def only_column(use: str, columns: Sequence[Any]) -> Any:
+    """Return the one column that a single channel's error bars may have."""
+    if columns[1:]:
+        raise InputError(f"the {use.replace('_', ' ')} must be one column, not {len(columns)}")
+    return columns[0]
+
+
+def _exact_samples(nodes: Any, values: Any, repeats: bool) -> Samples:
     points, heights = Doubles.of(nodes), Doubles.of(values)
     if points and heights and len(set(points.numbers)) == len(points) == len(heights):
         return Samples(points, heights)
@@ -117,9 +141,9 @@ def make_samples(nodes: Any, values: Any) -> Samples:
     if len(nodes) != len(values):
         raise InputError(f"lengths differ: {len(nodes)} nodes but {len(values)} values")
     if radii is None:
-        return distinct_samples(nodes, values, "index {}".format)
+        return distinct_samples(nodes, values, "index {}".format, repeats=repeats)
     note = "values that were balls are their midpoints, and their radii count as data error"
-    samples = distinct_samples(nodes, values, "index {}".format, [note])
+    samples = distinct_samples(nodes, values, "index {}".format, [note], repeats=repeats)
     bounds = _aligned(samples, radii, "radii")
     return replace(samples, data_error=bounds, _radii=bounds)
 
@@ -129,29 +153,31 @@ def distinct_samples(
     values: Sequence[Gaussian],
     place: Callable[[int], str],
     notes: Iterable[str] = (),
+    *,
+    repeats: bool = False,
 ) -> Samples:
-    """Merge repeated samples with a warning, and refuse a node that has two values."""
+    """Merge equal samples with a warning. Unless `repeats`, refuse a node that has two values."""
     if not nodes:
         raise InputError("the input is empty: there are no nodes and no values")
-    first_seen: dict[Gaussian, int] = {}
-    repeats = []
-    for index, node in enumerate(nodes):
-        first = first_seen.setdefault(node, index)
+    keys: Sequence[object] = list(zip(nodes, values, strict=True)) if repeats else nodes
+    first_seen: dict[object, int] = {}
+    merged = []
+    for index, key in enumerate(keys):
+        first = first_seen.setdefault(key, index)
         if first == index:
             continue
-        where = f"node {brief(node)} is given twice, at {place(first)} and {place(index)}"
+        where = f"node {brief(nodes[index])} is given twice, at {place(first)} and {place(index)}"
         if values[first] != values[index]:
             raise InputError(f"{where}, with different values")
-        repeats.append(f"{where}, with the same value; it counts once")
-    if repeats:
-        more = f" (and so do {len(repeats) - 1} more repeats)" if len(repeats) > 1 else ""
-        warnings.warn(repeats[0] + more, ExactPadeWarning, stacklevel=4)
-    kept = tuple(values[index] for index in first_seen.values())
-    samples = Samples(tuple(first_seen), kept, tuple(notes))
-    if not repeats:
+        merged.append(f"{where}, with the same value; it counts once")
+    kept = first_seen.values()
+    samples = Samples(tuple(nodes[k] for k in kept), tuple(values[k] for k in kept), tuple(notes))
+    if not merged:
         return samples
-    position = {node: index for index, node in enumerate(first_seen)}
-    return replace(samples, _merged=tuple(position[node] for node in nodes))
+    more = f" (and so do {len(merged) - 1} more repeats)" if merged[1:] else ""
+    warnings.warn(merged[0] + more, ExactPadeWarning, stacklevel=5)
+    position = {key: index for index, key in enumerate(first_seen)}
+    return replace(samples, _merged=tuple(position[key] for key in keys))
 
 
 def error_bounds(given: Any, count: int, name: str = "data error") -> tuple[fmpq, ...]:

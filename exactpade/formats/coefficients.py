@@ -8,9 +8,10 @@ from ..core.gaussian import Gaussian
 from ..core.tabular.doubts import is_monotonic
 from ..core.tabular.headings import has_role
 from ..core.tabular.outline import Arrangement, Outline
+from ..core.tabular.request import Request
 from .columns import Layout
 from .tables.rows import Rows, Sheet, Window
-from .tables.selection import Needs, checked_columns, open_sheet
+from .tables.selection import open_sheet
 from .tables.sources import open_source
 from .tables.text_sheet import TextSheet
 from .tables.touchstone import read_header
@@ -30,9 +31,9 @@ def read_coefficients(source: Any, layout: Layout) -> tuple[list[Gaussian], str]
     opened = open_source(source, None if layout.sheet is None else str(layout.sheet))
     if isinstance(opened, Text) and read_header(opened):
         raise InputError(f"{opened.name}: a Touchstone file holds samples, not coefficients")
-    sheet = open_sheet(opened, layout, Needs(), _powers_column, single_column=True)
+    sheet = open_sheet(opened, layout, Request(), _powers_column, single_column=True)
     outline = sheet.outline
-    given = checked_columns(outline, layout.wanted())
+    given = outline.indices(layout.wanted())
     columns = given or _without_index(outline)
     rows = sheet.rows(columns, Window(max_rows=_MAX_COEFFICIENTS))
     if len(rows) == 1 and len(columns) > 3:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from flint import fmpq
@@ -11,9 +11,7 @@ from ..core.coercion import as_list, exact_real
 from ..core.errors import InputError
 from ..core.numerals import excerpt
 from ..core.tabular.outline import FORMS
-
-Column = int | str
-"""An index from 0, or a name."""
+from ..core.tabular.request import Column, Request, listed_columns
 
 
 @dataclass(frozen=True)
@@ -42,6 +40,16 @@ class Layout:
     def wanted(self) -> list[Column]:
         """Return the columns asked for."""
         return [] if self.columns is None else listed_columns(self.columns)
+
+    def added_to(self, request: Request) -> Request:
+        """Complete what a command needs with these options."""
+        return replace(
+            request,
+            columns=self.wanted() or None,
+            values=self.values,
+            angle=self.angle,
+            element=self.element_indices(),
+        )
 
     def element_indices(self) -> tuple[int, int] | None:
         """Return i and j, from 1, for 2,1 or 21 or S21."""
@@ -79,31 +87,3 @@ class Layout:
             for side, end in zip(("lower", "upper"), ends, strict=True)
         )
         return low, high
-
-
-def listed_columns(given: str | Sequence[int | str]) -> list[Column]:
-    """Read a list of names, and of numbers from 1."""
-    items = (
-        re.split(r",(?![^()\[\]]*[)\]])", given)
-        if isinstance(given, str)
-        else as_list(given, "columns")
-    )
-    texts = [str(item).strip().removeprefix("column:").strip() for item in items]
-    if any(not text or re.fullmatch("-[0-9]+|0+|[0-9]{7,}", text) for text in texts):
-        raise InputError(f"columns are names, or numbers from 1 on, not {given!r}")
-    return [int(text) - 1 if re.fullmatch("[0-9]+", text) else text for text in texts]
-
-
-def error_bar_columns(given: Any) -> list[Column]:
-    """Return the columns that an error bar names; none if it is a number or an array."""
-    items = [given] if isinstance(given, str) else given if isinstance(given, list | tuple) else []
-    if not items or not all(isinstance(item, str) and not _is_numeral(item) for item in items):
-        return []
-    return listed_columns(given)
-
-
-def _is_numeral(text: str) -> bool:
-    """Anything that starts as a number does is meant for one: a column needs `column:`."""
-    return not text.strip() or bool(
-        re.match(r"\s*(?:[+\-−.]*[0-9]|[+-]?(?:nan|inf)$)", text, re.IGNORECASE)
-    )

@@ -8,12 +8,13 @@ from flint import fmpq
 
 from ..core.errors import InputError
 from ..core.gaussian import Gaussian
-from ..core.measurements import Measurements, make_measurements
+from ..core.measurements import Measurements, make_measurements, with_sigma
 from ..core.numerals import brief
-from ..core.samples import Samples, distinct_samples, with_error_bars
-from .columns import Column, Layout, error_bar_columns, listed_columns
+from ..core.samples import Samples, distinct_samples, only_column, with_error_bars
+from ..core.tabular.request import Request, listed_columns
+from .columns import Layout
 from .pade2_input import RunHeader
-from .tables.selection import Needs, Selection, select, select_run
+from .tables.selection import Selection, select, select_run
 from .tables.values import channel_values, complex_numbers
 from .text import Text
 
@@ -32,6 +33,7 @@ def read_table(
     data_error: Any = None,
     noise_level: Any = None,
     sigma: Any = None,
+    repeats: bool = False,
 ) -> Samples:
     """Read samples exactly from a table, a Touchstone file or a PADE_II input file.
 
@@ -49,6 +51,7 @@ def read_table(
         node_range: Keep the nodes from low to high, as (low, high) or "low:high".
         data_error, noise_level, sigma: Error bars for the samples to carry: one number, one for
             each sample, or a column, by name or as "column:4".
+        repeats: Let a node have several values, as `enclose` under random noise does.
 
     >>> import io
     >>> samples = read_table(io.StringIO("J;Im S;Re S\\n0;0,1;-1\\n1;1/3;2,5D-1"))
@@ -58,7 +61,9 @@ def read_table(
     'node = column 1 (J), Re = column 3 (Re S), Im = column 2 (Im S)'
     """
     layout = Layout(columns, values, angle, decimal, block, element, sheet, node_range)
-    return read_samples(source, layout, data_error=data_error, noise_level=noise_level, sigma=sigma)
+    return read_samples(
+        source, layout, data_error=data_error, noise_level=noise_level, sigma=sigma, repeats=repeats
+    )
 
 
 def read_measurements(source: Any, *, sigma: Any = None, **options: Any) -> Measurements:
@@ -73,24 +78,25 @@ def read_measurements(source: Any, *, sigma: Any = None, **options: Any) -> Meas
     return read_channels(source, Layout(**options), sigma=sigma)
 
 
-def read_samples(source: Any, layout: Layout, max_rows: int | None = None, **bars: Any) -> Samples:
+def read_samples(
+    source: Any, layout: Layout, max_rows: int | None = None, *, repeats: bool = False, **bars: Any
+) -> Samples:
     """Read one channel. Far more than `max_rows` rows are refused before they are converted."""
-    found = select(source, layout, Needs(max_rows, others=_bar_columns(bars)))
-    return _samples(found, range(len(found.rows)), bars)
+    found = select(source, layout, Request(bars=bars, max_rows=max_rows))
+    return _samples(found, range(len(found.rows)), bars, repeats=repeats)
 
 
 def read_channels(
     source: Any, layout: Layout, max_rows: int | None = None, sigma: Any = None
 ) -> Measurements:
     """Read every channel, and merge no rows."""
-    needs = Needs(max_rows, several=True, others=_bar_columns({"sigma": sigma}))
-    found = select(source, layout, needs)
+    found = select(source, layout, Request(bars={"sigma": sigma}, several=True, max_rows=max_rows))
     return _measurements(found, range(len(found.rows)), sigma)
 
 
 def read_run(text: Text, layout: Layout) -> tuple[RunHeader, Samples]:
     """Read a PADE_II input file, keeping rows jstart to jfin."""
-    found = select_run(text, layout, Needs())
+    found = select_run(text, layout, Request())
     assert found.run is not None
     return found.run, _samples(found, range(len(found.rows)), {})
 
@@ -114,13 +120,12 @@ def read_slices(
     extra: int | str | None = None,
     *,
     repeats: bool = False,
-    sigma: Any = None,
+    **bars: Any,
 ) -> list[RawSlice]:
     """Read a long table whose first column is a parameter. A bad cell spoils only its slice."""
-    others = _bar_columns({"sigma": sigma})
-    if extra is not None:
-        others["constant"] = listed_columns([extra])
-    found = select(source, layout, Needs(several=repeats, sweep=True, others=others))
+    constant = None if extra is None else listed_columns([extra])[0]
+    needs = Request(bars=bars, sweep=True, constant=constant, several=repeats)
+    found = select(source, layout, needs)
     assert found.arrangement.parameter is not None
     groups: dict[Gaussian, list[int]] = {}
     for row, parameter in enumerate(found.rows.reals(found.arrangement.parameter)):
@@ -131,23 +136,14 @@ def read_slices(
             slices.append(
                 RawSlice(
                     key.re,
-                    None if repeats else _samples(found, at, {"sigma": sigma}),
+                    None if repeats else _samples(found, at, bars),
                     extra=None if extra is None else _constant(found, at),
-                    measurements=_measurements(found, at, sigma) if repeats else None,
+                    measurements=_measurements(found, at, bars.get("sigma")) if repeats else None,
                 )
             )
         except InputError as error:
             slices.append(RawSlice(key.re, None, str(error)))
     return slices
-
-
-def _use(bar: str) -> str:
-    return bar.replace("_", " ")
-
-
-def _bar_columns(bars: Mapping[str, Any]) -> dict[str, list[Column]]:
-    named = {_use(bar): error_bar_columns(given) for bar, given in bars.items()}
-    return {use: columns for use, columns in named.items() if columns}
 
 
 def _in_window(found: Selection, at: Sequence[int]) -> tuple[list[Gaussian], Sequence[int]]:
@@ -170,22 +166,22 @@ def _bars(found: Selection, column: int, at: Sequence[int], *, positive: bool) -
     return bars
 
 
-def _samples(found: Selection, at: Sequence[int], bars: Mapping[str, Any]) -> Samples:
+def _samples(
+    found: Selection, at: Sequence[int], bars: Mapping[str, Any], *, repeats: bool = False
+) -> Samples:
     rows = found.rows
     nodes, at = _in_window(found, at)
     values = channel_values(rows, found.arrangement, found.arrangement.channels[0], at)
     try:
-        samples = distinct_samples(nodes, values, lambda k: rows.place(at[k]), found.notes)
+        samples = distinct_samples(
+            nodes, values, lambda k: rows.place(at[k]), found.notes, repeats=repeats
+        )
     except InputError as error:
         raise InputError(f"{rows.name}: {error}") from None
     given = dict(bars)
-    for bar in bars:
-        if columns := found.others.get(_use(bar)):
-            if columns[1:]:
-                raise InputError(
-                    f"{rows.name}: the {_use(bar)} must be one column, not {len(columns)}"
-                )
-            given[bar] = _bars(found, columns[0], at, positive=bar == "sigma")
+    for use, columns in found.arrangement.others.items():
+        if use in bars:
+            given[use] = _bars(found, only_column(use, columns), at, positive=use == "sigma")
     return with_error_bars(replace(samples, reading=found.reading), **given)
 
 
@@ -198,25 +194,13 @@ def _measurements(found: Selection, at: Sequence[int], sigma: Any) -> Measuremen
     data = Measurements(
         tuple(nodes), channels, found.shape, None, found.names, found.notes, found.reading
     )
-    if columns := found.others.get("sigma"):
-        deviations = [tuple(_bars(found, column, at, positive=True)) for column in columns]
-    elif isinstance(sigma, str) and "," in sigma and channels[1:]:
-        deviations = [
-            tuple((make_measurements(data, None, level).sigma or ())[0])
-            for level in sigma.split(",")
-        ]
-    else:
-        return make_measurements(data, None, sigma)
-    if len(deviations) not in (1, len(channels)):
-        raise InputError(
-            f"{found.rows.name}: sigma is given {len(deviations)} times, for {len(channels)} "
-            "channel(s); give it once, or once for each"
-        )
-    return replace(data, sigma=tuple(deviations * (len(channels) // len(deviations))))
+    if columns := found.arrangement.others.get("sigma"):
+        return with_sigma(data, [_bars(found, column, at, positive=True) for column in columns])
+    return make_measurements(data, None, sigma)
 
 
 def _constant(found: Selection, at: Sequence[int]) -> fmpq:
-    rows, column = found.rows, found.others["constant"][0]
+    rows, column = found.rows, found.arrangement.others["constant"][0]
     numbers = rows.reals(column, at)
     for row, number in zip(at, numbers, strict=True):
         if number != numbers[0]:

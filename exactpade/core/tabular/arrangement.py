@@ -1,46 +1,64 @@
 """Chooses the columns of the node and the values: as asked, by the header, or by position."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain
 
+from ..errors import InputError
 from .headings import customary_order, element_in, has_role, is_negated, shared_name
 from .outline import Arrangement, Outline, columns_option
+from .request import Request, error_bar_columns, possible_columns
 
 Group = tuple[int, ...]
 
 
-@dataclass(frozen=True)
-class Request:
-    """What the caller wants of a table. None means that the option was not given."""
-
-    columns: Sequence[int] | None = None
-    values: str | None = None
-    angle: str | None = None
-    element: tuple[int, int] | None = None
-    reserved: frozenset[int] = frozenset()
-    """Columns with another use, such as error bars."""
-    sweep: bool = False
-    """A parameter comes before the node."""
-    several: bool = False
-    """More than one channel is welcome."""
-
-    @property
-    def form(self) -> str:
-        """How the values are written."""
-        return self.values or "re-im"
-
-    @property
-    def keys(self) -> int:
-        """How many quantities come before the values."""
-        return 1 + self.sweep
-
-
 def arrange(outline: Outline, request: Request) -> Arrangement:
     """Choose the columns, or say why that is ambiguous. `doubts` then checks the choice."""
+    others = {
+        use: columns
+        for use, given in request.bars.items()
+        if (columns := _bar_columns(outline, request, use.replace("_", " "), given))
+    }
+    reserved = set(chain(*others.values()))
+    found = None
+    if request.constant is not None:
+        constant = outline.indices([request.constant])
+        if constant == [min(outline.preview)]:
+            with suppress(InputError):
+                found = _arranged(outline, request, reserved)
+        found = found or _arranged(outline, request, {*reserved, *constant})
+        others["constant"] = constant
+    found = found or _arranged(outline, request, reserved)
+    if both := reserved & set(found.columns):
+        raise outline.error(f"{outline.labels(both)} cannot be both data and error bars")
+    return replace(found, others=others)
+
+
+def _bar_columns(outline: Outline, request: Request, use: str, given: object) -> list[int]:
+    """Return the columns of an error bar. A whole number is one only if that column is spare."""
+    try:
+        if named := outline.indices(error_bar_columns(given)):
+            return named
+    except InputError as error:
+        raise InputError(f"{error} (the {use} was taken to name a column)") from None
+    columns = possible_columns(given)
+    if not all(k > 1 and min(outline.reals(k), default=-1) >= 0 for k in columns):
+        return []
+    with suppress(InputError):
+        if columns and set(columns) & set(_arranged(outline, request, set()).columns):
+            return []
+    return columns
+
+
+def _arranged(outline: Outline, request: Request, reserved: set[int]) -> Arrangement:
     if request.columns is not None:
-        groups = _as_listed(outline, request, list(request.columns))
+        columns = outline.indices(request.columns)
+        if len(set(columns)) < len(columns):
+            raise InputError("--columns names the same column twice")
+        groups = _as_listed(outline, request, columns)
     else:
-        free = [k for k in outline.preview if k not in request.reserved]
+        free = [k for k in outline.preview if k not in reserved]
         groups = _by_header(outline, request, free) or _by_position(outline, request, free)
     keys, channels = groups[: request.keys], groups[request.keys :]
     if request.element is not None:
@@ -52,10 +70,9 @@ def arrange(outline: Outline, request: Request) -> Arrangement:
                 "choose a table's values with --columns"
             )
     if channels[1:] and not request.several:
-        example = ",".join(str(k + 1) for group in (*keys, channels[0]) for k in group)
         raise outline.error(
             f"the table has {len(channels)} sets of values, so it is ambiguous which to read; "
-            f"name one with --columns, such as --columns {example}"
+            f"name one with --columns, such as {columns_option(*chain(*keys, channels[0]))}"
         )
     found = Arrangement(
         keys[-1], tuple(channels), keys[0][0] if request.sweep else None, request.form,
@@ -172,21 +189,7 @@ def _by_position(outline: Outline, request: Request, free: list[int]) -> list[Gr
     if len(free) - 1 in counts and _only_numbers_rows(outline, request, free):
         free = free[1:]
     if len(free) not in counts:
-        rows = len(next(iter(outline.preview.values()), ()))
-        example = ",".join(str(k + 1) for k in range(max(counts)))
-        raise outline.error(
-            f"the rows have {len(free)} column{'s' * (len(free) != 1)} of numbers, "
-            + (
-                f"but {'the parameter, ' * request.sweep}the node and the value need {min(counts)}"
-                " or more; see --columns and --values"
-                if len(free) < min(counts)
-                else "so it is ambiguous which to read; name them with --columns, such as "
-                f"--columns {example}"
-                + ", or --columns 1,2,3,4 for complex nodes" * (max(counts) == 3 and keys == 1)
-                + ", or --columns 1,2,3,4,5 for two channels" * (request.several and keys == 1)
-                + ". Each sample must be a row, not a column" * (rows <= 4 < len(free) // 2)
-            )
-        )
+        raise _miscounted(outline, request, free, counts)
     if len(free) == keys + 2 and (found := [k for k in free[keys:] if outline.is_complex(k)]):
         meant = [*free[found[0] == free[-1] :][:keys], found[0]]
         raise outline.error(
@@ -194,6 +197,23 @@ def _by_position(outline: Outline, request: Request, free: list[int]) -> list[Gr
             f"such as {columns_option(*meant)}"
         )
     return _as_listed(outline, replace(request, several=False), free)
+
+
+def _miscounted(outline: Outline, request: Request, free: list[int], counts: Group) -> InputError:
+    found = f"the rows have {len(free)} column{'s' * (len(free) != 1)} of numbers"
+    if len(free) < min(counts):
+        needed = f"{'the parameter, ' * request.sweep}the node and the value need {min(counts)}"
+        return outline.error(f"{found}, but {needed} or more; see --columns and --values")
+    advice = columns_option(*free[: max(counts)])
+    if max(counts) == 3 and not request.sweep:
+        advice += f", or {columns_option(*free[:4])} for complex nodes"
+    if request.several and not request.sweep and free[4:]:
+        advice += f", or {columns_option(*free[:5])} for two channels"
+    if len(outline.preview[free[0]]) <= 4 < len(free) // 2:
+        advice += ". Each sample must be a row, not a column"
+    return outline.error(
+        f"{found}, so it is ambiguous which to read; name them with --columns, such as {advice}"
+    )
 
 
 def _only_numbers_rows(outline: Outline, request: Request, free: list[int]) -> bool:

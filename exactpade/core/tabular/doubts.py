@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from ..errors import ExactPadeWarning
-from .arrangement import Request
 from .headings import (
     customary_order,
     element_in,
@@ -18,6 +17,7 @@ from .headings import (
 )
 from .outline import Arrangement, Outline, columns_option
 from .polar_signs import FULL_TURN, likely_polar_form
+from .request import Request, possible_columns
 
 _ANY_FORM = (
     "--values re-im, abs-arg, db-arg or phase-shift, and for an angle --angle rad, deg or pi"
@@ -27,6 +27,14 @@ _MAX_CHANNELS_CHECKED = 16
 
 def refuse_doubts(outline: Outline, request: Request, found: Arrangement) -> None:
     """Raise an error that names the option which settles the doubt."""
+    for use, given in request.bars.items():
+        if use in found.others and possible_columns(given):
+            warnings.warn(
+                f"the {use.replace('_', ' ')} was read from {outline.labels(found.others[use])}; "
+                f"write column:{given} to say so, or {given}.0 for the number",
+                ExactPadeWarning,
+                stacklevel=2,
+            )
     if request.columns is None and not request.sweep and len(found.node) == 1:
         _check_node(outline, found)
     for channel in found.channels[:_MAX_CHANNELS_CHECKED]:
@@ -81,7 +89,14 @@ def _check_single(outline: Outline, request: Request, found: Arrangement, column
             f"{outline.label(column)} does not look like a real value; give {_ANY_FORM}"
         )
     if request.columns is None:
-        index = [k for k in outline.preview if k < min(found.columns) and k not in request.reserved]
+        if any(has_role(name, "im") for names in outline.headers[:1] for name in names):
+            raise outline.error(
+                f"the header names an imaginary part, but {outline.label(column)} is the only "
+                "column of values with numbers; give --values re-im if they are real"
+            )
+        index = [
+            k for k in outline.preview if k < min(found.columns) and k not in found.all_columns
+        ]
         raise outline.error(
             f"one real column of values, {outline.label(column)}, is ambiguous; give "
             "--values phase-shift for phase shifts, or --values re-im for real values"

@@ -10,12 +10,13 @@ from flint import acb, arb
 from ..coercion import as_list, exact_complex, exact_real, is_scalar
 from ..errors import InputError
 from ..gaussian import Gaussian
-from .arrangement import Request, arrange, channel_names
+from .arrangement import arrange, channel_names
 from .doubts import refuse_doubts
 from .headings import INDEX
 from .outline import Outline, preview_rows
+from .request import Request
 
-_MAX_COLUMNS = 10_000
+MAX_COLUMNS = 10_000
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def frame_of(table: Any, where: str = "the table") -> Frame:
         # Nobody has three samples of eight or more quantities.
         if len(table) in (2, 3) and table.shape[1] >= 8:
             return Frame(where, list(table), (), ("the array's rows were taken as columns",))
-        if table.shape[1] > _MAX_COLUMNS:
+        if table.shape[1] > MAX_COLUMNS:
             raise InputError(f"{where}: {table.shape[1]} columns; each sample must be a row")
         return Frame(where, list(table.T))
     rows = as_list(table, "nodes")
@@ -100,10 +101,22 @@ def _from_pandas(table: Any, where: str) -> Frame:
     return Frame(where, levels + columns, labels + names)
 
 
-def split_frame(table: Any, *, several: bool) -> tuple[Any, list[Any], tuple[str, ...], str]:
-    """Return the nodes, each channel's values, their names, and how the columns were read."""
+@dataclass(frozen=True)
+class Parts:
+    """A table's columns by their meaning, not yet converted."""
+
+    nodes: Any
+    channels: list[Any]
+    bars: dict[str, list[Any]]
+    """The columns that error bars named, by option."""
+    names: tuple[str, ...]
+    reading: str
+
+
+def split_frame(table: Any, request: Request) -> Parts:
+    """Choose the columns of a table that a caller passed in place of nodes and values."""
     frame = frame_of(table)
-    outline, request = frame.outline(), Request(several=several)
+    outline = frame.outline()
     try:
         found = arrange(outline, request)
         refuse_doubts(outline, request, found)
@@ -131,10 +144,10 @@ def split_frame(table: Any, *, several: bool) -> tuple[Any, list[Any], tuple[str
         )
         return list(map(Gaussian, *exact))
 
-    reading = "; ".join([found.describe(outline), *frame.remarks])
-    return (
+    return Parts(
         joined(found.node),
         list(map(joined, found.channels)),
+        {use: [frame.columns[k] for k in group] for use, group in found.others.items()},
         channel_names(outline, found),
-        reading,
+        "; ".join([found.describe(outline), *frame.remarks]),
     )

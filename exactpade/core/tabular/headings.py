@@ -20,19 +20,19 @@ def _any_word(words: str, anywhere: str = "") -> re.Pattern[str]:
 
 _REAL = _any_word(
     r"re real(?:e|es|en|teil|part|del|ni|na|is|[s-z])? reel* reaal* rzeczyw* gercek valos"
-    r" деиств* веществ* in[\s_-]*phase resistance conductance storage",
+    r" деиств* веществ* in[\s_-]?phase resistance conductance storage",
     r"real(?![a-z]) 实部? 実数?部? 實部? 실수부?",
 )
 _IMAGINARY = _any_word(
     r"im img imag(?!es?\b)* immag* urojon* sanal kepzetes мним*"
-    r" quadrature out[\s_-]*of[\s_-]*phase reactance susceptance",
+    r" quadrature out[\s_-]?of[\s_-]?phase reactance susceptance",
     r"imag(?![a-z]) [虚虛][数數]?部? 허수부?",
 )
 # Too short to trust alone: these count only if two names differ in nothing else.
 _SHORT_REAL = re.compile(r"(?<![a-z])re?|re?(?![a-z])|(?<!')'(?!')|(?<=[a-z])p$")
 _SHORT_IMAGINARY = re.compile(r"(?<![a-z])im?|im?(?![a-z])|''|(?<=[a-z])pp$")
 _ROLES = {
-    "decibel": _any_word(r"*db db[mvic] de[cz]ibel* log[\s_]*mag* дб"),
+    "decibel": _any_word(r"*db db[mvic] de[cz]ibel* log[\s_]?mag* дб"),
     "angle": _any_word(
         "arg argument* ang angle* angulo angolo winkel hoek kat vinkel ph pha phs phi theta"
         " fase faza fas faz vaihe delta dephasage desfase sfasamento фаз* угол аргумент"
@@ -46,8 +46,8 @@ _ROLES = {
     ),
     "error": _any_word(
         r"err* *err sigma sig std* sd unc uncert* incert* fehler* unsicher* noise weights? var"
-        r" variance погрешн* ошибк* σ (?:d|delta|δ)[\s_]*(?:re|im|real|imag|[sy])",
-        r"± \+/- 误差 誤差",
+        r" variance погрешн* ошибк* σ (?:d|delta|δ)[\s_]?(?:re|im|real|imag|[sy]) ey",
+        r"± \+/- ^[su]\( 误差 誤差",
     ),
     "node": re.compile(
         r"(?:[xzjlefkwt]|nu|ell|omega|[ωλν]|lambda|nodes?|time|zeit|temps|wn|iwn?|[kmgt]?hz|[kmg]?ev)"

@@ -1,12 +1,15 @@
 """What is known of a table before its columns are chosen, and the choice itself."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 
 from ..errors import InputError
 from ..numerals import excerpt
 from .headings import Pair, find_pairs, has_role
+from .request import Column
 
 PREVIEW_ROWS = 400
 _MAX_LISTED = 8
@@ -17,6 +20,7 @@ _PARTS = {
     "phase-shift": ("phase shift",),
 }
 FORMS = tuple(_PARTS)
+_NUMBERED = re.compile(r"(?:c|col|column|[@$#])[ _#-]?([1-9][0-9]{0,5})", re.IGNORECASE)
 _UNITS = {"rad": "radians", "deg": "degrees", "pi": "units of pi"}
 
 
@@ -84,8 +88,19 @@ class Outline:
         """Name several columns."""
         return shortened([self.label(column) for column in columns])
 
-    def find(self, name: str) -> int:
+    def indices(self, columns: Iterable[Column]) -> list[int]:
+        """Return the indices of columns that must exist and hold numbers."""
+        found = list(map(self.find, columns))
+        for column in found:
+            if column not in self.preview:
+                there = f"those that do are {self.labels(self.preview)}"
+                raise self.error(f"{self.label(column)} holds no numbers; {there}")
+        return found
+
+    def find(self, name: Column) -> int:
         """Return the one column with this name, ignoring case and spaces if need be."""
+        if isinstance(name, int):
+            return name
         for simplify in (str.strip, lambda text: "".join(text.split()).casefold()):
             for names in self.headers:
                 matches = [k for k, found in enumerate(names) if simplify(found) == simplify(name)]
@@ -93,6 +108,8 @@ class Outline:
                     return matches[0]
                 if matches:
                     raise self.error(f"no single column is named {name!r}: {len(matches)} are")
+        if numbered := _NUMBERED.fullmatch(name):
+            return int(numbered[1]) - 1
         known = [excerpt(found) for found in self._named[0] if found]
         there = f"the header has {shortened(known, 30)}" if known else "no header was found"
         raise self.error(f"no single column is named {excerpt(name)}; {there}")
@@ -113,6 +130,8 @@ class Arrangement:
     angle: str = "rad"
     negated: frozenset[int] = frozenset()
     """Columns whose name says that they hold minus the part."""
+    others: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    """The columns of error bars, by option, and that of a sweep's "constant"."""
 
     @property
     def keys(self) -> list[int]:
@@ -121,10 +140,15 @@ class Arrangement:
 
     @property
     def columns(self) -> list[int]:
-        """Every column that is read."""
+        """The columns of the keys and the values."""
         return [*self.keys, *(k for channel in self.channels for k in channel)]
 
-    def describe(self, outline: Outline, others: Sequence[tuple[str, int]] = ()) -> str:
+    @property
+    def all_columns(self) -> list[int]:
+        """Every column that is read, once."""
+        return list(dict.fromkeys(chain(self.columns, *self.others.values())))
+
+    def describe(self, outline: Outline) -> str:
         """Say in one line which columns are read, as what, and which are left out."""
         uses = [] if self.parameter is None else [("parameter", self.parameter)]
         uses += zip(("Re node", "Im node") if self.node[1:] else ("node",), self.node, strict=False)
@@ -136,8 +160,9 @@ class Arrangement:
                 parts = ["value" if channel[0] in outline.written_complex else "real value"]
             uses += zip(parts, channel, strict=True)
         said = [f"{use} = {'minus ' * (k in self.negated)}{outline.label(k)}" for use, k in uses]
-        said = [shortened(said, 11), *(f"{use} = {outline.label(k)}" for use, k in others)]
-        used = {*self.columns, *(k for _, k in others)}
+        said = [shortened(said, 11)]
+        said += [f"{u.replace('_', ' ')} = {outline.labels(k)}" for u, k in self.others.items()]
+        used = set(self.all_columns)
         left = outline.labels(k for k in outline.preview if k not in used)
         return ", ".join(said) + (f"; left out: {left}" if left else "")
 

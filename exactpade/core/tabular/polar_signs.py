@@ -13,12 +13,12 @@ from itertools import pairwise
 
 # With room for an angle that was rounded up.
 FULL_TURN = {"rad": 2 * math.pi + 0.02, "deg": 360.5}
-_FEWEST_ROWS = 8
+_FEWEST_ROWS = 10
 _ROWS_COMPARED = 24
 _PIVOTS = 6
 _FLOOR = 1e-9
 # In decades by which one reading's pivots lie below the other's, on average.
-_CLEARLY_SIMPLER = 0.5
+_CLEARLY_SIMPLER = 0.7
 
 Point = tuple[float, float, float]
 
@@ -43,75 +43,65 @@ def likely_polar_form(points: Sequence[Point], *, suspected: bool) -> Guess | No
     x, a, b = zip(*points, strict=True)
     if not suspected and all(number.is_integer() for number in b):
         return None
-    candidates = [
-        (Guess(form, angle, swapped), sizes, angles)
-        for swapped, (sizes, angles) in ((False, (a, b)), (True, (b, a)))
-        for form, angle in _possible_forms(sizes, angles)
-    ]
-    if not candidates:
-        return None
-    plain = _pivots(x, list(map(complex, a, b)))
-    best: tuple[float, Guess] | None = None
-    for guess, sizes, angles in candidates:
-        polar = _pivots(x, _converted(guess, sizes, angles))
-        gain = sum(p - q for p, q in zip(plain, polar, strict=True)) / max(len(plain), 1)
-        typical = _is_typical(guess, sizes, angles)
-        allowed = suspected and not guess.swapped and _is_wrapped(guess, angles)
-        if _is_telling(guess, sizes, angles):
-            gain += 100
-        needed = -_CLEARLY_SIMPLER if typical or allowed else _CLEARLY_SIMPLER * (1 + guess.swapped)
-        if gain > needed and (best is None or gain > best[0]):
-            best = gain, guess
-    return best and best[1]
+    scores: dict[Guess, float] = {}
+    for swapped, (sizes, angles) in ((False, (a, b)), (True, (b, a))):
+        for form, unit in _possible_forms(sizes, angles):
+            guess = Guess(form, unit, swapped)
+            needed = _gain_needed(guess, sizes, angles, suspected=suspected)
+            if needed < math.inf:
+                plain = _pivots(x, list(map(complex, a, b)))
+                polar = _pivots(x, _converted(guess, sizes, angles))
+                scores[guess] = (sum(plain) - sum(polar)) / max(len(plain), 1) - needed
+    return max((g for g in scores if scores[g] > 0), key=scores.__getitem__, default=None)
 
 
 def _possible_forms(sizes: Sequence[float], angles: Sequence[float]) -> Iterator[tuple[str, str]]:
     if max(angles) == min(angles):
         return
     largest = max(map(abs, angles))
-    units = ["rad"] * (largest < 1e3) + ["deg"] * (FULL_TURN["rad"] < largest < 1e5)
-    for unit in units:
+    for unit in ["rad"] * (largest < 1e3) + ["deg"] * (FULL_TURN["rad"] < largest < 1e5):
         if min(sizes) >= 0 and max(sizes) > 0:
             yield "abs-arg", unit
-        if min(sizes) > -300 and max(sizes) < 200 and (unit == "deg" or max(map(abs, sizes)) > 3):
+        if min(sizes) > -200 and max(sizes) < 100 and (unit == "deg" or min(sizes) < -3):
             yield "db-arg", unit
 
 
-def _is_wrapped(guess: Guess, angles: Sequence[float]) -> bool:
-    """Say whether the angles lie within one turn, centred on zero or ending there."""
-    turn = FULL_TURN[guess.angle]
-    low, high = min(angles), max(angles)
-    return any(start <= low and high <= start + turn for start in (-turn / 2, 0, -turn))
+def _gain_needed(
+    guess: Guess, sizes: Sequence[float], angles: Sequence[float], *, suspected: bool
+) -> float:
+    """Return by how much the polar reading must be the simpler one, given the ranges."""
+    turn, low, high = FULL_TURN[guess.angle], min(angles), max(angles)
+    in_one_turn = any(start <= low and high <= start + turn for start in (-turn / 2, 0, -turn))
+    is_linear = guess.form == "abs-arg"
+    if guess.swapped and not is_linear:
+        return math.inf
+    if in_one_turn and _wraps(angles, turn):
+        return -100
+    # An elastic S matrix has the modulus 1, and degrees dwarf the size of any passive response.
+    if max(abs(size - is_linear) for size in sizes) < 1e-3 and high - low > 0.1:
+        return -100 if max(abs(q - p) for p, q in pairwise(angles)) > turn / 2 else -1
+    if guess.angle == "deg" and is_linear and high - low > 10 * max(sizes):
+        return -1
+    passive = max(sizes) < 0.5 and min(sizes) < -0.5
+    if guess.angle == "deg" and passive and high - low > 3 * (max(sizes) - min(sizes)):
+        return -_CLEARLY_SIMPLER
+    if not in_one_turn:
+        return _CLEARLY_SIMPLER if suspected and is_linear else math.inf
+    if suspected and not guess.swapped:
+        return -_CLEARLY_SIMPLER
+    # A wide range of decibels leaves a few huge values, and their matrix always has a low rank.
+    fair = is_linear or (passive and guess.angle == "deg" and max(sizes) - min(sizes) < 20)
+    return _CLEARLY_SIMPLER if fair else math.inf
 
 
-def _is_telling(guess: Guess, sizes: Sequence[float], angles: Sequence[float]) -> bool:
-    """Recognise what real and imaginary parts hardly ever do."""
-    turn = FULL_TURN[guess.angle]
-    if not _is_wrapped(guess, angles):
-        return False
+def _wraps(angles: Sequence[float], turn: float) -> bool:
+    """Find a leap by a whole turn, after which the angle moves on as before."""
     steps = [q - p for p, q in pairwise(angles)]
-    # A wrap is a leap by a turn that leaves the angle moving as before, and the size unmoved.
-    for k in range(1, len(steps) - 1):
-        onward = steps[k] - math.copysign(turn, steps[k])
-        beside = (steps[k - 1] + steps[k + 1]) / 2
-        if abs(steps[k]) > turn / 2 and abs(onward - beside) < 0.02 * turn + 0.1 * abs(beside):
+    for before, step, after in zip(steps, steps[1:], steps[2:], strict=False):
+        onward, beside = step - math.copysign(turn, step), (before + after) / 2
+        if abs(step) > turn / 2 and abs(onward - beside) < 0.02 * turn + 0.1 * abs(beside):
             return True
-    unit = 1 if guess.form == "abs-arg" else 0
-    return max(abs(size - unit) for size in sizes) < 1e-3 and max(map(abs, steps)) > turn / 2
-
-
-def _is_typical(guess: Guess, sizes: Sequence[float], angles: Sequence[float]) -> bool:
-    """Recognise the ranges in which instruments and S matrices write polar forms."""
-    spread = max(angles) - min(angles)
-    if guess.form == "abs-arg" and max(abs(size - 1) for size in sizes) < 1e-3:
-        return spread > 0.1
-    if guess.angle == "rad":
-        return False
-    if guess.form == "abs-arg":
-        return spread > 10 * max(sizes)
-    return (
-        max(sizes) < 0.5 and min(sizes) < -0.5 and _is_wrapped(guess, angles) and not guess.swapped
-    )
+    return False
 
 
 def _converted(guess: Guess, sizes: Sequence[float], angles: Sequence[float]) -> list[complex]:

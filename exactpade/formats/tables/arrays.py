@@ -13,14 +13,13 @@ from typing import Any
 from ...core.coercion import as_list, exact_number
 from ...core.errors import InputError
 from ...core.numerals import excerpt
-from ...core.tabular.frames import Frame, frame_of, roughly
+from ...core.tabular.frames import MAX_COLUMNS, Frame, frame_of, roughly
 from ...core.tabular.outline import shortened
 from ..text import check_size
 from .rows import EVERY_ROW, Rows, Window
 
 NPY_MARK = b"\x93NUMPY"
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
-_MAX_COLUMNS = 10_000
 
 
 class FrameSheet:
@@ -111,8 +110,8 @@ def read_npz(name: str, archive: zipfile.ZipFile, wanted: str | None) -> Frame:
 
 
 def _side_by_side(name: str, arrays: dict[str, Any]) -> Frame:
-    if sum(math.prod(array.shape[1:]) for array in arrays.values()) > _MAX_COLUMNS:
-        raise InputError(f"{name}: the arrays make more than {_MAX_COLUMNS} columns")
+    if sum(math.prod(array.shape[1:]) for array in arrays.values()) > MAX_COLUMNS:
+        raise InputError(f"{name}: the arrays make more than {MAX_COLUMNS} columns")
     columns = {
         key + (f"[{','.join(map(str, index))}]" if index else ""): array[(slice(None), *index)]
         for key, array in arrays.items()

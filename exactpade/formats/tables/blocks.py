@@ -31,7 +31,7 @@ def choose_block(table: Table, node: int | None, mark: str, wanted: str | None) 
     """Return the block that is wanted, by number or heading; or all, if there is only one."""
     blocks = _blocks(table, node, mark)
     if wanted is None and len(blocks) == 1:
-        return table
+        return _with_remark_on_comments(table)
     if wanted is not None and wanted.casefold() == "all":
         said = f"all {len(blocks)} blocks were read as one"
         return replace(table, remarks=(*table.remarks, said)) if blocks[1:] else table
@@ -53,6 +53,15 @@ def choose_block(table: Table, node: int | None, mark: str, wanted: str | None) 
     # The names at the top of the file hold for every block that has none of its own.
     named = found[0] == 0 or any(all(names) for names in headers(chosen, block.above))
     return replace(chosen, above=block.above if named else [*block.above, *table.above])
+
+
+def _with_remark_on_comments(table: Table) -> Table:
+    """Mention one of a few comments among the rows, which might have been a heading."""
+    span = table.span.start, table.span.stop
+    if not 0 < table.mask.count("#", *span) < len(table) / 4:
+        return table
+    said = f"the rows before and after the comment in line {table.mask.find('#', *span) + 1}"
+    return replace(table, remarks=(*table.remarks, f"{said} are one table"))
 
 
 def _described(block: Block) -> str:
@@ -80,9 +89,11 @@ def _blocks(table: Table, node: int | None, mark: str) -> list[Block]:
     blocks = [Block(range(span.start, stops[0]), list(table.above))]
     for k, gap in enumerate(gaps):
         following = Block(range(gap.stop, stops[k + 1]), lines_above(table, gap))
-        preceding = range(starts[k], gap.start)
+        preceding, between = range(starts[k], gap.start), table.mask[gap.start : gap.stop]
+        set_apart = " #" in between and blocks[-1].above and _heading(following, blocks[-1:])
         if (
-            "t" in table.mask[gap.start : gap.stop]
+            "t" in between
+            or set_apart
             or _headed_alike(blocks[-1].above, following.above)
             or (node is not None and _starts_again(table, preceding, following, node, mark))
         ):

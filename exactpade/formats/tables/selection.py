@@ -1,16 +1,17 @@
 """From a source and the options to the cells that will be read, and the line that says so."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ...core.errors import InputError
-from ...core.tabular.arrangement import Request, arrange, channel_names
+from ...core.tabular.arrangement import arrange, channel_names
 from ...core.tabular.doubts import refuse_doubts
 from ...core.tabular.frames import Frame
 from ...core.tabular.outline import Arrangement, Outline
-from ..columns import Column, Layout
+from ...core.tabular.request import Request, error_bar_columns
+from ..columns import Layout
 from ..pade2_input import RunHeader, is_run, split_run
 from ..text import Text
 from .arrays import FrameSheet
@@ -27,17 +28,6 @@ _MAX_LABEL_COLUMNS = 8
 
 
 @dataclass(frozen=True)
-class Needs:
-    """What a command wants beside the node and one value."""
-
-    max_rows: int | None = None
-    several: bool = False
-    sweep: bool = False
-    others: Mapping[str, Sequence[Column]] = field(default_factory=dict)
-    """More columns, by their use."""
-
-
-@dataclass(frozen=True)
 class Selection:
     """The cells, and what they mean."""
 
@@ -46,7 +36,6 @@ class Selection:
     window: Window
     reading: str
     notes: tuple[str, ...] = ()
-    others: Mapping[str, Sequence[int]] = field(default_factory=dict)
     names: tuple[str, ...] = ()
     shape: tuple[int, ...] = ()
     run: RunHeader | None = None
@@ -54,7 +43,7 @@ class Selection:
     """Roughly where the nodes lie, for the message that a range holds none."""
 
 
-def select(source: Any, layout: Layout, needs: Needs) -> Selection:
+def select(source: Any, layout: Layout, needs: Request) -> Selection:
     """Read any kind of source, up to the conversion of its numbers."""
     opened = open_source(source, None if layout.sheet is None else str(layout.sheet))
     if isinstance(opened, Text):
@@ -71,7 +60,7 @@ def select(source: Any, layout: Layout, needs: Needs) -> Selection:
             )
 
     def node_of(outline: Outline) -> int | None:
-        return None if needs.sweep else _arranged(outline, layout, needs)[1].node[0]
+        return None if needs.sweep else arrange(outline, layout.added_to(needs)).node[0]
 
     return _select(open_sheet(opened, layout, needs, node_of), layout, needs)
 
@@ -79,7 +68,7 @@ def select(source: Any, layout: Layout, needs: Needs) -> Selection:
 def open_sheet(
     opened: Text | Worksheet | Frame,
     layout: Layout,
-    needs: Needs,
+    needs: Request,
     node_of: Callable[[Outline], int | None],
     *,
     single_column: bool = False,
@@ -137,66 +126,16 @@ def _table(lines: Lines, layout: Layout, *, single_column: bool) -> Table:
                 break
         else:
             outline = TextSheet(table, layout.decimal).outline if wanted else None
-            columns = resolved(outline, wanted) if outline else []
+            columns = list(map(outline.find, wanted)) if outline else []
             return find_table(lines, columns) if max(columns, default=-1) >= table.width else table
     assert failure is not None
     raise failure
 
 
-def resolved(outline: Outline, columns: Sequence[Column]) -> list[int]:
-    """Turn names into indices."""
-    return [item if isinstance(item, int) else outline.find(item) for item in columns]
-
-
-def checked_columns(outline: Outline, columns: Sequence[Column]) -> list[int]:
-    """Return the indices of columns that exist and hold numbers."""
-    found = resolved(outline, columns)
-    for column in found:
-        if column not in outline.preview:
-            raise outline.error(
-                f"{outline.label(column)} holds no numbers; "
-                f"those that do are {outline.labels(outline.preview)}"
-            )
-    return found
-
-
-def _arranged(
-    outline: Outline, layout: Layout, needs: Needs
-) -> tuple[Request, Arrangement, dict[str, list[int]]]:
-    columns = checked_columns(outline, layout.wanted())
-    if len(set(columns)) < len(columns):
-        raise InputError("--columns names the same column twice")
-    others = {}
-    for use, wanted in needs.others.items():
-        try:
-            others[use] = checked_columns(outline, wanted)
-        except InputError as error:
-            raise InputError(f"{error} (the {use} was taken to name a column)") from None
-    reserved = frozenset(k for group in others.values() for k in group)
-    request = Request(
-        columns or None, layout.values, layout.angle, layout.element_indices(), reserved,
-        needs.sweep, needs.several,
-    )  # fmt: skip
-    if needs.sweep and others.get("constant") == [min(outline.preview)]:
-        # What is constant within a slice may be the parameter itself.
-        try:
-            shared = replace(request, reserved=reserved - {min(outline.preview)})
-            return shared, arrange(outline, shared), others
-        except InputError:
-            pass
-    found = arrange(outline, request)
-    for use, group in others.items():
-        if use != "constant" and (both := set(group) & set(found.columns)):
-            raise outline.error(f"{outline.labels(both)} cannot be both data and the {use}")
-    return request, found, others
-
-
-def _select(sheet: Sheet, layout: Layout, needs: Needs, *, certain: bool = False) -> Selection:
-    outline, window = sheet.outline, Window(*layout.ends(), needs.max_rows)
-    request, found, others = _arranged(outline, layout, needs)
-    uses = [(use, k) for use, group in others.items() for k in group]
-    columns = list(dict.fromkeys([*found.columns, *(k for _, k in uses)]))
-    rows = sheet.rows(columns, window, found.node[0], found.parameter)
+def _select(sheet: Sheet, layout: Layout, needs: Request, *, certain: bool = False) -> Selection:
+    outline, request = sheet.outline, layout.added_to(needs)
+    found, window = arrange(outline, request), Window(*layout.ends(), needs.max_rows)
+    rows = sheet.rows(found.all_columns, window, found.node[0], found.parameter)
     nodes = outline.reals(found.node[0])
     if not certain:
         refuse_doubts(outline, request, found)
@@ -204,16 +143,15 @@ def _select(sheet: Sheet, layout: Layout, needs: Needs, *, certain: bool = False
         rows,
         found,
         window,
-        "; ".join([found.describe(outline, uses), *sheet.remarks]),
+        "; ".join([found.describe(outline), *sheet.remarks]),
         (*(r for r in sheet.remarks if re.match("line [0-9]", r)), *rounding_notes(found.form)),
-        others,
         channel_names(outline, found),
         (len(found.channels),) if found.channels[1:] else (),
         extent=f"; they run from about {min(nodes):g} to {max(nodes):g}" if nodes else "",
     )
 
 
-def select_run(text: Text, layout: Layout, needs: Needs) -> Selection:
+def select_run(text: Text, layout: Layout, needs: Request) -> Selection:
     """Read rows jstart to jfin of a PADE_II input file; by default its first three columns."""
     lines = Lines(text)
     header, places = split_run(lines)
@@ -232,7 +170,7 @@ def select_run(text: Text, layout: Layout, needs: Needs) -> Selection:
     return replace(found, notes=(note, *found.notes), run=header)
 
 
-def _in_format_of(touchstone: Touchstone, layout: Layout, needs: Needs) -> Layout:
+def _in_format_of(touchstone: Touchstone, layout: Layout, needs: Request) -> Layout:
     """Fill in what the option line states, and refuse options that contradict it."""
     name, written = touchstone.text.name, touchstone.options.format
     if needs.sweep:
@@ -248,11 +186,11 @@ def _in_format_of(touchstone: Touchstone, layout: Layout, needs: Needs) -> Layou
     return replace(layout, values=form, angle=angle)
 
 
-def _select_touchstone(touchstone: Touchstone, layout: Layout, needs: Needs) -> Selection:
+def _select_touchstone(touchstone: Touchstone, layout: Layout, needs: Request) -> Selection:
     touchstone.check()
     name, ports, options = touchstone.text.name, touchstone.ports, touchstone.options
-    if needs.others or layout.block is not None:
-        use = next(iter(needs.others), None)
+    use = next((u.replace("_", " ") for u, bar in needs.bars.items() if error_bar_columns(bar)), "")
+    if use or layout.block is not None:
         cause = f"no column for the {use}; give a number" if use else "no blocks; see --element"
         raise InputError(f"{name}: a Touchstone file has {cause}")
     element = layout.element_indices()
@@ -286,15 +224,5 @@ def _select_touchstone(touchstone: Touchstone, layout: Layout, needs: Needs) -> 
     ]
     reading = "; ".join(said + [f"left out: {' and '.join(left)}"] * bool(left))
     shape = (ports, ports) if names[1:] else ()
-    return Selection(
-        rows,
-        found,
-        window,
-        reading,
-        rounding_notes(found.form),
-        {},
-        names,
-        shape,
-        None,
-        f"; they are in {options.unit}",
-    )
+    notes, extent = rounding_notes(found.form), f"; they are in {options.unit}"
+    return Selection(rows, found, window, reading, notes, names, shape, extent=extent)

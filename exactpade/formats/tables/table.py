@@ -12,6 +12,7 @@ from ...core.numerals import excerpt
 from ...core.tabular.outline import preview_rows
 from ..text import Text
 from .cells import Kind
+from .decimal_mark import rough_cell
 from .lines import BLANK, COMMENT, Lines, Row, Shape
 
 _DATA = re.compile("d")
@@ -139,39 +140,45 @@ def _mark(row: Row, shape: Shape) -> str:
 def _numbers_columns(row: Row, table: Table) -> bool:
     """Recognise 0,1,2 or 1,2,3: the header of a DataFrame whose columns have no names."""
     cells = row.cells[row.cells[0] == "" :]
-    counting = any(cells == [str(k + origin) for k in range(len(cells))] for origin in (0, 1))
-    return counting and (
-        len(row.cells) == table.width or (cells[0] == "0" and len(cells) == table.width - 1)
+    origin = int(cells[0]) if re.fullmatch("[0-9]{1,2}", cells[0]) else 0
+    return cells == [str(origin + k) for k in range(len(cells))] and (
+        len(row.cells) == table.width or (not origin and len(cells) == table.width - 1)
     )
 
 
+def _passes_for_sample(header: Row, rest: Table) -> bool:
+    """Say whether a row of consecutive integers suits the rows after it. Warn if in doubt."""
+    rows = [row.cells[: rest.width] for row in rest.sample(leading=True)]
+    values = [cell for row in rows for cell in row[1:]]
+    if 2 * sum(bool(re.fullmatch(r"[+-]?[0-9/]+", cell)) for cell in values) > len(values):
+        return True
+    short = 2 * sum(len(re.sub("[^0-9]", "", cell)) < 5 for cell in values) > len(values)
+    counts_on = all(row[0] == str(int(header.cells[0]) + k) for k, row in enumerate(rows[:3], 1))
+    columns = (map(rough_cell, cells) for cells in zip(header.cells, *rows[:3], strict=False))
+    smooth = len(rows) > 2 and all(
+        abs(a - (3 * b - 3 * c + d)) <= 0.6 * abs(a - b) for a, b, c, d in columns
+    )
+    before = header.number - 2
+    if before >= 0 and rest.mask[before] == "t" and len(rest.lines.row(before).cells) == rest.width:
+        return counts_on or short or smooth
+    if doubtful := smooth or (counts_on and short):
+        warnings.warn(
+            f"{rest.lines.text.name}, line {header.number} was read as a sample; start it "
+            "with # if it numbers the columns, or write one of its numbers with a point",
+            ExactPadeWarning,
+            stacklevel=2,
+        )
+    return doubtful
+
+
 def _without_numbered_header(table: Table) -> Table:
-    """Drop a first row that only numbers the columns, unless the other rows look like it."""
+    """Drop a first row that only numbers the columns."""
     header = table.first
     if len(table) < 2 or table.width < 2 or not _numbers_columns(header, table):
         return table
     rest = replace(table, span=range(table.mask.find("d", header.number), table.span.stop))
-    if header.cells[0]:
-        rows = rest.sample(leading=True)
-        values = [cell for row in rows for cell in row.cells[1 : table.width]]
-        if 2 * sum(bool(re.fullmatch(r"[+-]?[0-9/]+", cell)) for cell in values) > len(values):
-            return table
-        named = any(
-            table.mask[place] == "t" and len(table.lines.row(place).cells) == table.width
-            for place in range(table.span.start)[-1:]
-        )
-        nodes = [row.cells[0] for row in rows[:3]]
-        continues = nodes == [str(int(header.cells[0]) + k + 1) for k in range(len(nodes))]
-        typed = 2 * sum(len(re.sub("[^0-9]", "", cell)) < 5 for cell in values) > len(values)
-        if (named and (continues or typed)) or (continues and typed):
-            if not named:
-                warnings.warn(
-                    f"{table.lines.text.name}, line {header.number} was read as a sample; start it "
-                    "with # if it numbers the columns, or write one of its numbers with a point",
-                    ExactPadeWarning,
-                    stacklevel=2,
-                )
-            return table
+    if header.cells[0] and _passes_for_sample(header, rest):
+        return table
     remark = (
         f"line {header.number} only numbers the columns, and was taken as the header"
         + " (if it is a sample, write one of its numbers with a point)" * bool(header.cells[0])
