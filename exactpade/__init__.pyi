@@ -16,6 +16,7 @@ from .surface import Pole as Pole
 from .workflows.certify import certify as certify
 from .workflows.check import check as check
 from .workflows.cross_section import cross_section as cross_section
+from .workflows.cross_section import lifetimes as lifetimes
 from .workflows.enclose import enclose as enclose
 from .workflows.fit import fit as fit
 from .workflows.load import load as load

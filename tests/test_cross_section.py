@@ -22,11 +22,17 @@ from helpers import (
 )
 from scipy.special import eval_legendre
 
-import exactpade
-from exactpade import ExactPadeWarning, InputError, cross_section, reconstruct
+from exactpade import (
+    ExactPadeWarning,
+    InputError,
+    cross_section,
+    lifetimes,
+    load,
+    reconstruct,
+    verify,
+)
 from exactpade.models import BreitWigner, HardSphereJ, TwoChannel
 from exactpade.surface import Approximant
-from exactpade.workflows.cross_section import lifetimes
 
 # The hard sphere at k = 1, by mpmath from its Bessel functions.
 TOTAL, SHARE = 2544.94606468157, -25.5794371308907
@@ -277,14 +283,11 @@ def test_degenerate_data():
     c, text = messages(reconstruct(range(5), [1] * 5))
     assert (c.total.rad, c.total.real, c.amplitude(1).rad, text) == (0, 0, 0, "")
     with quietly():
-        outvoted = reconstruct(range(7), [-1, -1, -1, 1, 1, -1, 1], parity=True, phase=None)
-        lone = reconstruct(range(7), [1j, 1, 1, 1, 1, 1, 1], phase=None)
-    c, text = messages(lone)
-    assert (c.total.real, "misses 1 of the samples" in text) == (0, True)
-    values = outvoted(range(7)) * (-1.0) ** np.arange(7)
-    expected = math.pi * (2 * np.arange(7) + 1) @ abs(values - 1) ** 2
-    assert outvoted.unattainable
-    assert messages(outvoted)[0].total.real == pytest.approx(expected)
+        s_wave = reconstruct(range(7), [1j, 1, 1, 1, 1, 1, 1], phase=None)
+    c, text = messages(s_wave)
+    assert c.total.real == pytest.approx(2 * math.pi)
+    assert "misses 1 of the samples" in text
+    assert verify(c.with_angles([0, 90, 180], degrees=True))
     assert messages(reconstruct([0], [-1]))[0].total.real == pytest.approx(4 * math.pi)
 
 
@@ -297,7 +300,7 @@ def test_results_are_immutable_and_survive_pickling_reordering_and_saving():
     for record, name in ((c, "total"), (c.resonances[0], "contribution"), (c.angles[0], "theta")):
         with pytest.raises(dataclasses.FrozenInstanceError):
             setattr(record, name, 0)
-    loaded = cross_section(exactpade.load(paper_result().to_json()), k=1)
+    loaded = cross_section(load(paper_result().to_json()), k=1)
     assert loaded.resonances[0].contribution == c.resonances[0].contribution
     samples = paper_result().samples
     backwards = reconstruct(samples.nodes[::-1], samples.values[::-1])
@@ -318,6 +321,7 @@ class Series(Approximant):
         (lambda c: cross_section(paper_result().samples, k=1), "not Samples"),
         (lambda c: cross_section(Series(), k=1), "not made from samples"),
         (lambda c: cross_section(reconstruct([0, 0.5], [1, 2]), k=1), "0.5 is not one of them"),
+        (lambda c: cross_section(reconstruct([1.5, 0.5], [1, 2]), k=1), "if these are J . 1/2"),
         (lambda c: cross_section(reconstruct([0, -1], [1, 2]), k=1), "-1 is not one of them"),
         (lambda c: cross_section(reconstruct([0, 2], [1, 2]), k=1), "J = 1 is missing"),
         (lambda c: cross_section(reconstruct([1, 2], [1, 2]), k=1), "J = 0 is missing"),
@@ -392,7 +396,7 @@ def test_the_command_for_data_in_energy(tmp_path):
         ((TEST1, "--k", 1, "--theta-deg", "0:90:1e-9"), "limit of 10000"),
         ((TEST1, "--k", 1, "--theta-deg", 1, "--theta-rad", 1), "not both"),
         ((TEST1, "--k", 1, "--range", "3:"), "J = 0 is missing"),
-        ((TEST2, "--k", 1), "use --energy"),
+        ((TEST2, "--k", 1), "use cross-section --energy"),
     ],
 )
 def test_the_command_refuses(arguments, message):

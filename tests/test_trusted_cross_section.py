@@ -7,10 +7,13 @@ import pytest
 from flint import acb, arb, fmpq
 
 from exactpade.core.balls import working_precision
-from exactpade.core.problem import Phase
+from exactpade.core.disc import Disc
+from exactpade.core.gaussian import Gaussian
+from exactpade.core.problem import NO_PHASE, Phase
+from exactpade.core.scattering import Angle
+from exactpade.core.solution import Zero
 from exactpade.trusted import cross_section as bounds
-from exactpade.trusted.continuation import ProductForm, turned
-from exactpade.trusted.cross_section import Angle
+from exactpade.trusted.continuation import Element, ProductForm
 
 K = fmpq(3, 2)
 
@@ -121,7 +124,7 @@ def test_a_poles_terms_hold_every_point_of_each_ball(wide):
             1j * mpmath.pi * lam * rho * legendre_p(p, mpmath.mpf(2)) / 1.5 / mpmath.sinpi(p)
         )
     pole, residue = balls["pole"], balls["residue"]
-    found = bounds.mulholland(pole, residue, lambda z: turned(form(z), z, -1), K)
+    found = bounds.mulholland(pole, residue, Element(form, False, -1), K)
     assert_holds(found, shares, within=30)
     assert_holds(bounds.watson(pole, residue, K, Angle(fmpq(2), False)), terms, within=30)
 
@@ -138,3 +141,21 @@ def test_singular_cases_are_not_finite():
     assert not bounds.mulholland_weight(box(3 + 0j, 1e-9), K).is_finite()
     assert not bounds.watson(box(3 + 0j, 1e-9), acb(1), K, Angle(fmpq(1), False)).is_finite()
     assert not bounds.legendre(Angle(fmpq(180), True), 3, second_kind=True)[2].is_finite()
+
+
+def test_discs_become_balls_that_hold_them():
+    wide = Disc(Gaussian(fmpq(1, 3)), fmpq(1, 1024))
+    rim = [mpmath.mpf(1) / 3 + turn / mpmath.mpf(1025) for turn in (1, -1, 1j, -1j)]
+    inexact, exact = bounds.partial_waves([wide, Disc(Gaussian(fmpq(1, 3)), fmpq(0))], True)
+    assert_holds(inexact, [x - 1 for x in rim], within=1.5)
+    assert_holds(exact, [mpmath.mpf(-2) / 3], within=0)
+    one = Disc(Gaussian(fmpq(1)), fmpq(0))
+    for poles, zeros, constant, value in (
+        ([Zero(wide, 2)], [], one, lambda x: (2 - x) ** -2),
+        ([], [Zero(wide, 3)], one, lambda x: (2 - x) ** 3),
+        ([], [], wide, lambda x: x),
+    ):
+        found = ProductForm.of(NO_PHASE, poles, zeros, constant)(acb(2))
+        assert_holds(found, list(map(value, rim)), within=2)
+    turned = Element(lambda z: acb(1), False, 1)(box(0.25 + 0.5j, 2.0**-10))
+    assert_holds(turned, list(map(mpmath.expjpi, corners(0.25 + 0.5j, 2.0**-10))), within=3)

@@ -8,6 +8,7 @@ from typer import Option
 from ..core.coercion import exact_real
 from ..core.errors import InputError, LimitError
 from ..core.numerals import excerpt
+from ..core.scattering import momenta
 from . import options as opt
 from .output import Output
 from .reading import File, NoiseLevel, Reading
@@ -41,6 +42,7 @@ def cross_section(
     ] = None,
     arithmetic: opt.Arithmetic = "ball",
     digits: opt.Digits = 15,
+    degrees: opt.Degrees = None,
     phasing: opt.Phasing,
     noise_level: NoiseLevel = None,
     as_json: opt.Json = False,
@@ -56,7 +58,6 @@ def cross_section(
     from ..workflows import cross_section as workflow
     from ..workflows.cross_section.angles import angle_of
     from ..workflows.cross_section.rounding import positive
-    from ..workflows.cross_section.source import momenta
     from .cross_section_report import show_cross_section, show_lifetimes
 
     output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot)
@@ -67,11 +68,11 @@ def cross_section(
     if theta_deg is not None and theta_rad is not None:
         raise InputError("give --theta-deg or --theta-rad, not both")
     scale = positive("1" if hbar is None else hbar, "--hbar") if energy else positive(k, "--k")
-    degrees = theta_rad is None
-    option, text = ("--theta-deg", theta_deg) if degrees else ("--theta-rad", theta_rad)
+    in_degrees = theta_rad is None
+    option, text = ("--theta-deg", theta_deg) if in_degrees else ("--theta-rad", theta_rad)
     angles = [] if text is None else _angles(text, option)
     for theta in angles:
-        angle_of(theta, degrees, option, "use --theta-deg")
+        angle_of(theta, in_degrees, option, "use --theta-deg")
     with working():
         samples = reading.samples(file, max_points, noise_level=noise_level)
         if not energy:
@@ -80,6 +81,7 @@ def cross_section(
             samples,
             arithmetic=arithmetic,
             digits=digits,
+            degrees=degrees,
             max_points=max_points,
             max_digits=max_digits,
             max_bits=max_bits,
@@ -90,7 +92,7 @@ def cross_section(
         output.give(levels, lambda: show_lifetimes(result, levels), "cross_section.draw_lifetimes")
         return
     found = workflow.cross_section(result, k=scale, elastic=elastic)
-    found = found.with_angles(angles, degrees=degrees)
+    found = found.with_angles(angles, degrees=in_degrees)
     output.give(
         found, lambda: show_cross_section(result, found), "cross_section.draw_cross_section"
     )

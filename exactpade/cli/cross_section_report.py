@@ -1,6 +1,6 @@
 """The printed form of cross sections and of lifetimes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from ..core.disc import Disc
@@ -11,8 +11,11 @@ from ..workflows.cross_section.rounding import Rounding
 from .output import show_input
 from .terminal import paragraph, say, table
 
-# Two labels, a disc or a remark in its place, its uncertainty, and whether it is real.
-Line = tuple[str, str, Disc | str, float | None, bool]
+Rounder = Callable[[Disc, float, int], str]
+# Two labels, a disc or a remark in its place, its uncertainty, and how to round it.
+Line = tuple[str, str, Disc | str, float | None, Rounder]
+# A sum that has not converged is very uncertain, but its value is of use all the same.
+_SUM_SHARE = 1e-4
 
 
 def real_text(disc: Disc, uncertainty: float, digits: int) -> str:
@@ -20,20 +23,33 @@ def real_text(disc: Disc, uncertainty: float, digits: int) -> str:
     return trusted(disc, uncertainty, digits).split(" ")[0]
 
 
+def _sum_text(disc: Disc, uncertainty: float, digits: int) -> str:
+    return trusted(disc, min(uncertainty, _SUM_SHARE * abs(disc)), digits)
+
+
+def real_sum_text(disc: Disc, uncertainty: float, digits: int) -> str:
+    """Round a real sum over J to its uncertainty, but keep four digits or more."""
+    return _sum_text(disc, uncertainty, digits).split(" ")[0]
+
+
 def show_cross_section(result: Any, found: CrossSection) -> None:
     """Print the total and its parts, and then each angle."""
     kind = "elastic, T = S - 1" if found.elastic else "inelastic, T = S"
     say(f"J = 0 to {len(found.partial) - 1}, k = {exact_text(found.k)}, {kind}")
     show_input(result)
-    lines: list[Line] = [("total", "cross section", found.total, found.total_uncertainty, True)]
+    lines: list[Line] = [
+        ("total", "cross section", found.total, found.total_uncertainty, real_sum_text)
+    ]
     for number, r in enumerate(found.resonances, 1):
         lines += [
-            (f"pole {number}", "J", r.pole.position, r.pole.uncertainty, False),
-            ("", "residue of S", r.residue, r.residue_uncertainty, False),
-            ("", "angular life (rad)", r.angular_life, r.angular_life_uncertainty, True),
-            ("", "contribution", r.contribution, r.contribution_uncertainty, True),
+            (f"pole {number}", "J", r.pole.position, r.pole.uncertainty, trusted),
+            ("", "residue of S", r.residue, r.residue_uncertainty, trusted),
+            ("", "angular life (rad)", r.angular_life, r.angular_life_uncertainty, real_text),
+            ("", "contribution", r.contribution, r.contribution_uncertainty, real_text),
         ]
-    lines.append(("remainder", "total - poles", found.remainder, found.remainder_uncertainty, True))
+    lines.append(
+        ("remainder", "total - poles", found.remainder, found.remainder_uncertainty, real_sum_text)
+    )
     _show(result, "", lines)
     if not found.resonances:
         say("No pole above the real axis is labelled true.")
@@ -44,13 +60,19 @@ def show_cross_section(result: Any, found: CrossSection) -> None:
 
 
 def _angle_lines(angle: AtAngle) -> Iterator[Line]:
-    yield exact_text(angle.theta), "|f|^2", angle.differential, angle.differential_uncertainty, True
-    yield "", "amplitude f", angle.amplitude, angle.amplitude_uncertainty, False
-    yield "", "nearside", angle.nearside or "diverges", angle.nearside_uncertainty, False
-    yield "", "farside", angle.farside or "diverges", angle.farside_uncertainty, False
+    yield (
+        exact_text(angle.theta),
+        "|f|^2",
+        angle.differential,
+        angle.differential_uncertainty,
+        real_sum_text,
+    )
+    yield "", "amplitude f", angle.amplitude, angle.amplitude_uncertainty, _sum_text
+    yield "", "nearside", angle.nearside or "diverges", angle.nearside_uncertainty, _sum_text
+    yield "", "farside", angle.farside or "diverges", angle.farside_uncertainty, _sum_text
     for number, term in enumerate(angle.terms, 1):
         blur = term.amplitude_uncertainty if term else None
-        yield "", f"pole {number}", term.amplitude if term else "diverges", blur, False
+        yield "", f"pole {number}", term.amplitude if term else "diverges", blur, trusted
 
 
 def show_lifetimes(result: Any, found: Lifetimes) -> None:
@@ -60,9 +82,9 @@ def show_lifetimes(result: Any, found: Lifetimes) -> None:
     lines: list[Line] = []
     for number, level in enumerate(found.resonances, 1):
         lines += [
-            (f"pole {number}", "position", level.energy, level.energy_uncertainty, True),
-            ("", "full width", level.width, level.width_uncertainty, True),
-            ("", "lifetime", level.lifetime or "no bound", level.lifetime_uncertainty, True),
+            (f"pole {number}", "position", level.energy, level.energy_uncertainty, real_text),
+            ("", "full width", level.width, level.width_uncertainty, real_text),
+            ("", "lifetime", level.lifetime or "no bound", level.lifetime_uncertainty, real_text),
         ]
     if not lines:
         say("\nNo pole is labelled true.")
@@ -74,11 +96,18 @@ def show_lifetimes(result: Any, found: Lifetimes) -> None:
 def _show(result: Any, heading: str, lines: Iterable[Line]) -> None:
     rounding = Rounding.of(result)
 
-    def row(group: str, name: str, value: Disc | str, blur: float | None, real: bool) -> list[str]:
+    def row(
+        group: str, name: str, value: Disc | str, blur: float | None, text: Rounder
+    ) -> list[str]:
         if isinstance(value, str):
             return [group, name, value]
-        text = (real_text if real else trusted)(value, blur or 0, rounding.digits)
-        return [group, name, text, rough(blur), radius_text(value)]
+        return [
+            group,
+            name,
+            text(value, blur or 0, rounding.digits),
+            rough(blur),
+            radius_text(value),
+        ]
 
     say("")
     headings = [heading, "", "value", "uncertainty\n(estimate)", "radius\n(proved)"]
@@ -89,7 +118,7 @@ def _show_legend(result: Any, caution: str) -> None:
     say("")
     paragraph(
         "Which poles are true, and each uncertainty, are estimates; values are rounded to the "
-        "uncertainty. "
+        "uncertainty, and sums to four digits or more. "
         + (
             "A radius bounds the approximant's own value about the full centre that --json gives. "
             if Rounding.of(result).proved

@@ -12,8 +12,8 @@ from typer import Argument, Option
 from ..core.errors import InputError
 from . import options as opt
 from .cross_section import Elastic
-from .output import Output, show_reading
-from .reading import Reading
+from .output import Output
+from .reading import NoiseLevel, Reading
 from .terminal import progress_bar, say
 
 
@@ -32,7 +32,9 @@ def sweep(
     ] = None,
     arithmetic: opt.Arithmetic = "ball",
     digits: opt.Digits = 15,
+    degrees: opt.Degrees = None,
     phasing: opt.Phasing,
+    noise_level: NoiseLevel = None,
     k_from: Annotated[
         str | None,
         Option(metavar="parameter|COLUMN", help="Give cross sections too, with k from here."),
@@ -59,6 +61,8 @@ def sweep(
             slices,
             arithmetic=arithmetic,
             digits=digits,
+            degrees=degrees,
+            noise_level=noise_level,
             cross_sections=k_from is not None,
             elastic=elastic,
             max_points=max_points,
@@ -71,7 +75,6 @@ def sweep(
         )
 
     def show() -> None:
-        show_reading(next(found.samples.reading for found in slices if found.samples))
         show_sweep(result, digits, everything=everything)
 
     output.give(result, show, f"{'files' if k_from is None else 'cross_section'}.draw_sweep")

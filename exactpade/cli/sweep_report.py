@@ -5,7 +5,8 @@ from typing import TypeVar
 
 from ..formats.readable import exact_text, radius_text, rough, trusted
 from ..workflows.sweep.trajectories import Point, Sweep
-from .cross_section_report import real_text
+from .cross_section_report import real_sum_text, real_text
+from .output import show_reading
 from .terminal import paragraph, say, table
 
 # Rows shown of a long trajectory.
@@ -19,6 +20,7 @@ def show_sweep(sweep: Sweep, digits: int, *, everything: bool) -> None:
         f"{len(sweep.parameters)} slices ({len(sweep.failures)} failed, {sweep.reused} reused), "
         f"{len(sweep.trajectories)} trajectories"
     )
+    show_reading(sweep.reading)
     if sweep.cross_sections:
         _show_totals(sweep, digits, everything)
     for number, trajectory in enumerate(sweep.trajectories, 1):
@@ -43,6 +45,12 @@ def show_sweep(sweep: Sweep, digits: int, *, everything: bool) -> None:
         if any(point.ambiguous for point in shown):
             headings.append("link")
         table(headings, rows)
+    if sweep.cross_sections:
+        say("")
+        paragraph(
+            "Labels, links and uncertainties are estimates. That a trajectory explains a feature "
+            "is not proved."
+        )
     for failure in sweep.failures:
         paragraph(f"failed at {exact_text(failure.parameter)}: {failure.message}")
 
@@ -65,9 +73,9 @@ def _show_totals(sweep: Sweep, digits: int, everything: bool) -> None:
         [
             exact_text(found.parameter),
             exact_text(found.k),
-            real_text(found.total, found.total_uncertainty, min(digits, 12)),
+            real_sum_text(found.total, found.total_uncertainty, min(digits, 12)),
             rough(found.total_uncertainty),
-            real_text(found.remainder, found.remainder_uncertainty, min(digits, 12)),
+            real_sum_text(found.remainder, found.remainder_uncertainty, min(digits, 12)),
             rough(found.remainder_uncertainty),
         ]
         for found in shown

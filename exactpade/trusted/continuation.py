@@ -1,11 +1,15 @@
 """An approximant's values on a ball, from its discs alone. Proof: proofs/10-cross-sections.md."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from flint import acb
 
 from ..core.balls import product
+from ..core.disc import Disc
 from ..core.problem import Phase
 
 
@@ -18,12 +22,35 @@ class ProductForm:
     zeros: Sequence[acb]
     constant: acb
 
+    @classmethod
+    def of(
+        cls, phase: Phase, poles: Iterable[Any], zeros: Iterable[Any], constant: Disc
+    ) -> ProductForm:
+        """Take all the roots, each with its `position` and `multiplicity`."""
+        bottom, top = (
+            [root.position.to_acb() for root in side for _ in range(root.multiplicity)]
+            for side in (poles, zeros)
+        )
+        return cls(phase, bottom, top, constant.to_acb())
+
     def __call__(self, point: acb) -> acb:
         """Enclose the function on a ball."""
         top, bottom = (product([point - x for x in side]) for side in (self.zeros, self.poles))
         return self.constant * self.phase.factor(point) * top / bottom
 
 
-def turned(value: acb, point: acb, half_turns: int) -> acb:
-    """Enclose value·exp(iπ·half_turns·z): a value or residue at z, its parity change undone."""
-    return value * (half_turns * point).exp_pi_i() if half_turns else value
+@dataclass(frozen=True)
+class Element:
+    """T(J) = R(J)·exp(iπ·half_turns·J) − 1, or the same without the 1 if it is not elastic."""
+
+    function: Callable[[acb], acb]
+    elastic: bool
+    half_turns: int
+
+    def __call__(self, point: acb) -> acb:
+        """Enclose T on a ball."""
+        return self.unturned(self.function(point), point) - int(self.elastic)
+
+    def unturned(self, value: acb, point: acb) -> acb:
+        """Enclose a value or a simple pole's residue of S, given that of R at the same point."""
+        return value * (self.half_turns * point).exp_pi_i() if self.half_turns else value

@@ -5,33 +5,16 @@ the result is not finite.
 """
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 from flint import acb, arb, ctx, fmpq
 
 from ..core.balls import widen
 from ..core.disc import Disc, centre_ball
 from ..core.errors import NotProvedError
+from ..core.scattering import Angle
 from .precision import escalate
 
 _I, _HALF = acb(0, 1), fmpq(1, 2)
-
-
-class Angle(NamedTuple):
-    """An exact scattering angle θ in [0, π]."""
-
-    size: fmpq
-    in_degrees: bool
-
-    def radians(self) -> arb:
-        """Enclose θ."""
-        return arb.pi() * self.size / 180 if self.in_degrees else arb(self.size)
-
-    def half(self) -> tuple[arb, arb]:
-        """Enclose sin(θ/2) and cos(θ/2)."""
-        if self.in_degrees:
-            return arb.sin_cos_pi_fmpq(self.size / 360)
-        return arb(self.size / 2).sin_cos()
 
 
 def partial_waves(values: Sequence[Disc], elastic: bool) -> list[acb]:
@@ -69,6 +52,16 @@ def sides(regular: acb, irregular: acb) -> tuple[acb, acb]:
     """Enclose the nearside and farside amplitudes, given the sums with P_J and with Q_J."""
     difference = _I * irregular / arb.pi()
     return regular / 2 + difference, regular / 2 - difference
+
+
+def amplitudes(waves: Sequence[acb], k: fmpq, angle: Angle, *, sided: bool) -> dict[str, acb | arb]:
+    """Enclose f(θ) and |f(θ)|² and, if `sided`, the two sides of f."""
+    whole = partial_wave_sum(waves, k, legendre(angle, len(waves)))
+    found: dict[str, acb | arb] = {"differential": squared_modulus(whole), "amplitude": whole}
+    if sided:
+        irregular = partial_wave_sum(waves, k, legendre(angle, len(waves), second_kind=True))
+        found["nearside"], found["farside"] = sides(whole, irregular)
+    return found
 
 
 def mulholland_weight(pole: acb, k: fmpq) -> acb:

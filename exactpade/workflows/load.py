@@ -1,6 +1,7 @@
 """Opening a saved result."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ..arithmetic import interpolant
@@ -14,6 +15,7 @@ from ..formats.results.fields import Field
 from ..rational import Estimates
 from ..result import Reconstruction
 from .certify import GivenFunction, with_reported
+from .cross_section.saved import open_cross_section, open_lifetimes
 from .enclose import open_true_pole
 from .fit import open_fit
 from .pade import SeriesApproximant
@@ -28,6 +30,8 @@ def load(source: Any, *, max_points: int | None = None, max_digits: int | None =
     openers: dict[str, Callable[..., Any]] = {
         "enclosure": open_enclosure,
         "fit": open_fit,
+        "cross-section": partial(_open_derived, open_cross_section),
+        "lifetimes": partial(_open_derived, open_lifetimes),
         "true-pole": open_true_pole,
     }
     try:
@@ -35,6 +39,13 @@ def load(source: Any, *, max_points: int | None = None, max_digits: int | None =
     except (InputError, NotProvedError) as error:
         kind = type(error) if isinstance(error, InputError) else InputError
         raise kind(f"{name}: {error}") from None
+
+
+def _open_derived(opener: Callable[[Field, Any], Any], document: Field, *limits: int | None) -> Any:
+    """Open a result that follows from the approximant in its file."""
+    inner = document["approximant"]
+    open_inner = inner["statement"].choice({"enclosure": open_enclosure})
+    return opener(document, open_inner(inner, *limits))
 
 
 def open_enclosure(

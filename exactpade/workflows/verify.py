@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..core.errors import InputError, NotProvedError
+from ..formats.results.cross_section import read_cross_section, read_lifetimes
 from ..formats.results.document import Contradiction, open_document
 from ..formats.results.enclosure import read_enclosure
 from ..formats.results.fit import read_fit
 from ..formats.results.true_pole import read_true_pole
 from ..trusted.checker import check_enclosures
+from ..trusted.cross_section_checker import check_cross_section, check_lifetimes
 from ..trusted.findings import Finding, Verdict
 from ..trusted.fit_checker import check_fit
 from ..trusted.true_pole_checker import check_true_pole
@@ -18,6 +20,8 @@ from ..trusted.true_pole_checker import check_true_pole
 _STATEMENTS: dict[str, tuple[Callable[..., Any], Callable[[Any], list[Finding]]]] = {
     "enclosure": (read_enclosure, check_enclosures),
     "fit": (read_fit, check_fit),
+    "cross-section": (read_cross_section, check_cross_section),
+    "lifetimes": (read_lifetimes, check_lifetimes),
     "true-pole": (read_true_pole, check_true_pole),
 }
 

@@ -107,6 +107,11 @@ def _parse(text: str) -> Field:
         document = Field(json.loads(text, object_pairs_hook=members))
     except (ValueError, RecursionError) as error:
         raise InputError(f"not valid JSON: {error}") from None
+    if document["format"].value == "exactpade-sweep/1":
+        raise InputError(
+            "this is the report of a sweep, which holds no certificate. With --out DIR or out=, "
+            "a sweep saves each slice as a result that can be verified and loaded"
+        )
     if document["format"].value not in FORMATS:
         found = excerpt(str(document["format"].value))
         raise document["format"].fail(f"this version reads {' and '.join(FORMATS)}, not {found}")

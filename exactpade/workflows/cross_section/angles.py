@@ -4,15 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from flint import arb
 
-from ...core.balls import working_precision
 from ...core.coercion import exact_real, is_scalar
 from ...core.disc import Disc
 from ...core.errors import InputError
 from ...core.gaussian import Gaussian
 from ...core.numerals import brief
-from ...trusted.cross_section import Angle
+from ...core.scattering import Angle
 
 
 def angle_of(
@@ -20,18 +18,11 @@ def angle_of(
 ) -> Angle:
     """Return an exact angle from 0 to π."""
     size = exact_real(theta, name)
-    with working_precision(2 * size.height_bits() + 64):
-        inside = size >= 0 and (size <= 180 if degrees else arb(size) < arb.pi())
-    if not inside:
+    if not (angle := Angle(size, bool(degrees))).is_in_range():
         limit = "180 degrees" if degrees else "pi radians"
         hint = f"; for degrees, {remedy}" if not degrees and 4 <= size <= 180 else ""
         raise InputError(f"{name} must be from 0 to {limit}, not {brief(Gaussian(size))}{hint}")
-    return Angle(size, bool(degrees))
-
-
-def is_on_axis(angle: Angle) -> bool:
-    """Say whether θ is 0 or π, where there is no near or far side."""
-    return not angle.size or (angle.in_degrees and angle.size == 180)
+    return angle
 
 
 def over_angles(

@@ -14,7 +14,7 @@ from ...core.errors import ExactPadeWarning, InputError
 from ...core.gaussian import to_fraction
 from ...surface import Pole
 from ...trusted import cross_section as bounds
-from ...trusted.continuation import turned
+from ...trusted.continuation import Element
 from .report import CrossSection
 from .resonance import Resonance, slope_at
 from .rounding import positive, size, spread
@@ -63,8 +63,8 @@ def explain(result: Any, k: fmpq, elastic: bool) -> CrossSection:
         sizes = list(map(size, waves))
         missing, missing_squares = partial_waves.missing_terms(sizes, source.noise)
         half_turns, doubts = _branch(source, sizes if elastic else None)
-        element = _Element(source, k, elastic, half_turns)
-        outcomes = [element.resonance(pole) for pole in true_poles]
+        terms = _Terms(source, Element(source.function, elastic, half_turns), k)
+        outcomes = [terms.resonance(pole) for pole in true_poles]
         resonances = tuple(outcome for outcome in outcomes if isinstance(outcome, Resonance))
         partial = bounds.partial_cross_sections(waves, k)
         total = sum(partial, arb(0))
@@ -88,6 +88,8 @@ def explain(result: Any, k: fmpq, elastic: bool) -> CrossSection:
             remainder_uncertainty=total_blur + sum(r.contribution_uncertainty for r in resonances),
             partial=tuple(map(rounding, partial)),
             warnings=messages,
+            half_turns=half_turns,
+            approximant=result,
             _values=source.values,
             _noise=noise,
             _missing=missing,
@@ -96,29 +98,25 @@ def explain(result: Any, k: fmpq, elastic: bool) -> CrossSection:
 
 
 @dataclass(frozen=True)
-class _Element:
-    """T(J) = R(J)·exp(iπ·half_turns·J) − 1, or the same without the 1."""
+class _Terms:
+    """Works out the terms of an element's poles."""
 
     source: Source
+    element: Element
     k: fmpq
-    elastic: bool
-    half_turns: int
-
-    def __call__(self, point: acb) -> acb:
-        return turned(self.source.function(point), point, self.half_turns) - int(self.elastic)
 
     def resonance(self, pole: Pole) -> Resonance | str:
         """Return a pole's terms, or say why it has none."""
-        position, rounding = pole.position.to_acb(), self.source.rounding
-        residue = turned(pole.residue.to_acb(), position, self.half_turns)
-        contribution = bounds.mulholland(position, residue, self, self.k)
+        position, rounding, element = pole.position.to_acb(), self.source.rounding, self.element
+        residue = element.unturned(pole.residue.to_acb(), position)
+        contribution = bounds.mulholland(position, residue, element, self.k)
         if obstacle := _obstacle(pole, position, contribution):
             return f"the pole at J = {pole.position:.6g} {obstacle}; it stays in the remainder"
-        residue_blur = spread((turned(acb(1), position, self.half_turns), pole.residue_uncertainty))
-        residue_blur += spread((residue * self.half_turns * math.pi, pole.uncertainty))
+        residue_blur = spread((element.unturned(acb(1), position), pole.residue_uncertainty))
+        residue_blur += spread((residue * element.half_turns * math.pi, pole.uncertainty))
 
         def factor(point: acb) -> acb:
-            return bounds.mulholland_weight(point, self.k) * bounds.reflected(self, point)
+            return bounds.mulholland_weight(point, self.k) * bounds.reflected(element, point)
 
         weight = bounds.mulholland_weight(position, self.k)
         blur = spread(
@@ -129,7 +127,7 @@ class _Element:
         life = bounds.life(position)
         return Resonance(
             pole=pole,
-            residue=rounding(residue) if self.half_turns else pole.residue,
+            residue=rounding(residue) if element.half_turns else pole.residue,
             residue_uncertainty=residue_blur,
             contribution=rounding(contribution),
             contribution_uncertainty=blur,
@@ -148,7 +146,7 @@ class _Element:
         others = [other.mid() for other in self.source.poles if not other.overlaps(position)]
         ratio = product([(pole - other) / (mirror - other) for other in others]) / (mirror - pole)
         turning = self.source.phase.factor(mirror) / self.source.phase.factor(pole)
-        return turned(residue * ratio * ratio * turning, mirror - pole, self.half_turns)
+        return self.element.unturned(residue * ratio * ratio * turning, mirror - pole)
 
 
 def _obstacle(pole: Pole, position: acb, contribution: arb) -> str | None:

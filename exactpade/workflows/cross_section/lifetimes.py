@@ -12,10 +12,9 @@ from ...core.disc import Disc
 from ...core.errors import ExactPadeWarning
 from ...core.gaussian import to_fraction
 from ...formats.export import csv_table
-from ...formats.results.document import to_text
 from ...surface import Pole
 from ...trusted import cross_section as bounds
-from .members import as_json, members, real_cells
+from .members import members, real_cells, result_file
 from .rounding import Rounding, positive, spread
 from .source import checked
 
@@ -41,10 +40,17 @@ class Lifetimes:
     hbar: Fraction
     resonances: tuple[Level, ...]
     warnings: tuple[str, ...]
+    approximant: Any
+    """The reconstruction or fit that was given."""
+
+    @property
+    def poles(self) -> tuple[Pole, ...]:
+        """The poles of the `resonances`."""
+        return tuple(level.pole for level in self.resonances)
 
     def to_json(self) -> str:
-        """Write a report with every digit."""
-        return to_text({"format": "exactpade-lifetimes/1"} | as_json(self))
+        """Write the result with its approximant's certificate, for `verify` and `load`."""
+        return result_file("lifetimes", self)
 
     def to_csv(self) -> str:
         """Write a row for each resonance."""
@@ -56,6 +62,12 @@ def lifetimes(result: Any, *, hbar: object = 1) -> Lifetimes:
     """Give each true pole E − iΓ/2 of an approximant in energy its E, Γ and lifetime ħ/Γ.
 
     `hbar` is in the nodes' unit times the unit of time that is wanted.
+
+    >>> from exactpade import reconstruct
+    >>> r = reconstruct(range(8), [1 / (x - 3 + 0.25j) for x in range(8)], phase=None)
+    >>> (level,) = lifetimes(r).resonances
+    >>> [round(x.real, 9) for x in (level.energy, level.width, level.lifetime)]
+    [3.0, 0.5, 2.0]
     """
     poles, quantum = checked(result).true_poles, positive(hbar, "hbar")
     rounding = Rounding.of(result)
@@ -69,7 +81,7 @@ def lifetimes(result: Any, *, hbar: object = 1) -> Lifetimes:
     )
     for message in messages:
         warnings.warn(message, ExactPadeWarning, stacklevel=2)
-    return Lifetimes(to_fraction(quantum), levels, messages)
+    return Lifetimes(to_fraction(quantum), levels, messages, result)
 
 
 def _level(pole: Pole, hbar: fmpq, rounding: Rounding) -> Level:

@@ -1,5 +1,6 @@
 """The members of a report, as JSON and as the cells of a table."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
@@ -10,7 +11,7 @@ from flint import fmpq
 from ...core.disc import Disc
 from ...core.numerals import format_real
 from ...formats.readable import decimal_cells
-from ...formats.results.document import disc_json, estimate_json
+from ...formats.results.document import FORMATS, disc_json, estimate_json, to_text
 
 _REAL = (
     "cross_section",
@@ -28,6 +29,7 @@ _REAL = (
 def members(record: Any) -> dict[str, Any]:
     """Return a dataclass's public fields. A `pole` stands for its position and uncertainty."""
     found = {f.name: getattr(record, f.name) for f in fields(record) if f.name[0] != "_"}
+    found.pop("approximant", None)
     if (pole := found.pop("pole", None)) is None:
         return found
     return {"position": pole.position, "uncertainty": pole.uncertainty} | found
@@ -46,6 +48,12 @@ def as_json(value: Any) -> Any:
     if is_dataclass(value):
         return {name: as_json(member) for name, member in members(value).items()}
     return value
+
+
+def result_file(statement: str, result: Any) -> str:
+    """Write a result, and after it the approximant from which it follows."""
+    approximant = {"approximant": json.loads(result.approximant.to_json())}
+    return to_text({"format": FORMATS[1], "statement": statement} | as_json(result) | approximant)
 
 
 def real_cells(row: Mapping[str, Any]) -> dict[str, Any]:

@@ -13,12 +13,12 @@ from ...core.coercion import as_list, is_scalar
 from ...core.disc import Disc
 from ...core.errors import InputError
 from ...core.gaussian import to_fraction
+from ...core.scattering import Angle
 from ...formats.export import csv_table
-from ...formats.results.document import to_text
+from ...surface import Pole
 from ...trusted import cross_section as bounds
-from ...trusted.cross_section import Angle
-from .angles import angle_of, is_on_axis, over_angles
-from .members import as_json, members, real_cells
+from .angles import angle_of, over_angles
+from .members import members, real_cells, result_file
 from .resonance import Resonance
 from .rounding import Rounding, size, spread
 
@@ -71,12 +71,21 @@ class CrossSection:
     partial: tuple[Disc, ...]
     """The terms of the total, for J = 0, 1, 2, …"""
     warnings: tuple[str, ...]
+    half_turns: int
+    """S is the approximant times exp(iπ·half_turns·J). It is 0 without the parity change."""
+    approximant: Any
+    """The reconstruction or fit that was given."""
     _values: tuple[Disc, ...]
     _noise: float
     _missing: float
     _rounding: Rounding
     angles: tuple[AtAngle, ...] = ()
     """The angles that `with_angles` was given."""
+
+    @property
+    def poles(self) -> tuple[Pole, ...]:
+        """The poles of the `resonances`."""
+        return tuple(resonance.pole for resonance in self.resonances)
 
     def amplitude(self, theta: Any, *, degrees: bool = False) -> Any:
         """Return f(θ) = (1/2ik)·Σ(2J + 1)·T_J·P_J(cos θ)."""
@@ -102,14 +111,19 @@ class CrossSection:
 
     def _part(self, angle: Angle, name: str) -> Disc:
         sided = name.endswith("side")
-        if sided and is_on_axis(angle):
+        if sided and angle.is_on_axis():
             raise InputError(f"the {name} amplitude diverges at theta = 0 and pi")
-        return self._sums(angle, sided)[name][0]
+        with working_precision(self._bits):
+            return self._rounding(self._sums(angle, sided)[name])
 
     def _at(self, angle: Angle) -> AtAngle:
-        sums, found = self._sums(angle, not is_on_axis(angle)), dict[str, Any]()
-        for name in ("differential", "amplitude", "nearside", "farside"):
-            found[name], found[f"{name}_uncertainty"] = sums.get(name, (None, None))
+        found: dict[str, Any] = {}
+        with working_precision(self._bits):
+            sums = self._sums(angle, not angle.is_on_axis())
+            blurs = self._blurs(angle, sums["amplitude"])
+            for name in ("differential", "amplitude", "nearside", "farside"):
+                found[name] = self._rounding(sums[name]) if name in sums else None
+                found[f"{name}_uncertainty"] = blurs.get(name)
         terms = tuple(
             Term(r._term(angle), r._term_uncertainty(angle)) if angle.size else None
             for r in self.resonances
@@ -117,25 +131,24 @@ class CrossSection:
         unit = "deg" if angle.in_degrees else "rad"
         return AtAngle(to_fraction(angle.size), unit, terms=terms, **found)
 
-    def _sums(self, angle: Angle, sided: bool) -> dict[str, tuple[Disc, float]]:
-        count, k, rounding = len(self._values), fmpq(*self.k.as_integer_ratio()), self._rounding
-        with working_precision(rounding.bits + 3 * count // 2):
-            waves = bounds.partial_waves(self._values, self.elastic)
-            regular = bounds.legendre(angle, count)
-            amplitude = bounds.partial_wave_sum(waves, k, regular)
-            blur = self._blur(list(map(size, regular)))
-            squared = bounds.squared_modulus(amplitude)
-            found: dict[str, tuple[acb | arb, float]] = {
-                "amplitude": (amplitude, blur),
-                "differential": (squared, spread((2 * amplitude, blur)) + blur * blur),
-            }
-            if sided:
-                irregular = bounds.legendre(angle, count, second_kind=True)
-                near, far = bounds.sides(amplitude, bounds.partial_wave_sum(waves, k, irregular))
-                pairs = zip(regular, irregular, strict=True)
-                blur = self._blur([math.hypot(size(p) / 2, size(q) / math.pi) for p, q in pairs])
-                found |= {"nearside": (near, blur), "farside": (far, blur)}
-            return {name: (rounding(ball), blur) for name, (ball, blur) in found.items()}
+    @property
+    def _bits(self) -> int:
+        return self._rounding.bits + 3 * len(self._values) // 2
+
+    def _sums(self, angle: Angle, sided: bool) -> dict[str, acb | arb]:
+        waves = bounds.partial_waves(self._values, self.elastic)
+        return bounds.amplitudes(waves, fmpq(*self.k.as_integer_ratio()), angle, sided=sided)
+
+    def _blurs(self, angle: Angle, amplitude: acb | arb) -> dict[str, float]:
+        regular = list(map(size, bounds.legendre(angle, len(self._values))))
+        blur = self._blur(regular)
+        found = {"amplitude": blur, "differential": spread((2 * amplitude, blur)) + blur * blur}
+        if not angle.is_on_axis():
+            irregular = bounds.legendre(angle, len(regular), second_kind=True)
+            pairs = zip(regular, irregular, strict=True)
+            shapes = [math.hypot(p / 2, size(q) / math.pi) for p, q in pairs]
+            found["nearside"] = found["farside"] = self._blur(shapes)
+        return found
 
     def _blur(self, shapes: list[float]) -> float:
         """Estimate the error of a partial-wave sum whose angular factors have these moduli."""
@@ -144,8 +157,8 @@ class CrossSection:
         return spread((arb(self.k.denominator) / (2 * self.k.numerator), error))
 
     def to_json(self) -> str:
-        """Write a report with every digit. It is no certificate; the approximant's file is."""
-        return to_text({"format": "exactpade-cross-section/1"} | as_json(self))
+        """Write the result with its approximant's certificate, for `verify` and `load`."""
+        return result_file("cross-section", self)
 
     def to_csv(self) -> str:
         """Write a row for each angle or, with none, for the total and for each of its parts."""

@@ -9,8 +9,9 @@ from flint import acb, fmpq
 from ...core.balls import working_precision
 from ...core.disc import Disc
 from ...core.errors import InputError
+from ...core.scattering import Angle
 from ...surface import Pole
-from ...trusted.cross_section import Angle, watson
+from ...trusted.cross_section import watson
 from .angles import over_angles
 from .rounding import Rounding, spread
 

@@ -4,14 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from flint import acb, fmpq
+from flint import acb
 
 from ...core import disc as discs
 from ...core.disc import Disc
 from ...core.errors import InputError
-from ...core.gaussian import Gaussian
-from ...core.numerals import brief
 from ...core.problem import Phase
+from ...core.scattering import momenta
 from ...result import Reconstruction, problem_of
 from ...surface import Approximant
 from ...trusted.continuation import ProductForm
@@ -23,7 +22,7 @@ class Source:
     """An approximant R to S or, with `parity`, to S·exp(iπJ)."""
 
     values: tuple[Disc, ...]
-    """Its values of S at J = 0, 1, 2, …"""
+    """S at J = 0, 1, 2, …"""
     function: Callable[[acb], acb]
     poles: Sequence[acb]
     """All its poles, each repeated by its multiplicity."""
@@ -55,41 +54,18 @@ def source_of(result: Any) -> Source:
 def _of_reconstruction(result: Reconstruction) -> Source:
     samples, phase = result.samples, problem_of(result).phase
     values = dict(zip(samples.nodes, map(discs.exact, samples.values), strict=True))
-    order = momenta(samples.nodes)
-    missed = [discs.centre_of(node) for node in result.unattainable]
-    for node in missed:
-        centre, radius, scale = discs.parts_of(result(node))
-        values[node] = Disc(-centre if result.parity and node.re.p % 2 else centre, radius, scale)
+    function = ProductForm.of(phase, result.poles, result.zeros, result.constant)
     warning = (
-        f"the approximant misses {len(missed)} of the samples (see its unattainable nodes), so "
-        "the sums are not those of the data"
-    )
-    poles, zeros = (
-        [root.position.to_acb() for root in side for _ in range(root.multiplicity)]
-        for side in (result.poles, result.zeros)
+        f"the approximant misses {len(result.unattainable)} of the samples (its unattainable "
+        "nodes). The sums are those of the samples, so its poles may not explain them"
     )
     return Source(
-        tuple(values[momentum] for momentum in order),
-        ProductForm(phase, poles, zeros, result.constant.to_acb()),
-        poles,
+        tuple(values[momentum] for momentum in momenta(samples.nodes)),
+        function,
+        function.poles,
         phase,
         result.parity,
         result.noise_level,
         Rounding.of(result),
-        (warning,) if missed else (),
+        (warning,) if result.unattainable else (),
     )
-
-
-def momenta(nodes: Sequence[Gaussian]) -> list[Gaussian]:
-    """Return 0, 1, 2, … if those are the nodes, in any order."""
-    rule = "a cross section needs the nodes J = 0, 1, 2, …"
-    advice = "for data in energy, use --energy or exactpade.lifetimes"
-    for node in nodes:
-        if node.im or node.re.q != 1 or node.re < 0:
-            raise InputError(f"{rule}, and {brief(node)} is not one of them; {advice}")
-    present = set(nodes)
-    wanted = [Gaussian(fmpq(j)) for j in range(len(present))]
-    if (gap := next((j for j in wanted if j not in present), None)) is not None:
-        message = f"{rule} with no gap, and J = {brief(gap)} is missing"
-        raise InputError(message if gap else f"{message}; {advice}")
-    return wanted

@@ -25,7 +25,8 @@ def sweep(parameters: Any, nodes: Any, values: Any, *, k: Any = None, **options:
     is listed in `failures` and warned about; the others are kept.
 
     Keyword options:
-        arithmetic, digits, phase, parity, max_points, max_digits: As for `reconstruct`.
+        arithmetic, digits, degrees, phase, parity, noise_level, max_points, max_digits: As for
+            `reconstruct`.
         k: For data in J, each slice's wave number, or "parameter" if that is it. The sweep then
             has `cross_sections`, and each point its `contribution`.
         elastic: As for `cross_section`.

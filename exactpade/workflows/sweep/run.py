@@ -17,7 +17,8 @@ from ...core.errors import ExactPadeWarning, InputError
 from ...core.gaussian import Gaussian, to_float, to_fraction
 from ...core.limits import check_digits, check_points, whole_number
 from ...core.numerals import brief
-from ...core.problem import NO_PHASE
+from ...core.problem import NO_PHASE, given_degrees
+from ...core.samples import with_error_bars
 from ...formats.reader import RawSlice
 from ...formats.text import write_files
 from ...phase import given_phase
@@ -36,8 +37,10 @@ def sweep_slices(
     *,
     arithmetic: str = "ball",
     digits: int = 15,
+    degrees: Any = None,
     phase: Any = "auto",
     parity: bool = False,
+    noise_level: Any = None,
     cross_sections: bool = False,
     elastic: bool = True,
     max_points: int | None = None,
@@ -54,7 +57,12 @@ def sweep_slices(
     if not checked_flag(elastic) and not cross_sections:
         raise InputError("--inelastic and elastic= are for cross sections: give --k-from or k= too")
     settings = Settings(
-        arithmetic, check_digits(digits, max_digits), given_phase(phase), bool(parity), max_points
+        arithmetic,
+        check_digits(digits, max_digits),
+        given_phase(phase),
+        bool(parity),
+        max_points,
+        None if degrees is None else given_degrees(degrees),
     )
     if arithmetic == "exact":
         settings = replace(settings, phase=settings.phase or NO_PHASE)
@@ -63,7 +71,7 @@ def sweep_slices(
     work = [
         Job(
             s.parameter,
-            s.samples,
+            with_error_bars(s.samples, noise_level=noise_level),
             settings,
             0,
             folder is not None,
@@ -189,4 +197,5 @@ def _assemble(
         tuple(SliceMessage(to_fraction(parameter), text) for parameter, text in cautions),
         reused,
         tuple(outcome.total for _, outcome in good if outcome.total),
+        good[0][0].samples.reading,
     )

@@ -5,18 +5,20 @@ import json
 import math
 import re
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from flint import fmpq
 
 from ... import __version__
-from ...core.errors import ExactPadeError
+from ...core.errors import ExactPadeError, LooksDegenerate
 from ...core.gaussian import Gaussian, to_float, to_fraction
 from ...core.limits import check_points
 from ...core.numerals import brief, format_real
-from ...core.problem import Phase, Problem
+from ...core.problem import NO_PHASE, Phase, Problem, interpolation_degrees
 from ...core.samples import Samples, are_real
-from ...formats.results.document import open_document, problem_json, to_text
+from ...core.scattering import momenta
+from ...formats.results.document import errors_json, open_document, problem_json, to_text
 from ...numerics.grid import Grid
 from ...phase import pose
 from ...phase.auto import exact_phase, lattice_step
@@ -24,7 +26,6 @@ from ...reconstruction import solve
 from ...result import Reconstruction, problem_of
 from ..cross_section.build import explain
 from ..cross_section.rounding import positive
-from ..cross_section.source import momenta
 from ..load import open_enclosure
 from .trajectories import Point, SliceTotal
 
@@ -38,6 +39,7 @@ class Settings:
     phase: Phase | None
     parity: bool
     max_points: int | None
+    degrees: tuple[int, int] | None
 
 
 @dataclass(frozen=True)
@@ -60,9 +62,8 @@ class Job:
 
     def key(self) -> str:
         """Return a digest of all that the result depends on, except `turns`."""
-        return _digest(
-            json.dumps([__version__, repr(self.settings), problem_json(Problem(self.samples))])
-        )
+        given = [problem_json(Problem(self.samples)), errors_json(self.samples.noise_level)]
+        return _digest(json.dumps([__version__, repr(self.settings), *given]))
 
 
 @dataclass(frozen=True)
@@ -88,14 +89,7 @@ def run(job: Job) -> Outcome | str:
         if job.k is not None:
             positive(job.k, "k")
             momenta(job.samples.nodes)
-        phase = "auto" if settings.phase is None else settings.phase
-        problem = pose(job.samples, phase, settings.parity, settings.arithmetic)
-        if job.turns and (period := _period(problem)) is not None:
-            grid = Grid.of(problem)
-            local = grid.local_phase(problem.phase).real
-            local[1] += job.turns * period
-            problem = replace(problem, phase=exact_phase(grid, local))
-        result = solve(problem, settings.arithmetic, settings.digits)
+        result = _reconstruct(job)
         outcome = _summary(result, job, job.turns)
     except ExactPadeError as error:
         return str(error)
@@ -103,6 +97,27 @@ def run(job: Job) -> Outcome | str:
         return outcome
     mark = {"parameter": format_real(job.parameter), "key": job.key(), "turns": job.turns}
     return replace(outcome, json=to_text(json.loads(result.to_json()) | {"sweep": mark}))
+
+
+def _reconstruct(job: Job) -> Reconstruction:
+    settings = job.settings
+    phase = "auto" if settings.phase is None else settings.phase
+    degrees = interpolation_degrees(settings.degrees, len(job.samples))
+    problem = pose(job.samples, phase, settings.parity, settings.arithmetic, degrees)
+    if job.turns and (period := _period(problem)) is not None:
+        grid = Grid.of(problem)
+        local = grid.local_phase(problem.phase).real
+        local[1] += job.turns * period
+        problem = replace(problem, phase=exact_phase(grid, local))
+    attempt = partial(
+        solve, arithmetic=settings.arithmetic, digits=settings.digits, noise=job.samples.noise_level
+    )
+    try:
+        return attempt(problem)
+    except LooksDegenerate:
+        if settings.phase is not None or problem.phase == NO_PHASE or job.turns:
+            raise
+        return attempt(replace(problem, phase=NO_PHASE))
 
 
 def recall(job: Job, folder: Path) -> Outcome | None:

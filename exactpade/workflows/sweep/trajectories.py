@@ -1,6 +1,6 @@
 """The result of a sweep."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from flint import fmpq
@@ -85,6 +85,8 @@ class Sweep:
     """How many slices were read from the output folder instead of being computed."""
     cross_sections: tuple[SliceTotal, ...] = ()
     """One for each slice that did not fail, if the sweep was given k."""
+    reading: str = field(default="", compare=False)
+    """For a table: which columns were read as parameter, node and value, and which were not."""
 
     def to_json(self) -> str:
         """Write the trajectories and the failures."""
@@ -100,6 +102,7 @@ class Sweep:
         return to_text(
             {"format": "exactpade-sweep/1", "trajectories": trajectories, "parameters": parameters}
             | messages
+            | ({"reading": self.reading} if self.reading else {})
             | ({"cross_sections": as_json(self.cross_sections)} if self.cross_sections else {})
         )
 
