@@ -1,6 +1,6 @@
 """An oracle for other programs' test suites: problems with known answers, and assertions.
 
-The answers come from how each problem is built, not from solving it. `problems` needs Hypothesis.
+The answers come from how each problem is built, not from solving it. Strategies need Hypothesis.
 
 >>> from exactpade import reconstruct
 >>> problem = planted(range(5), poles=["2+0.5i", "1-i"], zeros=["3i"])
@@ -9,8 +9,15 @@ The answers come from how each problem is built, not from solving it. `problems`
 """
 
 from .assertions import assert_encloses, assert_interpolates, assert_poles
+from .kinds import DEGENERATE_KINDS, REGULAR_KINDS
 from .known import KnownProblem, planted
-from .strategies import DEGENERATE_KINDS, REGULAR_KINDS, problems
+from .strategies import (
+    barycentric_problems,
+    degree_problems,
+    problems,
+    quotient_problems,
+    series_problems,
+)
 
 __all__ = [
     "DEGENERATE_KINDS",
@@ -19,6 +26,10 @@ __all__ = [
     "assert_encloses",
     "assert_interpolates",
     "assert_poles",
+    "barycentric_problems",
+    "degree_problems",
     "planted",
     "problems",
+    "quotient_problems",
+    "series_problems",
 ]

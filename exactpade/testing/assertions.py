@@ -10,6 +10,7 @@ from flint import fmpq
 from ..analysis.allowance import allowances
 from ..analysis.labels import analyse
 from ..core import disc as discs
+from ..core.definitions import Unsampled
 from ..core.disc import Disc
 from ..core.errors import InputError
 from ..core.numerals import ten_to
@@ -18,16 +19,22 @@ from ..core.solution import Solution, Zero
 from ..numerics.grid import EPSILON
 from ..numerics.matching import pair_nearest_first
 from ..phase import pose
-from ..result import Reconstruction
-from .known import KnownProblem
+from ..rational import RationalFunction
+from .first_order import splitting
+from .known import Known, KnownProblem
+from .unsampled import KnownFunction, KnownSeries
+
+AnyProblem = KnownProblem | KnownFunction[Unsampled]
 
 
-def _fail(problem: KnownProblem, message: str) -> None:
+def _fail(problem: Known, message: str) -> None:
     raise AssertionError(f"{message}\n  in {problem!r}")
 
 
-def _tolerances(known: KnownProblem, roundoff: float, safety: float) -> list[tuple[float, float]]:
-    problem: Problem = pose(known.samples, known.phase, False)
+def _tolerances(known: AnyProblem, roundoff: float, safety: float) -> list[tuple[float, float]]:
+    if isinstance(known, KnownFunction):
+        return known.allowances(safety * roundoff)
+    problem: Problem = pose(known.samples, known.phase, False, degrees=known.degrees_requested)
     poles = known.poles
     zeros = tuple(Zero(*pair) for pair in Counter(known.zeros).items())
     solution = Solution(poles, zeros, known.constant, known.unattainable)
@@ -35,16 +42,17 @@ def _tolerances(known: KnownProblem, roundoff: float, safety: float) -> list[tup
     assessments = analyse(
         problem, solution, in_floats=False, noise_level=[noise] * len(problem)
     ).poles
-    return [
-        (safety * (position + a.uncertainty), safety * (residue + a.residue_uncertainty))
-        for (position, residue), a in zip(
-            allowances(problem, poles, assessments, roundoff), assessments, strict=True
-        )
-    ]
+    allowed = allowances(problem, poles, assessments, roundoff)
+    tolerances = []
+    for pole, (position, residue), a in zip(poles, allowed, assessments, strict=True):
+        split = splitting(known, pole, safety * roundoff) if pole.multiplicity > 1 else 0.0
+        position = max(safety * (position + a.uncertainty), split)
+        tolerances.append((position, safety * (residue + a.residue_uncertainty)))
+    return tolerances
 
 
 def assert_poles(
-    problem: KnownProblem,
+    problem: AnyProblem,
     poles: Iterable[Any],
     residues: Iterable[Any] | None = None,
     *,
@@ -90,11 +98,11 @@ def assert_poles(
 
 
 def assert_interpolates(
-    problem: KnownProblem, function: Callable[[Any], Any], *, tolerance: float = 1e-9
+    problem: AnyProblem, function: Callable[[Any], Any], *, tolerance: float = 1e-9
 ) -> None:
-    """Assert that function(x) gives the attainable samples, to `tolerance` of the largest."""
+    """Assert that function(x) gives the attainable values of `y`, to `tolerance` of the largest."""
     __tracebackhide__ = True
-    kept = [j for j in range(len(problem.samples)) if j not in problem.unattainable]
+    kept = [j for j in range(len(problem.x)) if j not in problem.unattainable]
     nodes, wanted = problem.x[kept], problem.y[kept]
     errors = np.nan_to_num(np.abs(np.asarray(function(nodes), complex) - wanted), nan=np.inf)
     allowed = tolerance * np.abs(problem.y).max() + problem.noise
@@ -106,18 +114,24 @@ def assert_interpolates(
         )
 
 
-def assert_encloses(problem: KnownProblem, result: Reconstruction) -> None:
+def assert_encloses(problem: AnyProblem, result: RationalFunction) -> None:
     """Assert that a certified result holds the known answer, in discs as tight as it promises."""
     __tracebackhide__ = True
     if problem.noise:
         raise InputError("the approximant of noisy samples is not the planted function")
     if result.degrees != problem.degrees:
         _fail(problem, f"the degrees are {result.degrees}, not {problem.degrees}")
-    missed = {discs.exact(problem.samples.nodes[j]) for j in problem.unattainable}
+    if isinstance(problem, KnownProblem):
+        nodes = problem.samples.nodes
+        missed = {discs.exact(nodes[j]) for j in problem.unattainable}
+        span = max((a - b).norm() for a in nodes for b in nodes)
+    else:
+        missed, span = set(), problem.definition.span**2
     if set(result.unattainable) != missed:
         _fail(problem, f"the unattainable nodes are {result.unattainable}, not {tuple(missed)}")
-    nodes = problem.samples.nodes
-    span = max((a - b).norm() for a in nodes for b in nodes)
+    contact = getattr(result, "contact", None)
+    if isinstance(problem, KnownSeries) and contact != problem.contact:
+        _fail(problem, f"the order of contact is {contact}, not {problem.contact}")
 
     def require(name: str, disc: Disc, true: Disc, squared_size: fmpq) -> None:
         radius = discs.parts_of(disc)[1]

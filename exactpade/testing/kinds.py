@@ -1,15 +1,16 @@
-"""The kinds of problem, built from a source of choices: Hypothesis, or a fixed sequence.
+"""The kinds of interpolation problem with the default degrees.
 
 `exactpade conform` draws its versioned set from here, so a change to a kind changes that set.
 """
 
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import Any
 
 from flint import fmpq
 
 from ..core.gaussian import ONE, ZERO, Gaussian
-from .known import KnownProblem, planted
+from .known import KnownProblem, moved, planted
+from .lattice import Choices, Lattice
 
 REGULAR_KINDS = ("generic", "clustered", "near_axis", "unitary", "complex_nodes", "noisy", "phased")
 DEGENERATE_KINDS = (
@@ -25,56 +26,17 @@ DEGENERATE_KINDS = (
 )
 
 
-class Choices(Protocol):
-    """Where a builder's numbers come from. Every range includes both ends."""
-
-    def integer(self, low: int, high: int) -> int:
-        """Choose a whole number."""
-
-    def points(
-        self, count: int, columns: tuple[int, int], rows: tuple[int, int]
-    ) -> list[tuple[int, int]]:
-        """Choose (column, row) pairs, no two in one column."""
-
-
-class Builder:
-    """Has a method for each kind.
-
-    Poles lie on odd quarters of the imaginary axis and free zeros on halves, so none can cancel,
-    and none is a node.
-    """
+class Builder(Lattice):
+    """Makes samples whose interpolant has the default degrees. It has a method for each kind."""
 
     def __init__(self, choices: Choices, max_poles: int, spare: int) -> None:
-        self._choices, self._max_poles, self._spare = choices, max_poles, spare
+        super().__init__(choices, max_poles)
+        self._spare = spare
 
     def build(self, kind: str) -> KnownProblem:
         """Make one problem of the kind."""
         problem: KnownProblem = getattr(self, kind)()
         return replace(problem, kind=kind)
-
-    def _integer(self, low: int, high: int) -> int:
-        return self._choices.integer(low, high)
-
-    def _lattice(self, count: int) -> list[tuple[int, int]]:
-        width = 4 * (count + 1)
-        return self._choices.points(count, (-width, width), (-4, 3))
-
-    def _poles(self, count: int | None = None) -> list[Gaussian]:
-        count = self._integer(1, self._max_poles) if count is None else count
-        pairs = self._lattice(count)
-        return [Gaussian(fmpq(re, 4), fmpq(2 * im + 1, 4)) for re, im in pairs]
-
-    def _zeros(self, count: int) -> list[Gaussian]:
-        return [Gaussian(fmpq(re, 4), fmpq(im, 2)) for re, im in self._lattice(count)]
-
-    def _constant(self) -> Gaussian:
-        return Gaussian(fmpq(self._integer(1, 8)), fmpq(self._integer(-4, 4)))
-
-    def _nodes(self, count: int) -> list[Gaussian]:
-        """Return the integers about 0, or those each moved by up to a quarter."""
-        uneven = self._integer(0, 1)
-        moves = [self._integer(-2, 2) if uneven else 0 for _ in range(count)]
-        return [Gaussian(fmpq(8 * (k - count // 2) + move, 8)) for k, move in enumerate(moves)]
 
     def _plant(
         self,
@@ -120,7 +82,7 @@ class Builder:
             Gaussian(size * self._integer(-5, 5) / 8, size * self._integer(-5, 5) / 8)
             for _ in problem.samples.values
         ]
-        return replace(_moved(problem, dict(enumerate(errors))), noise=float(size))
+        return replace(moved(problem, dict(enumerate(errors))), noise=float(size))
 
     def phased(self) -> KnownProblem:
         slope = fmpq(self._integer(1, 24) * (-1) ** self._integer(0, 1), 8)
@@ -142,7 +104,7 @@ class Builder:
         nodes = self._nodes(2 * head + self._integer(1, 3) + self._spare)
         problem = planted(nodes, constant=ONE if self._integer(0, 1) else ZERO)
         moves = {j: self._constant() for j in range(head)}
-        return replace(_moved(problem, moves), unattainable=tuple(moves))
+        return replace(moved(problem, moves), unattainable=tuple(moves))
 
     def symmetric(self) -> KnownProblem:
         """An even function on nodes symmetric about 0, so that values repeat in pairs."""
@@ -163,21 +125,15 @@ class Builder:
         return self._plant(poles, zeros, extra=self._integer(1, 8))
 
     def multiple_pole(self) -> KnownProblem:
-        poles = self._poles(self._integer(1, max(self._max_poles - 1, 1)))
-        return self._plant(poles + poles[:1] * self._integer(1, 2))
+        return self._plant(self._repeated_poles())
 
     def unattainable(self) -> KnownProblem:
         """One sample is moved, and two more than the degrees need outvote it."""
         problem = self._plant(self._poles(self._integer(0, self._max_poles)), extra=2)
         index = self._integer(0, len(problem.samples) - 1)
-        return replace(_moved(problem, {index: self._constant()}), unattainable=(index,))
+        return replace(moved(problem, {index: self._constant()}), unattainable=(index,))
 
     def tiny(self) -> KnownProblem:
         """One sample or two."""
         zeros = self._zeros(self._integer(0, 1))
         return planted(self._nodes(len(zeros) + 1), zeros=zeros, constant=self._constant())
-
-
-def _moved(problem: KnownProblem, moves: dict[int, Gaussian]) -> KnownProblem:
-    values = (value + moves.get(j, ZERO) for j, value in enumerate(problem.samples.values))
-    return replace(problem, samples=replace(problem.samples, values=tuple(values)))

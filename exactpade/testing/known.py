@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -17,25 +16,48 @@ from ..core.balls import bits_for, working_precision
 from ..core.coercion import exact_complex, exact_numbers
 from ..core.disc import Disc
 from ..core.errors import InputError
-from ..core.gaussian import ONE, ZERO, Gaussian, to_fraction
-from ..core.numerals import brief
-from ..core.problem import NO_PHASE, Phase
+from ..core.gaussian import ZERO, Gaussian, to_fraction
+from ..core.problem import NO_PHASE, Phase, diagonal_degrees, interpolation_degrees
 from ..core.samples import Samples, make_samples
 from ..core.solution import Singularity
 from ..numerics.grid import Complexes
 from ..phase import given_phase
+from .roots import Roots, listed
 
 # With a phase, values and residues are irrational and are given to this many digits.
 PHASED_DIGITS = 60
 
 
+class Known:
+    """A function whose poles, zeros and constant are known exactly."""
+
+    poles: tuple[Singularity, ...]
+    zeros: tuple[Disc, ...]
+    constant: Disc
+
+    @property
+    def degrees(self) -> tuple[int, int]:
+        """The degrees of P and Q in lowest terms."""
+        return len(self.zeros), sum(pole.multiplicity for pole in self.poles)
+
+    @property
+    def _roots(self) -> Roots:
+        poles = [discs.centre_of(p.position) for p in self.poles for _ in p.laurent]
+        return Roots(poles, list(map(discs.centre_of, self.zeros)), discs.centre_of(self.constant))
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        # Hypothesis would otherwise print every field of a failing example.
+        printer.text(repr(self))
+
+
 @dataclass(frozen=True, repr=False)
-class KnownProblem:
+class KnownProblem(Known):
     """Exact samples, and the function that they were taken from.
 
     Each pole has `position`, `multiplicity`, `residue` and `laurent`, as a result's poles do.
     If `noise` is 0 that function is exactly the approximant. Otherwise each sample is within
     `noise` of it. `unattainable` lists the indices of samples that were moved off it on purpose.
+    `degrees_requested` is the (m, n) to ask for, or None for the default.
     """
 
     kind: str
@@ -46,11 +68,7 @@ class KnownProblem:
     constant: Disc
     noise: float = 0.0
     unattainable: tuple[int, ...] = ()
-
-    @property
-    def degrees(self) -> tuple[int, int]:
-        """The degrees of P and Q."""
-        return len(self.zeros), sum(pole.multiplicity for pole in self.poles)
+    degrees_requested: tuple[int, int] | None = None
 
     @property
     def x(self) -> Complexes:
@@ -64,20 +82,12 @@ class KnownProblem:
         return np.array(self.samples.values, complex)
 
     def __repr__(self) -> str:
-        def listed(numbers: Iterable[Gaussian]) -> str:
-            return "[" + ", ".join(map(brief, numbers)) + "]"
-
-        poles = (discs.centre_of(p.position) for p in self.poles for _ in p.laurent)
+        asked = f", degrees_requested={self.degrees_requested}" if self.degrees_requested else ""
         return (
-            f"KnownProblem({self.kind}, nodes={listed(self.samples.nodes)}, poles={listed(poles)}, "
-            f"zeros={listed(map(discs.centre_of, self.zeros))}, constant={self.constant}, "
+            f"KnownProblem({self.kind}, nodes={listed(self.samples.nodes)}, {self._roots}, "
             f"phase={self.phase and tuple(map(float, self.phase))}, noise={self.noise:g}, "
-            f"unattainable={self.unattainable})"
+            f"unattainable={self.unattainable}{asked})"
         )
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        # Hypothesis would otherwise print every field of a failing example.
-        printer.text(repr(self))
 
 
 def planted(
@@ -87,8 +97,12 @@ def planted(
     zeros: Iterable[object] = (),
     constant: object = 1,
     phase: object = None,
+    degrees: object = None,
 ) -> KnownProblem:
-    """Sample constant·exp(iφ(x))·Π(x − zero)/Π(x − pole). Repeat a root for a multiple one."""
+    """Sample constant·exp(iφ(x))·Π(x − zero)/Π(x − pole). Repeat a root for a multiple one.
+
+    `degrees` is the (m, n) that a solver is to be asked for, if not the default.
+    """
     points, below, above = (
         exact_numbers(given, name)
         for name, given in (("nodes", nodes), ("poles", poles), ("zeros", zeros))
@@ -98,23 +112,28 @@ def planted(
         raise InputError("a planted phase must be None or (c0, c1, c2)")
     if set(below) & {*above, *points} or (not factor and below + above):
         raise InputError("a pole cannot be a zero or a node, and the zero function has no roots")
-    if len(set(points)) < max(2 * len(above), 2 * len(below) + 1):
-        raise InputError("the nodes are too few to determine a function of these degrees")
+    count = len(set(points))
+    m, n = interpolation_degrees(degrees, count) or diagonal_degrees(count)
+    if m < len(above) or n < len(below):
+        raise InputError(
+            "the nodes are too few to determine a function of these degrees"
+            if degrees is None
+            else f"degrees {m},{n} cannot hold {len(above)} zeros and {len(below)} poles"
+        )
 
     def with_phase(value: Gaussian, at: Gaussian) -> Disc:
         if quadratic == NO_PHASE or not value:
             return discs.exact(value)
         return _rounded(value, quadratic, at)
 
-    values = [with_phase(_series(x, factor, above, below, 1)[0], x) for x in points]
-    known = []
-    for pole, order in Counter(below).items():
-        if order > 1 and not quadratic.is_constant():
-            raise InputError("a multiple pole can be planted only without a phase")
-        series = _series(pole, factor, above, [other for other in below if other != pole], order)
-        known.append(
-            Singularity(discs.exact(pole), tuple(with_phase(c, pole) for c in series[::-1]))
-        )
+    roots = Roots(below, above, factor)
+    if len(set(below)) < len(below) and not quadratic.is_constant():
+        raise InputError("a multiple pole can be planted only without a phase")
+    values = [with_phase(roots.value(x), x) for x in points]
+    known = (
+        Singularity(discs.exact(pole), tuple(with_phase(c, pole) for c in laurent))
+        for pole, laurent in roots.laurent().items()
+    )
     return KnownProblem(
         "planted",
         make_samples(points, [discs.centre_of(value) for value in values]),
@@ -125,22 +144,14 @@ def planted(
         math.nextafter(largest, math.inf)
         if (largest := max(float(v.rad or 0) for v in values))
         else 0.0,
+        degrees_requested=None if degrees is None else (m, n),
     )
 
 
-def _series(
-    point: Gaussian, constant: Gaussian, zeros: list[Gaussian], poles: list[Gaussian], length: int
-) -> list[Gaussian]:
-    """Return the first Taylor coefficients at a point of constant·Π(x − zero)/Π(x − pole)."""
-    terms = [constant] + [ZERO] * (length - 1)
-    for zero in zeros:
-        terms = [
-            (point - zero) * t + lower for t, lower in zip(terms, [ZERO, *terms], strict=False)
-        ]
-    for pole in poles:
-        inverse, lower = ONE / (point - pole), ZERO
-        terms = [lower := (term - lower) * inverse for term in terms]
-    return terms
+def moved(problem: KnownProblem, moves: dict[int, Gaussian]) -> KnownProblem:
+    """Add a number to each of some samples."""
+    values = (value + moves.get(j, ZERO) for j, value in enumerate(problem.samples.values))
+    return replace(problem, samples=replace(problem.samples, values=tuple(values)))
 
 
 def _rounded(value: Gaussian, phase: Phase, at: Gaussian) -> Disc:

@@ -1,19 +1,27 @@
-"""Hypothesis strategies for problems with known answers. They shrink to few, simple numbers."""
+"""Hypothesis strategies for problems with known answers. They shrink to few, simple numbers.
+
+Each takes one kind, several, or "all".
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from ..core.errors import InputError
 from ..core.limits import whole_number
+from .given_kinds import BARYCENTRIC_KINDS, QUOTIENT_KINDS, BarycentricBuilder, QuotientBuilder
 from .kinds import DEGENERATE_KINDS, REGULAR_KINDS, Builder
 from .known import KnownProblem
+from .lattice import Choices
+from .table_kinds import DEGREE_KINDS, SERIES_KINDS, DegreeBuilder, SeriesBuilder
+from .unsampled import KnownBarycentric, KnownQuotient, KnownSeries
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
-__all__ = ["DEGENERATE_KINDS", "REGULAR_KINDS", "problems"]
+Made = TypeVar("Made", covariant=True)
 
 
 def problems(
@@ -24,18 +32,59 @@ def problems(
     A regular problem has just the samples that determine it, plus `spare_points`. A method that
     chooses its own degree, such as AAA, needs some to spare. Nodes are exact in doubles.
     """
+    builder = partial(Builder, spare=whole_number("spare_points", spare_points, least=0))
+    return _strategy(builder, REGULAR_KINDS + DEGENERATE_KINDS, kinds, max_poles)
+
+
+def degree_problems(
+    kinds: str | Iterable[str] = "generic", *, max_poles: int = 4
+) -> SearchStrategy[KnownProblem]:
+    """Return a strategy for m + n + 1 samples, with any (m, n) as `degrees_requested`."""
+    return _strategy(DegreeBuilder, DEGREE_KINDS, kinds, max_poles)
+
+
+def series_problems(
+    kinds: str | Iterable[str] = "generic", *, max_poles: int = 4
+) -> SearchStrategy[KnownSeries]:
+    """Return a strategy for Taylor coefficients, and a place in their Padé table."""
+    return _strategy(SeriesBuilder, SERIES_KINDS, kinds, max_poles)
+
+
+def barycentric_problems(
+    kinds: str | Iterable[str] = "generic", *, max_poles: int = 4
+) -> SearchStrategy[KnownBarycentric]:
+    """Return a strategy for functions given by nodes, values and weights."""
+    return _strategy(BarycentricBuilder, BARYCENTRIC_KINDS, kinds, max_poles)
+
+
+def quotient_problems(
+    kinds: str | Iterable[str] = "generic", *, max_poles: int = 4
+) -> SearchStrategy[KnownQuotient]:
+    """Return a strategy for functions given by a numerator and a denominator."""
+    return _strategy(QuotientBuilder, QUOTIENT_KINDS, kinds, max_poles)
+
+
+class _Builds(Protocol[Made]):
+    def build(self, kind: str) -> Made: ...
+
+
+def _strategy(
+    builder: Callable[[Choices, int], _Builds[Made]],
+    offered: tuple[str, ...],
+    kinds: str | Iterable[str],
+    max_poles: int,
+) -> SearchStrategy[Made]:
     from hypothesis import strategies as st
 
-    chosen = [kinds] if isinstance(kinds, str) else list(kinds)
-    if not chosen or not set(chosen) <= {*REGULAR_KINDS, *DEGENERATE_KINDS}:
-        raise InputError(f"kinds must be among {REGULAR_KINDS + DEGENERATE_KINDS}, not {kinds!r}")
+    chosen = list(offered if kinds == "all" else [kinds] if isinstance(kinds, str) else kinds)
+    if not chosen or not set(chosen) <= set(offered):
+        raise InputError(f"kinds must be 'all' or among {offered}, not {kinds!r}")
     most = whole_number("max_poles", max_poles, least=1)
-    spare = whole_number("spare_points", spare_points, least=0)
 
     @st.composite
-    def build(draw: Any) -> KnownProblem:
+    def build(draw: Any) -> Made:
         kind = draw(st.sampled_from(chosen))
-        return Builder(_Drawn(draw, st), most, spare).build(kind)
+        return builder(_Drawn(draw, st), most).build(kind)
 
     return build()
 

@@ -1,0 +1,67 @@
+"""Functions given whole, as other programs hand them over: not always in lowest terms."""
+
+from flint import fmpq
+
+from ..core.definitions import BarycentricForm, Quotient
+from ..core.gaussian import ONE, ZERO, Gaussian
+from .lattice import Lattice
+from .roots import Roots
+from .unsampled import KnownBarycentric, KnownQuotient
+
+QUOTIENT_KINDS = ("generic", "polynomial", "multiple_pole", "common_factor", "lower_degree", "zero")
+BARYCENTRIC_KINDS = (*QUOTIENT_KINDS, "zero_weights")
+
+
+class _GivenBuilder(Lattice):
+    def _reduced(self, kind: str) -> Roots:
+        if kind == "zero":
+            return Roots([], [], ZERO)
+        if kind == "multiple_pole":
+            return self._function(self._repeated_poles())
+        return self._function([] if kind == "polynomial" else None)
+
+    def _written(self, kind: str, roots: Roots) -> Roots:
+        """Add the common factors. Their roots are on odd eighths, clear of poles and nodes."""
+        count = self._integer(1, 2) if kind in ("common_factor", "zero") else 0
+        common = [Gaussian(fmpq(re, 4), fmpq(2 * im + 1, 8)) for re, im in self._lattice(count)]
+        return Roots(roots.poles + common, roots.zeros + common, roots.constant)
+
+    def _padding(self, kind: str) -> int:
+        """Return how far the form's degree exceeds that of its polynomials."""
+        return self._integer(1, 2) if kind == "lower_degree" else 0
+
+
+class QuotientBuilder(_GivenBuilder):
+    """Makes numerators and denominators."""
+
+    def build(self, kind: str) -> KnownQuotient:
+        """Make one problem of the kind."""
+        roots, scale = self._reduced(kind), self._constant()
+        top, bottom = (
+            tuple(scale * c for c in part) + (ZERO,) * self._padding(kind)
+            for part in self._written(kind, roots).polynomials()
+        )
+        return KnownQuotient.of(kind, Quotient(top, bottom), roots)
+
+
+class BarycentricBuilder(_GivenBuilder):
+    """Makes barycentric forms."""
+
+    def build(self, kind: str) -> KnownBarycentric:
+        """Make one problem of the kind."""
+        roots = self._reduced(kind)
+        if kind == "generic":
+            roots = roots._replace(zeros=self._zeros(len(roots.poles)))
+        written = self._written(kind, roots)
+        idle_count = self._integer(1, 3) if kind == "zero_weights" else 0
+        degree = max(len(written.poles), len(written.zeros)) + self._padding(kind)
+        nodes = self._nodes(degree + 1 + idle_count)
+        idle = [nodes[j] for j, _ in self._choices.points(idle_count, (0, len(nodes) - 1), (0, 0))]
+        values, weights = [], []
+        for node in nodes:
+            # The weights are the residues of Q(x)/Π(x − node), over the nodes in use.
+            others = [other for other in nodes if other != node and other not in idle]
+            weights.append(ZERO if node in idle else Roots(others, written.poles, ONE).value(node))
+            values.append(roots.value(node) + (self._constant() if node in idle else ZERO))
+        form = BarycentricForm(tuple(nodes), tuple(values), tuple(weights))
+        return KnownBarycentric.of(kind, form, roots)
