@@ -105,7 +105,9 @@ def show_report(report: "Report") -> None:
     rows = (
         [
             kind,
-            f"{tally.passed}/{tally.passed + tally.failed}",
+            f"{tally.passed}/{tally.passed + tally.failed}"
+            if tally.passed + tally.failed
+            else "skipped",
             *("-" if n is None else str(n) for n in (tally.digits, tally.residue_digits)),
             _label(tally.smallest_failure) if tally.smallest_failure else "",
         ]

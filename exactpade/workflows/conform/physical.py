@@ -29,7 +29,7 @@ _RESONANCES: dict[str, list[tuple[Model, Window, str]]] = {
         (Coulomb(eta="-0.5"), Window(fmpq(-2), fmpq(1, 4), 12), "-1"),
         (Coulomb(eta="0.25"), Window(fmpq(-5, 2), fmpq(1, 4), 13), "-1"),
     ],
-    # Tables as long as real ones, where an unstable algorithm shows.
+    # Tables as long as real ones.
     "long": [
         (HardSphereJ(), Window(fmpq(0), fmpq(1, 2), 39), "9.14+0.23i"),
         (HardSphereE(), Window(fmpq(100), fmpq(4), 61), "210.3-2.7i"),
