@@ -357,7 +357,7 @@ def test_111_points_are_certified_and_verified():
         (np.arange(2), np.ma.array([1.0, 2], mask=[0, 1]), {}, r"values\[1\]"),
         (np.ones((2, 2)), [1, 2], {}, r"nodes\[0\]"),
         ("12", [1, 2], {}, "nodes must be a sequence"),
-        ([1], None, {}, "pass nodes and values"),
+        ([1], None, {}, "values must be a sequence"),
         ([1], [1], {"arithmetic": "double"}, "arithmetic must be"),
         ([1], [1], {"digits": 0}, "digits must be at least 1"),
         ([1], [1], {"digits": 2.5}, "whole number"),

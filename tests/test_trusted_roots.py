@@ -1,7 +1,13 @@
 """The validators and the rounding to discs, given bad guesses and wide balls."""
 
+from contextlib import nullcontext
+from itertools import combinations
+from unittest.mock import patch
+
 import pytest
 from flint import acb, acb_poly, arb, fmpq
+from hypothesis import given
+from hypothesis import strategies as st
 
 from exactpade import NotProvedError
 from exactpade.core import disc as discs
@@ -9,7 +15,9 @@ from exactpade.core.balls import is_nonzero, widen, working_precision
 from exactpade.core.gaussian import ONE, ZERO, Gaussian
 from exactpade.core.problem import NO_PHASE, Phase, Problem
 from exactpade.core.samples import make_samples
+from exactpade.trusted import ball_fraction
 from exactpade.trusted.analytic_zero import simple_zero
+from exactpade.trusted.continued_fraction import scattered
 from exactpade.trusted.exact_interpolant import exact_interpolant, rational_values
 from exactpade.trusted.interpolant import BallInterpolant, Factor, ball_interpolant
 from exactpade.trusted.residues import principal_parts
@@ -219,3 +227,78 @@ def test_a_zero_and_its_slope_are_enclosed_despite_curvature(curvature, offset):
 def test_a_doubtful_zero_is_refused(function, guess):
     with pytest.raises(NotProvedError):
         simple_zero(function, acb(guess))
+
+
+def test_a_clearance_doubles_the_digits_and_keeps_the_root():
+    polynomial, error = acb_poly.from_roots([0, 1, 1j]), 2.0**-20
+    for turn in (1, 1j, -1, -1j):
+        guesses = [acb(root + turn * error) for root in (0, 1, 1j)]
+        boxes = boxes_with_a_root(polynomial, guesses, arb(0.49))
+        for box, root in zip(boxes, (0, 1, 1j), strict=True):
+            assert_encloses(box, [root], 13 * error**2)
+
+
+def test_the_pull_of_the_other_roots_is_covered_at_its_strongest():
+    """All the others lie on one side, as near as the clearance allows."""
+    polynomial = acb_poly.from_roots([0, 1, 1 + 1j, 1 - 1j])
+    guesses = [acb(2.0**-12), acb(1), acb(1, 1), acb(1, -1)]
+    assert_encloses(boxes_with_a_root(polynomial, guesses, arb(0.49))[0], [0], 9 * 2.0**-24)
+
+
+@pytest.mark.parametrize(
+    ("guesses", "clearance"),
+    [
+        ([0.01, 1], 0.6),
+        ([0.01, 1], 0.015),
+        ([0.01, -0.01], 0.005),
+        ([0.01, -0.01], 0.1),
+        ([0, 1], 0),
+    ],
+)
+def test_a_false_clearance_is_refused(guesses, clearance):
+    with pytest.raises(NotProvedError):
+        boxes_with_a_root(acb_poly([0, -1, 1]), list(map(acb, guesses)), arb(clearance))
+
+
+@given(st.lists(st.tuples(*[st.integers(-9, 9)] * 2, *[st.integers(0, 5)] * 2), max_size=6))
+def test_the_sorted_comparison_agrees_with_comparing_every_pair(corners):
+    boxes = [acb(arb(x, wide), arb(y, tall)) for x, y, wide, tall in corners]
+    meet = any(a.overlaps(b) for a, b in combinations(boxes, 2))
+    with pytest.raises(NotProvedError) if meet else nullcontext():
+        require_disjoint(boxes)
+
+
+def test_a_wide_box_is_compared_with_those_far_to_its_right():
+    with pytest.raises(NotProvedError):
+        require_disjoint([acb(arb(0, 10)), acb(1, 5), acb(2, 5), acb(9)])
+    with pytest.raises(NotProvedError):
+        require_disjoint([acb(NAN)])
+
+
+@pytest.mark.parametrize("excess", [0, 1, 30, 99, -1, -2, -41, -99])
+def test_blocks_enclose_the_exact_solution(excess):
+    count = 100 + (excess % 2 == 0)
+    nodes = scattered(range(-50, count - 50))
+    values = [Gaussian(fmpq(k * k % 17 + 1), fmpq(k**3 % 13 + k % 2, 2)) for k in nodes]
+    with working_precision(1200):
+        top, bottom = _in_blocks_only(list(map(acb, nodes)), [v.ball() for v in values], excess)
+        assert (top.degree() - bottom.degree(), top.degree() + bottom.degree()) == (
+            excess,
+            count - 1,
+        )
+        for node, value in zip(nodes, values, strict=True):
+            assert_encloses(top(node) / bottom(node), [value.ball()], 1e-30)
+
+
+def _in_blocks_only(nodes, values, excess):
+    with patch.object(ball_fraction, "_in_blocks", wraps=ball_fraction._in_blocks) as spy:
+        pair = ball_fraction.ball_solution(nodes, values, excess)
+    assert spy.called
+    return pair
+
+
+def test_a_block_of_equal_values_falls_back_on_single_steps():
+    values = [acb(1)] * 30 + [acb(k * k % 17, k**3 % 13) for k in range(51)]
+    with working_precision(1200):
+        top, bottom = ball_fraction.ball_solution(list(map(acb, range(81))), values, 0)
+        assert_encloses(top(80) / bottom(80), [values[80]], 1e-30)

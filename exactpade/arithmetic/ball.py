@@ -58,7 +58,11 @@ class BallArithmetic:
 
     def _solve_at(self, bits: int) -> Solution:
         interpolant, accuracy = self._enclose(bits), self._accuracy(bits)
-        with working_precision(min(bits, _coefficient_accuracy(interpolant) + 64)):
+        useful = _coefficient_accuracy(interpolant) + 64
+        if self.exact is None and bits == self._first_bits:
+            # Evaluating loses about a bit a degree; if it loses more, the next attempt has them.
+            useful = min(useful, accuracy + 5 * len(self.problem) // 8 + 64)
+        with working_precision(min(bits, useful)):
 
             def rounded(factors: Factorisation) -> tuple[Factorisation, Solution]:
                 return factors, round_solution(self.problem, factors, self.digits, accuracy)
@@ -92,7 +96,7 @@ class BallArithmetic:
         problem = self.problem
         usual_cap = precision.default_cap(problem, self.digits)
         cap = self.max_bits or usual_cap
-        bits = self._enclosed[0] if self._enclosed else precision.first_bits(problem, self.digits)
+        bits = self._enclosed[0] if self._enclosed else self._first_bits
         exact = self.exact
         try:
             return precision.escalate(attempt, bits, cap)
@@ -106,10 +110,18 @@ class BallArithmetic:
                 )
             raise type(failure)(f"not proved: {failure}; {advice}") from None
 
+    @cached_property
+    def _first_bits(self) -> int:
+        return precision.first_bits(self.problem, self.digits)
+
+    @cached_property
+    def _first_accuracy(self) -> int:
+        return precision.root_accuracy(self.problem, self.digits)
+
     def _accuracy(self, bits: int) -> int:
         """Give the roots a share of any precision added after the first attempt."""
-        added = max(bits - precision.first_bits(self.problem, self.digits), 0)
-        return precision.root_accuracy(self.problem, self.digits) + added // 2
+        added = max(bits - self._first_bits, 0)
+        return self._first_accuracy + added // 2
 
     def _enclose(self, bits: int) -> BallInterpolant:
         if self._enclosed is None or self._enclosed[0] != bits:

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from typing import TypeVar
 
 import numpy as np
-from flint import acb, acb_poly, arb, ctx
+from flint import acb_poly, arb, ctx
 
 from ..core.balls import binary_exponent
 from ..core.definitions import Definition, nodes_of
 from ..core.errors import NotProvedError
 from ..core.progress import report
 from ..numerics.precise_roots import mend_roots
-from ..numerics.root_search import guess_roots
+from ..numerics.root_search import Guesses, guess_roots
 from ..trusted.interpolant import BallInterpolant
 from ..trusted.newton import sharpen
 from ..trusted.roots import Factorisation, factorise
@@ -31,19 +31,34 @@ def prove_roots(
     If the proof fails, or `accept` refuses its boxes, a slower and surer search has its turn.
     """
     polynomials = [f.polynomial for f in interpolant.numerator + interpolant.denominator]
-    span, margin = arb(problem.span), residue_bits + 24 + 2 * len(problem).bit_length()
+    span, margin = arb(problem.span), residue_bits + 18 + len(problem).bit_length()
 
-    def proved(guesses: list[list[acb]]) -> Result:
+    def proved(guesses: list[Guesses]) -> Result:
         _sharpen_doublets(polynomials, guesses, span, accuracy, margin)
         report("proving the roots")
-        return accept(factorise(problem, interpolant, guesses))
+        points, clearances = [g.points for g in guesses], [g.clearance for g in guesses]
+        return accept(factorise(problem, interpolant, points, clearances))
 
-    guesses = [guess_roots(p, _scale_exponent(problem, p), accuracy) for p in polynomials]
+    guesses: list[Guesses] = []
+    for polynomial in polynomials:
+        # Most zeros and poles of noisy data come in close pairs.
+        hints = guesses[-1].points if guesses else []
+        guesses.append(
+            guess_roots(polynomial, _scale_exponent(problem, polynomial), accuracy, hints)
+        )
     try:
         return proved(guesses)
     except NotProvedError:
-        pairs = zip(polynomials, guesses, strict=True)
-        return proved([mend_roots(p, points, span, accuracy) for p, points in pairs])
+        return proved(
+            [_mended(*pair, span, accuracy) for pair in zip(polynomials, guesses, strict=True)]
+        )
+
+
+def _mended(polynomial: acb_poly, guesses: Guesses, span: arb, accuracy: int) -> Guesses:
+    points = guesses.points
+    if guesses.bits < accuracy:
+        points = [sharpen(polynomial, point, span, accuracy) for point in points]
+    return Guesses(mend_roots(polynomial, points, span, accuracy), accuracy)
 
 
 def _scale_exponent(problem: Definition, polynomial: acb_poly) -> int:
@@ -58,21 +73,24 @@ def _scale_exponent(problem: Definition, polynomial: acb_poly) -> int:
 
 
 def _sharpen_doublets(
-    polynomials: list[acb_poly], guesses: list[list[acb]], span: arb, accuracy: int, margin: int
+    polynomials: list[acb_poly], guesses: list[Guesses], span: arb, accuracy: int, margin: int
 ) -> None:
     """Refine each close pair until its gap, and so the pole's residue, has `margin` good bits."""
-    places = [(k, j) for k, points in enumerate(guesses) for j in range(len(points))]
-    local = np.array([complex(guesses[k][j] / span) for k, j in places])
+    points, shrink = [side.points for side in guesses], 1 / span
+    places = [(k, j) for k, side in enumerate(points) for j in range(len(side))]
+    local = np.array([complex(point * shrink) for side in points for point in side])
     with np.errstate(all="ignore"):
         close = np.triu(np.abs(local[:, None] - local) < 1e-12, 1)
     for first, second in np.argwhere(close).tolist():
-        pair, bits = (places[first], places[second]), accuracy
+        pair = places[first], places[second]
+        bits = min(guesses[k].bits for k, _ in pair)
         while bits < ctx.prec:
-            one, other = (guesses[k][j] for k, j in pair)
-            gap = binary_exponent((one - other) / span)
-            wanted = 2 * bits if gap is None else margin - gap
-            if wanted <= bits:
+            one, other = (points[k][j] for k, j in pair)
+            gap = binary_exponent((one - other) * shrink)
+            if gap is None or gap < 4 - bits:
+                wanted = 2 * bits
+            elif (wanted := margin - gap) <= max(bits, accuracy):
                 break
             bits = min(wanted + 16, ctx.prec)
             for k, j in pair:
-                guesses[k][j] = sharpen(polynomials[k], guesses[k][j], span, bits)
+                points[k][j] = sharpen(polynomials[k], points[k][j], span, bits)

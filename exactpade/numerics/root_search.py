@@ -7,6 +7,9 @@ then adds digits. Roots that doubles cannot tell apart get Aberth's method at fu
 """
 
 import cmath
+from collections.abc import Sequence
+from operator import sub
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb, acb_poly, arb
@@ -18,50 +21,95 @@ from .precise_roots import aberth, polygon_points
 
 # Beyond this ratio to the nodes' span, or below its inverse, a root is not handled in doubles.
 _RANGE = 2.0**200
+# The bits of a point in doubles with a step in doubles.
+_SECULAR_BITS = 96
+_MIN_HINTED = 64
 
 
-def guess_roots(polynomial: acb_poly, scale_exponent: int, accuracy: int) -> list[acb]:
-    """Return one point a root, good to about 2^−accuracy of max(|root|, 2^scale_exponent)."""
+class Guesses(NamedTuple):
+    """One point a root, and the bits that they have.
+
+    Where there is a `clearance`, the proof doubles those bits.
+    """
+
+    points: list[acb]
+    bits: int
+    clearance: arb | None = None
+
+
+def guess_roots(
+    polynomial: acb_poly, scale_exponent: int, accuracy: int, hints: Sequence[acb] = ()
+) -> Guesses:
+    """Guess well enough for boxes of about 2^−accuracy of max(|root|, 2^scale_exponent).
+
+    `hints` are points that many of the roots may be near.
+    """
     degree = polynomial.degree()
     if degree < 1:
-        return []
+        return Guesses([], accuracy)
     report(f"searching for {degree} roots")
     scale, power = arb(2) ** scale_exponent, 1 / polynomial[degree]
-    coefficients = []
+    shrink, coefficients = 1 / scale, []
     for coefficient in reversed(polynomial.coeffs()):
         coefficients.append(coefficient * power)
-        power /= scale
+        power *= shrink
     monic = acb_poly(coefficients[::-1])
     with np.errstate(all="ignore"):
-        guesses = _search(monic, accuracy)
-    return [(guess * scale).mid() for guess in guesses]
+        start = _hinted_roots(degree, hints, shrink)
+        points, bits, gap = _search(
+            monic, _companion_roots(monic) if start is None else start, accuracy
+        )
+    return Guesses([(point * scale).mid() for point in points], bits, gap and gap * scale)
 
 
-def _search(monic: acb_poly, accuracy: int) -> list[acb]:
-    start = _companion_roots(monic)
+def _search(monic: acb_poly, start: Complexes | None, accuracy: int) -> Guesses:
     if start is None:
         guesses = polygon_points(monic)
-        return aberth(monic, guesses, list(range(len(guesses))), accuracy)
-    points, settled = _regenerate(monic, start)
-    guesses = [acb(point) for point in points.tolist()]
-    _polish(monic, guesses, np.flatnonzero(settled).tolist(), points, accuracy)
+        return Guesses(aberth(monic, guesses, list(range(len(guesses))), accuracy), accuracy)
+    points, steps, settled = _regenerate(monic, start, accuracy)
+    gaps = _separations(points - steps)
+    guesses = list(map(sub, map(acb, points.tolist()), map(acb, steps.tolist())))
+    bits = _bits_needed(points, gaps, accuracy) if settled.all() else accuracy
+    if bits > _SECULAR_BITS or not settled.all():
+        points = points - steps
+        guesses = list(map(acb, points.tolist()))
+        _polish(monic, guesses, np.flatnonzero(settled).tolist(), points, bits)
+    if bits < accuracy:
+        return Guesses(guesses, bits, arb(gaps.min() / 4))
     loose = np.flatnonzero(~settled).tolist()
     for index in loose:
         # Aberth's method keeps any symmetry of its start, such as a real pair's.
         guesses[index] += acb(cmath.rect(1e-12 * (abs(points[index]) + 1), index + 0.7))
-    return aberth(monic, guesses, loose, accuracy)
+    return Guesses(aberth(monic, guesses, loose, accuracy), accuracy)
+
+
+def _bits_needed(points: Complexes, gaps: Reals, accuracy: int) -> int:
+    """The proof turns an error e into count·e²/clearance, if that is less."""
+    crowding = np.log2(4 * len(points) * (np.abs(points).max() + 1) / gaps.min())
+    return int(accuracy + crowding) // 2 + 2 if crowding < 40 else accuracy
+
+
+def _hinted_roots(degree: int, hints: Sequence[acb], shrink: arb) -> Complexes | None:
+    """At a high degree, eigenvalues in doubles cost more than they tell."""
+    if degree < _MIN_HINTED or abs(degree - len(hints)) > 1:
+        return None
+    points = np.array([complex(hint * shrink) for hint in hints] + [0.3 + 0.7j])[:degree]
+    return _spread(points * (1 + 1e-12))
 
 
 def _companion_roots(monic: acb_poly) -> Complexes | None:
     coefficients = np.array([complex(c) for c in reversed(monic.coeffs())])
     if not np.isfinite(coefficients).all():
         return None
-    # Small coefficients come in as zeros and give equal roots, so spread them.
-    roots = np.roots(coefficients).astype(complex)
-    if np.abs(roots).max() > _RANGE:
+    # Small coefficients come in as zeros and give equal roots.
+    return _spread(np.roots(coefficients).astype(complex))
+
+
+def _spread(points: Complexes) -> Complexes | None:
+    if not np.abs(points).max() < _RANGE:
         return None
-    crowded = _separations(roots) < 1e-9
-    return np.asarray(roots + crowded * 1e-3 * np.exp(1j * (np.arange(len(roots)) + 0.7)))
+    crowded = _separations(points) < 1e-9
+    return np.asarray(points + crowded * 1e-3 * np.exp(1j * (np.arange(len(points)) + 0.7)))
 
 
 def _separations(points: Complexes) -> Reals:
@@ -70,33 +118,42 @@ def _separations(points: Complexes) -> Reals:
     return np.asarray(np.minimum(distances.min(axis=1), np.abs(points) + 1))
 
 
-def _regenerate(monic: acb_poly, points: Complexes) -> tuple[Complexes, np.ndarray]:
-    """Improve all points; also say which are close enough for Newton's method."""
+def _regenerate(
+    monic: acb_poly, points: Complexes, accuracy: int
+) -> tuple[Complexes, Complexes, np.ndarray]:
+    """Return better points, a last step for each, and which are near enough for Newton's method."""
     count = len(points)
-    logarithms = np.zeros(count, complex)
-    moved = np.ones(count, bool)
-    for _ in range(12 + count // 10):
-        values = [monic(acb(point)).mid() for point in points[moved].tolist()]
-        logarithms[moved] = _logarithms(values)
+    logarithms, moved = np.zeros(count, complex), np.ones(count, bool)
+    for _ in range(16 + count // 10):
+        logarithms[moved] = _logarithms(list(map(monic, map(acb, points[moved].tolist()))))
         differences = points[:, None] - points
         np.fill_diagonal(differences, 1)
         sizes = np.abs(differences)
         turns = (differences / sizes).prod(axis=1)
         corrections = np.exp(logarithms - np.log(sizes).sum(axis=1)) / turns
         if not np.isfinite(corrections).all():
-            return points, np.zeros(count, bool)
-        settled = np.abs(corrections) * count < 1e-2 * _separations(points)
-        moved = ~settled
-        # A second-order step, which is all that a settled point needs.
+            break
         np.fill_diagonal(differences, np.inf)
+        np.fill_diagonal(sizes, np.inf)
+        lengths, scales = np.abs(corrections), np.abs(points) + 1
+        gaps = np.minimum(sizes.min(axis=1), scales)
+        settled = lengths * count < 1e-2 * gaps
+        # A second-order step, which is all that a settled point needs.
         steps = corrections / (1 + (1 / differences) @ corrections)
         if settled.all():
-            return points - steps, settled
-        improved = _solve_secular(points, corrections, np.where(settled, steps, np.nan))
+            bits = _bits_needed(points, gaps, accuracy)
+            errors = lengths * (lengths * (sizes**-2 @ lengths) + 2.0**-46)
+            moved = (errors > 2.0**-bits * scales) & (lengths > 4 * EPSILON * scales)
+            if bits > _SECULAR_BITS or not moved.any():
+                return points, steps, settled
+            improved = points - steps
+        else:
+            moved = ~settled
+            improved = _solve_secular(points, corrections, np.where(settled, steps, np.nan))
         if not np.isfinite(improved).all():
-            break
+            return points, np.zeros(count, complex), settled & ~moved
         points = np.where(moved, improved, points)
-    return points, settled
+    return points, np.zeros(count, complex), ~moved & np.isfinite(corrections).all()
 
 
 def _logarithms(values: list[acb]) -> Complexes:
@@ -104,7 +161,9 @@ def _logarithms(values: list[acb]) -> Complexes:
     logarithms = np.log(rounded)
     with working_precision(64):
         for index in np.flatnonzero(~(np.abs(logarithms.real) < 650)):
-            logarithms[index] = -np.inf if values[index].is_zero() else complex(values[index].log())
+            logarithms[index] = (
+                -np.inf if values[index].mid().is_zero() else complex(values[index].mid().log())
+            )
     return np.asarray(logarithms)
 
 

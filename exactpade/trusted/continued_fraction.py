@@ -34,7 +34,7 @@ def expand(
     used: list[Scalar] = []
     coefficients: list[Scalar] = []
     while (pivot := next((j for j, b in enumerate(bottoms) if is_nonzero(b)), None)) is not None:
-        if len(nodes) % 16 == 0:
+        if len(nodes) % 64 == 63:
             report(f"continued fraction: {len(used)} of {len(values)} terms")
         node, coefficient = nodes.pop(pivot), tops.pop(pivot) / bottoms.pop(pivot)
         used.append(node)
@@ -54,9 +54,13 @@ def collapse(
     one: Scalar,
     polynomial: Callable[[list[Scalar]], Polynomial],
     excess: int = 0,
+    tail: tuple[Polynomial, Polynomial] | None = None,
 ) -> tuple[Polynomial, Polynomial]:
-    """Return the numerator and denominator of what `expand` found, not reduced."""
-    top, bottom = polynomial([one]), polynomial([])
+    """Return the numerator and denominator of what `expand` found, not reduced.
+
+    `tail` is the pair that later terms have given.
+    """
+    top, bottom = tail or (polynomial([one]), polynomial([]))
     for step in range(len(nodes), 0, -1):
         if step >= abs(excess):
             top, bottom = bottom, top

@@ -5,13 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from flint import acb, acb_poly, arb, ctx
+from flint import acb, acb_poly, arb
 
-from ..core.balls import is_nonzero, working_precision
+from ..core.balls import is_nonzero
 from ..core.definitions import Definition
 from ..core.errors import LooksDegenerate
 from ..core.problem import Problem
-from .continued_fraction import collapse, expand, scattered
+from .ball_fraction import ball_solution
+from .continued_fraction import scattered
 from .exact_function import exact_function
 from .exact_interpolant import ExactInterpolant, exact_interpolant, rational_values
 from .screen import screen
@@ -65,15 +66,7 @@ def ball_interpolant(problem: Definition, exact: ExactInterpolant | None) -> Bal
     assert isinstance(problem, Problem)
     order, values = scattered(problem.order), problem.reduced_values()
     nodes = [(problem.samples.nodes[j] - problem.origin).ball() for j in order]
-    used, coefficients = expand(
-        nodes, [values[j] for j in order], acb(1), is_nonzero, problem.excess
-    )
-    if len(used) < len(nodes):
-        raise LooksDegenerate("the data cannot be told from a rational function of lower degree")
-    # The last coefficients have lost most bits, and bits beyond theirs would only cost time.
-    bits = max(coefficient.rel_accuracy_bits() for coefficient in coefficients[-2:]) + 32
-    with working_precision(min(max(bits, 64), ctx.prec)):
-        top, bottom = collapse(used, [+c for c in coefficients], acb(1), acb_poly, problem.excess)
+    top, bottom = ball_solution(nodes, [values[j] for j in order], problem.excess)
     constant = leading_coefficient(top) / leading_coefficient(bottom)
     return BallInterpolant([Factor(top, 1)], [Factor(bottom, 1)], constant, ())
 

@@ -7,10 +7,11 @@ from typing import TypeVar
 from ..core.balls import bits_for, working_precision
 from ..core.definitions import Definition, nodes_of
 from ..core.errors import HypothesisError, NotProvedError
+from .ball_fraction import MIN_BLOCKED
 
 Result = TypeVar("Result")
-# Measured on hard-sphere data, where the continued fraction and its collapse lose 3.8 bits a node.
-BITS_PER_NODE = 4
+# Measured on hard-sphere data: the continued fraction loses 3.8 bits a node, or 4.6 in blocks.
+_BITS_PER_TEN_NODES = 40, 47
 
 
 def root_accuracy(problem: Definition, digits: int) -> int:
@@ -20,13 +21,14 @@ def root_accuracy(problem: Definition, digits: int) -> int:
     about the data's last digit.
     """
     data_bits = statistics.median_low(value.height() for value in problem.data)
-    return bits_for(digits) + min(max(data_bits, 53), 1000) + 50 + 2 * len(problem).bit_length()
+    return bits_for(digits) + min(max(data_bits, 53), 1000) + 30 + len(problem).bit_length()
 
 
 def first_bits(problem: Definition, digits: int) -> int:
     """Return the precision of the first attempt."""
+    lost = _BITS_PER_TEN_NODES[len(problem) >= MIN_BLOCKED] * len(problem) // 10 + 20
     # Whole 64-bit words: bits beyond one would cost as much as the next.
-    return (root_accuracy(problem, digits) + BITS_PER_NODE * len(problem) + 63) // 64 * 64
+    return (root_accuracy(problem, digits) + lost + 63) // 64 * 64
 
 
 def default_cap(problem: Definition, digits: int) -> int:

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import itemgetter, sub, truediv
 from typing import NamedTuple
 
-from flint import acb, acb_poly
+from flint import acb, acb_poly, arb
 
 from ..core.balls import widen, working_precision
 from ..core.definitions import Definition
@@ -33,17 +34,23 @@ class Factorisation:
 
 
 def factorise(
-    problem: Definition, interpolant: BallInterpolant, guesses: Sequence[Sequence[acb]]
+    problem: Definition,
+    interpolant: BallInterpolant,
+    guesses: Sequence[Sequence[acb]],
+    clearances: Sequence[arb | None] = (),
 ) -> Factorisation:
     """Prove where every zero and pole is, or raise NotProvedError.
 
     `guesses` has a list of points in x − origin for each factor, the numerator's first.
+    `clearances` may have a guess for each factor too; see `boxes_with_a_root`.
     """
     origin = problem.origin.ball()
     factors = interpolant.numerator + interpolant.denominator
     found = [
-        [Root(box + origin, factor.power) for box in boxes_with_a_root(factor.polynomial, points)]
-        for factor, points in zip(factors, guesses, strict=True)
+        [Root(box + origin, power) for box in boxes_with_a_root(polynomial, points, clearance)]
+        for (polynomial, power), points, clearance in zip(
+            factors, guesses, clearances or [None] * len(factors), strict=True
+        )
     ]
     split = len(interpolant.numerator)
     zeros = [root for roots in found[:split] for root in roots]
@@ -52,27 +59,47 @@ def factorise(
     return Factorisation(zeros, poles, interpolant.constant, interpolant.unattainable)
 
 
-def boxes_with_a_root(polynomial: acb_poly, points: Sequence[acb]) -> list[acb]:
-    """Return as many boxes as the degree, each holding at least one root."""
+def boxes_with_a_root(
+    polynomial: acb_poly, points: Sequence[acb], clearance: arb | None = None
+) -> list[acb]:
+    """Return as many boxes as the degree, each holding at least one root.
+
+    With a `clearance`, less than half the gap between any two roots, the boxes have about twice
+    the points' digits.
+    """
     leading_coefficient(polynomial)
     degree = polynomial.degree()
     if len(points) != degree:
         raise NotProvedError(f"{len(points)} roots were proposed for degree {degree}")
-    derivative = polynomial.derivative()
-    pairs = [(polynomial(z), derivative(z)) for z in points]
+    values, slopes = (list(map(p, points)) for p in (polynomial, polynomial.derivative()))
     with working_precision(_RADIUS_BITS):
-        radii = [degree * value.abs_upper() / slope.abs_lower() for value, slope in pairs]
-    boxes = list(map(widen, points, radii))
-    if not all(box.is_finite() for box in boxes):
+        sizes = [degree * value.abs_upper() for value in values]
+        radii = list(map(truediv, sizes, map(acb.abs_lower, slopes)))
+    if clearance is None:
+        boxes = list(map(widen, points, radii))
+    elif all(radius < clearance for radius in radii):
+        halo = widen(acb(0), clearance)
+        require_disjoint([point + halo for point in points])
+        steps = map(truediv, values, map(widen, slopes, (size / clearance for size in sizes)))
+        boxes = list(map(sub, points, steps))
+    else:
+        raise LooksDegenerate("a root cannot be told from a multiple root")
+    if not all(map(acb.is_finite, boxes)):
         raise LooksDegenerate("a root cannot be told from a multiple root")
     return boxes
 
 
 def require_disjoint(boxes: Sequence[acb]) -> None:
     """Raise NotProvedError unless no two boxes share a point."""
-    for index, box in enumerate(boxes):
-        if any(map(box.overlaps, boxes[:index])):
+    # The ends are exact numbers, so they can be sorted. Only boxes in one strip are compared.
+    strips = [(box.real.lower(), box.real.upper(), box) for box in boxes]
+    reaching: list[tuple[arb, arb, acb]] = []
+    for strip in sorted(strips, key=itemgetter(0)):
+        left, _, box = strip
+        reaching = [earlier for earlier in reaching if not earlier[1] < left]
+        if not box.is_finite() or any(box.overlaps(earlier[2]) for earlier in reaching):
             raise LooksDegenerate("two poles or zeros cannot be told apart")
+        reaching.append(strip)
 
 
 def isolating_discs(boxes: Sequence[acb], exponents: Sequence[int]) -> list[Disc]:
