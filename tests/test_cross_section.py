@@ -28,11 +28,11 @@ from exactpade import (
     cross_section,
     lifetimes,
     load,
+    pade,
     reconstruct,
     verify,
 )
 from exactpade.models import BreitWigner, HardSphereJ, TwoChannel
-from exactpade.surface import Approximant
 
 # The hard sphere at k = 1, by mpmath from its Bessel functions.
 TOTAL, SHARE = 2544.94606468157, -25.5794371308907
@@ -307,10 +307,6 @@ def test_results_are_immutable_and_survive_pickling_reordering_and_saving():
     assert cross_section(backwards, k=1).total == c.total
 
 
-class Series(Approximant):
-    samples = None
-
-
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -319,7 +315,7 @@ class Series(Approximant):
         (lambda c: cross_section(paper_result(), k=math.nan), "k: nan is not finite"),
         (lambda c: cross_section(paper_result(), k=1, elastic="no"), "True or False"),
         (lambda c: cross_section(paper_result().samples, k=1), "not Samples"),
-        (lambda c: cross_section(Series(), k=1), "not made from samples"),
+        (lambda c: cross_section(pade([1, 2, 5], degrees=(1, 1)), k=1), "not made from samples"),
         (lambda c: cross_section(reconstruct([0, 0.5], [1, 2]), k=1), "0.5 is not one of them"),
         (lambda c: cross_section(reconstruct([1.5, 0.5], [1, 2]), k=1), "if these are J . 1/2"),
         (lambda c: cross_section(reconstruct([0, -1], [1, 2]), k=1), "-1 is not one of them"),

@@ -129,6 +129,24 @@ def test_a_poles_terms_hold_every_point_of_each_ball(wide):
     assert_holds(bounds.watson(pole, residue, K, Angle(fmpq(2), False)), terms, within=30)
 
 
+def test_each_factor_of_a_poles_terms_is_taken_over_the_whole_ball():
+    """Each case makes one factor vary far more than the others."""
+
+    def share(p, wave):
+        weight = 8 * mpmath.pi**2 / 2.25 * (p + 0.5) / (1 - mpmath.expjpi(-2 * p))
+        return (weight * wave(p.conjugate()).conjugate()).imag
+
+    near, far, radius = 3 + (1 + 1j) / 256, 3.25 + 1j / 256, 2.0**-20
+    found = bounds.mulholland(box(near, radius), acb(1), lambda z: acb(1), K)
+    assert_holds(found, [share(p, lambda z: 1) for p in corners(near, radius)], within=10)
+    found = bounds.mulholland(box(far, radius), acb(1), lambda z: (acb(0, 500) * z).exp(), K)
+    shares = [share(p, lambda z: mpmath.expj(500 * z)) for p in corners(far, radius)]
+    assert_holds(found, shares, within=10)
+    terms = [1j * mpmath.pi * (p + 0.5) / 1.5 / mpmath.sinpi(p) for p in corners(near, radius)]
+    found = bounds.watson(box(near, radius), acb(1), K, Angle(fmpq(180), True))
+    assert_holds(found, terms, within=10)
+
+
 def test_widths_and_lives():
     pole = box(3 - 0.25j, 2.0**-10)
     heights = [abs(p.imag) for p in corners(3 - 0.25j, 2.0**-10)]

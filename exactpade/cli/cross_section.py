@@ -1,7 +1,8 @@
 """`exactpade cross-section`: the cross sections, and what each resonance contributes."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
+import typer
 from flint import fmpq
 from typer import Option
 
@@ -10,6 +11,7 @@ from ..core.errors import InputError, LimitError
 from ..core.numerals import excerpt
 from ..core.scattering import momenta
 from . import options as opt
+from .method import Method
 from .output import Output
 from .reading import File, NoiseLevel, Reading
 from .terminal import working
@@ -45,6 +47,7 @@ def cross_section(
     degrees: opt.Degrees = None,
     phasing: opt.Phasing,
     noise_level: NoiseLevel = None,
+    method: Method,
     as_json: opt.Json = False,
     as_csv: opt.Csv = False,
     plot: opt.Plot = None,
@@ -57,7 +60,8 @@ def cross_section(
     from ..reconstruction import reconstruct
     from ..workflows import cross_section as workflow
     from ..workflows.cross_section.angles import angle_of
-    from ..workflows.cross_section.rounding import positive
+    from ..workflows.cross_section.rounding import Rounding, positive
+    from ..workflows.fit import fit
     from .cross_section_report import show_cross_section, show_lifetimes
 
     output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot)
@@ -73,29 +77,34 @@ def cross_section(
     angles = [] if text is None else _angles(text, option)
     for theta in angles:
         angle_of(theta, in_degrees, option, "use --theta-deg")
+    method.check(parity=phasing.parity, degrees=degrees, noise_level=noise_level, max_bits=max_bits)
+    shared: dict[str, Any] = {
+        "arithmetic": arithmetic,
+        "digits": digits,
+        "max_points": max_points,
+        "max_digits": max_digits,
+    }
+    data: Any = (
+        reading.measurements(file, max_points, method.sigma)
+        if method.fit
+        else reading.samples(file, max_points, noise_level=noise_level)
+    )
+    if not energy:
+        momenta(data.nodes)
     with working():
-        samples = reading.samples(file, max_points, noise_level=noise_level)
-        if not energy:
-            momenta(samples.nodes)
-        result = reconstruct(
-            samples,
-            arithmetic=arithmetic,
-            digits=digits,
-            degrees=degrees,
-            max_points=max_points,
-            max_digits=max_digits,
-            max_bits=max_bits,
-            **phasing.keywords,
+        result = (
+            fit(data, phase=phasing.phase, **method.model, **shared)
+            if method.fit
+            else reconstruct(data, degrees=degrees, max_bits=max_bits, **phasing.keywords, **shared)
         )
     if energy:
         levels = workflow.lifetimes(result, hbar=scale)
-        output.give(levels, lambda: show_lifetimes(result, levels), "cross_section.draw_lifetimes")
-        return
-    found = workflow.cross_section(result, k=scale, elastic=elastic)
-    found = found.with_angles(angles, degrees=in_degrees)
-    output.give(
-        found, lambda: show_cross_section(result, found), "cross_section.draw_cross_section"
-    )
+        output.give(levels, lambda: show_lifetimes(levels), "cross_section.draw_lifetimes")
+    else:
+        found = workflow.cross_section(result, k=scale, elastic=elastic)
+        found = found.with_angles(angles, degrees=in_degrees)
+        output.give(found, lambda: show_cross_section(found), "cross_section.draw_cross_section")
+    raise typer.Exit(0 if arithmetic == "float" or Rounding.of(result).proved else 1)
 
 
 def _angles(text: str, option: str) -> list[fmpq]:

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from ..core.disc import Disc
-from ..formats.readable import exact_text, radius_text, rough, trusted
+from ..formats.readable import exact_text, phase_line, radius_text, rough, trusted
 from ..workflows.cross_section.lifetimes import Lifetimes
 from ..workflows.cross_section.report import AtAngle, CrossSection
 from ..workflows.cross_section.rounding import Rounding
-from .output import show_input
+from ..workflows.fit import Fit
+from .output import show_reading
 from .terminal import paragraph, say, table
 
 Rounder = Callable[[Disc, float, int], str]
@@ -32,11 +33,12 @@ def real_sum_text(disc: Disc, uncertainty: float, digits: int) -> str:
     return _sum_text(disc, uncertainty, digits).split(" ")[0]
 
 
-def show_cross_section(result: Any, found: CrossSection) -> None:
+def show_cross_section(found: CrossSection) -> None:
     """Print the total and its parts, and then each angle."""
+    result = found.approximant
     kind = "elastic, T = S - 1" if found.elastic else "inelastic, T = S"
     say(f"J = 0 to {len(found.partial) - 1}, k = {exact_text(found.k)}, {kind}")
-    show_input(result)
+    _show_input(result)
     lines: list[Line] = [
         ("total", "cross section", found.total, found.total_uncertainty, real_sum_text)
     ]
@@ -75,10 +77,11 @@ def _angle_lines(angle: AtAngle) -> Iterator[Line]:
         yield "", f"pole {number}", term.amplitude if term else "diverges", blur, trusted
 
 
-def show_lifetimes(result: Any, found: Lifetimes) -> None:
+def show_lifetimes(found: Lifetimes) -> None:
     """Print each true pole's position, width and lifetime."""
+    result = found.approximant
     say(f"{len(result.samples)} samples in energy, hbar = {exact_text(found.hbar)}")
-    show_input(result)
+    _show_input(result)
     lines: list[Line] = []
     for number, level in enumerate(found.resonances, 1):
         lines += [
@@ -91,6 +94,13 @@ def show_lifetimes(result: Any, found: Lifetimes) -> None:
         return
     _show(result, "", lines)
     _show_legend(result, "")
+
+
+def _show_input(result: Any) -> None:
+    show_reading(result.samples.reading)
+    if isinstance(result, Fit):
+        say(f"by least squares: {len(result.poles)} poles, noise {result.noise_level:.2g}")
+    paragraph(phase_line(result.phase, getattr(result, "parity", False)))
 
 
 def _show(result: Any, heading: str, lines: Iterable[Line]) -> None:

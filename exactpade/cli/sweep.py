@@ -12,6 +12,7 @@ from typer import Argument, Option
 from ..core.errors import InputError
 from . import options as opt
 from .cross_section import Elastic
+from .method import Method
 from .output import Output
 from .reading import NoiseLevel, Reading
 from .terminal import progress_bar, say
@@ -35,6 +36,7 @@ def sweep(
     degrees: opt.Degrees = None,
     phasing: opt.Phasing,
     noise_level: NoiseLevel = None,
+    method: Method,
     k_from: Annotated[
         str | None,
         Option(metavar="parameter|COLUMN", help="Give cross sections too, with k from here."),
@@ -55,7 +57,8 @@ def sweep(
     from .sweep_report import show_sweep
 
     output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot)
-    slices = reading.slices(file, column_of(k_from))
+    method.check(parity=phasing.parity, degrees=degrees, noise_level=noise_level)
+    slices = reading.slices(file, column_of(k_from), repeats=method.fit, sigma=method.sigma)
     with _dask_executor(scheduler) as executor, progress_bar("slices") as progress:
         result = sweep_slices(
             slices,
@@ -71,6 +74,8 @@ def sweep(
             executor=executor,
             out=out,
             progress=progress,
+            fit=method.fit,
+            **method.model,
             **phasing.keywords,
         )
 

@@ -27,6 +27,7 @@ def show_sweep(sweep: Sweep, digits: int, *, everything: bool) -> None:
         points = trajectory.points
         shown, folded = _thinned(points, everything)
         say(f"\nTrajectory {number}: {len(points)} points{folded}")
+        sheets = any(point.sheet for point in shown)
         rows = (
             [
                 exact_text(point.parameter),
@@ -36,12 +37,14 @@ def show_sweep(sweep: Sweep, digits: int, *, everything: bool) -> None:
                 _contribution(point, digits)
                 if sweep.cross_sections
                 else trusted(point.residue, point.residue_uncertainty, min(digits, 6)),
+                *[str(point.sheet or "-")] * sheets,
                 "ambiguous" if point.ambiguous else "",
             ]
             for point in shown
         )
         headings = ["parameter", "pole", "uncertainty\n(estimate)", "radius\n(proved)"]
         headings.append("contribution" if sweep.cross_sections else "residue")
+        headings += ["sheet"] * sheets
         if any(point.ambiguous for point in shown):
             headings.append("link")
         table(headings, rows)

@@ -9,9 +9,13 @@ from flint import arb, fmpq
 from .balls import working_precision
 from .disc import Disc
 from .errors import InputError
+from .fit import FitClaims, FitProblem
 from .gaussian import Gaussian
 from .numerals import brief
-from .solution import EnclosureClaims
+from .problem import Problem
+from .solution import EnclosureClaims, Singularity
+
+ApproximantClaims = EnclosureClaims | FitClaims
 
 
 class Angle(NamedTuple):
@@ -58,11 +62,40 @@ def momenta(nodes: Sequence[Gaussian]) -> list[Gaussian]:
     return wanted
 
 
+def momenta_of(claims: ApproximantClaims) -> list[Gaussian]:
+    """Return J = 0, 1, 2, … if the approximant is of one element at those nodes."""
+    problem = claims.problem
+    if isinstance(problem, Problem):
+        return momenta(problem.samples.nodes)
+    if not isinstance(problem, FitProblem):
+        raise InputError(
+            "a cross section needs samples of S at J = 0, 1, 2, …, and this result was not made "
+            "from samples; use reconstruct or fit"
+        )
+    if (count := len(problem.phases)) > 1:
+        raise InputError(f"a cross section is of one element, and this fit has {count} channels")
+    if problem.threshold is not None:
+        raise InputError("a cross section needs a fit in J itself, with no threshold")
+    return momenta(problem.data.nodes)
+
+
+def poles_of(claims: ApproximantClaims) -> Sequence[Singularity]:
+    """Return every pole; of a fit, with the first channel's residue."""
+    if isinstance(claims, FitClaims):
+        return [Singularity(pole.position, pole.residues[:1]) for pole in claims.poles]
+    return claims.solution.poles
+
+
+def has_parity(claims: ApproximantClaims) -> bool:
+    """Say whether the approximant is to S·exp(iπJ)."""
+    return isinstance(claims.problem, Problem) and claims.problem.parity
+
+
 @dataclass(frozen=True)
 class DerivedClaims:
     """Discs that follow from those of an approximant."""
 
-    approximant: EnclosureClaims
+    approximant: ApproximantClaims
     poles: tuple[int, ...]
     """The place of each resonance among the approximant's poles."""
     discs: Mapping[str, Disc]

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 from flint import acb
 
 from ..core.balls import product
-from ..core.disc import Disc
-from ..core.problem import Phase
+from ..core.disc import Disc, exact
+from ..core.fit import FitClaims
+from ..core.problem import Phase, Problem
+from ..core.scattering import ApproximantClaims, momenta_of
+from ..core.solution import Singularity, Zero
+from .fit_values import FitValues
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,11 @@ class ProductForm:
 
     @classmethod
     def of(
-        cls, phase: Phase, poles: Iterable[Any], zeros: Iterable[Any], constant: Disc
+        cls,
+        phase: Phase,
+        poles: Iterable[Singularity | Zero],
+        zeros: Iterable[Zero],
+        constant: Disc,
     ) -> ProductForm:
         """Take all the roots, each with its `position` and `multiplicity`."""
         bottom, top = (
@@ -37,6 +45,25 @@ class ProductForm:
         """Enclose the function on a ball."""
         top, bottom = (product([point - x for x in side]) for side in (self.zeros, self.poles))
         return self.constant * self.phase.factor(point) * top / bottom
+
+
+def function_of(claims: ApproximantClaims) -> Callable[[acb], acb]:
+    """Return what encloses the approximant on a ball. A fit must have no threshold."""
+    if isinstance(claims, FitClaims):
+        return partial(FitValues(claims).at, channel=0)
+    solution = claims.solution
+    return ProductForm.of(claims.problem.phase, solution.poles, solution.zeros, solution.constant)
+
+
+def values_of(claims: ApproximantClaims) -> list[Disc | acb]:
+    """Enclose S at J = 0, 1, 2, …: the exact samples of an interpolant, or a fit's own values."""
+    order = momenta_of(claims)
+    if isinstance(claims.problem, Problem):
+        samples = claims.problem.samples
+        values = dict(zip(samples.nodes, samples.values, strict=True))
+        return [exact(values[j]) for j in order]
+    function = function_of(claims)
+    return [function(j.ball()) for j in order]
 
 
 @dataclass(frozen=True)

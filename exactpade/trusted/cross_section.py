@@ -17,9 +17,16 @@ from .precision import escalate
 _I, _HALF = acb(0, 1), fmpq(1, 2)
 
 
-def partial_waves(values: Sequence[Disc], elastic: bool) -> list[acb]:
-    """Enclose T_0, T_1, …, given S there. An exact value gets the full working precision."""
-    return [(centre_ball(s) if s.rad == 0 else s.to_acb()) - int(elastic) for s in values]
+def partial_waves(values: Sequence[Disc | acb], elastic: bool) -> list[acb]:
+    """Enclose T_0, T_1, …, given S there."""
+    return [_ball(value) - int(elastic) for value in values]
+
+
+def _ball(value: Disc | acb) -> acb:
+    if not isinstance(value, Disc):
+        return value
+    # An exact value gets the full working precision.
+    return centre_ball(value) if value.rad == 0 else value.to_acb()
 
 
 def partial_cross_sections(waves: Sequence[acb], k: fmpq) -> list[arb]:

@@ -7,12 +7,19 @@ from flint import acb, arb
 
 from ..core.balls import bits_for, working_precision
 from ..core.errors import NotProvedError
-from ..core.problem import Problem
-from ..core.scattering import CrossSectionClaims, DerivedClaims, LifetimeClaims, momenta
+from ..core.fit import FitClaims
+from ..core.scattering import (
+    CrossSectionClaims,
+    DerivedClaims,
+    LifetimeClaims,
+    momenta_of,
+    poles_of,
+)
 from . import cross_section as bounds
 from .checker import check_enclosures
-from .continuation import Element, ProductForm
+from .continuation import Element, function_of, values_of
 from .findings import Finding, judge_disc
+from .fit_checker import check_fit
 
 # Each quantity's place in the file, and a ball that holds it.
 Balls = Iterator[tuple[str, acb | arb]]
@@ -20,7 +27,8 @@ Balls = Iterator[tuple[str, acb | arb]]
 
 def check_cross_section(claims: CrossSectionClaims) -> list[Finding]:
     """Return a finding for every claim of a cross section."""
-    return _check(claims, lambda: _cross_section(claims))
+    # The recurrence of the Legendre functions loses bits at each J.
+    return _check(claims, lambda: _cross_section(claims), 2 * len(momenta_of(claims.approximant)))
 
 
 def check_lifetimes(claims: LifetimeClaims) -> list[Finding]:
@@ -28,13 +36,18 @@ def check_lifetimes(claims: LifetimeClaims) -> list[Finding]:
     return _check(claims, lambda: _lifetimes(claims))
 
 
-def _check(claims: DerivedClaims, balls: Callable[[], Balls]) -> list[Finding]:
+def _check(claims: DerivedClaims, balls: Callable[[], Balls], lost_bits: int = 0) -> list[Finding]:
     approximant = claims.approximant
-    findings = [replace(f, claim=f"approximant.{f.claim}") for f in check_enclosures(approximant)]
+    own = (
+        check_fit(approximant)
+        if isinstance(approximant, FitClaims)
+        else check_enclosures(approximant)
+    )
+    findings = [replace(finding, claim=f"approximant.{finding.claim}") for finding in own]
     if any(finding.verdict != "proved" for finding in findings):
         return [*findings, Finding("resonances", "unproved", "they rest on the approximant")]
     try:
-        with working_precision(bits_for(approximant.digits) + 160 + 2 * len(approximant.problem)):
+        with working_precision(bits_for(approximant.digits) + 160 + lost_bits):
             found = {place: acb(ball) for place, ball in balls()}
             for place, disc in claims.discs.items():
                 if place in found and found[place].is_finite():
@@ -48,25 +61,22 @@ def _check(claims: DerivedClaims, balls: Callable[[], Balls]) -> list[Finding]:
 
 def _lifetimes(claims: LifetimeClaims) -> Balls:
     for number, index in enumerate(claims.poles):
-        pole = claims.approximant.solution.poles[index].position.to_acb()
+        pole = poles_of(claims.approximant)[index].position.to_acb()
         yield f"resonances[{number}].energy", pole.real
         yield f"resonances[{number}].width", bounds.width(pole)
         yield f"resonances[{number}].lifetime", claims.hbar * bounds.life(pole)
 
 
 def _cross_section(claims: CrossSectionClaims) -> Balls:
-    problem, solution, k = claims.approximant.problem, claims.approximant.solution, claims.k
-    assert isinstance(problem, Problem)
-    function = ProductForm.of(problem.phase, solution.poles, solution.zeros, solution.constant)
-    element = Element(function, claims.elastic, claims.half_turns)
-    values = dict(zip(problem.samples.nodes, problem.samples.values, strict=True))
-    waves = [values[j].ball() - int(claims.elastic) for j in momenta(problem.samples.nodes)]
+    approximant, k = claims.approximant, claims.k
+    element = Element(function_of(approximant), claims.elastic, claims.half_turns)
+    waves = bounds.partial_waves(values_of(approximant), claims.elastic)
     partial = bounds.partial_cross_sections(waves, k)
     yield from ((f"partial[{j}]", share) for j, share in enumerate(partial))
     yield "total", (remainder := sum(partial, arb(0)))
     resonances = []
     for number, index in enumerate(claims.poles):
-        pole = solution.poles[index]
+        pole = poles_of(approximant)[index]
         position = pole.position.to_acb()
         if pole.multiplicity != 1 or not position.imag > 0:
             raise NotProvedError("the formulas are for simple poles above the real axis")

@@ -44,8 +44,8 @@ def load(source: Any, *, max_points: int | None = None, max_digits: int | None =
 def _open_derived(opener: Callable[[Field, Any], Any], document: Field, *limits: int | None) -> Any:
     """Open a result that follows from the approximant in its file."""
     inner = document["approximant"]
-    open_inner = inner["statement"].choice({"enclosure": open_enclosure})
-    return opener(document, open_inner(inner, *limits))
+    openers: dict[str, Callable[..., Any]] = {"enclosure": open_enclosure, "fit": open_fit}
+    return opener(document, inner["statement"].choice(openers)(inner, *limits))
 
 
 def open_enclosure(

@@ -1,17 +1,24 @@
 """The claims of a cross section's file, and of a file of lifetimes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from flint import fmpq
 
 from ...core.disc import Disc
 from ...core.errors import InputError, NotProvedError
-from ...core.problem import Problem
-from ...core.scattering import Angle, CrossSectionClaims, LifetimeClaims, momenta
-from ...core.solution import EnclosureClaims
+from ...core.scattering import (
+    Angle,
+    ApproximantClaims,
+    CrossSectionClaims,
+    LifetimeClaims,
+    has_parity,
+    momenta_of,
+    poles_of,
+)
 from .document import Contradiction
 from .enclosure import read_enclosure
 from .fields import Field
+from .fit import read_fit
 
 
 def read_cross_section(
@@ -19,22 +26,20 @@ def read_cross_section(
 ) -> CrossSectionClaims:
     """Read what a cross section claims, without judging whether it is true."""
     approximant = _read_approximant(document["approximant"], max_points, max_digits)
-    if not isinstance(problem := approximant.problem, Problem):
-        raise document["approximant"].fail("a cross section needs samples")
     try:
-        count = len(momenta(problem.samples.nodes))
+        count = len(momenta_of(approximant))
     except InputError as error:
         raise document["approximant"].fail(str(error)) from None
     half_turns = document["half_turns"].of(int, "-1, 0 or 1")
-    if abs(half_turns) != problem.parity:
+    if abs(half_turns) != has_parity(approximant):
         raise Contradiction("half_turns: it must be 1 or -1 under the parity change, and else 0")
     resonances, angles = document["resonances"].items(), document["angles"].items()
-    poles = places_of(resonances, [pole.position for pole in approximant.solution.poles])
+    poles = places_of(resonances, [pole.position for pole in poles_of(approximant)])
     claimed = [document["total"], document["remainder"], *document["partial"].items(exactly=count)]
     for resonance, index in zip(resonances, poles, strict=True):
         claimed += [resonance["contribution"], resonance["angular_life"]]
         # The approximant's own disc is proved with the approximant.
-        own = approximant.solution.poles[index].residue
+        own = poles_of(approximant)[index].residue
         if half_turns or resonance["residue"].disc(proved=True) != own:
             claimed.append(resonance["residue"])
     for angle in angles:
@@ -59,7 +64,7 @@ def read_lifetimes(
     approximant = _read_approximant(document["approximant"], max_points, max_digits)
     levels = document["resonances"].items()
     claimed = [x for y in levels for x in (y["energy"], y["width"], *_present([y["lifetime"]]))]
-    poles = places_of(levels, [pole.position for pole in approximant.solution.poles])
+    poles = places_of(levels, [pole.position for pole in poles_of(approximant)])
     return LifetimeClaims(approximant, poles, _by_place(claimed), read_positive(document["hbar"]))
 
 
@@ -99,8 +104,15 @@ def _by_place(fields: Iterable[Field]) -> dict[str, Disc]:
 
 def _read_approximant(
     field: Field, max_points: int | None, max_digits: int | None
-) -> EnclosureClaims:
-    read = field["statement"].choice({"enclosure": read_enclosure})
+) -> ApproximantClaims:
+    readers: dict[str, Callable[..., ApproximantClaims]] = {
+        "enclosure": read_enclosure,
+        "fit": read_fit,
+    }
+    read = field["statement"].choice(readers)
     if field.remark("arithmetic").value == "float":
         raise NotProvedError("arithmetic: a float result is an estimate, and has no certificate")
-    return read(field, max_points, max_digits)
+    claims = read(field, max_points, max_digits)
+    if getattr(claims, "unproved", ""):
+        raise NotProvedError("approximant: the fit is unproved, so all here are estimates")
+    return claims

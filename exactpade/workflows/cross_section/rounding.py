@@ -26,7 +26,7 @@ class Rounding:
     @classmethod
     def of(cls, result: Any) -> "Rounding":
         """Follow an approximant's own arithmetic."""
-        proved = result.arithmetic != "float"
+        proved = result._is_proved
         return cls(result.digits if proved else 15, proved)
 
     @property

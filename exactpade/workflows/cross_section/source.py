@@ -4,16 +4,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from flint import acb
+from flint import acb, fmpq
 
-from ...core import disc as discs
+from ...core.balls import working_precision
 from ...core.disc import Disc
 from ...core.errors import InputError
 from ...core.problem import Phase
-from ...core.scattering import momenta
-from ...result import Reconstruction, problem_of
+from ...core.scattering import has_parity
 from ...surface import Approximant
-from ...trusted.continuation import ProductForm
+from ...trusted.continuation import function_of, values_of
+from ..fit import Fit
 from .rounding import Rounding
 
 
@@ -42,30 +42,24 @@ def checked(result: Any) -> Approximant[Any]:
 
 
 def source_of(result: Any) -> Source:
-    """Read a reconstruction of S at J = 0, 1, 2, …"""
-    if getattr(checked(result), "samples", None) is None:
-        raise InputError(
-            "a cross section needs samples of S at J = 0, 1, 2, …, and this result was not made "
-            "from samples; use reconstruct or fit"
-        )
-    return _of_reconstruction(result)
-
-
-def _of_reconstruction(result: Reconstruction) -> Source:
-    samples, phase = result.samples, problem_of(result).phase
-    values = dict(zip(samples.nodes, map(discs.exact, samples.values), strict=True))
-    function = ProductForm.of(phase, result.poles, result.zeros, result.constant)
+    """Read a reconstruction of S at J = 0, 1, 2, …, or a fit."""
+    rounding = Rounding.of(checked(result))
+    with working_precision(rounding.bits):
+        values = [x if isinstance(x, Disc) else rounding(x) for x in values_of(result._claims)]
+        function = function_of(result._claims)
+    missed = len(getattr(result, "unattainable", ()))
     warning = (
-        f"the approximant misses {len(result.unattainable)} of the samples (its unattainable "
-        "nodes). The sums are those of the samples, so its poles may not explain them"
+        f"the approximant misses {missed} of the samples (its unattainable nodes). The sums are "
+        "those of the samples, so its poles may not explain them"
     )
     return Source(
-        tuple(values[momentum] for momentum in momenta(samples.nodes)),
+        tuple(values),
         function,
-        function.poles,
-        phase,
-        result.parity,
-        result.noise_level,
-        Rounding.of(result),
-        (warning,) if result.unattainable else (),
+        [pole.position.to_acb() for pole in result.poles for _ in range(pole.multiplicity)],
+        Phase(*(fmpq(*c.as_integer_ratio()) for c in result.phase)),
+        has_parity(result._claims),
+        # A fit states a standard deviation, and its uncertainties are twice that.
+        result.noise_level * (2 if isinstance(result, Fit) else 1),
+        rounding,
+        (warning,) if missed else (),
     )

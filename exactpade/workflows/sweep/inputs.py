@@ -7,10 +7,12 @@ from typing import Any
 from ...core.coercion import as_list, exact_real, is_scalar
 from ...core.errors import InputError
 from ...core.gaussian import Gaussian
+from ...core.measurements import make_measurements
 from ...core.numerals import brief
 from ...core.samples import make_samples
 from ...formats.columns import Layout
 from ...formats.reader import RawSlice, read_slices
+from .method import check_method
 from .run import sweep_slices
 from .trajectories import Sweep
 
@@ -18,7 +20,16 @@ from .trajectories import Sweep
 PARAMETER = "parameter"
 
 
-def sweep(parameters: Any, nodes: Any, values: Any, *, k: Any = None, **options: Any) -> Sweep:
+def sweep(
+    parameters: Any,
+    nodes: Any,
+    values: Any,
+    *,
+    k: Any = None,
+    fit: bool = False,
+    sigma: Any = None,
+    **options: Any,
+) -> Sweep:
     """Follow the true poles of values[i][j] = S(parameters[i], nodes[j]) along the parameter.
 
     `nodes` is one sequence for all slices, or one for each. A slice that cannot be reconstructed
@@ -27,6 +38,8 @@ def sweep(parameters: Any, nodes: Any, values: Any, *, k: Any = None, **options:
     Keyword options:
         arithmetic, digits, degrees, phase, parity, noise_level, max_points, max_digits: As for
             `reconstruct`.
+        fit: Use `fit` for each slice, with its `poles`, `background` and `threshold`.
+        sigma: With `fit`, one number, or for each slice what `fit` takes.
         k: For data in J, each slice's wave number, or "parameter" if that is it. The sweep then
             has `cross_sections`, and each point its `contribution`.
         elastic: As for `cross_section`.
@@ -49,10 +62,18 @@ def sweep(parameters: Any, nodes: Any, values: Any, *, k: Any = None, **options:
     if len(set(given)) < len(given):
         twice = next(p for j, p in enumerate(given) if p in given[:j])
         raise InputError(f"parameters: {brief(Gaussian(twice))} is given twice")
+    check_method(fit, {"sigma": sigma}, {})
+    sigmas = [sigma] * len(given) if sigma is None or is_scalar(sigma) else as_list(sigma, "sigma")
+    if len(sigmas) != len(given):
+        raise InputError(
+            f"sigma must be one number, or have {len(given)} items: one for each slice"
+        )
     found = []
-    for parameter, grid, row in zip(given, grids, rows, strict=True):
+    for parameter, grid, row, bars in zip(given, grids, rows, sigmas, strict=True):
         try:
-            found.append(RawSlice(parameter, make_samples(grid, row)))
+            samples = None if fit else make_samples(grid, row)
+            measured = make_measurements(grid, row, bars) if fit else None
+            found.append(RawSlice(parameter, samples, measurements=measured))
         except InputError as error:
             found.append(RawSlice(parameter, None, str(error)))
     if k is not None and not (isinstance(k, str) and k == PARAMETER):
@@ -61,7 +82,7 @@ def sweep(parameters: Any, nodes: Any, values: Any, *, k: Any = None, **options:
                 f"k must be {PARAMETER!r}, or {len(found)} numbers: one for each slice"
             )
         found = [replace(s, extra=exact_real(numbers[j], f"k[{j}]")) for j, s in enumerate(found)]
-    return sweep_slices(found, cross_sections=k is not None, **options)
+    return sweep_slices(found, fit=fit, cross_sections=k is not None, **options)
 
 
 def sweep_table(
@@ -69,6 +90,8 @@ def sweep_table(
     *,
     columns: str | Sequence[int | str] | None = None,
     k: str | int | None = None,
+    fit: bool = False,
+    sigma: Any = None,
     **options: Any,
 ) -> Sweep:
     """Sweep a long table (parameter, x, Re S, Im S). Options: see `read_table` and `sweep`.
@@ -76,8 +99,9 @@ def sweep_table(
     `k` is "parameter", or the name or number of the column that holds the wave number.
     """
     reading = {f.name: options.pop(f.name) for f in fields(Layout) if f.name in options}
-    found = read_slices(source, Layout(columns, **reading), column_of(k))
-    return sweep_slices(found, cross_sections=k is not None, **options)
+    check_method(fit, {"sigma": sigma}, {})
+    found = read_slices(source, Layout(columns, **reading), column_of(k), repeats=fit, sigma=sigma)
+    return sweep_slices(found, fit=fit, cross_sections=k is not None, **options)
 
 
 def column_of(k: object) -> str | None:

@@ -1,7 +1,6 @@
 """Reconstructs many slices of S(parameter, x) and links their true poles into trajectories."""
 
 import os
-import statistics
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
@@ -18,18 +17,24 @@ from ...core.gaussian import Gaussian, to_float, to_fraction
 from ...core.limits import check_digits, check_points, whole_number
 from ...core.numerals import brief
 from ...core.problem import NO_PHASE, given_degrees
-from ...core.samples import with_error_bars
+from ...core.samples import Samples, with_error_bars
 from ...formats.reader import RawSlice
 from ...formats.text import write_files
 from ...phase import given_phase
 from ..cross_section.build import checked_flag
-from . import slices
+from ..fit import fit_options
+from . import aliasing, slices
+from .method import check_method
 from .slices import Job, Outcome, Settings
 from .trajectories import SliceMessage, Sweep, Trajectory
 
 Progress = Callable[[int, int], None]
 # A cause that spoils one slice often spoils them all.
 _MAX_WARNINGS = 10
+_JUMP = (
+    "its phase is on another aliasing branch than the first slices', so its residues and "
+    "contributions do not follow on from theirs; give the phase to prevent that"
+)
 
 
 def sweep_slices(
@@ -41,6 +46,10 @@ def sweep_slices(
     phase: Any = "auto",
     parity: bool = False,
     noise_level: Any = None,
+    fit: bool = False,
+    poles: Any = "auto",
+    background: Any = "auto",
+    threshold: Any = None,
     cross_sections: bool = False,
     elastic: bool = True,
     max_points: int | None = None,
@@ -53,16 +62,21 @@ def sweep_slices(
     """Sweep slices that are already read. A slice's k is its `extra`, or else its parameter."""
     if not found:
         raise InputError("the input is empty: there are no slices")
-    check_points(0, arithmetic, max_points)
+    model = {"poles": poles, "background": background, "threshold": threshold}
+    check_method(fit, model, {"parity": parity, "degrees": degrees, "noise_level": noise_level})
     if not checked_flag(elastic) and not cross_sections:
         raise InputError("--inelastic and elastic= are for cross sections: give --k-from or k= too")
+    shared: dict[str, Any] = {"arithmetic": arithmetic, "digits": digits, "max_points": max_points}
+    fitting = fit_options(phase=phase, max_digits=max_digits, **model, **shared) if fit else None
+    check_points(0, arithmetic, max_points)
     settings = Settings(
         arithmetic,
         check_digits(digits, max_digits),
-        given_phase(phase),
+        None if fit else given_phase(phase),
         bool(parity),
         max_points,
         None if degrees is None else given_degrees(degrees),
+        fitting,
     )
     if arithmetic == "exact":
         settings = replace(settings, phase=settings.phase or NO_PHASE)
@@ -71,7 +85,7 @@ def sweep_slices(
     work = [
         Job(
             s.parameter,
-            with_error_bars(s.samples, noise_level=noise_level),
+            with_error_bars(data, noise_level=noise_level) if isinstance(data, Samples) else data,
             settings,
             0,
             folder is not None,
@@ -79,7 +93,7 @@ def sweep_slices(
             elastic,
         )
         for s in found
-        if s.samples
+        if (data := s.samples or s.measurements)
     ]
     outcomes: list[Outcome | str | None] = [
         slices.recall(job, folder) if folder else None for job in work
@@ -102,7 +116,9 @@ def sweep_slices(
                     progress(done, len(work))
 
         compute({k: job for k, job in enumerate(work) if k not in recalled})
-        if settings.phase is None:
+        if fitting is not None and fitting.phases is None:
+            _warn_of_jumps(outcomes)
+        elif fitting is None and settings.phase is None:
             compute({k: replace(work[k], turns=turns) for k, turns in _branch_changes(outcomes)})
     return _assemble(found, work, outcomes, len(recalled))
 
@@ -134,18 +150,19 @@ def _run_all(
 
 
 def _branch_changes(outcomes: Sequence[Outcome | str | None]) -> Iterator[tuple[int, int]]:
-    """Yield the slices to do again so that the mean φ′ never jumps by a period.
+    """Yield the slices that are off the branch of those before them, and the turns they need."""
+    good = [(index, x) for index, x in enumerate(outcomes) if isinstance(x, Outcome)]
+    slopes = [None if x.mean_slope is None else x.mean_slope - x.turns for _, x in good]
+    for at, turns in aliasing.turns_needed(slopes):
+        if turns != good[at][1].turns:
+            yield good[at][0], turns
 
-    The first slice keeps the principal branch.
-    """
-    slopes: list[float] = []
-    for index, outcome in enumerate(outcomes):
-        if isinstance(outcome, Outcome) and outcome.mean_slope is not None:
-            principal = outcome.mean_slope - outcome.turns
-            turns = round(statistics.median(slopes[-3:]) - principal) if slopes else 0
-            slopes.append(principal + turns)
-            if turns != outcome.turns:
-                yield index, turns
+
+def _warn_of_jumps(outcomes: list[Outcome | str | None]) -> None:
+    """Mark the fits that are off the branch. A phase moved by hand would lose its uncertainty."""
+    for index, _ in list(_branch_changes(outcomes)):
+        if isinstance(outcome := outcomes[index], Outcome):
+            outcomes[index] = replace(outcome, warnings=(*outcome.warnings, _JUMP))
 
 
 def _assemble(

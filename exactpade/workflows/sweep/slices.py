@@ -2,31 +2,39 @@
 
 import hashlib
 import json
-import math
 import re
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from flint import fmpq
 
 from ... import __version__
-from ...core.errors import ExactPadeError, LooksDegenerate
-from ...core.gaussian import Gaussian, to_float, to_fraction
+from ...core.disc import Disc
+from ...core.errors import ExactPadeError, LooksDegenerate, NotProvedError
+from ...core.gaussian import ONE, Gaussian, to_float, to_fraction
 from ...core.limits import check_points
+from ...core.measurements import Measurements, make_measurements
 from ...core.numerals import brief, format_real
 from ...core.problem import NO_PHASE, Phase, Problem, interpolation_degrees
-from ...core.samples import Samples, are_real
+from ...core.samples import Samples
 from ...core.scattering import momenta
-from ...formats.results.document import errors_json, open_document, problem_json, to_text
-from ...numerics.grid import Grid
-from ...phase import pose
-from ...phase.auto import exact_phase, lattice_step
+from ...formats.results.document import (
+    errors_json,
+    open_document,
+    point_json,
+    problem_json,
+    to_text,
+)
+from ...phase import given_phase, pose
 from ...reconstruction import solve
 from ...result import Reconstruction, problem_of
 from ..cross_section.build import explain
 from ..cross_section.rounding import positive
+from ..fit import Fit, FitOptions, open_fit, solve_fit
 from ..load import open_enclosure
+from . import aliasing
 from .trajectories import Point, SliceTotal
 
 
@@ -40,6 +48,8 @@ class Settings:
     parity: bool
     max_points: int | None
     degrees: tuple[int, int] | None
+    fit: FitOptions | None
+    """For least squares in place of interpolation."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +57,7 @@ class Job:
     """A slice to reconstruct, with the automatic phase moved by `turns` aliasing periods."""
 
     parameter: fmpq
-    samples: Samples
+    samples: Samples | Measurements
     settings: Settings
     turns: int = 0
     keep_json: bool = False
@@ -62,7 +72,7 @@ class Job:
 
     def key(self) -> str:
         """Return a digest of all that the result depends on, except `turns`."""
-        given = [problem_json(Problem(self.samples)), errors_json(self.samples.noise_level)]
+        given = [_data_json(self.samples), errors_json(getattr(self.samples, "noise_level", None))]
         return _digest(json.dumps([__version__, repr(self.settings), *given]))
 
 
@@ -82,14 +92,12 @@ class Outcome:
 
 
 def run(job: Job) -> Outcome | str:
-    """Reconstruct a slice, or say why that failed."""
-    settings = job.settings
+    """Reconstruct or fit a slice, or say why that failed."""
     try:
-        check_points(len(job.samples), settings.arithmetic, settings.max_points)
         if job.k is not None:
             positive(job.k, "k")
             momenta(job.samples.nodes)
-        result = _reconstruct(job)
+        result = _reconstruct(job) if job.settings.fit is None else _fit(job, job.settings.fit)
         outcome = _summary(result, job, job.turns)
     except ExactPadeError as error:
         return str(error)
@@ -99,16 +107,21 @@ def run(job: Job) -> Outcome | str:
     return replace(outcome, json=to_text(json.loads(result.to_json()) | {"sweep": mark}))
 
 
+def _fit(job: Job, options: FitOptions) -> Fit:
+    result = solve_fit(make_measurements(job.samples), options)
+    if options.arithmetic == "ball" and not result.proved:
+        raise NotProvedError("its fit could not be proved; float arithmetic gives the estimates")
+    return result
+
+
 def _reconstruct(job: Job) -> Reconstruction:
+    assert isinstance(job.samples, Samples)
     settings = job.settings
+    check_points(len(job.samples), settings.arithmetic, settings.max_points)
     phase = "auto" if settings.phase is None else settings.phase
     degrees = interpolation_degrees(settings.degrees, len(job.samples))
     problem = pose(job.samples, phase, settings.parity, settings.arithmetic, degrees)
-    if job.turns and (period := _period(problem)) is not None:
-        grid = Grid.of(problem)
-        local = grid.local_phase(problem.phase).real
-        local[1] += job.turns * period
-        problem = replace(problem, phase=exact_phase(grid, local))
+    problem = aliasing.moved(problem, job.turns)
     attempt = partial(
         solve, arithmetic=settings.arithmetic, digits=settings.digits, noise=job.samples.noise_level
     )
@@ -126,8 +139,11 @@ def recall(job: Job, folder: Path) -> Outcome | None:
         _, document = open_document(folder / job.file_name())
         if document["sweep"]["key"].value != job.key():
             return None
-        result = open_enclosure(document, len(job.samples), job.settings.digits)
-        if result.samples != job.samples:
+        opener = open_enclosure if job.settings.fit is None else open_fit
+        result = opener(document, len(job.samples), job.settings.digits)
+        if not isinstance(result, Reconstruction | Fit):
+            return None
+        if _data_json(result.samples) != _data_json(job.samples):
             return None
         return _summary(result, job, document["sweep"]["turns"].of(int, "turns"))
     except ExactPadeError:
@@ -138,30 +154,38 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _period(problem: Problem) -> float | None:
-    """Return the change of the slope in t that leaves the phase factor unchanged at the nodes."""
-    if len(problem) < 2 or not are_real(problem.samples.nodes):
-        return None
-    step = lattice_step(Grid.of(problem).nodes.real)
-    return None if step is None else 2 * math.pi / step
+def _data_json(data: Samples | Measurements) -> list[Any]:
+    if isinstance(data, Samples):
+        return [problem_json(Problem(data))]
+    numbers = [list(map(point_json, column)) for column in (data.nodes, *data.channels)]
+    return [numbers, data.shape, list(map(errors_json, data.sigma or ()))]
 
 
-def _summary(result: Reconstruction, job: Job, turns: int) -> Outcome:
-    problem = problem_of(result)
-    slope = None
-    if (period := _period(problem)) is not None:
-        grid = Grid.of(problem)
-        local = grid.local_phase(problem.phase).real
-        slope = float(local[1] + 2 * local[2] * grid.nodes.real.mean()) / period
+def _grid_of(result: Reconstruction | Fit) -> Problem:
+    """Return a problem with the result's distinct nodes and its phase."""
+    if isinstance(result, Reconstruction):
+        return problem_of(result)
+    nodes = tuple(set(result.samples.nodes))
+    phase = NO_PHASE if result.threshold is not None else given_phase(result.phase)
+    return Problem(Samples(nodes, (ONE,) * len(nodes)), phase or NO_PHASE)
+
+
+def _summary(result: Reconstruction | Fit, job: Job, turns: int) -> Outcome:
+    problem = _grid_of(result)
+    slope = aliasing.mean_slope(problem)
     parameter, total, messages = to_fraction(job.parameter), None, result.warnings
-    shares = {}
+    shares: dict[Disc, dict[str, Any]] = {}
     if job.k is not None:
         c = explain(result, positive(job.k, "k"), job.elastic)
         total = SliceTotal(
             parameter, c.k, c.total, c.total_uncertainty, c.remainder, c.remainder_uncertainty
         )
         shares = {
-            r.pole.position: (r.contribution, r.contribution_uncertainty) for r in c.resonances
+            r.pole.position: {
+                "contribution": r.contribution,
+                "contribution_uncertainty": r.contribution_uncertainty,
+            }
+            for r in c.resonances
         }
         messages += c.warnings
     points = tuple(
@@ -172,7 +196,8 @@ def _summary(result: Reconstruction, job: Job, turns: int) -> Outcome:
             p.uncertainty,
             p.residue_uncertainty,
             False,
-            *shares.get(p.position, (None, None)),
+            sheet=getattr(p, "sheet", None),
+            **shares.get(p.position, {}),
         )
         for p in result.true_poles
     )

@@ -37,6 +37,8 @@ class Point:
     contribution: Disc | None = None
     """Its Mulholland term, in a sweep with cross sections and if the pole has one."""
     contribution_uncertainty: float | None = None
+    sheet: int | None = None
+    """In a fit with a threshold, 1 or 2."""
 
 
 @dataclass(frozen=True)
@@ -113,7 +115,8 @@ class Sweep:
         """
         if self.cross_sections:
             return self._cross_sections_csv()
-        rows = [_CSV_HEADER]
+        sheets = any(point.sheet for found in self.trajectories for point in found.points)
+        rows = [_CSV_HEADER + ",sheet" * sheets]
         for number, trajectory in enumerate(self.trajectories, 1):
             for point in trajectory.points:
                 parts = [*disc_json(point.position).values(), *disc_json(point.residue).values()]
@@ -123,6 +126,7 @@ class Sweep:
                     *parts,
                     f"{point.uncertainty:.2g}",
                     int(point.ambiguous),
+                    *[point.sheet] * sheets,
                 ]
                 rows.append(",".join("" if cell is None else str(cell) for cell in cells))
         return "\n".join(rows) + "\n"
