@@ -1,49 +1,69 @@
-"""`exactpade enclose`: the pole of the sampled function itself."""
+"""`exactpade enclose`: the poles of the sampled function itself."""
 
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from ..core.errors import InputError
+from ..core.hypothesis import DEFAULT_CONFIDENCE, MAX_WEIGHTED_POINTS
 from ..core.numerals import brief
 from ..formats.readable import phase_line, whole_disc
 from . import options as opt
 from .output import Output, show_reading
-from .reading import DataError, File, Reading
+from .reading import DataError, File, Reading, Sigma
 from .terminal import paragraph, say, working
 
 if TYPE_CHECKING:
     from ..workflows.enclose import TruePoleEnclosure
+
+# More nodes than this are counted, and not listed.
+_MAX_LISTED = 60
 
 
 def enclose(
     file: File,
     *,
     disc: Annotated[
-        str, Option(metavar="CENTRE,RADIUS", help="A disc in which S has just one, simple, pole.")
+        str, Option(metavar="CENTRE,RADIUS", help="A disc in which S is analytic but for --poles.")
     ],
     bound: Annotated[str, Option(metavar="M", help="A bound on |S*exp(-i*phase)| on its rim.")],
+    poles: Annotated[int, Option(metavar="n", help="The number of simple poles in the disc.")] = 1,
     data_error: DataError = None,
+    sigma: Sigma = None,
+    confidence: Annotated[
+        str | None,
+        Option(metavar="P", help="With --sigma, the least chance that no disc misses; 0.999."),
+    ] = None,
+    from_data: Annotated[
+        bool,
+        Option("--from-data", help="With --sigma, pay for a hypothesis chosen from these samples."),
+    ] = False,
     phasing: opt.Phasing,
     as_json: opt.Json = False,
     reading: Reading,
     max_points: opt.MaxPoints = None,
 ) -> None:
-    """Enclose the pole of the sampled function itself, under your hypothesis."""
-    from ..workflows.enclose import enclose as enclose_pole
+    """Enclose the poles of the sampled function itself, under your hypothesis."""
+    from ..workflows.enclose import enclose as enclose_poles
 
     centre, _, radius = disc.rpartition(",")
     if not centre:
         raise InputError(f"--disc must be CENTRE,RADIUS, not {disc[:60]!r}")
+    if confidence is not None and sigma is None:
+        raise InputError("--confidence needs --sigma; under --data-error alone no disc can miss")
     with working():
-        samples = reading.samples(file, max_points, data_error=data_error)
-        if samples.data_error is None:
+        limit = max(max_points or 0, MAX_WEIGHTED_POINTS)
+        samples = reading.samples(file, limit, data_error=data_error, sigma=sigma)
+        if samples.data_error is None and samples.sigma is None:
             say("warning: without --data-error, the samples are assumed exact", error=True)
-        found = enclose_pole(
+        found = enclose_poles(
             samples,
             centre=centre,
             radius=radius,
             bound=bound,
+            poles=poles,
+            confidence=DEFAULT_CONFIDENCE if confidence is None else confidence,
+            from_data=from_data,
             max_points=max_points,
             **phasing.keywords,
         )
@@ -58,8 +78,14 @@ def show_enclosure(found: "TruePoleEnclosure", reading: str, parity: bool) -> No
     paragraph(f"Hypothesis: {found.hypothesis}.")
     paragraph(phase_line(found.phase, parity))
     nodes = [brief(node.exact_value()) for node in found.nodes_used]
-    paragraph(f"nodes used ({len(nodes)}): {', '.join(nodes)}")
-    function = "the sampled function" + (", after the parity change," if parity else "")
-    say(f"\nIf the hypothesis holds, it is proved that {function} has")
-    paragraph(f"pole    {whole_disc(found.position)}", indent="  ")
-    paragraph(f"residue {whole_disc(found.residue)}", indent="  ")
+    listed = ", ".join(nodes) if len(nodes) <= _MAX_LISTED else f"from {nodes[0]} to {nodes[-1]}"
+    paragraph(f"nodes used ({len(nodes)}): {listed}")
+    say("")
+    if found.confidence is None:
+        function = "the sampled function" + (", after the parity change," if parity else "")
+        say(f"If the hypothesis holds, it is proved that {function} has")
+    else:
+        paragraph(f"It is proved that, {found.statement}.")
+    for pole in found.poles:
+        paragraph(f"pole    {whole_disc(pole.position)}", indent="  ")
+        paragraph(f"residue {whole_disc(pole.residue)}", indent="  ")

@@ -9,9 +9,11 @@ from typing import NamedTuple
 from flint import acb, arb, fmpq
 
 from ..core.balls import product
+from ..core.disc import enclosing_loosely
 from ..core.errors import HypothesisError, NotProvedError
 from ..core.hypothesis import Hypothesis
-from ..core.problem import Problem
+from ..core.problem import Phase, Problem
+from ..core.solution import PoleBounds
 
 
 class TruePole(NamedTuple):
@@ -22,6 +24,13 @@ class TruePole(NamedTuple):
     residue: acb
     residue_radius: arb
 
+    def discs(self) -> PoleBounds:
+        """Round outward to decimal discs."""
+        return PoleBounds(
+            enclosing_loosely(self.position, self.position_radius),
+            enclosing_loosely(self.residue, self.residue_radius),
+        )
+
 
 class Evidence:
     """The samples inside the hypothesis's disc, moved to the unit disc."""
@@ -31,12 +40,10 @@ class Evidence:
         self.points: dict[int, acb] = {}
         self.values: dict[int, acb] = {}
         self.errors: dict[int, arb] = {}
-        samples, weights = problem.samples, problem.weights()
-        for j, node in enumerate(samples.nodes):
-            point = (node - hypothesis.centre).scaled(1 / hypothesis.radius)
-            if point.norm() < 1:
-                self.points[j], self.values[j] = point.ball(), samples.values[j].ball() * weights[j]
-                self.errors[j] = abs(weights[j]) * errors[j]
+        values, weights = problem.samples.values, problem.weights()
+        for j, point in sorted(hypothesis.inside(problem).items()):
+            self.points[j], self.values[j] = point.ball(), values[j].ball() * weights[j]
+            self.errors[j] = abs(weights[j]) * errors[j]
 
     def enclose(self, chosen: Sequence[int]) -> TruePole:
         """Enclose the pole and the residue from the chosen samples."""
@@ -82,12 +89,18 @@ class Evidence:
             if not tilt < 1:
                 raise NotProvedError("the enclosure is too wide to bound the residue")
             growth *= (1 + radius / abs(pole - t)) / (1 - tilt)
-        turn = abs(arb(2 * phase.c2) * position + phase.c1) * reach + abs(arb(phase.c2)) * reach**2
+        growth *= phase_growth(phase, position, reach)
         residue = -scale * _blaschke(points, pole) * total * phase.factor(position)
-        found = TruePole(position, reach, residue, abs(residue) * (growth * turn.exp() - 1))
+        found = TruePole(position, reach, residue, abs(residue) * (growth - 1))
         if not all(part.is_finite() for part in found):
             raise NotProvedError("the enclosure is not finite")
         return found
+
+
+def phase_growth(phase: Phase, position: acb, reach: arb) -> arb:
+    """Return 1 plus a bound on the relative change of exp(iφ) within `reach` of the position."""
+    slope = abs(arb(2 * phase.c2) * position + phase.c1)
+    return (slope * reach + abs(arb(phase.c2)) * reach**2).exp()
 
 
 def _blaschke(points: Sequence[acb], at: acb) -> acb:

@@ -1,54 +1,74 @@
-"""The pole of the sampled function itself, under a hypothesis that the user states."""
+"""The poles of the sampled function itself, under a hypothesis that the user states."""
 
-import itertools
-from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from flint import acb
-
 from ..core import disc as discs
-from ..core.balls import working_precision
 from ..core.coercion import exact_complex, exact_real
-from ..core.disc import Disc, enclosing_loosely
+from ..core.disc import Disc
 from ..core.errors import HypothesisError, InputError, NotProvedError
 from ..core.gaussian import to_fraction
-from ..core.hypothesis import Hypothesis, TruePoleClaims
-from ..core.limits import check_points
-from ..core.progress import report
-from ..core.samples import error_bounds, make_samples, with_error_bars
+from ..core.hypothesis import (
+    DEFAULT_CONFIDENCE,
+    Hypothesis,
+    Noise,
+    TruePoleClaims,
+    check_weighted_points,
+)
+from ..core.limits import MAX_POINTS, whole_number
+from ..core.problem import NO_PHASE, Problem
+from ..core.samples import Samples, error_bounds, make_samples, with_error_bars
 from ..core.solution import PoleBounds
 from ..formats.results.document import to_text
 from ..formats.results.fields import Field
 from ..formats.results.true_pole import read_true_pole, true_pole_json
-from ..phase import pose
-from ..trusted.precision import first_bits
-from ..trusted.true_pole import Evidence, TruePole
-
-_MAX_NODES = 200
+from ..numerics.enclosing.node_sets import enclose_by_nodes
+from ..numerics.enclosing.weighting import enclose_by_weights, look_for_contradiction
+from ..phase import given_phase, pose
 
 
 @dataclass(frozen=True, repr=False)
 class TruePoleEnclosure:
-    """Discs that hold the sampled function's pole and residue, if the hypothesis is true."""
+    """Discs that hold the sampled function's poles and residues, if the hypothesis is true."""
 
     _claims: TruePoleClaims
 
     @property
+    def poles(self) -> tuple[PoleBounds, ...]:
+        """A `position` and a `residue` for each pole, by increasing real part."""
+        return self._claims.poles
+
+    @property
     def position(self) -> Disc:
-        """A disc that holds the pole."""
-        return self._claims.bounds.position
+        """A disc that holds the pole, if there is just one."""
+        return self._only("position").position
 
     @property
     def residue(self) -> Disc:
         """A disc that holds the residue of S; under the parity change, of S·exp(iπz)."""
-        return self._claims.bounds.residue
+        return self._only("residue").residue
+
+    def _only(self, name: str) -> PoleBounds:
+        if len(self.poles) > 1:
+            raise AttributeError(f"there are {len(self.poles)} poles; use .poles[k].{name}")
+        return self.poles[0]
 
     @property
     def hypothesis(self) -> str:
         """What was assumed, in words."""
         return self._claims.assumption()
+
+    @property
+    def statement(self) -> str:
+        """What was proved from it, in words."""
+        return self._claims.statement()
+
+    @property
+    def confidence(self) -> float | None:
+        """The least probability that no disc misses; None without noise, when none can."""
+        noise = self._claims.noise
+        return float(noise.confidence) if noise else None
 
     @property
     def phase(self) -> tuple[Fraction, ...]:
@@ -57,15 +77,18 @@ class TruePoleEnclosure:
 
     @property
     def nodes_used(self) -> tuple[Disc, ...]:
-        """The nodes that gave the smallest disc."""
+        """The nodes on which the proof rests."""
         return tuple(discs.exact(self._claims.problem.samples.nodes[j]) for j in self._claims.used)
 
     def to_json(self) -> str:
         """Write the result and its certificate, for `verify` and `load`."""
-        return to_text(true_pole_json(self._claims) | {"assumes": self.hypothesis})
+        words = {"concludes": self.statement} if self._claims.weighting else {}
+        return to_text(true_pole_json(self._claims) | {"assumes": self.hypothesis} | words)
 
     def __repr__(self) -> str:
-        return f"TruePoleEnclosure(position={self.position}, residue={self.residue})"
+        found = ", ".join(f"position={p.position}, residue={p.residue}" for p in self.poles)
+        chance = "" if self.confidence is None else f", confidence={self.confidence}"
+        return f"TruePoleEnclosure({found}{chance})"
 
 
 def open_true_pole(
@@ -82,91 +105,106 @@ def enclose(
     centre: object,
     radius: object,
     bound: object,
+    poles: int = 1,
     data_error: Any = None,
+    sigma: Any = None,
+    confidence: object = DEFAULT_CONFIDENCE,
+    from_data: bool = False,
     phase: Any = "auto",
     parity: bool = False,
     max_points: int | None = None,
 ) -> TruePoleEnclosure:
-    """Enclose the pole and the residue of the function that was sampled.
+    """Enclose the poles and the residues of the function that was sampled.
 
     The hypothesis: in the closed disc of this centre and radius, f = S·exp(−iφ) is analytic but
-    for one simple pole, and |f| ≤ bound on the rim; each sample is within `data_error` of S.
-    The bound is on f, not on S, so give the phase for which you know it.
+    for so many simple poles, and |f| ≤ bound on the rim. The bound is on f, not on S, so give the
+    phase for which you know it. With error bars of either kind, nodes may repeat.
+
+    Args:
+        poles: The number of poles in the disc.
+        data_error: A bound on the modulus of each sample's error, apart from the noise.
+        sigma: The standard deviation of independent Gaussian noise in each of Re and Im: one
+            number, or one for each sample. With it, the phase "auto" is no phase.
+        confidence: With `sigma`, the least probability that no disc misses.
+        from_data: With `sigma`, say that the disc, the bound, the number of poles or the phase
+            was chosen from these samples. The proof pays for that by their digits.
 
     Raises:
-        HypothesisError: The samples prove the hypothesis false.
-        NotProvedError: The samples in the disc do not locate the pole.
+        HypothesisError: No function that meets the hypothesis explains the samples. With `sigma`,
+            the chance of a false alarm is at most 1 − confidence.
+        NotProvedError: The samples in the disc do not locate the poles.
+
+    >>> import numpy as np
+    >>> x, noise = np.linspace(-1, 1, 101), np.random.default_rng(1).normal(0, 1e-3, (2, 101))
+    >>> y = 0.1 / (x - 0.1j) + noise[0] + 1j * noise[1]
+    >>> found = enclose(x, y, centre=0, radius=1, bound=1, sigma=1e-3)
+    >>> found.position.contains(0.1j), found.position.rad < 1e-2, found.confidence
+    (True, True, 0.999)
     """
-    samples = make_samples(nodes, values)
-    check_points(len(samples), "ball", max_points)
+    samples = observations(nodes, values, data_error, sigma)
     hypothesis = Hypothesis(
-        exact_complex(centre, "centre"), exact_real(radius, "radius"), exact_real(bound, "bound")
+        exact_complex(centre, "centre"),
+        exact_real(radius, "radius"),
+        exact_real(bound, "bound"),
+        whole_number("poles", poles, least=1),
     )
-    samples = with_error_bars(samples, data_error=data_error)
+    # The float 0.999 is meant as that decimal, which is then what the proof attains.
+    level = exact_real(
+        str(confidence) if isinstance(confidence, float) else confidence, "confidence"
+    )
+    noise = samples.sigma and Noise(samples.sigma, level, bool(from_data))
+    is_distinct = len(set(samples.nodes)) == len(samples)
+    check_weighted_points(len(samples), max_points)
+    is_plain = not noise and is_distinct and len(samples) <= (max_points or MAX_POINTS["ball"])
+    if is_plain:
+        problem = pose(samples, phase, parity)
+    else:
+        problem = Problem(samples, given_phase(phase) or NO_PHASE, bool(parity))
     errors = samples.data_error or error_bounds(0, len(samples))
-    problem = pose(samples, phase, parity)
-    longest = max(number.height() for number in (*samples.nodes, hypothesis.centre))
-    with working_precision(first_bits(problem, 30) + longest):
-        evidence = Evidence(problem, hypothesis, errors)
-        if len(evidence.points) < 2:
-            raise InputError(f"the disc holds {len(evidence.points)} nodes; at least 2 are needed")
-        try:
-            used, best = _search(evidence)
-        except HypothesisError as failure:
-            raise HypothesisError(f"the data contradict the hypothesis: {failure}") from None
-        bounds = PoleBounds(
-            enclosing_loosely(best.position, best.position_radius),
-            enclosing_loosely(best.residue, best.residue_radius),
-        )
-    return TruePoleEnclosure(TruePoleClaims(problem, hypothesis, errors, used, bounds))
-
-
-def _search(evidence: Evidence) -> tuple[tuple[int, ...], TruePole]:
-    """Try many sets of nodes. All their discs must overlap, which tests the hypothesis."""
-    found: dict[tuple[int, ...], TruePole] = {}
-    failures: dict[tuple[int, ...], str] = {}
-
-    def explore(target: complex) -> None:
-        report("choosing the nodes")
-        for chosen in _node_sets(evidence, target):
-            if chosen not in found and chosen not in failures:
-                try:
-                    found[chosen] = evidence.enclose(chosen)
-                except HypothesisError:
-                    raise
-                except NotProvedError as failure:
-                    failures[chosen] = str(failure)
-
-    def best() -> tuple[tuple[int, ...], TruePole]:
-        return min(found.items(), key=lambda item: item[1].position_radius.upper())
-
-    for target in (0, -0.5, 0.5):
-        explore(target)
-    if not found:
+    posed = TruePoleClaims(problem, hypothesis, errors, noise=noise or None)
+    _check_enough_nodes(posed)
+    try:
+        return TruePoleEnclosure(_prove(posed, by_nodes=is_plain and hypothesis.poles == 1))
+    except HypothesisError as failure:
+        raise HypothesisError(_contradiction(posed, failure)) from None
+    except NotProvedError as failure:
+        remedy = "sigma, more samples," if noise else "data error,"
         raise NotProvedError(
-            f"not proved: {failures[max(failures, key=len)]}; a smaller bound or data error, or "
-            "a larger disc, would help"
-        )
-    hypothesis = evidence.hypothesis
-    explore(complex((best()[1].position - hypothesis.centre.ball()) / acb(hypothesis.radius)))
-    for first, second in itertools.combinations(found.values(), 2):
-        if abs(first.position - second.position) > first.position_radius + second.position_radius:
-            raise HypothesisError("two sets of samples put the pole in discs that do not meet")
-        if abs(first.residue - second.residue) > first.residue_radius + second.residue_radius:
-            raise HypothesisError("two sets of samples put the residue in discs that do not meet")
-    return best()
+            f"not proved: {failure}; a smaller bound or {remedy} or a larger disc, would help"
+        ) from None
 
 
-def _node_sets(evidence: Evidence, target: complex) -> Iterator[tuple[int, ...]]:
-    """Yield the nodes nearest the target; also thinned out, since close nodes amplify errors."""
-    places = {j: complex(point) for j, point in evidence.points.items()}
-    along = sorted(places, key=lambda j: (places[j].real, places[j].imag))
-    stride = 1
-    while len(thinned := along[::stride]) >= 2:
-        nearest = sorted(thinned, key=lambda j: abs(places[j] - target))[:_MAX_NODES]
-        size = 2
-        while size < len(nearest):
-            yield tuple(sorted(nearest[:size]))
-            size += 1 if size < 24 else size // 3
-        yield tuple(sorted(nearest))
-        stride *= 2
+def observations(nodes: Any, values: Any, data_error: Any, sigma: Any) -> Samples:
+    """Validate samples and attach their error bars, with which a node may have several values."""
+    samples = make_samples(nodes, values)
+    return with_error_bars(samples, data_error=data_error, sigma=sigma)
+
+
+def _check_enough_nodes(posed: TruePoleClaims) -> None:
+    held, needed = len(set(posed.hypothesis.inside(posed.problem).values())), posed.hypothesis.poles
+    if held < 2 * needed:
+        raise InputError(f"the disc holds {held} nodes; at least {2 * needed} are needed")
+
+
+def _prove(posed: TruePoleClaims, *, by_nodes: bool) -> TruePoleClaims:
+    """Prefer the short proof from a few nodes, where it applies and succeeds."""
+    if not by_nodes:
+        return enclose_by_weights(posed)
+    try:
+        claims = enclose_by_nodes(posed)
+    except HypothesisError:
+        raise
+    except NotProvedError:
+        return enclose_by_weights(posed)
+    # Samples said to be exact are mostly rounded ones, which the sharper test would always refuse.
+    if all(posed.data_error):
+        look_for_contradiction(posed)
+    return claims
+
+
+def _contradiction(posed: TruePoleClaims, failure: HypothesisError) -> str:
+    errors = "sigma" if posed.noise else "the data error"
+    return (
+        f"the data contradict the hypothesis: {failure}; {posed.false_alarm()}. The disc may hold "
+        f"another pole or a branch point, or {errors} or the bound may be too small"
+    )

@@ -1,8 +1,18 @@
 """The claims of a true-pole enclosure, to and from JSON."""
 
-from ...core.hypothesis import Hypothesis, TruePoleClaims
+from dataclasses import replace
+
+from ...core.hypothesis import (
+    MAX_PIVOTS,
+    Hypothesis,
+    Noise,
+    TruePoleClaims,
+    Weighting,
+    check_weighted_points,
+)
 from ...core.numerals import format_real
-from ...core.samples import error_bounds
+from ...core.problem import Phase, Problem
+from ...core.samples import Samples, error_bounds
 from .document import (
     FORMATS,
     Json,
@@ -18,31 +28,92 @@ from .fields import Field
 
 def true_pole_json(claims: TruePoleClaims) -> Json:
     """Write a true-pole enclosure's claims."""
-    hypothesis = claims.hypothesis
-    return {
-        "format": FORMATS[0],
-        "statement": "true-pole",
-        **bounds_json(claims.bounds),
-        "hypothesis": {
-            "centre": point_json(hypothesis.centre),
-            "radius": format_real(hypothesis.radius),
-            "bound": format_real(hypothesis.bound),
-        },
-        "data_error": errors_json(claims.data_error),
-        "samples_used": list(claims.used),
-        **problem_json(claims.problem),
+    hypothesis, weighting, noise = claims.hypothesis, claims.weighting, claims.noise
+    document: Json = {"format": FORMATS[1 if weighting else 0], "statement": "true-pole"}
+    if hypothesis.poles == 1:
+        document |= bounds_json(claims.poles[0])
+    if weighting:
+        document["poles"] = list(map(bounds_json, claims.poles))
+    document["hypothesis"] = {
+        "centre": point_json(hypothesis.centre),
+        "radius": format_real(hypothesis.radius),
+        "bound": format_real(hypothesis.bound),
+        **({"poles": hypothesis.poles} if weighting else {}),
     }
+    document["data_error"] = errors_json(claims.data_error)
+    if noise:
+        document["sigma"] = errors_json(noise.sigma)
+        document["confidence"] = format_real(noise.confidence)
+        document["from_data"] = noise.from_data
+    if weighting:
+        document["weights"] = {
+            "guesses": list(map(point_json, weighting.guesses)),
+            "centres": list(map(point_json, weighting.centres)),
+            "size": format_real(weighting.size),
+            "scales": errors_json(weighting.scales),
+            "pivots": list(weighting.pivots),
+        }
+    return document | {"samples_used": list(claims.used), **problem_json(claims.problem)}
 
 
 def read_true_pole(
     document: Field, max_points: int | None, max_digits: int | None
 ) -> TruePoleClaims:
     """Read what a document claims, without judging whether it is true."""
-    problem, stated = read_problem(document, "ball", max_points), document["hypothesis"]
-    return TruePoleClaims(
+    weighted, stated = document["format"].value != FORMATS[0], document["hypothesis"]
+    if weighted:
+        problem = _read_repeating(document, max_points)
+    else:
+        problem = read_problem(document, "ball", max_points)
+    count = stated["poles"].count(1) if weighted else 1
+    claims = TruePoleClaims(
         problem,
-        Hypothesis(stated["centre"].point(), stated["radius"].real(), stated["bound"].real()),
+        Hypothesis(
+            stated["centre"].point(), stated["radius"].real(), stated["bound"].real(), count
+        ),
         read_errors(document["data_error"], len(problem)) or error_bounds(0, len(problem)),
         tuple(item.count() for item in document["samples_used"].items(most=len(problem))),
-        document.bounds(),
+    )
+    if not weighted:
+        return replace(claims, poles=(document.bounds(),))
+    return replace(
+        claims,
+        poles=tuple(pole.bounds() for pole in document["poles"].items(exactly=count)),
+        noise=_read_noise(document, len(problem)),
+        weighting=_read_weighting(document["weights"], count, len(claims.used)),
+        headline=document.bounds() if count == 1 else None,
+    )
+
+
+def _read_repeating(document: Field, max_points: int | None) -> Problem:
+    """Read a problem whose nodes may repeat."""
+    samples = document["samples"]
+    check_weighted_points(count := len(samples["nodes"].of(list, "a list")), max_points)
+    if not count:
+        raise samples["nodes"].fail("expected at least one node")
+    nodes, values = (
+        tuple(item.point() for item in samples[key].items(exactly=count, most=count))
+        for key in ("nodes", "values")
+    )
+    phase = Phase(*(item.real() for item in document["phase"].items(exactly=3)))
+    parity = document["parity"].of(bool, "true or false")
+    return Problem(Samples(nodes, values, samples.get("notes", []).texts()), phase, parity)
+
+
+def _read_noise(document: Field, samples: int) -> Noise | None:
+    if (sigma := read_errors(document.get("sigma"), samples)) is None:
+        return None
+    from_data = document["from_data"].of(bool, "true or false")
+    return Noise(sigma, document["confidence"].real(), from_data)
+
+
+def _read_weighting(weights: Field, poles: int, used: int) -> Weighting:
+    if not used or (scales := read_errors(weights["scales"], used)) is None:
+        raise weights["scales"].fail("expected a scale for each sample used, and at least one")
+    return Weighting(
+        tuple(guess.point() for guess in weights["guesses"].items(exactly=poles)),
+        scales,
+        weights["size"].real(),
+        tuple(pivot.count() for pivot in weights["pivots"].items(most=MAX_PIVOTS)),
+        tuple(centre.point() for centre in weights["centres"].items(exactly=poles)),
     )

@@ -1,0 +1,1 @@
+"""Searches for what the true-pole proofs need: nodes, guesses and weights."""
