@@ -24,7 +24,7 @@ _PAIR = re.compile(rf"\(\s*({REAL})\s*,\s*({REAL})\s*\)")
 _WITH_UNIT = re.compile(rf"(?:({REAL})\s*(?=[+-]))?([+-]?)\s*({_UNSIGNED})?\s*\*?[ijIJ]")
 _NOT_FINITE = re.compile(r"[+-]?(?:s?nan|inf|infinity)", re.IGNORECASE)
 _PLAIN = re.compile(r"(-?[0-9]{1,99})(?:\.([0-9]{0,99}))?(?:[eE]([+-]?[0-9]{1,3}))?")
-_FOREIGN = re.compile(r"[`I]|\*\^|im|[0-9](?://|f)")
+_FOREIGN = re.compile(r"[`I]|\*\^|im|[0-9](?://|f|[+-] )")
 _RESPELLINGS = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
@@ -36,6 +36,11 @@ _RESPELLINGS = [
         (r"(?<![\w.*])I/([0-9]+)", r"1/\1I"),
         (r"(?<=[0-9.] [+-] )I(?!\w)", "1I"),
         (r"(?<=[0-9.] [+-] )([0-9][0-9.e+-]{0,2500}) I(?!\w)", r"\1I"),
+        # After a node alone, I is no remark.
+        (r"^(\s*[-0-9./e]+[,\s]+-?)I\s*$", r"\g<1>1I"),
+        (r"^(\s*[-0-9./e]+[,\s]+[-0-9./e]+) I\s*$", r"\1I"),
+        # pandas prints 1.0+ 2.0j.
+        (r"(?<=[0-9][+-]) +(?=[0-9][0-9.e+-]{0,99}j)", ""),
         # Julia: 1.5f-3, 1//2 and 1 + 2im.
         (r"(?<![\w.])([0-9]+\.[0-9]+)f(?=-?[0-9])", r"\1e"),
         (r"(?<=[0-9])//(?=[0-9])", "/"),
@@ -45,7 +50,7 @@ _RESPELLINGS = [
 
 
 def respelled(text: str) -> str:
-    """Rewrite the numerals of Mathematica, SymPy and Julia in the usual way."""
+    """Rewrite the numerals of Mathematica, SymPy, pandas and Julia in the usual way."""
     if _FOREIGN.search(text):
         for pattern, replacement in _RESPELLINGS:
             text = pattern.sub(replacement, text)

@@ -5,8 +5,8 @@ import re
 from ..core.errors import InputError
 from ..core.gaussian import Gaussian
 from ..core.tabular.headings import has_role
+from .tables.finding import find_table
 from .tables.lines import Lines
-from .tables.table import find_table
 from .tables.text_sheet import TextSheet
 from .text import Text
 

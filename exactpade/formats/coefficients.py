@@ -31,7 +31,7 @@ def read_coefficients(source: Any, layout: Layout) -> tuple[list[Gaussian], str]
     opened = open_source(source, None if layout.sheet is None else str(layout.sheet))
     if isinstance(opened, Text) and read_header(opened):
         raise InputError(f"{opened.name}: a Touchstone file holds samples, not coefficients")
-    sheet = open_sheet(opened, layout, Request(), _powers_column, single_column=True)
+    sheet = open_sheet(opened, layout, Request(), _powers_column, series=True)
     outline = sheet.outline
     given = outline.indices(layout.wanted())
     columns = given or _without_index(outline)

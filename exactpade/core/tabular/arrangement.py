@@ -71,7 +71,7 @@ def _arranged(outline: Outline, request: Request, reserved: set[int]) -> Arrange
             )
     if channels[1:] and not request.several:
         raise outline.error(
-            f"the table has {len(channels)} sets of values, so it is ambiguous which to read; "
+            f"there are {len(channels)} sets of values, so it is ambiguous which to read; "
             f"name one with --columns, such as {columns_option(*chain(*keys, channels[0]))}"
         )
     found = Arrangement(

@@ -39,7 +39,7 @@ def refuse_doubts(outline: Outline, request: Request, found: Arrangement) -> Non
         _check_node(outline, found)
     for channel in found.channels[:_MAX_CHANNELS_CHECKED]:
         if found.form != "re-im":
-            _check_polar(outline, request, channel)
+            _check_polar(outline, request, found.node[0], channel)
         elif len(channel) == 1:
             _check_single(outline, request, found, channel[0])
         elif request.columns is None or request.values is None:
@@ -61,18 +61,20 @@ def _is_even_grid(numbers: Sequence[float]) -> bool:
 def _check_node(outline: Outline, found: Arrangement) -> None:
     """Notice that the nodes stand in a column that would be read as a value."""
     node, channel = found.node[0], found.channels[0]
-    if has_role(outline.name(node), "node") or outline.pairs or outline.is_complex(channel[0]):
+    if has_role(outline.name(node), "node") or outline.is_complex(channel[0]):
         return
+    disordered = outline.is_complex(node) or not is_monotonic(outline.reals(node))
     for column in channel:
         numbers = outline.reals(column)
-        by_name = has_role(outline.name(column), "node") and not (
-            channel[1:] and customary_order(*map(outline.name, channel)) > 0
-        )
-        disordered = outline.is_complex(node) or not is_monotonic(outline.reals(node))
-        by_numbers = (
-            disordered and _is_even_grid(numbers) and not _is_even_grid(sorted(outline.reals(node)))
-        )
-        if (by_name and is_monotonic(numbers)) or by_numbers:
+        if outline.pairs:
+            # The line that put the node last may be a remark, and no header.
+            likelier = disordered and column < node and len(numbers) > 3 and is_monotonic(numbers)
+        elif has_role(outline.name(column), "node") and is_monotonic(numbers):
+            likelier = not (channel[1:] and customary_order(*map(outline.name, channel)) > 0)
+        else:
+            likelier = disordered and _is_even_grid(numbers)
+            likelier &= not _is_even_grid(sorted(outline.reals(node)))
+        if likelier:
             rest = [k for k in found.columns if k != column]
             raise outline.error(
                 f"{outline.label(column)} looks more like the nodes than {outline.label(node)} "
@@ -216,7 +218,7 @@ def _apparent_unit(outline: Outline, columns: Sequence[int]) -> str:
     return "deg" if max(angles, default=0) > FULL_TURN["rad"] else "rad"
 
 
-def _check_polar(outline: Outline, request: Request, channel: Sequence[int]) -> None:
+def _check_polar(outline: Outline, request: Request, node: int, channel: Sequence[int]) -> None:
     size, angle = channel[0], channel[-1]
     if request.form == "abs-arg" and has_role(outline.name(size), "decibel"):
         raise outline.error(f"{outline.label(size)} is in decibels; give --values db-arg")
@@ -231,7 +233,8 @@ def _check_polar(outline: Outline, request: Request, channel: Sequence[int]) -> 
     numbers = outline.reals(angle)
     large = "rad" not in units and _apparent_unit(outline, [angle]) == "deg"
     # Radians pass 2π only when unwrapped, and then they move in small steps.
-    leaps = not request.sweep and any(abs(a - b) > FULL_TURN["rad"] for a, b in pairwise(numbers))
+    ordered = [y for _, y in sorted(zip(outline.reals(node), numbers, strict=False))]
+    leaps = not request.sweep and any(abs(a - b) > FULL_TURN["rad"] for a, b in pairwise(ordered))
     in_range = max(map(abs, numbers), default=0) <= FULL_TURN["deg"]
     if units & {"deg", "pi"} or (large and ((leaps and in_range) or request.form == "db-arg")):
         raise outline.error(

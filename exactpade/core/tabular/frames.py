@@ -73,12 +73,19 @@ def frame_of(table: Any, where: str = "the table") -> Frame:
         names = getattr(table, "column_names", table.columns)
         return Frame(where, [table[name].to_numpy() for name in names], list(map(str, names)))
     if getattr(table, "ndim", None) == 2 and hasattr(table, "T") and not hasattr(table, "A1"):
-        # Nobody has three samples of eight or more quantities.
-        if len(table) in (2, 3) and table.shape[1] >= 8:
-            return Frame(where, list(table), (), ("the array's rows were taken as columns",))
-        if table.shape[1] > MAX_COLUMNS:
-            raise InputError(f"{where}: {table.shape[1]} columns; each sample must be a row")
-        return Frame(where, list(table.T))
+        rows, width = table, table.shape[1]
+    else:
+        rows = _even_rows(table, where)
+        width = len(rows[0]) if rows else 0
+    # Nobody has three samples of eight or more quantities.
+    if len(rows) in (2, 3) and width >= 8:
+        return Frame(where, list(rows), (), ("the array's rows were taken as columns",))
+    if width > MAX_COLUMNS:
+        raise InputError(f"{where}: {width} columns; each sample must be a row")
+    return Frame(where, list(table.T if rows is table else zip(*rows, strict=True)))
+
+
+def _even_rows(table: Any, where: str) -> list[list[Any]]:
     rows = as_list(table, "nodes")
     if rows and is_scalar(rows[0]):
         raise InputError("values must be a sequence of numbers, or in one table with the nodes")
@@ -86,7 +93,7 @@ def frame_of(table: Any, where: str = "the table") -> Frame:
     for k, row in enumerate(rows):
         if len(row) != len(rows[0]):
             raise InputError(f"{where}, row {k}: {len(row)} columns, but row 0 has {len(rows[0])}")
-    return Frame(where, list(zip(*rows, strict=True)))
+    return rows
 
 
 def _from_pandas(table: Any, where: str) -> Frame:

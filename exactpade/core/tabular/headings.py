@@ -63,7 +63,9 @@ _UNITS = {
 }
 _NEUTRAL = re.compile(r"(?:[a-z]|col|column|var|val|value|data|field|unnamed|arr|ch)?[\W\d_]*")
 _CUSTOMARY = {("x", "y"), ("i", "q"), ("r", "x"), ("g", "b"), ("u", "v"), ("cos", "sin")}
-_NOT_A_PART = re.compile(r"(?:real|imaginary)[\s-]+(?:ax[ie]s|freq|time|energ|line|data|world)")
+_NOT_A_PART = re.compile(
+    r"(?:real|imaginary)[\s-]+(?:ax[ie]s|freq|time|energ|line|data|world)|\b\w+ ?= ?[-+.]?[0-9]"
+)
 
 
 @functools.lru_cache(maxsize=1024)

@@ -33,6 +33,7 @@ def choose_block(table: Table, node: int | None, mark: str, wanted: str | None) 
     if wanted is None and len(blocks) == 1:
         return _with_remark_on_comments(table)
     if wanted is not None and wanted.casefold() == "all":
+        _refuse_reordering(table, blocks)
         said = f"all {len(blocks)} blocks were read as one"
         return replace(table, remarks=(*table.remarks, said)) if blocks[1:] else table
     found = [] if wanted is None else _matching(blocks, wanted)
@@ -53,6 +54,15 @@ def choose_block(table: Table, node: int | None, mark: str, wanted: str | None) 
     # The names at the top of the file hold for every block that has none of its own.
     named = found[0] == 0 or any(all(names) for names in headers(chosen, block.above))
     return replace(chosen, above=block.above if named else [*block.above, *table.above])
+
+
+def _refuse_reordering(table: Table, blocks: list[Block]) -> None:
+    first = list(headers(table, table.above))
+    for block in blocks[1:]:
+        for names in headers(replace(table, span=block.span), block.above):
+            if any(names != theirs and sorted(names) == sorted(theirs) for theirs in first):
+                cause = "this block's header has the columns in another order; read it alone"
+                raise table.lines.text.error(block.span.start + 1, cause)
 
 
 def _with_remark_on_comments(table: Table) -> Table:

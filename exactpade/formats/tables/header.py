@@ -15,6 +15,8 @@ _NAME_WITH_SPACES = re.compile(
     r"(?: [(\[]\S+[)\]])?",
     re.IGNORECASE,
 )
+# Words of a sentence, and settings such as R=20.
+_PROSE = re.compile(r"^(?:and|are|by|for|from|is|of|or|the|to|versus|vs\.?|with)$|[,;]$|^[^(\[]*=")
 # As in "1:J" or "(1) J".
 _NUMBERING = re.compile(r"(?<!\S)(?:[0-9]+[:)]|[(\[][0-9]+[)\]]) ?(?=[^\s0-9])")
 
@@ -23,7 +25,7 @@ def headers(table: Table, lines: Iterable[str]) -> Iterator[list[str]]:
     """Yield each reading of one of the lines as a name for each column."""
     for line in lines:
         for names in _readings(table, line[:20_000]):
-            if "=" not in names and sum(map(bool, names)) >= min(2, table.width):
+            if sum(map(bool, names)) >= min(2, table.width):
                 yield names
 
 
@@ -33,8 +35,6 @@ def _readings(table: Table, line: str) -> Iterator[list[str]]:
     for mark in (_COMMENT_MARK, _NUMBERING):
         line = mark.sub(lambda found: " " * len(found[0]), line)
     own = table.lines.split(line)
-    if is_comment and all(kind_of(name) is Kind.NUMBER for name in own):
-        return
     spaced = SPACES in table.lines.separator
     row = table.lines[table.span.start]
     if not is_comment and len(own) == width - 1 and _leaves_out_index(line, row, spaced=spaced):
@@ -45,12 +45,14 @@ def _readings(table: Table, line: str) -> Iterator[list[str]]:
     readings = [own]
     if spaced or (is_comment and len(own) == 1):
         # A comment need not use the separator of the rows.
-        readings = [SPLITTERS[mark](line) for mark in ",;" if mark in line] + readings
-        readings += [
-            split_spaces(line),
-            re.split(r"\s{2,}|\t", line.strip()),
-            _NAME_WITH_SPACES.findall(line),
-        ]
+        readings = [SPLITTERS[mark](line) for mark in ",;" if mark in line]
+        columns = re.split(r"\s{2,}|\t", line.strip())
+        if any(map(_PROSE.search, words := split_spaces(line))):
+            readings += [columns]
+        else:
+            readings += [own, words, columns, _NAME_WITH_SPACES.findall(line)]
+    if is_comment:
+        readings = [names for names in readings if Kind.NUMBER not in map(kind_of, names[:2])]
     # Text after the numbers, or an empty column, may have a name too, but that is less likely.
     fitting = [names for names in readings if len(names) == width]
     fitting = fitting or [names for names in readings if len(names) == len(first.cells)]

@@ -26,6 +26,7 @@ _TEXT_BUDGET = 4_000_000
 _MAX_REMEMBERED = 100_000
 _DIGITS = bytes.maketrans(b"0123456789", b"1" * 10)
 _PLAIN_NUMBER = re.compile(rb"(?<![^\s,;|])[+-]?(?:1\.?1?|\.1)(?:[eEdD][+-]?1)?(?![^\s,;|])")
+_PLAIN_WORD = re.compile(rb"(?i)(?<=[\s,;|])(?!s?na|inf|null|none|im)[a-z]{2}\w*(?![^\s,;|])")
 _UNCOMMENTED_DIGIT = re.compile(r"\n[^\n#!%0-9]*+[0-9]")
 _ROW = re.compile(f"[^{BLANK}{COMMENT}]")
 _PLACEHOLDERS = ("", "-", "--", "*")
@@ -123,10 +124,10 @@ class Lines:
         count, mark = max(columns) + 1, self._mark
         simple = {code for code in set(codes) if self._simple[code] >= count}
         if len(columns) == 1 and len(simple) == len(set(codes)):
-            return [[line.split(mark, count)[count - 1] for line in lines]]
+            return [[line.replace('"', "").split(mark, count)[count - 1] for line in lines]]
         missing = [""] * count
         rows = [
-            line.split(mark, count)
+            line.replace('"', "").split(mark, count)
             if code in simple
             else self.split(without_comment(line)) + missing
             for line, code in zip(lines, codes, strict=True)
@@ -159,8 +160,10 @@ class Lines:
         lines = chunk.split("\n")
         for k, signature in enumerate(signatures):
             if signature not in known:
-                # Signs and exponents would give a wide table as many signatures as rows.
+                # Signs, exponents and remarks would give a table as many signatures as rows.
                 general = b"\n" + _PLAIN_NUMBER.sub(b"1", signature)
+                if general.lstrip().startswith(b"1"):
+                    general = _PLAIN_WORD.sub(b"word", general)
                 if general not in known:
                     known[general] = self._analyse(lines[k], first + k + 1)
                 known[signature] = known[general]
@@ -180,7 +183,7 @@ class Lines:
                 raise self.text.error(number, cause, LimitError)
         if not row.cells:
             return COMMENT if any(map(str.isalnum, line)) else BLANK
-        naive = zip(line.split(self._mark), row.cells, strict=False)
+        naive = zip(line.replace('"', "").split(self._mark), row.cells, strict=False)
         simple = len(list(takewhile(lambda pair: pair[0].strip() == pair[1], naive)))
         form = (
             simple,

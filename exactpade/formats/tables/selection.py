@@ -16,15 +16,13 @@ from ..pade2_input import RunHeader, is_run, split_run
 from ..text import Text
 from .arrays import FrameSheet
 from .blocks import choose_block
+from .finding import find_labelled, find_table
 from .lines import Lines
 from .rows import Rows, Sheet, Window
 from .sources import Worksheet, open_source
-from .table import NoDataError, Table, find_table
 from .text_sheet import TextSheet
 from .touchstone import FORMATS, Touchstone, has_touchstone_name, read_header
 from .values import rounding_notes
-
-_MAX_LABEL_COLUMNS = 8
 
 
 @dataclass(frozen=True)
@@ -71,7 +69,7 @@ def open_sheet(
     needs: Request,
     node_of: Callable[[Outline], int | None],
     *,
-    single_column: bool = False,
+    series: bool = False,
 ) -> Sheet:
     """Find the table, and in it the block that is meant. `node_of` helps to tell blocks apart."""
     if isinstance(opened, Frame):
@@ -81,8 +79,16 @@ def open_sheet(
     if isinstance(opened, Worksheet):
         lines, remarks = Lines(opened.text, "\t"), opened.remarks
     else:
-        lines, remarks = Lines(opened, decimal=layout.decimal if single_column else None), ()
-    table = _table(lines, layout, single_column=single_column)
+        lines, remarks = Lines(opened, decimal=layout.decimal if series else None), ()
+    wanted = layout.wanted()
+    numbers = [item for item in wanted if isinstance(item, int)]
+    if wanted and numbers == wanted:
+        table = find_table(lines, numbers, series=series)
+    else:
+        table = find_labelled(lines, by_name=bool(wanted), series=series)
+        numbers = list(map(TextSheet(table, layout.decimal).outline.find, wanted)) if wanted else []
+        if max(numbers, default=-1) >= table.width:
+            table = find_table(lines, numbers, series=series)
     table = replace(table, remarks=(*remarks, *table.remarks))
     sheet = TextSheet(table, layout.decimal, leading=needs.sweep)
     if needs.sweep and layout.block is None:
@@ -99,37 +105,6 @@ def open_sheet(
         table, node, mark, None if layout.block is None else str(layout.block).strip()
     )
     return sheet if block is table else TextSheet(block, layout.decimal, leading=needs.sweep)
-
-
-def _table(lines: Lines, layout: Layout, *, single_column: bool) -> Table:
-    """Find the table, stepping over columns of text if --columns is given."""
-    wanted = layout.wanted()
-    if wanted and all(isinstance(item, int) for item in wanted):
-        return find_table(lines, [int(item) for item in wanted])
-    attempts: list[list[int]] = [[]]
-    attempts += [[k, k + 1] for k in range(1, _MAX_LABEL_COLUMNS) if wanted]
-    attempts += [
-        [k]
-        for k in range(_MAX_LABEL_COLUMNS)
-        if single_column and (wanted or not k or lines.separator == "\t")
-    ]
-    failure: InputError | None = None
-    for needed in attempts:
-        try:
-            table = find_table(lines, needed)
-        except InputError as error:
-            if failure is None or (
-                isinstance(failure, NoDataError) and not isinstance(error, NoDataError)
-            ):
-                failure = error
-            if not wanted and not isinstance(error, NoDataError):
-                break
-        else:
-            outline = TextSheet(table, layout.decimal).outline if wanted else None
-            columns = list(map(outline.find, wanted)) if outline else []
-            return find_table(lines, columns) if max(columns, default=-1) >= table.width else table
-    assert failure is not None
-    raise failure
 
 
 def _select(sheet: Sheet, layout: Layout, needs: Request, *, certain: bool = False) -> Selection:
