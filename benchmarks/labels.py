@@ -1,56 +1,80 @@
 """Measures the labels' precision and recall, and the uncertainty's coverage, on seeded models.
 
-    python benchmarks/labels.py [FIRST_SEED] [CASES]
+    python benchmarks/labels.py [--first SEED] [--cases N] [--arithmetic A] [--family WORD]
 
 The default seeds are not those on which the thresholds were set. Every reconstructed pole is
-compared with the model's own certified pole nearest to it, whatever its label.
+compared with the model's own pole nearest to it, whatever its label.
 """
 
-import sys
-from collections import defaultdict
-from concurrent.futures import ProcessPoolExecutor
+import argparse
+import warnings
 from typing import NamedTuple
 
+import hard_cases
 import numpy as np
-from model_cases import make_case
+from model_cases import computed, coulomb, resonances, sphere, sphere_energy
 
 import exactpade
 
+FAMILIES = {
+    "hard sphere in J": computed(sphere),
+    "hard sphere in E": computed(sphere_energy),
+    "unitary resonances": computed(lambda rng: resonances(rng, True)),
+    "absorbed hard sphere": computed(lambda rng: sphere(rng, absorbing=True)),
+    "Breit-Wigner sums": computed(lambda rng: resonances(rng, False)),
+    "Coulomb": computed(coulomb),
+    "measured resonances": hard_cases.measured,
+    "noisy scattering": hard_cases.noisy_scattering,
+    "tails": hard_cases.tails,
+    "log sweeps": hard_cases.log_sweep,
+    "graded grids": hard_cases.graded,
+    "cuts": hard_cases.cuts,
+    "multiple poles": hard_cases.multiple_poles,
+}
+
 
 class Judged(NamedTuple):
-    family: str
-    unitary: bool
-    random_noise: bool
     labelled_true: bool
     genuine: bool
     """Within 10% of its scale of a true pole, with the residue within 50%."""
     resolved: bool
     """Within 1%, with the residue within 5%."""
-    uncertainty_over_error: float
+    error: float
+    uncertainty: float
+    random_noise: bool
 
 
-def judge(seed):
-    case = make_case(seed)
-    poles = exactpade.reconstruct(case.nodes, case.values).poles
+def make_case(family, seed):
+    number = list(FAMILIES).index(family)
+    return FAMILIES[family](np.random.default_rng([number, seed]), seed)
+
+
+def judge(case, poles):
+    """Judge each pole. Part of a multiple one is rightly true only if its reason says so."""
     positions = np.array([complex(pole.position) for pole in poles])
+    centre, order = case.multiple or (0, 0)
+    parts = np.abs(positions - centre).argsort()[:order]
     judged = []
     for index, (pole, position) in enumerate(zip(poles, positions, strict=True)):
         error = offset = residue_offset = np.inf
-        true = case.true_pole_near(position)
-        if true is not None and np.abs(positions - true[0]).argmin() == index:
+        if index in parts:
+            error = abs(position - centre)
+            offset, residue_offset = error / case.scale(centre), 0
+        elif (true := case.true_pole_near(position)) and np.abs(
+            positions - true[0]
+        ).argmin() == index:
             error = abs(position - true[0])
             offset = error / case.scale(true[0])
             residue_offset = abs(complex(pole.residue) / true[1] - 1)
+        explained = (index in parts) == ("perhaps one" in pole.reason)
         judged.append(
             Judged(
-                case.family,
-                case.unitary,
-                # Past 13 digits, the rounding of the doubles that hold the truth interferes.
-                case.spoiled_by == "random noise" and case.digits <= 13,
                 pole.kind == "true",
-                offset < 0.1 and residue_offset < 0.5,
+                offset < 0.1 and residue_offset < 0.5 and explained,
                 offset < 0.01 and residue_offset < 0.05,
-                pole.uncertainty / max(error, 1e-300),
+                error,
+                pole.uncertainty,
+                case.random_noise,
             )
         )
     return judged
@@ -61,23 +85,38 @@ def share(flags):
     return f"{np.mean(flags):.1%} of {len(flags)}" if flags else "-"
 
 
-def main(first=1000, count=360):
-    with ProcessPoolExecutor() as pool:
-        poles = [pole for case in pool.map(judge, range(first, first + count)) for pole in case]
-    groups = defaultdict(list)
-    for pole in poles:
-        groups[pole.family].append(pole)
-    groups["all unitary"] = [pole for pole in poles if pole.unitary]
-    groups["all others"] = [pole for pole in poles if not pole.unitary]
-    groups["all"] = poles
-    print(f"{count} cases, {len(poles)} poles\n\n| family | precision | recall |\n|---|---|---|")
-    for name, group in groups.items():
-        precision = share(pole.genuine for pole in group if pole.labelled_true)
-        print(f"| {name} | {precision} | {share(p.labelled_true for p in group if p.resolved)} |")
-    ratios = np.array([p.uncertainty_over_error for p in poles if p.resolved and p.random_noise])
-    print(f"\nrandom noise: the uncertainty covers the error for {share(ratios >= 1)} poles;")
-    print(f"its median is {np.median(ratios):.1f} times the error")
+def row(name, poles):
+    true = [pole for pole in poles if pole.labelled_true]
+    recall = share(pole.labelled_true for pole in poles if pole.resolved)
+    covered = share(pole.error <= pole.uncertainty for pole in true if pole.genuine)
+    return f"| {name} | {share(pole.genuine for pole in true)} | {recall} | {covered} |"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first", type=int, default=1000)
+    parser.add_argument("--cases", type=int, default=60, help="for each family")
+    parser.add_argument("--arithmetic", default="ball")
+    parser.add_argument("--family", default="", help="only those with this in their name")
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", exactpade.ExactPadeWarning)
+    print("| family | precision | recall | error within uncertainty |\n|---|---|---|---|")
+    everything = []
+    for family in (name for name in FAMILIES if options.family in name):
+        poles = []
+        for seed in range(options.first, options.first + options.cases):
+            case = make_case(family, seed)
+            result = exactpade.reconstruct(
+                case.nodes, case.values, arithmetic=options.arithmetic, noise_level=case.noise_level
+            )
+            poles += judge(case, result.poles)
+        print(row(family, poles), flush=True)
+        everything += poles
+    print(row("all", everything))
+    ratios = [p.uncertainty / p.error for p in everything if p.resolved and p.random_noise]
+    if ratios:
+        print(f"\nunder random noise, the median uncertainty is {np.median(ratios):.1f} errors")
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()

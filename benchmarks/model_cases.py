@@ -13,18 +13,19 @@ Pole = tuple[complex, complex]
 
 @dataclass
 class Case:
-    family: str
-    unitary: bool
-    digits: int
-    spoiled_by: str
     nodes: np.ndarray
     values: np.ndarray
     true_pole_near: Callable[[complex], Pole | None]
+    random_noise: bool = False
+    noise_level: float | None = None
+    """An honest error bar, for the cases in which the user states one."""
+    multiple: tuple[complex, int] | None = None
+    """The position and the order of a multiple pole."""
 
     def scale(self, pole: complex) -> float:
-        """The distance from the node range, but at least one node spacing."""
-        nearest = np.clip(pole.real, self.nodes[0], self.nodes[-1])
-        return max(abs(pole - nearest), np.ptp(self.nodes) / (len(self.nodes) - 1))
+        """The distance from the nearest node, but at least the node spacing there."""
+        distances = np.abs(self.nodes - pole)
+        return max(distances.min(), np.abs(np.gradient(self.nodes))[distances.argmin()])
 
 
 def from_model(model: Model, nodes, envelope=np.ones_like):
@@ -96,31 +97,32 @@ def resonances(rng, unitary):
     return (steps + offset) * unit, values * background(steps), near
 
 
-FAMILIES = [
-    ("hard sphere in J", True, sphere),
-    ("hard sphere in E", True, sphere_energy),
-    ("unitary resonances", True, lambda rng: resonances(rng, True)),
-    ("absorbed hard sphere", False, lambda rng: sphere(rng, absorbing=True)),
-    ("Breit-Wigner sum", False, lambda rng: resonances(rng, False)),
-    ("Coulomb", True, coulomb),
-]
+def gaussian(rng, count):
+    return rng.normal(size=count) + 1j * rng.normal(size=count)
 
 
-SPOILERS = ["random noise", "fixed decimals", "significant digits"]
+def printed(values, form):
+    return np.array(
+        [complex(float(format(v.real, form)), float(format(v.imag, form))) for v in values]
+    )
 
 
-def make_case(seed: int) -> Case:
-    """Return a case with 5 to 15 good digits."""
-    rng = np.random.default_rng(seed)
-    family, unitary, build = FAMILIES[seed % len(FAMILIES)]
-    nodes, values, near = build(rng)
-    digits = int(rng.integers(5, 16))
-    spoiler = SPOILERS[seed // len(FAMILIES) % len(SPOILERS)]
-    if spoiler == "random noise":
-        noise = (rng.random(len(nodes)) - 0.5) + 1j * (rng.random(len(nodes)) - 0.5)
-        values = values + 10.0**-digits * noise
-    else:
-        form = f".{digits}f" if spoiler == "fixed decimals" else f".{digits - 1}e"
-        printed = [(format(value.real, form), format(value.imag, form)) for value in values]
-        values = np.array([complex(float(re), float(im)) for re, im in printed])
-    return Case(family, unitary, digits, spoiler, nodes, values, near)
+def spoiled(rng, values, spoiler, digits):
+    """Keep so many digits under random noise (0), fixed decimals (1) or significant digits (2)."""
+    if spoiler == 0:
+        count = len(values)
+        return values + 10.0**-digits * (rng.random(count) - 0.5 + 1j * (rng.random(count) - 0.5))
+    return printed(values, f".{digits}f" if spoiler == 1 else f".{digits - 1}e")
+
+
+def computed(build):
+    """Make a family with 5 to 15 good digits."""
+
+    def family(rng, variant):
+        nodes, values, near = build(rng)
+        digits = int(rng.integers(5, 16))
+        # Past 13 digits, the rounding of the doubles that hold the truth interferes.
+        random = variant % 3 == 0 and digits <= 13
+        return Case(nodes, spoiled(rng, values, variant % 3, digits), near, random)
+
+    return family
