@@ -18,8 +18,10 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from exactpade import read_table, reconstruct
+from exactpade.core.samples import make_samples
 from exactpade.models import BreitWigner, HardSphereE, HardSphereJ
-from exactpade.phase.auto import principal_branch
+from exactpade.phase import pose
+from exactpade.phase.auto import lattice_step, principal_branch
 from exactpade.phase.iteration import minimax_quadratic
 
 
@@ -114,7 +116,9 @@ def test_the_mean_slope_is_on_the_principal_branch(slope):
 @given(st.floats(-300, 300), st.floats(-900, 900))
 def test_a_change_of_branch_keeps_the_factor_at_the_nodes(slope, bend):
     nodes = np.delete(np.linspace(-1, 1, 21), [3, 4, 11])
-    _, new_slope, new_bend = principal_branch(nodes, np.array([0, slope, bend]))
+    _, new_slope, new_bend = principal_branch(
+        nodes, np.array([0, slope, bend]), lattice_step(nodes)
+    )
     ratio = np.exp(1j * ((new_slope - slope) * nodes + (new_bend - bend) * nodes**2))
     assert ratio == pytest.approx(np.full(len(nodes), ratio[0]), abs=1e-9)
     assert abs(new_slope + 2 * new_bend * nodes.mean()) <= 10 * math.pi + 1e-9
@@ -130,3 +134,47 @@ def test_the_exchange_algorithm_matches_a_linear_program(weights):
     assert np.abs(design @ minimax_quadratic(points, heights) - heights).max() == pytest.approx(
         best, abs=1e-6
     )
+
+
+def chosen(nodes, values, **options):
+    return pose(make_samples(nodes, values), "auto", False, **options).phase
+
+
+def noise(seed, count, size):
+    return size * np.random.default_rng(seed).normal(size=(count, 2)) @ [1, 1j]
+
+
+@pytest.mark.parametrize("size", [1e-1, 1e-2, 1e-3, 1e-5])
+def test_noise_gets_no_phase(size):
+    nodes = np.linspace(4.9985, 5.0015, 101)
+    notch = 1 - 0.6 * np.exp(0.3j) / (1 + 40000j * (nodes / 5 - 1))
+    assert not any(any(chosen(nodes, notch + noise(seed, 101, size))) for seed in range(15))
+
+
+@pytest.mark.parametrize("size", [1e-2, 1e-4])
+def test_a_delay_is_found_under_noise(size):
+    nodes = np.linspace(-1, 1, 120)
+    values = np.exp(25j * nodes) * (1 + 0.05j / (nodes - 0.2 - 0.1j)) + noise(0, 120, size)
+    assert float(chosen(nodes, values).c1) == pytest.approx(25, abs=1)
+
+
+@pytest.mark.parametrize("count", [70, 160])
+def test_a_tail_does_not_change_the_phase(count):
+    head = np.array(HardSphereJ().samples(range(50), digits=12).values, complex)
+    short, long = (
+        list(map(float, chosen(np.arange(n), np.r_[head, np.ones(n - 50)]))) for n in (50, count)
+    )
+    assert long == pytest.approx(short, abs=1e-6)
+    assert short[1] > 1
+
+
+@pytest.mark.parametrize("degrees", [(18, 20), (19, 19), (24, 14), (15, 23)])
+def test_other_degrees_get_a_phase_too(degrees):
+    result = reconstruct(paper_samples(), degrees=degrees, arithmetic="float")
+    assert result.degrees == degrees
+    assert any(result.phase)
+    assert distance(result.poles, REGGE_POLES[0]) < 1e-8
+
+
+def test_a_polynomial_gets_no_phase():
+    assert not any(chosen(np.arange(20), np.exp(2j * np.arange(20)), degrees=(19, 0)))

@@ -182,3 +182,11 @@ def test_a_weak_multiple_pole_may_split_further_than_a_strong_one():
         assert_poles(
             planted(range(-4, -1), poles=poles[:2], degrees=(0, 2)), [double + 1e-4, double]
         )
+
+
+@given(degree_problems(["generic", "decaying", "polynomial"]))
+def test_float_arithmetic_finds_the_poles_at_any_degrees(problem):
+    with quietly():
+        result = FAMILIES["degrees"][1](problem, arithmetic="float")
+    assert_poles(problem, [p.position for p in result.poles], [p.residue for p in result.poles])
+    assert_interpolates(problem, result)

@@ -3,7 +3,7 @@
 import cmath
 import math
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import acb, arb
@@ -17,7 +17,9 @@ from ..core.numerals import brief
 from ..core.problem import Problem
 from ..core.solution import Singularity, Solution, Zero
 from ..numerics import loewner
+from ..numerics.barycentric import Barycentric
 from ..numerics.grid import EPSILON, Complexes, Grid, quadratic
+from ..numerics.lower_degree import lower_degree_fit, may_be_lower
 from ..trusted.exact_interpolant import rational_values
 from ..trusted.screen import screen
 
@@ -26,6 +28,15 @@ MISFIT_LIMIT = 1e-8
 _USE_BALLS = "ball arithmetic can decide"
 # Points evaluated at once, which bounds the Cauchy matrix.
 _BLOCK = 256
+
+
+class _Fit(NamedTuple):
+    function: Barycentric
+    lowered: bool = False
+    """A lower degree than N allows fits the data to rounding, and this is that function."""
+    rank_deficient: bool = False
+    """The full degree was kept, though rounding decides some of it."""
+    unattainable: tuple[int, ...] = ()
 
 
 class FloatInterpolant:
@@ -47,14 +58,24 @@ class FloatInterpolant:
         return type(self), (self.problem,)
 
     @cached_property
-    def _fit(self) -> loewner.Fit:
-        return loewner.interpolate(self._grid.nodes, self._reduced)
+    def _fit(self) -> _Fit:
+        nodes, values, degrees = self._grid.nodes, self._reduced, self.problem.full_degrees
+        spectrum = loewner.singular_values(nodes, values)
+        function = loewner.full_degree(nodes, values, degrees)
+        if may_be_lower(function, nodes, spectrum) and (
+            found := lower_degree_fit(nodes, values, degrees, spectrum)
+        ):
+            return _Fit(found.function, lowered=True, unattainable=found.unattainable)
+        deficient = (spectrum[: min(degrees) + 1] < loewner.ROUNDING / 100).any()
+        return _Fit(function, rank_deficient=bool(deficient))
 
     def solve(self) -> Solution:
         """Estimate every pole, zero and residue."""
         grid, fit = self._grid, self._fit
         poles, zeros = np.sort(fit.function.poles()), np.sort(fit.function.zeros())
-        attained = np.ones(len(grid.nodes), bool)
+        # A value on a pole depends on the pole's last bits, and says nothing of the constant.
+        largest = loewner.ordinary_size(self._reduced)
+        attained = np.abs(self._reduced) <= largest
         attained[list(fit.unattainable)] = False
         nodes, wanted = grid.nodes[attained], self._reduced[attained]
         with np.errstate(all="ignore"):
@@ -63,9 +84,7 @@ class FloatInterpolant:
             misfits = np.abs(np.exp(log_constant + shape) - wanted)
             # At a node that is also a pole, the product says nothing.
             direct = np.abs(fit.function(nodes) - wanted)
-            misfit = float(
-                np.where(np.isfinite(misfits), np.maximum(misfits, direct), direct).max()
-            )
+            misfits = np.where(np.isfinite(misfits), np.maximum(misfits, direct), direct)
             log_residues = log_constant + _log_product(poles, zeros) - _log_others(poles)
         excess = len(poles) - len(zeros)
         residues = self._scaled(log_residues, 1, poles)
@@ -77,7 +96,7 @@ class FloatInterpolant:
             tuple(map(Zero, self._positions(zeros))),
             self._scaled(np.array([log_constant]), excess, None)[0],
             tuple(sorted(self.problem.order[j] for j in fit.unattainable)),
-            self._warnings(misfit, poles, log_residues),
+            self._warnings(float(misfits.max(initial=0)), largest, poles, log_residues),
             self._notes(),
         )
 
@@ -90,8 +109,9 @@ class FloatInterpolant:
             local = (points - centre - offset) / scale
             for start in range(0, len(points), _BLOCK):
                 block = local[start : start + _BLOCK]
-                factor = np.exp(1j * quadratic(self._phase, block))
-                values[start : start + _BLOCK] = self._fit.function(block) * factor
+                values[start : start + _BLOCK] = self._fit.function(block)
+            if self._phase.any():
+                values *= np.exp(1j * quadratic(self._phase, local))
             values *= to_float(grid.size)
         return np.where(np.isfinite(values) & (values != 0) & (0 < scale < np.inf), values, np.nan)
 
@@ -133,10 +153,9 @@ class FloatInterpolant:
             return discs.estimate(acb(logarithm).exp() * unit)
 
     def _warnings(
-        self, misfit: float, poles: Complexes, log_residues: Complexes
+        self, misfit: float, largest: float, poles: Complexes, log_residues: Complexes
     ) -> tuple[str, ...]:
         warnings = []
-        largest = float(np.abs(self._reduced).max())
         if not misfit <= MISFIT_LIMIT * largest:
             warnings.append(
                 f"the float approximant misses its own input by {misfit / largest:.1e} of the "
@@ -191,7 +210,9 @@ def _log_rows(factors: Complexes) -> Complexes:
 
 def _fitted_constant(shape: Complexes, wanted: Complexes) -> complex:
     """Return log K. The leading coefficients are too ill-conditioned to give it; the data do."""
-    usable = np.isfinite(shape) & (np.abs(wanted) >= 0.1 * np.abs(wanted).max()) & (wanted != 0)
+    usable = (
+        np.isfinite(shape) & (np.abs(wanted) >= 0.1 * np.abs(wanted).max(initial=0)) & (wanted != 0)
+    )
     if not usable.any():
         return complex(-np.inf)
     estimates = np.log(wanted[usable]) - shape[usable]

@@ -17,15 +17,29 @@ class Barycentric:
     lost: tuple[int, int] = (0, 0)
 
     def __call__(self, points: Complexes) -> Complexes:
-        differences = points[:, None] - self.support
-        rows, columns = np.nonzero(differences == 0)
-        differences[rows, columns] = np.inf
+        sides = self.weights * self.values, self.weights
         with np.errstate(all="ignore"):
-            cauchy = 1 / differences
-            result = (cauchy @ (self.weights * self.values)) / (cauchy @ self.weights)
+            sums = _sums(points, self.support, np.column_stack(sides))
+            # Away from the nodes, the terms of a sum that has lost degrees cancel.
+            if any(self.lost) and (far := np.abs(points) > 2).any():
+                for k, (weights, lost) in enumerate(zip(sides, self.lost, strict=True)):
+                    support, rest, removed = _deflated(self.support, weights, lost)
+                    sums[far, k] = _sums(points[far], support, rest[:, None])[:, 0]
+                    sums[far, k] /= (points[far, None] - removed).prod(axis=1)
+            result = sums[:, 0] / sums[:, 1]
+            if (unsure := np.flatnonzero(~np.isfinite(result))).size:
+                result[unsure] = self._at_support(points[unsure])
+        return np.asarray(result)
+
+    def _at_support(self, points: Complexes) -> Complexes:
+        differences = points[:, None] - self.support
+        rows, columns = np.nonzero(np.abs(differences) < 1e-300)
+        differences[rows, columns] = np.inf
+        cauchy, terms = 1 / differences, self.weights * self.values
+        result = (cauchy @ terms) / (cauchy @ self.weights)
         # A support point with no weight is not interpolated.
-        sizes = np.abs(self.weights)
-        held = sizes[columns] > 1e-14 * sizes.max()
+        sizes = np.abs([self.weights, terms])
+        held = (sizes[:, columns] > 1e-14 * sizes.max(axis=1, keepdims=True)).any(axis=0)
         result[rows[held]] = self.values[columns[held]]
         return np.asarray(result)
 
@@ -38,6 +52,30 @@ class Barycentric:
         return _roots(self.support, self.weights * self.values, self.lost[0])
 
 
+def _sums(points: Complexes, support: Complexes, columns: Complexes) -> Complexes:
+    """Return Σ_j columns[j]/(point − t_j); on the real axis, in real arithmetic."""
+    if points.imag.any() or support.imag.any():
+        differences = points[:, None] - support
+        return np.asarray(np.reciprocal(differences, out=differences) @ columns)
+    distances = points.real[:, None] - support.real
+    return np.asarray(np.reciprocal(distances, out=distances) @ columns.view(float)).view(complex)
+
+
+def _deflated(
+    support: Complexes, weights: Complexes, count: int
+) -> tuple[Complexes, Complexes, Complexes]:
+    """Remove `count` roots at infinity from a sum. Return its points and weights, and those lost.
+
+    The weights sum to zero, so multiplying by t − t_k removes one term and one such root.
+    """
+    removed = np.zeros(count, complex)
+    for k in range(count):
+        heaviest = int(np.abs(weights).argmax())
+        others, removed[k] = np.arange(len(support)) != heaviest, support[heaviest]
+        support, weights = support[others], weights[others] * (support[others] - removed[k])
+    return support, weights, removed
+
+
 def _roots(support: Complexes, weights: Complexes, at_infinity: int) -> Complexes:
     """Solve Σ w_j/(t − t_j) = 0.
 
@@ -46,12 +84,10 @@ def _roots(support: Complexes, weights: Complexes, at_infinity: int) -> Complexe
     """
     if len(support) - at_infinity <= 1:
         return np.zeros(0, complex)
+    support, weights, _ = _deflated(support, weights, at_infinity)
     heaviest = int(np.abs(weights).argmax())
     others = np.arange(len(support)) != heaviest
     offsets = support[others] - support[heaviest]
-    if at_infinity:
-        # The weights sum to zero, so multiplying by t − t_k removes one term and one such root.
-        return _roots(support[others], weights[others] * offsets, at_infinity - 1)
     if not weights[heaviest]:
         return np.zeros(0, complex)
     update = np.sqrt(weights[others] / (offsets * weights[heaviest]))

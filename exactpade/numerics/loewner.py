@@ -1,80 +1,158 @@
 """Rational interpolation in doubles, from a null vector of the Loewner matrix."""
 
-from dataclasses import dataclass
+from contextlib import suppress
 
 import numpy as np
 
+from ..core.problem import diagonal_degrees
 from .barycentric import Barycentric
 from .grid import Complexes, Reals, leja_points
 
-# Relative to the largest value: a misfit or singular value below this is taken for rounding.
+Degrees = tuple[int, int]
+# Relative to the ordinary values: a misfit or singular value below this is taken for rounding.
 ROUNDING = 1e-12
-# A fall by this factor between singular values marks an exact rank; smooth data fall by about 10.
-RANK_GAP = 1e5
+# A few values that exceed all the others by this factor lie on poles, or next to them.
+PEAK_GAP = 100
 
 
-@dataclass(frozen=True)
-class Fit:
-    """An interpolant and what its Loewner matrix showed."""
-
-    function: Barycentric
-    lowered: bool = False
-    """A lower degree than N allows fits the data to rounding, and this is that function."""
-    rank_deficient: bool = False
-    """The full degree was kept, though rounding decides some of it."""
-    unattainable: tuple[int, ...] = ()
+def ordinary_size(values: Complexes) -> float:
+    """Return the largest modulus, not counting a few that tower over the rest."""
+    sizes = np.sort(np.abs(values))[::-1][: len(values) // 3 + 1]
+    gaps = np.flatnonzero((sizes[:-1] > PEAK_GAP * sizes[1:]) & (sizes[1:] > 1e-30 * sizes[0]))
+    return float(sizes[gaps[-1] + 1 if len(gaps) else 0])
 
 
-def singular_values(nodes: Complexes, values: Complexes) -> Reals:
-    """Return the Loewner matrix's singular values, as fractions of the largest value.
+def peak_heights(values: Complexes) -> Reals:
+    """Return 1 for an ordinary value, and for a towering one its ratio to the ordinary size."""
+    return np.asarray(np.maximum(np.abs(values) / (ordinary_size(values) or 1), 1))
 
-    Noise of relative size ε in the values puts a floor of about ε under them.
+
+def singular_values(nodes: Complexes, values: Complexes, degrees: Degrees | None = None) -> Reals:
+    """Return the Loewner matrix's singular values, as fractions of the ordinary size.
+
+    Noise of relative size ε in the values puts a floor of about ε under them. With `degrees`, one
+    vanishes for each step by which both can be lowered.
     """
-    size = np.abs(values).max()
-    if len(nodes) < 2 or not size:
-        return np.zeros(len(nodes) // 2)
-    cauchy = 1 / (nodes[1::2, None] - nodes[::2])
-    loewner = (values[1::2, None] - values[::2]) * cauchy
-    return np.asarray(np.linalg.svd(loewner, compute_uv=False) / (size * np.abs(cauchy).max()))
+    heights, size = peak_heights(values), ordinary_size(values)
+    if degrees is None:
+        chosen = np.arange(len(nodes)) % 2 == 0
+    else:
+        chosen = spread_support(len(nodes), max(degrees) + 1)
+    if chosen.all() or not size:
+        return np.zeros((~chosen).sum())
+    cauchy = 1 / (nodes[~chosen, None] - nodes[chosen])
+    system = (values[~chosen, None] - values[chosen]) * cauchy
+    if heights.max() > 1:
+        system /= np.outer(heights[~chosen], heights[chosen])
+    if degrees is not None:
+        system = system @ _allowed_weights(nodes[chosen], values[chosen], heights[chosen], degrees)
+    return np.asarray(np.linalg.svd(system, compute_uv=False) / (size * np.abs(cauchy).max()))
 
 
-def interpolate(nodes: Complexes, values: Complexes) -> Fit:
-    """Interpolate sorted, distinct nodes with deg P ≤ ⌊N/2⌋ and deg Q ≤ ⌊(N−1)/2⌋."""
-    spectrum = singular_values(nodes, values)
-    return _lowest_degree(nodes, values, spectrum) or Fit(
-        full_degree(nodes, values), rank_deficient=bool((spectrum < ROUNDING / 100).any())
-    )
-
-
-def lower_degree_fit(nodes: Complexes, values: Complexes) -> Fit | None:
-    """Return a function of lower degree than N allows that fits to rounding, if there is one."""
-    return _lowest_degree(nodes, values, singular_values(nodes, values))
-
-
-def full_degree(nodes: Complexes, values: Complexes) -> Barycentric:
-    """Interpolate with the degrees of generic data."""
-    chosen = np.arange(len(nodes)) % 2 == 0
-    chosen[-1] = True
-    function = _through(nodes, values, chosen)
-    misfit = _misfit(function, nodes, values)
-    if misfit > 3 * ROUNDING * np.abs(values).max():
-        # Where Q varies slowly, every second node is as poor a basis as it is for a polynomial.
-        second = _through(nodes, values, _leja_support(nodes, chosen, function))
-        if _misfit(second, nodes, values) < misfit:
+def full_degree(nodes: Complexes, values: Complexes, degrees: Degrees) -> Barycentric:
+    """Interpolate sorted, distinct nodes with degrees that add up to N − 1."""
+    function = evenly_supported(nodes, values, degrees)
+    chosen = (nodes[:, None] == function.support).any(axis=1)
+    error = misfit(function, nodes[~chosen], values[~chosen])
+    if error > 3 * ROUNDING * ordinary_size(values):
+        # Where Q varies slowly, evenly spread nodes are as poor a basis as for a polynomial.
+        second = _through(nodes, values, _leja_support(nodes, chosen, function), degrees)
+        if misfit(second, nodes, values) < error:
             return second
     return function
 
 
-def _through(nodes: Complexes, values: Complexes, chosen: np.ndarray) -> Barycentric:
-    lost = (0, 1 - len(nodes) % 2)
-    system = np.vstack([_loewner(nodes, values, chosen), np.ones((lost[1], chosen.sum()))])
-    weights = np.linalg.qr(system.conj().T, mode="complete").Q[:, -1]
-    return Barycentric(nodes[chosen], values[chosen], weights, lost)
+def evenly_supported(
+    nodes: Complexes, values: Complexes, degrees: Degrees | None = None
+) -> Barycentric:
+    """Do the same with one solve and no check; by default on the diagonal."""
+    degrees = degrees or diagonal_degrees(len(nodes))
+    return _through(nodes, values, spread_support(len(nodes), max(degrees) + 1), degrees)
 
 
-def _misfit(function: Barycentric, nodes: Complexes, values: Complexes) -> float:
+def least_squares(nodes: Complexes, values: Complexes, degrees: Degrees) -> Barycentric:
+    """Fit with degrees that add up to less."""
+    heights = peak_heights(values)
+    chosen = _with_peaks(spread_support(len(nodes), max(degrees) + 1), heights)
+    support, held = nodes[chosen], values[chosen]
+    basis = _allowed_weights(support, held, heights[chosen], degrees)
+    system = _loewner(nodes, values, heights, chosen) @ basis
+    rows = np.linalg.svd(system, full_matrices=system.shape[0] < system.shape[1]).Vh
+    return Barycentric(support, held, basis @ rows[-1].conj() / heights[chosen], lost_by(degrees))
+
+
+def misfit(function: Barycentric, nodes: Complexes, values: Complexes) -> float:
+    """Return the largest error at the nodes."""
     errors = np.abs(function(nodes) - values)
-    return float(errors.max()) if np.isfinite(errors).all() else np.inf
+    return float(errors.max(initial=0)) if np.isfinite(errors).all() else np.inf
+
+
+def lost_by(degrees: Degrees) -> Degrees:
+    """Return how far each degree falls short of the larger."""
+    return max(degrees) - degrees[0], max(degrees) - degrees[1]
+
+
+def spread_support(total: int, count: int) -> np.ndarray:
+    """Return a mask of `count` evenly spread nodes, with both ends among them."""
+    chosen = np.zeros(total, bool)
+    if count == total // 2 + 1:
+        chosen[::2] = chosen[-1] = True
+    else:
+        chosen[np.linspace(0, total - 1, count).round().astype(int)] = True
+    return chosen
+
+
+def degree_conditions(support: Complexes, held: Complexes, degrees: Degrees) -> Complexes:
+    """Return rows that annul the weights when the lesser degree is as low as it should be.
+
+    They span the moments Σ w·f·t^k or Σ w·t^k, and are made orthonormal by Arnoldi's process.
+    """
+    rows = np.zeros((abs(degrees[0] - degrees[1]), len(support)), complex)
+    row = held if degrees[0] < degrees[1] else np.ones(len(support), complex)
+    for k in range(len(rows)):
+        for _ in range(2 if k else 0):
+            row = row - (rows[:k].conj() @ row) @ rows[:k]
+        rows[k] = row / (np.linalg.norm(row) or 1)
+        row = rows[k] * support
+    return rows
+
+
+def _allowed_weights(
+    support: Complexes, held: Complexes, heights: Reals, degrees: Degrees
+) -> Complexes:
+    """Return a basis of the weights, times the heights, that give these degrees."""
+    rows = degree_conditions(support, held, degrees) / heights
+    return np.asarray(np.linalg.qr(rows.conj().T, mode="complete").Q[:, len(rows) :])
+
+
+def _with_peaks(chosen: np.ndarray, heights: Reals) -> np.ndarray:
+    """Move support points onto towering values, which nothing else could reproduce."""
+    for peak in np.flatnonzero((heights > 1) & ~chosen):
+        if len(free := np.flatnonzero(chosen & (heights == 1))):
+            chosen[[free[np.abs(free - peak).argmin()], peak]] = False, True
+    return chosen
+
+
+def _through(
+    nodes: Complexes, values: Complexes, chosen: np.ndarray, degrees: Degrees
+) -> Barycentric:
+    heights = peak_heights(values)
+    chosen = _with_peaks(chosen, heights)
+    support, held = nodes[chosen], values[chosen]
+    conditions = degree_conditions(support, held, degrees) / heights[chosen]
+    system = np.vstack([_loewner(nodes, values, heights, chosen), conditions])
+    return Barycentric(support, held, _null_vector(system) / heights[chosen], lost_by(degrees))
+
+
+def _null_vector(system: Complexes) -> Complexes:
+    """Solve a system with one row too few: by elimination, with an arbitrary last row, or by QR."""
+    count = system.shape[1]
+    square = np.vstack([system, np.exp(1j * np.arange(count) ** 2.5)])
+    with suppress(np.linalg.LinAlgError):
+        found = np.linalg.solve(square, np.eye(1, count, count - 1, complex)[0])
+        if (largest := np.abs(found).max()) < 1e100:
+            return np.asarray(found / largest)
+    return np.asarray(np.linalg.qr(system.conj().T, mode="complete").Q[:, -1])
 
 
 def _leja_support(nodes: Complexes, chosen: np.ndarray, function: Barycentric) -> np.ndarray:
@@ -87,67 +165,6 @@ def _leja_support(nodes: Complexes, chosen: np.ndarray, function: Barycentric) -
     return leja_points(nodes, -log_q, len(function.support))
 
 
-def least_squares(
-    nodes: Complexes, values: Complexes, degree: int, lost: tuple[int, int] = (0, 0)
-) -> Barycentric:
-    """Fit with deg P = degree − lost[0] and deg Q = degree − lost[1]."""
-    chosen = np.zeros(len(nodes), bool)
-    chosen[np.linspace(0, len(nodes) - 1, degree + 1).round().astype(int)] = True
-    support, held = nodes[chosen], values[chosen]
-    moments = [held * support**k for k in range(lost[0])] + [support**k for k in range(lost[1])]
-    basis = np.eye(degree + 1, dtype=complex)
-    if moments:
-        basis = np.linalg.qr(np.conj(moments).T, mode="complete").Q[:, len(moments) :]
-    system = _loewner(nodes, values, chosen) @ basis
-    rows = np.linalg.svd(system, full_matrices=system.shape[0] < system.shape[1]).Vh
-    return Barycentric(support, held, basis @ rows[-1].conj(), lost)
-
-
-def _loewner(nodes: Complexes, values: Complexes, chosen: np.ndarray) -> Complexes:
+def _loewner(nodes: Complexes, values: Complexes, heights: Reals, chosen: np.ndarray) -> Complexes:
     rises = values[~chosen, None] - values[chosen]
-    return np.asarray(rises / (nodes[~chosen, None] - nodes[chosen]))
-
-
-def _exact_rank(spectrum: Reals) -> int | None:
-    """Return the rank where it is beyond doubt."""
-    rank = int((spectrum > ROUNDING).sum())
-    below = spectrum[rank] if rank < len(spectrum) else ROUNDING / 10
-    return rank if rank == 0 or spectrum[rank - 1] > RANK_GAP * below else None
-
-
-def _lowest_degree(nodes: Complexes, values: Complexes, spectrum: Reals) -> Fit | None:
-    count, rank = len(nodes), _exact_rank(spectrum)
-    if rank is None:
-        return None
-    tolerance = 10 * ROUNDING * np.abs(values).max()
-    lost = (0, 1 if 2 * rank == count else 0)
-    function = least_squares(nodes, values, rank, lost)
-    # A sample that no function of this degree attains raises the rank by one. It is missed by far
-    # more than rounding, or is a support point with next to no weight.
-    missed = ~(np.abs(function(nodes) - values) <= 1e3 * tolerance)
-    sizes = np.abs(function.weights)
-    light = np.isin(nodes, function.support[sizes < 1e3 * ROUNDING * sizes.max()]) & ~missed
-    if light.any() and (missed | light).sum() <= rank:
-        kept = ~(missed | light)
-        smaller = least_squares(nodes[kept], values[kept], rank - (~kept).sum())
-        if _misfit(smaller, nodes[kept], values[kept]) <= tolerance:
-            missed |= light
-    if missed.sum() > rank:
-        return None
-    if missed.any():
-        nodes, values, rank, lost = nodes[~missed], values[~missed], rank - missed.sum(), (0, 0)
-        function = least_squares(nodes, values, rank)
-
-    def fits(candidate: Barycentric) -> bool:
-        return bool(_misfit(candidate, nodes, values) <= tolerance)
-
-    for step in ((1, 0), (0, 1)):
-        while sum(function.lost) < rank:
-            lower = (function.lost[0] + step[0], function.lost[1] + step[1])
-            if not fits(candidate := least_squares(nodes, values, rank, lower)):
-                break
-            function = candidate
-    degrees = (rank - function.lost[0], rank - function.lost[1])
-    if not fits(function) or degrees == (count // 2, (count - 1) // 2):
-        return None
-    return Fit(function, lowered=True, unattainable=tuple(map(int, np.flatnonzero(missed))))
+    return np.asarray(rises / ((nodes[~chosen, None] - nodes[chosen]) * heights[chosen]))

@@ -1,127 +1,160 @@
 """Chooses a phase with no tuning.
 
-A few starts are each improved by the iteration of PADE_II. A good interpolant hardly depends
-on the phase, so the winner is the one that moves least, just off the axis, when its phase is
-nudged. Everything is done on nodes scaled to [−1, 1], so units and offsets do not matter.
+A good phase leaves a function that few poles describe, so its Loewner matrix has small singular
+values. Their product, with each raised to the floor that the noise sets, is the measure: no phase
+changes that floor, so none can gain by fitting noise. Everything is done on nodes scaled to
+[−1, 1], so units and offsets do not matter.
 """
 
 import math
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
 
+from ..core.doubles import Doubles
 from ..core.numerals import nearest_integer, ten_to
-from ..core.problem import NO_PHASE, Phase, Problem
+from ..core.problem import NO_PHASE, Phase, Problem, diagonal_degrees
 from ..core.progress import report
-from ..core.samples import are_real
 from ..numerics import loewner
-from ..numerics.barycentric import Barycentric
 from ..numerics.grid import EPSILON, Complexes, Grid, Reals, quadratic
+from ..numerics.loewner import Degrees
+from ..numerics.lower_degree import lower_degree_fit
 from ..trusted.screen import screen
-from .iteration import correction
+from .iteration import correction_along_edges
 
 # Fewer samples cannot tell an oscillation from a pole.
 MIN_POINTS = 8
-# A phase is used only if it steadies the interpolant by this many decades.
-MIN_GAIN = 0.3
-# Radians at either end of the range.
-NUDGE = 0.5
-# The paper's strip, in mean node spacings.
+# A phase is used only if it lowers the product by this many decades.
+MIN_GAIN = 1.5
+# The floor, as a multiple of the lower quartile of the singular values.
+FLOOR = 5
+# The paper's strip, in node spacings.
 STRIP = 1.5
 STEPS = 2
-# Larger problems are judged by a least-squares fit of this degree, which saves cubic work.
-MAX_DEGREE = 150
+# Samples within this fraction of the last one's value are a flat tail …
+FLAT = 0.01
+# … of which the choice sees this much, as a fraction of the other samples.
+TAIL_KEPT = 0.6
+# A fall by this factor between singular values marks a rational function under noise.
+RATIONAL_GAP = 1e4
+# More samples than this are not outliers of a simpler function.
+MAX_OUTLIERS = 7
+
+
+class _Trial(NamedTuple):
+    phase: Reals
+    spectrum: Reals
 
 
 def choose_phase(problem: Problem) -> Phase:
     """Return a phase for the problem's samples, ignoring the phase that it has."""
-    if len(problem) < MIN_POINTS or not are_real(problem.samples.nodes):
+    if len(problem) < MIN_POINTS or not min(problem.full_degrees):
         return NO_PHASE
-    if problem.full_degrees != (len(problem) // 2, (len(problem) - 1) // 2):
-        return NO_PHASE
-    report("choosing the phase")
     grid = Grid.of(problem)
     nodes, values = grid.nodes.real, grid.values
-    if np.diff(nodes).min() < 1e-13 or not values.any():
+    if grid.centre.im or grid.nodes.imag.any() or np.diff(nodes).min() < 1e-13 or not values.any():
         return NO_PHASE
-    needs_phase = False
-    if problem.exact_values is not None:
-        found = screen(problem, problem.exact_values)
-        # A long tail of exact 1s outvotes the other samples unless a phase makes its values differ.
-        needs_phase = found.unattainable > max(7, len(problem) // 10)
-        if found.degenerate and not needs_phase:
-            return NO_PHASE
-    if not needs_phase and _is_low_degree(grid):
-        return NO_PHASE
-    starts = _starts(nodes, values)
-    trials = [trial for start in starts for trial in _iterates(nodes, values, start)]
-    plain = trials[0][0]
-    if needs_phase:
-        trials = [trial for trial in trials if np.abs(trial[1][1:]).max() > 0.1]
-    unsteadiness, phase = min(trials, key=lambda trial: trial[0], default=(0, np.array([0, 1, 0])))
-    if not needs_phase and not unsteadiness < plain - MIN_GAIN:
-        return NO_PHASE
-    return exact_phase(grid, phase)
-
-
-def _is_low_degree(grid: Grid) -> bool:
-    """Recognise a rational function of low degree, under noise or to rounding."""
-    spectrum = loewner.singular_values(grid.nodes, grid.values)
-    strong = int((spectrum > 1e-4 * spectrum[0]).sum())
-    if 0 < strong < len(spectrum) // 2 and spectrum[strong] < 1e-4 * spectrum[strong - 1]:
-        return True
-    fit = loewner.lower_degree_fit(grid.nodes, grid.values)
-    return fit is not None and len(fit.unattainable) <= 7
-
-
-def _fitted(nodes: Reals, values: Complexes, phase: Reals) -> Barycentric:
-    points, reduced = nodes.astype(complex), values * np.exp(-1j * quadratic(phase, nodes))
-    if len(nodes) > 2 * MAX_DEGREE + 1:
-        return loewner.least_squares(points, reduced, MAX_DEGREE)
-    return loewner.full_degree(points, reduced)
-
-
-def _iterates(nodes: Reals, values: Complexes, phase: Reals) -> Iterator[tuple[float, Reals]]:
-    """Yield the start and each step of the iteration, with its unsteadiness."""
-    for step in range(STEPS + 1):
-        phase = principal_branch(nodes, phase)
-        function = _fitted(nodes, values, phase)
-        yield _unsteadiness(nodes, values, phase, function), phase
-        if step < STEPS:
-            strip = STRIP * 2 / (len(nodes) - 1)
-            phase = phase + correction(function.zeros(), function.poles(), strip, 200)
-
-
-def _unsteadiness(nodes: Reals, values: Complexes, phase: Reals, function: Barycentric) -> float:
-    """Return log10 of the nudge's effect, averaged over the worse half of the range.
-
-    The average over all of it would let a flat tail hide an unresolved oscillation.
-    """
-    gaps = np.diff(nodes)
-    probes = np.r_[nodes[:-1] + gaps * (0.5 + 1j), nodes[:-1] + gaps * (0.5 - 1j)]
-    nudged = _fitted(nodes, values, phase + np.array([0, NUDGE, 0]))
+    report("choosing the phase")
+    degrees = problem.full_degrees if abs(problem.excess) > 1 else None
+    seen = slice(None) if degrees else _without_tails(values)
+    insist = _is_outvoted(values, max(problem.full_degrees))
+    first, last = nodes[seen][[0, -1]]
+    middle, half = (first + last) / 2, (last - first) / 2
     with np.errstate(all="ignore"):
-        before, after = function(probes), nudged(probes) * np.exp(1j * NUDGE * probes)
-        change = np.abs(after - before) / (np.abs(before) + 0.1 * np.abs(values).max())
-    decades = np.sort(np.log10(np.where(change < 1, change, 1) + 100 * EPSILON))
-    return float(decades[len(decades) // 2 :].mean())
+        found = _best_phase((nodes[seen] - middle) / half, values[seen], degrees, insist)
+    if found is None or (not insist and _is_degenerate(problem, values)):
+        return NO_PHASE
+    bend = found[2] / half**2
+    return exact_phase(grid, np.array([0, found[1] / half - 2 * bend * middle, bend]))
 
 
-def _starts(nodes: Reals, values: Complexes) -> list[Reals]:
-    """Return no phase, the slope that best matches the steps in argument, and the paper's start."""
-    starts = [np.zeros(3), _matched_steps(nodes, values)]
-    if (step := lattice_step(nodes)) is not None:
-        starts.append(np.array([0, 1 / 2, -1 / 4]) * math.pi / step)
-    return starts
+def _without_tails(values: Complexes) -> slice:
+    """Shorten flat ends. They are simplest with no phase, and would outvote the other samples."""
+    tolerance = FLAT * loewner.ordinary_size(values)
+    start = int((np.abs(values - values[0]) > tolerance).argmax())
+    stop = len(values) - int((np.abs(values[::-1] - values[-1]) > tolerance).argmax())
+    margin = max(int(TAIL_KEPT * (stop - start)), MIN_POINTS)
+    return slice(max(min(start, stop) - margin, 0), max(start, stop) + margin)
 
 
-def _matched_steps(nodes: Reals, values: Complexes) -> Reals:
+def _is_outvoted(values: Complexes, degree: int) -> bool:
+    """Say whether so many values are equal that R is that constant, unless a phase parts them."""
+    distinct, counts = np.unique(values, return_counts=True)
+    others = len(values) - counts.max()
+    outvoted = counts.max() > degree and others > max(MAX_OUTLIERS, len(values) // 10)
+    return bool(outvoted and distinct[counts.argmax()])
+
+
+def _is_degenerate(problem: Problem, values: Complexes) -> bool:
+    """Look for an exactly lower degree. Rounded data can have one only by symmetry."""
+    mirrored = np.array_equal(np.abs(values), np.abs(values[::-1]))
+    if problem.exact_values is None or (isinstance(problem.exact_values, Doubles) and not mirrored):
+        return False
+    return screen(problem, problem.exact_values).degenerate
+
+
+def _best_phase(
+    nodes: Reals, values: Complexes, degrees: Degrees | None, insist: bool
+) -> Reals | None:
+    """Try each start, and then steps of the iteration of PADE_II from the best."""
+    points, step = nodes.astype(complex), lattice_step(nodes)
+
+    def reduced(phase: Reals) -> Complexes:
+        return values * np.exp(-1j * quadratic(phase, nodes))
+
+    def tried(phase: Reals) -> _Trial:
+        phase = principal_branch(nodes, phase, step)
+        return _Trial(phase, loewner.singular_values(points, reduced(phase), degrees))
+
+    plain = tried(np.zeros(3))
+    if not insist and _is_low_degree(points, values, degrees, plain.spectrum):
+        return None
+    trials = [tried(_matched_steps(nodes, values, step))]
+    if step is not None:
+        trials.append(tried(np.array([0, 1 / 2, -1 / 4]) * math.pi / step))
+
+    def decades(trial: _Trial) -> float:
+        floor = FLOOR * min(spectrum[3 * len(spectrum) // 4] for _, spectrum in trials)
+        return float(np.log10(trial.spectrum + floor + 5 * EPSILON).sum())
+
+    latest = min([plain, *trials], key=decades)
+    for _ in range(STEPS):
+        function = loewner.evenly_supported(points, reduced(latest.phase))
+        latest = tried(latest.phase + correction_along_edges(function, nodes, STRIP))
+        trials.append(latest)
+    if insist:
+        turning = [trial for trial in trials if np.abs(trial.phase[1:]).max() > 0.1]
+        return min(turning, key=decades).phase if turning else np.array([0.0, 1, 0])
+    best = min(trials, key=decades)
+    # With few samples to spare, a rational function shows only in the last singular values.
+    falls = plain.spectrum[:-1] / plain.spectrum[1:]
+    if (falls > RATIONAL_GAP).any() and plain.spectrum[-1] * 100 < best.spectrum[-1]:
+        return None
+    return best.phase if decades(best) < decades(plain) - MIN_GAIN else None
+
+
+def _is_low_degree(
+    nodes: Complexes, values: Complexes, degrees: Degrees | None, spectrum: Reals
+) -> bool:
+    """Recognise a rational function of low degree, under noise or to rounding."""
+    strong = int((RATIONAL_GAP * spectrum > spectrum[0]).sum())
+    if 0 < strong < len(spectrum) // 2 and RATIONAL_GAP * spectrum[strong] < spectrum[strong - 1]:
+        return True
+    if degrees is not None:
+        spectrum = loewner.singular_values(nodes, values)
+    elif spectrum[-1] > loewner.ROUNDING:
+        return False
+    fit = lower_degree_fit(nodes, values, degrees or diagonal_degrees(len(nodes)), spectrum)
+    return fit is not None and len(fit.unattainable) <= MAX_OUTLIERS
+
+
+def _matched_steps(nodes: Reals, values: Complexes, step: float | None) -> Reals:
     """Maximise Σ cos(step in argument − step in φ), which needs no unwrapping."""
     gaps, middles = np.diff(nodes), (nodes[1:] + nodes[:-1]) / 2
     steps = values[1:] * values[:-1].conj()
     steps = steps / np.maximum(np.abs(steps), 1e-6 * np.abs(steps).max() + 1e-300)
-    limit = math.pi / (lattice_step(nodes) or float(np.median(gaps)))
+    limit = math.pi / (step or float(np.median(gaps)))
     best, width = np.zeros(2), limit
     for count in (33, 9, 9):
         offsets = np.linspace(-width, width, count)
@@ -148,12 +181,11 @@ def lattice_step(nodes: Reals) -> float | None:
     return None
 
 
-def principal_branch(nodes: Reals, phase: Reals) -> Reals:
+def principal_branch(nodes: Reals, phase: Reals, step: float | None) -> Reals:
     """Of the phases that agree at the nodes, pick the one with mean φ′ in (−π/h, π/h].
 
     First c2 is brought within ±π/(2h²), since π·j·(j − 1) is also a whole number of turns.
     """
-    step = lattice_step(nodes)
     if step is None:
         return phase
     _, slope, bend = phase

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..numerics.barycentric import Barycentric
 from ..numerics.grid import Complexes, Reals
 from ..numerics.real_axis import turning
 
@@ -43,3 +44,16 @@ def correction(zeros: Complexes, poles: Complexes, strip: float, grid_points: in
     """Return the quadratic in t that one step of the iteration adds to the phase."""
     points = np.linspace(-1, 1, grid_points)
     return minimax_quadratic(points, smooth_phase(zeros, poles, strip, points))
+
+
+def correction_along_edges(function: Barycentric, nodes: Reals, strip: float) -> Reals:
+    """Return nearly the same with no root finding, for a strip of so many node spacings.
+
+    A root inside the strip turns the argument along its two edges in opposite senses, so their
+    mean leaves that root out.
+    """
+    points = np.interp(np.arange(2 * len(nodes) - 1) / 2, np.arange(len(nodes)), nodes)
+    upper = points + 2j * strip * np.gradient(points)
+    edges = function(np.concatenate([upper, upper.conj()])).reshape(2, -1)
+    steps = np.nan_to_num(np.angle(edges[:, 1:] * edges[:, :-1].conj())).mean(axis=0)
+    return minimax_quadratic(points, np.append(0, steps.cumsum()))
