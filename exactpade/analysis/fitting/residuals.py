@@ -1,6 +1,7 @@
 """The noise that a fit's residuals imply."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from ...numerics.grid import Complexes, Reals
 
 # Nodes over which the residuals' size is averaged, to see if it changes along the data.
 _WINDOW = 11
+# Pure noise draws a complaint less than once in exp(this) fits.
+_SURPRISE = 6.0
 
 
 class Noise:
@@ -21,12 +24,42 @@ class Noise:
         self.freedoms = 2 * residual.size - parameters(solved.trial)
         self.reduced = solved.misfit / self.freedoms if self.freedoms > 0 else math.nan
         self.variance = max(least_variance(data), self.reduced)
-        self.is_rounding = not self.reduced > least_variance(data) and not data.sigma_known
-        self.colour = WHITE
+        self.is_known = data.sigma_known and not self.reduced > 1.5
+        self._solved, self.colour = solved, WHITE
         self._sizes: Reals = np.ones(residual.shape)
         if data.ordered and self.reduced > self.variance / 2:
             self.colour = colour_of(residual)
             self._sizes = _local_sizes(np.abs(residual) ** 2 / self.variance)
+
+    def complaints(self) -> Iterator[str]:
+        """Say in what ways the residuals are not the noise that the misfit takes them for."""
+        solved, known = self._solved, self._solved.data.sigma_known
+        if self.freedoms <= 0:
+            if not known:
+                yield "no samples are left over to show the noise; give sigma, or fit fewer terms"
+            return
+        if (
+            known
+            and self.reduced == self.variance
+            and solved.misfit > luck(self.freedoms, _SURPRISE)
+        ):
+            yield (
+                "the residuals are larger than sigma allows (reduced chi-squared "
+                f"{self.reduced:.3g}): sigma is too small or the model misses something; the "
+                "uncertainties allow for it"
+            )
+        if self.colour.evidence > _SURPRISE:
+            yield (
+                "the residuals are not independent noise, but correlated from node to node: the "
+                "data drift or the model misses something; the uncertainties are widened for it"
+            )
+        elif (worst := np.abs(solved.residual).max() ** 2 / self.variance) > luck(
+            2, math.log(solved.residual.size) + _SURPRISE
+        ):
+            yield (
+                f"the residuals are not even noise: one is {math.sqrt(worst):.0f} standard "
+                "deviations; look for outliers, or give a sigma for each sample"
+            )
 
     def covariance(self, columns: Complexes, channel: int) -> Complexes:
         """Return Qᴴ·K·Q for the columns Q, where K is a channel's covariance of each part."""

@@ -18,16 +18,27 @@ _BROAD = np.array(
 _BLOCK = 2_000_000
 
 
-def best_new_poles(solved: Solved, count: int = 1) -> list[complex]:
-    """Return places for a new pole that are well apart, the most promising first."""
+def best_new_poles(solved: Solved, count: int = 1, least: float = 0) -> list[complex]:
+    """Return places for a new pole that are well apart, the most promising first.
+
+    With `least`, more than one is given only if they gain that much, gain alike, and leave most
+    of the misfit to others: so it is with a row of resonances.
+    """
     data = solved.data
-    places = np.r_[data.middle + _BROAD, _at_peaks(solved), _beside_poles(solved)]
+    places = np.r_[data.middle + _BROAD, _at_peaks(solved, max(count, 2)), _beside_poles(solved)]
     pieces = -(-len(places) * solved.rows.size // _BLOCK)
     gains = np.concatenate([_gains(solved, part) for part in np.array_split(places, pieces)])
-    found = []
-    for _ in range(count):
+    found: list[complex] = []
+    reach = (
+        np.concatenate([data.reach(part) for part in np.array_split(places, pieces)])
+        if count > 1
+        else np.zeros(len(places))
+    )
+    if least:
+        least = max(least, gains.max() / 3) if gains.max() < solved.misfit / 3 else np.inf
+    while not found or (len(found) < count and gains.max() >= least):
         found.append(best := complex(places[gains.argmax()]))
-        gains[np.abs(places - best) < 3 * np.abs(data.nodes - best).min()] = -1
+        gains[np.abs(places - best) <= 2 * (reach + reach[gains.argmax()])] = -1
     return found
 
 
@@ -46,12 +57,12 @@ def _squares(columns: Complexes) -> Reals:
     return np.asarray(np.vecdot(columns.mT, columns.mT).real)
 
 
-def _at_peaks(solved: Solved) -> Complexes:
+def _at_peaks(solved: Solved, count: int) -> Complexes:
     """Propose poles of each width, where the residual summed over that width is largest."""
     nodes, starts = solved.data.distinct
     residual = np.add.reduceat(solved.residual, starts, axis=1)
     if not solved.data.ordered:
-        peaks = nodes[np.argsort((np.abs(residual) ** 2).sum(axis=0))[-3:]]
+        peaks = nodes[np.argsort((np.abs(residual) ** 2).sum(axis=0))[-count - 1 :]]
         gaps = np.sort(np.abs(nodes - peaks[:, None]), axis=1)[:, 1:]
         radii = gaps[:, 4 ** np.arange(int(np.log2(gaps.shape[1]) / 2) + 1) - 1] * 0.45
         turns = np.exp(2j * np.pi * (np.arange(5) + 0.1) / 5)
@@ -61,7 +72,7 @@ def _at_peaks(solved: Solved) -> Complexes:
     found: list[complex] = []
     while width == 1 or 3 * width <= len(nodes):
         power = (np.abs(sums[:, width:] - sums[:, :-width]) ** 2).sum(axis=0)
-        for _ in range(2):
+        for _ in range(min(count, 1 + len(nodes) // (4 * width))):
             at = int(power.argmax())
             power[max(at - 2 * width, 0) : at + 2 * width + 1] = 0
             low, high = max(at - 1, 0), min(at + width, last)

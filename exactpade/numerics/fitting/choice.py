@@ -1,26 +1,36 @@
 """The models that the search offers for a certificate, the best first."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
 from ...core.errors import InputError
+from .candidates import best_new_poles
 from .descent import descend, settle
-from .search import Order, Search, Seen, least_variance
+from .search import Order, Search, Seen, least_variance, parameters
 from .trial import Data, Solved
+from .weights import better_weights
 
 _MOST_TRIED = 6
-_MOST_OFFERED = 2
+_MOST_OFFERED = 3
+# A model is not worth a certificate if its misfit is this many times the best.
+_MOST_LOSS = 100
+_MOST_REWEIGHTINGS = 3
+# Models whose scores differ by less than this are about as likely.
+_TIE = 4.0
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """A model at its minimum, and every model that was seen on the way."""
+    """A model at its minimum, and the others that scored about as well or better."""
 
     solved: Solved
-    seen: list[Seen]
+    ties: list[Seen]
 
     @property
     def phase_step(self) -> float:
@@ -29,22 +39,63 @@ class Choice:
         variance = max(self.solved.misfit / data.values.size, least_variance(data))
         return min(1e-3 * math.sqrt(variance) / (float(np.linalg.norm(data.weighted)) or 1), 1e-4)
 
+    def rivals(self) -> list[Solved]:
+        """Return the ties, and the models with one more term of each kind."""
+        solved, data, trial = self.solved, self.solved.data, self.solved.trial
+        larger = [
+            replace(trial, degree=trial.degree + 1),
+            replace(trial, poles=np.append(trial.poles, best_new_poles(solved))),
+            *[replace(trial, free=trial.free + 1)] * (trial.free < 2),
+        ]
+        room = 2 * len(data.values) * len(data.distinct[0])
+        found = [Solved(data, seen.trial) for seen in self.ties[:4]] + [
+            descend(Solved(data, model), enough=0.05 / data.values.size, steps=4)
+            for model in larger
+            if parameters(model) < room
+        ]
+        return [rival for rival in found if rival.misfit < math.inf]
+
 
 def choose(data: Data, order: Order) -> Iterator[Choice]:
     """Yield the best models whose minimum is attained; or, if there are none, the best of all."""
-    search = Search(data, order)
-    ranked = [seen for seen in search.run() if seen.misfit < math.inf]
-    if not ranked:
-        raise InputError("the nodes cannot tell the model's terms apart; ask for fewer")
+    data, ranked = _searched(data, order)
     offered, fallback = 0, None
-    for seen in ranked[:_MOST_TRIED]:
+    for seen in islice(_ever_smaller(data, ranked), _MOST_TRIED):
         solved = descend(Solved(data, seen.trial), enough=1e-3 / data.values.size, steps=30)
         solved, settled = settle(solved)
-        fallback = fallback or solved
+        ties = [s for s in ranked if s is not seen and s.coloured < seen.coloured + _TIE]
+        fallback = fallback or Choice(solved, ties)
         if settled:
-            yield Choice(solved, search.seen)
+            yield Choice(solved, ties)
             if (offered := offered + 1) == _MOST_OFFERED:
                 return
     if not offered:
         assert fallback is not None
-        yield Choice(fallback, search.seen)
+        yield fallback
+
+
+def _ever_smaller(data: Data, ranked: list[Seen]) -> Iterator[Seen]:
+    """Yield the best models. Spare terms are what keeps a minimum from being attained."""
+    floor = 2 * data.values.size * least_variance(data)
+    tried: list[int] = []
+    for seen in ranked:
+        size = parameters(seen.trial)
+        is_new = size not in tried if len(tried) < 2 else size < min(tried)
+        if is_new and seen.misfit < _MOST_LOSS * max(ranked[0].misfit, floor):
+            tried.append(size)
+            yield seen
+
+
+def _searched(data: Data, order: Order) -> tuple[Data, list[Seen]]:
+    """Search, and again if the residuals show that the samples need other weights."""
+    for left in reversed(range(_MOST_REWEIGHTINGS + 1)):
+        ranked = [seen for seen in Search(data, order).run() if seen.misfit < math.inf]
+        if not ranked:
+            raise InputError("the nodes cannot tell the model's terms apart; ask for fewer")
+        # At an order that the user fixed, the residuals need not be noise.
+        if not left or data.sigma_known or order.poles is not None:
+            break
+        if (weights := better_weights(Solved(data, ranked[0].trial))) is None:
+            break
+        data = replace(data, weights=weights)
+    return data, ranked

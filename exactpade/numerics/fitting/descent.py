@@ -62,12 +62,12 @@ def descend(solved: Solved, *, enough: float, steps: int, goal: float = np.inf) 
     damping = 1e-6
     if not len(solved.trial.poles) + solved.trial.free:
         return solved
-    for taken in range(steps):
+    for _ in range(steps):
         if not 0 < solved.misfit < np.inf:
             break
         near = Linearised(solved, solved.trial.free)
         promised = near.step(1e-26)[1]
-        if promised < enough * solved.misfit or (taken and solved.misfit - 2 * promised > goal):
+        if promised < enough * solved.misfit or solved.misfit - 2 * promised > goal:
             break
         for _ in range(10):
             step, gain = near.step(damping)

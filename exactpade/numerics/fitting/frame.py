@@ -115,12 +115,17 @@ def _doubles(numbers: Sequence[Gaussian], origin: Gaussian) -> tuple[Complexes, 
 
 
 def _along_line(nodes: Complexes) -> tuple[np.ndarray, bool]:
-    """Return an order that keeps equal nodes together, and whether it follows a straight line."""
-    far = nodes[np.abs(nodes).argmax()] or 1
+    """Return an order that keeps equal nodes together, and whether it follows a line or curve."""
+    if not nodes.imag.any():
+        return np.argsort(nodes, kind="stable"), True
+    far = nodes[np.abs(nodes).argmax()]
     turned = nodes * (far.conjugate() / abs(far))
-    if not nodes.imag.any() or np.abs(turned.imag).max() > 1e-6 * abs(far):
-        return np.argsort(nodes, kind="stable"), not nodes.imag.any()
-    return np.argsort(turned, kind="stable"), True
+    if np.abs(turned.imag).max() < 1e-6 * abs(far):
+        return np.argsort(turned, kind="stable"), True
+    steps = np.abs(np.diff(nodes))
+    if steps.sum() < 4 * abs(far) and steps.max() < abs(far) / 4:
+        return np.arange(len(nodes)), True
+    return np.argsort(nodes, kind="stable"), False
 
 
 def _weights(sigma: Sequence[Sequence[fmpq]], size: fmpq) -> Reals:

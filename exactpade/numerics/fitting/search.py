@@ -157,25 +157,42 @@ class Search:
         white = len(record) - 1 - int(np.argmin([seen.score for seen in record]))
         coloured = len(record) - 1 - int(np.argmin([seen.coloured for seen in record]))
         exact = self._deviance(record[-1].misfit) < self._term_cost
-        behind = (
-            len(record) > 6
-            and self._cost(record[-1].trial)
-            > 2 * self._cost(self._best().trial) + 3 * self._pole_cost
-        )
-        return (
-            exact
-            or white >= patience
-            or coloured >= 6
-            or (behind and record[-1].coloured > self._best().coloured)
-        )
+        if exact or white >= patience:
+            return True
+        best, last = self._best(), record[-1]
+        if (
+            best.score - best.coloured < 1
+            and self._cost(last.trial) > self._cost(best.trial) + 3 * self._pole_cost
+            and last.score > best.score
+        ):
+            return True
+        if len(record) > 2 and self._is_clearing(record[-3], last):
+            return False
+        dear = self._cost(last.trial) > 2 * self._cost(best.trial) + 3 * self._pole_cost
+        return coloured >= 6 or (len(record) > 6 and dear and last.coloured > best.coloured)
+
+    def _is_clearing(self, before: Seen, after: Seen) -> bool:
+        """Say whether new poles gain so much that they could use up the residual.
+
+        Until the last of many like resonances is fitted, the rest pass for correlated noise.
+        """
+        added = len(after.trial.poles) - len(before.trial.poles)
+        gain = (before.score - after.score) / max(added, 1)
+        return gain > max(self._pole_cost, self._reals / MOST_POLES)
 
     def _contenders(self, records: list[list[Seen]]) -> list[list[Seen]]:
+        """Drop the paths that have met a better one, or lag behind it.
+
+        A row of resonances turns like a delay, so a false delay leads at first. The path that
+        began with no phase is therefore kept until it is far behind.
+        """
         records.sort(key=lambda record: record[-1].score)
         kept = records[:1]
         for record in records[1:]:
             last = record[-1].trial
             same = any(np.abs(last.phase - other[-1].trial.phase).max() < 0.3 for other in kept)
-            lag = len(record) > 3 and record[-1].score > kept[0][-3].score + self._reals * 0.2
+            margin = self._reals * (0.2 if record[0].trial.free else 2.5)
+            lag = len(record) > 3 and record[-1].score > kept[0][-3].score + margin
             if not same and not lag:
                 kept.append(record)
         return kept
@@ -197,8 +214,12 @@ class Search:
 
     def _larger(self, solved: Solved) -> Iterator[Trial]:
         trial, order = solved.trial, self.order
-        if len(trial.poles) < (MOST_POLES if order.poles is None else order.poles):
-            yield replace(trial, poles=np.append(trial.poles, best_new_poles(solved)))
+        if left := (MOST_POLES if order.poles is None else order.poles) - len(trial.poles):
+            spare = (self._room - parameters(trial)) // (4 * len(trial.phase) + 4)
+            count = max(min(2 + len(trial.poles) // 2, left, spare), 1)
+            # Several poles are added at once if each alone would gain much.
+            least = 1.5 * self._pole_cost * max(solved.misfit / self._reals, self._least)
+            yield replace(trial, poles=np.append(trial.poles, best_new_poles(solved, count, least)))
         if order.phase is None and trial.free < 2:
             yield replace(trial, free=trial.free + 1)
         if order.degree is None and trial.degree < MOST_DEGREE:

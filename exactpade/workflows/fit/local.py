@@ -1,22 +1,28 @@
 """From the search's local units to the user's: unproved poles, and the estimates of any fit."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 from flint import acb
 
-from ...analysis.fitting.labels import judge
+from ...analysis.fitting.labels import labels_of, significance_of
 from ...analysis.fitting.residuals import Noise
+from ...analysis.fitting.uncertainty import uncertainty_of
 from ...core import disc as discs
 from ...core.balls import working_precision
 from ...core.estimates import Assessment
 from ...core.fit import FitClaims, FitEstimates, FitProblem, FittedPole
 from ...core.gaussian import ZERO, to_float
+from ...core.measurements import Measurements
+from ...core.numerals import parse_real
+from ...formats.readable import trusted
 from ...numerics.fitting.choice import Choice
 from ...numerics.fitting.frame import Frame
 from ...numerics.fitting.polish import Solution
-from ...numerics.fitting.trial import Solved
+from ...numerics.fitting.trial import Data, Solved
 
 
 def estimated_solution(problem: FitProblem, frame: Frame, solved: Solved) -> Solution:
@@ -44,31 +50,70 @@ def estimated_solution(problem: FitProblem, frame: Frame, solved: Solved) -> Sol
         )
 
 
+def with_weights(measured: Measurements, frame: Frame, data: Data) -> Measurements:
+    """State the σ that the search estimated, if they are not all alike."""
+    if data.sigma_known or data.weights.min() == data.weights.max():
+        return measured
+    levels, indices = np.unique(data.weights[:, np.argsort(frame.order)], return_inverse=True)
+    exact = [parse_real(f"{1 / weight:.1e}") for weight in levels]
+    rows = indices.reshape(data.weights.shape)
+    return replace(measured, sigma=tuple(tuple(exact[k] for k in row) for row in rows))
+
+
 def estimates_of(claims: FitClaims, frame: Frame, choice: Choice) -> FitEstimates:
     """Judge the poles and the residuals."""
-    solved, noise = choice.solved, Noise(choice.solved)
-    level = math.sqrt(noise.variance * np.mean(solved.data.weights**-2.0)) * to_float(frame.size)
-    reduced = noise.reduced if solved.data.sigma_known and noise.freedoms > 0 else None
+    noise, data = Noise(choice.solved), choice.solved.data
+    level = math.sqrt(noise.variance * np.mean(data.weights**-2.0)) * to_float(frame.size)
+    reduced = noise.reduced if data.sigma_known and noise.freedoms > 0 else None
+    poles, spreads = _assessments(claims, frame, choice, noise) if claims.poles else ((), ())
     said = [f"not proved: {claims.unproved}; the poles are only estimates"] * bool(claims.unproved)
-    if not claims.poles:
-        return FitEstimates((), (), level, reduced, tuple(said))
+    said += noise.complaints()
+    notes = list(_close_pairs(claims, poles))
+    if claims.problem.data.sigma and not data.sigma_known:
+        even = (data.weights == data.weights[:, :1]).all()
+        cause = "differs between the channels" if even else "grows with the values"
+        notes.append(f"the noise {cause}, so the misfit has weights that were estimated")
+    return FitEstimates(poles, spreads, level, reduced, tuple(said), tuple(notes))
+
+
+def _assessments(
+    claims: FitClaims, frame: Frame, choice: Choice, noise: Noise
+) -> tuple[tuple[Assessment, ...], tuple[tuple[float, ...], ...]]:
+    solved, has_cut = choice.solved, claims.problem.threshold is not None
     half, size = to_float(frame.half), to_float(frame.size)
-    from_zero = solved.trial.poles - frame.local(ZERO)
-    has_cut = claims.problem.threshold is not None
-    found = judge(solved, choice.seen, noise, 1 / from_zero if has_cut else 0 * from_zero)
-    stretch = half * (half * (2 * np.abs(from_zero) + found.uncertainty) if has_cut else 1)
+    roots = (
+        solved.trial.poles - frame.local(ZERO) if has_cut else np.full(len(claims.poles), np.inf)
+    )
+    found = uncertainty_of(solved, choice.rivals(), noise, 1 / roots + 0j)
+    stretch = half * (half * (2 * np.abs(roots) + found.poles) if has_cut else 1)
     residues = np.array([[abs(residue) for residue in pole.residues] for pole in claims.poles])
-    spreads = _finite(found.residue_uncertainty.T * residues)
+    spreads, significance = (
+        _finite(found.residues.T * residues),
+        significance_of(solved, found.poles),
+    )
     columns = (
         found.spread.condition * stretch / size,
-        found.uncertainty * stretch,
+        found.poles * stretch,
         found.spread.residue_condition * residues[:, 0] / size,
         spreads[:, 0],
-        found.significance,
+        significance,
     )
-    rows = zip(_finite(np.array(columns).T).tolist(), found.labels, strict=True)
+    labels = labels_of(solved, significance, has_threshold=has_cut)
+    rows = zip(_finite(np.array(columns).T).tolist(), labels, strict=True)
     poles = tuple(Assessment(a, b, c, d, e, *label) for (a, b, c, d, e), label in rows)
-    return FitEstimates(poles, tuple(map(tuple, spreads.tolist())), level, reduced, tuple(said))
+    return poles, tuple(map(tuple, spreads.tolist()))
+
+
+def _close_pairs(claims: FitClaims, judged: Sequence[Assessment]) -> Iterator[str]:
+    """Point out true poles that the data cannot well tell apart."""
+    true = [(p.position, a) for p, a in zip(claims.poles, judged, strict=True) if a.kind == "true"]
+    for (first, one), (second, other) in combinations(true, 2):
+        gap = abs(complex(discs.centre_of(first) - discs.centre_of(second)))
+        if gap < 3 * (one.uncertainty + other.uncertainty):
+            yield (
+                f"the two poles near {trusted(first, gap, 15)} are barely apart, and may be one "
+                "pole, or one double pole; only the sum of their residues is well determined"
+            )
 
 
 def _finite(estimates: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ from ...numerics.fitting.choice import Choice, choose
 from ...numerics.fitting.frame import Frame, frame_of
 from ...numerics.fitting.polish import certified
 from ...numerics.fitting.search import Order
-from .local import estimated_solution, estimates_of, in_order
+from .local import estimated_solution, estimates_of, in_order, with_weights
 from .options import FitOptions, fit_options
 from .result import Fit
 
@@ -119,6 +119,7 @@ def _claims(measured: Measurements, options: FitOptions, frame: Frame, choice: C
         phases = tuple(frame.exact_phase(terms, choice.phase_step) for terms in trial.phase)
     else:
         phases = options.phases * (len(trial.phase) // len(options.phases))
+    measured = with_weights(measured, frame, choice.solved.data)
     problem = FitProblem(measured, phases, trial.degree, frame.centre, options.threshold)
     unproved = ""
     if options.arithmetic == "ball":
