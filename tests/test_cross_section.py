@@ -238,6 +238,16 @@ def test_a_sum_that_has_not_converged(last):
     assert abs(complex(at.amplitude) - AMPLITUDE) < at.amplitude_uncertainty
 
 
+def test_a_tail_of_noise_has_converged_and_a_slow_one_has_not():
+    values = np.array(HardSphereJ().samples(range(41)).values, complex)
+    noise = np.random.default_rng(0).normal(0, 1e-3, (41, 2)) @ [1, 1j]
+    c, text = messages(reconstruct(J, values + noise, arithmetic="float", noise_level=1e-5))
+    assert "converged" not in text
+    assert abs(c.total.real - TOTAL) < c.total_uncertainty < 20
+    slow = reconstruct(J, values * np.exp(5j / (J + 1) ** 2), arithmetic="float")
+    assert "has not converged" in messages(slow)[1]
+
+
 def test_the_wrong_kind_of_element_is_pointed_out():
     assert "as an elastic element does" in messages(paper_result(), elastic=False)[1]
     inelastic = reconstruct(TwoChannel().element(1, 0).samples(range(35)))

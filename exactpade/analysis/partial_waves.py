@@ -1,5 +1,6 @@
 """Estimates about a sum over J: what its truncation leaves out, and the phase's branch."""
 
+import itertools
 import math
 import statistics
 from collections.abc import Callable, Sequence
@@ -16,6 +17,17 @@ _NOISE_MARGIN = 3
 _TAIL = 0.1
 # A mean slope within this many radians of ±π could as well be on the next branch.
 _BRANCH_MARGIN = math.pi / 5
+
+
+def noise_floor(sizes: Sequence[float]) -> float:
+    """Return the size of the last |T_J| if they are small, level and ragged like noise; else 0."""
+    tail = sizes[-10:]
+    if len(sizes) < 2 * len(tail) or max(tail) > _TAIL**2 * max(sizes):
+        return 0.0
+    rises = [after > before for before, after in itertools.pairwise(tail)]
+    bends = sum(first != second for first, second in itertools.pairwise(rises))
+    is_level = 2 * statistics.median(tail[5:]) > statistics.median(tail[:5])
+    return statistics.fmean(tail) if bends >= 3 and is_level else 0.0
 
 
 def missing_terms(sizes: Sequence[float], noise: float) -> tuple[float, float]:

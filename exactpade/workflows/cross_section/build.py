@@ -61,7 +61,8 @@ def explain(result: Any, k: fmpq, elastic: bool) -> CrossSection:
     with working_precision(rounding.bits):
         waves = bounds.partial_waves(source.values, elastic)
         sizes = list(map(size, waves))
-        missing, missing_squares = partial_waves.missing_terms(sizes, source.noise)
+        noise = max(source.noise, partial_waves.noise_floor(sizes))
+        missing, missing_squares = partial_waves.missing_terms(sizes, noise)
         half_turns, doubts = _branch(source, sizes if elastic else None)
         terms = _Terms(source, Element(source.function, elastic, half_turns), k)
         outcomes = [terms.resonance(pole) for pole in true_poles]
@@ -69,7 +70,6 @@ def explain(result: Any, k: fmpq, elastic: bool) -> CrossSection:
         partial = bounds.partial_cross_sections(waves, k)
         total = sum(partial, arb(0))
         remainder = total - sum((r.contribution.to_acb().real for r in resonances), arb(0))
-        noise = source.noise
         blur = sum((2 * j + 1) * (2 * t + noise) * noise for j, t in enumerate(sizes))
         total_blur = spread((arb.pi() / k**2, blur + missing_squares))
         messages = (
