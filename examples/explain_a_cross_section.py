@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 import exactpade
 from exactpade.models import HardSphereJ
-from exactpade.plots.cross_section import plot_contributions, plot_total
+from exactpade.plots import plot_contributions, plot_total
 
 
 def peaks(curve):
@@ -37,6 +37,6 @@ if __name__ == "__main__":
     figure = Figure(figsize=(7, 6), layout="constrained")
     above, below = figure.subplots(2, sharex=True)
     plot_total(result, above).set(xlabel="")
-    plot_contributions(result, below).set(xlabel="k")
+    plot_contributions(result, below)
     figure.savefig("cross_section.png")
     print("Wrote cross_section.png")

@@ -160,7 +160,7 @@ def test_a_fit_on_another_aliasing_branch_is_pointed_out():
         ({"fit": "yes"}, "True or False"),
         ({"fit": True, "degrees": (1, 1)}, "not with --fit"),
         ({"fit": True, "arithmetic": "exact"}, "'ball' or 'float'"),
-        ({"fit": True, "sigma": [1, 2]}, "one for each slice"),
+        ({"fit": True, "sigma": [1, 2]}, "one a slice"),
     ],
 )
 def test_bad_options(options, message):

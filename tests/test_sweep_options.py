@@ -89,6 +89,19 @@ def test_k_from_a_column_in_every_form(table, tmp_path):
     assert [x.total.real for x in again.cross_sections] == pytest.approx(totals)
 
 
+def test_the_figure_names_the_parameter_as_plain_text(table, tmp_path):
+    table.write_text(table.read_text().replace("E,J", "$E^$ (eV),J"))
+    command(table, "--k-from", "k", "--inelastic", "--plot", tmp_path / "figure.svg")
+    assert "$E^$ (eV)" in (tmp_path / "figure.svg").read_text()
+
+
+def test_the_noise_level_from_a_column(table, tmp_path):
+    command(table, "--noise-level", "k", "--out", tmp_path / "slices")
+    levels = sorted(load(file).noise_level for file in (tmp_path / "slices").iterdir())
+    assert levels == pytest.approx(KS)
+    assert sweep_table(table, noise_level="column:5", out=tmp_path / "slices").reused == 3
+
+
 def test_a_slice_with_no_cross_section_fails_alone():
     rows = list(map(element, KS))
     with pytest.warns(ExactPadeWarning) as caught:

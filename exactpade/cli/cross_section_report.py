@@ -58,7 +58,9 @@ def show_cross_section(found: CrossSection) -> None:
     if found.angles:
         heading = f"theta\n({found.angles[0].unit})"
         _show(result, heading, (line for angle in found.angles for line in _angle_lines(angle)))
-    _show_legend(result, "That a pole explains a feature is not proved.")
+    _show_legend(
+        result, "Sums keep four digits or more. That a pole explains a feature is not proved."
+    )
 
 
 def _angle_lines(angle: AtAngle) -> Iterator[Line]:
@@ -128,7 +130,7 @@ def _show_legend(result: Any, caution: str) -> None:
     say("")
     paragraph(
         "Which poles are true, and each uncertainty, are estimates; values are rounded to the "
-        "uncertainty, and sums to four digits or more. "
+        "uncertainty. "
         + (
             "A radius bounds the approximant's own value about the full centre that --json gives. "
             if Rounding.of(result).proved

@@ -58,14 +58,14 @@ def sweep(
 
     output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot)
     method.check(parity=phasing.parity, degrees=degrees, noise_level=noise_level)
-    slices = reading.slices(file, column_of(k_from), repeats=method.fit, sigma=method.sigma)
+    bars = {"sigma": method.sigma} if method.fit else {"noise_level": noise_level}
+    slices = reading.slices(file, column_of(k_from), repeats=method.fit, **bars)
     with _dask_executor(scheduler) as executor, progress_bar("slices") as progress:
         result = sweep_slices(
             slices,
             arithmetic=arithmetic,
             digits=digits,
             degrees=degrees,
-            noise_level=noise_level,
             cross_sections=k_from is not None,
             elastic=elastic,
             max_points=max_points,

@@ -1,16 +1,21 @@
 """Figures. Each function draws on the Matplotlib axes that it is given, and returns them."""
 
+from .cross_section import plot_contributions, plot_differential, plot_partial_waves, plot_total
 from .fit import plot_fitted, plot_fitted_poles, plot_residuals
 from .reconstruction import plot_deflection, plot_fit, plot_poles
 from .studies import plot_precision, plot_trajectories
 
 __all__ = [
+    "plot_contributions",
     "plot_deflection",
+    "plot_differential",
     "plot_fit",
     "plot_fitted",
     "plot_fitted_poles",
+    "plot_partial_waves",
     "plot_poles",
     "plot_precision",
     "plot_residuals",
+    "plot_total",
     "plot_trajectories",
 ]

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..core.errors import InputError
+from ..core.samples import Samples
 from .reconstruction import BLUE, GREEN, GREY, ORANGE, RED
 from .studies import plot_trajectories
 
@@ -74,7 +76,8 @@ def plot_total(sweep: Sweep, ax: Axes) -> Axes:
     remainders = [x.remainder.real for x in slices]
     ax.plot(parameters, remainders, "--", color=RED, label="total less the poles")
     ax.margins(y=0.15)
-    ax.set(xlabel="parameter", ylabel="cross section", title="Total cross section")
+    _name_parameter(sweep, ax)
+    ax.set(ylabel="cross section", title="Total cross section")
     ax.legend(fontsize="small")
     return ax
 
@@ -94,10 +97,18 @@ def plot_contributions(sweep: Sweep, ax: Axes) -> Axes:
         ax.plot(parameters, curves[k], ".-", color=f"C{k}", linewidth=1, label=label)
     ax.axhline(0, color="black", linewidth=0.5)
     ax.margins(y=0.15)
-    ax.set(xlabel="parameter", ylabel="contribution")
+    _name_parameter(sweep, ax)
+    ax.set(ylabel="contribution")
     if visible:
         ax.legend(fontsize="small", ncols=2)
     return ax
+
+
+def _name_parameter(sweep: Sweep, ax: Axes) -> None:
+    """Label the axis with the parameter's heading, which is the user's text and not TeX."""
+    heading = re.search(r"parameter = column \d+ \((.+?)\), node", sweep.reading)
+    is_k = all(found.k == found.parameter for found in sweep.cross_sections)
+    ax.set_xlabel(heading[1] if heading else "k" if is_k else "parameter", parse_math=False)
 
 
 def draw_cross_section(found: CrossSection, figure: Figure) -> None:
@@ -117,12 +128,22 @@ def draw_sweep(sweep: Sweep, figure: Figure) -> None:
 
 
 def draw_lifetimes(found: Lifetimes, figure: Figure) -> None:
-    """Draw each resonance's lifetime, on a bar that spans its full width."""
-    ax = figure.subplots()
+    """Draw the samples above the lifetimes. A band and a bar span each resonance's full width."""
+    above, below = figure.subplots(2, sharex=True, height_ratios=(3, 2))
+    if samples := getattr(found.approximant, "samples", None):
+        first = samples.values if isinstance(samples, Samples) else samples.channels[0]
+        x, y = (np.array(list(map(complex, column))) for column in (samples.nodes, first))
+        order = np.argsort(x.real)
+        for part, name, colour in ((y.real, "Re S", BLUE), (y.imag, "Im S", ORANGE)):
+            above.plot(x.real[order], part[order], ".-", color=colour, linewidth=0.6, label=name)
+        above.legend(fontsize="small")
     for number, level in enumerate(found.resonances, 1):
+        energy, half = level.energy.real, level.width.real / 2
+        above.axvspan(energy - half, energy + half, color=RED, alpha=0.15)
         if level.lifetime is not None:
-            point = level.energy.real, level.lifetime.real
-            ax.errorbar(*point, xerr=level.width.real / 2, fmt="o", color=RED, capsize=3)
-            ax.annotate(str(number), point, (4, 5), textcoords="offset points")
-            ax.set_yscale("log")
-    ax.set(xlabel="energy", ylabel="lifetime", title="Resonances (a bar spans the full width)")
+            point = energy, level.lifetime.real
+            below.errorbar(*point, xerr=half, fmt="o", color=RED, capsize=3)
+            below.annotate(str(number), point, (4, 5), textcoords="offset points")
+            below.set_yscale("log")
+    above.set(title="Resonances (a band or a bar spans the full width)")
+    below.set(xlabel="energy", ylabel="lifetime")

@@ -28,6 +28,7 @@ def sweep(
     k: Any = None,
     fit: bool = False,
     sigma: Any = None,
+    noise_level: Any = None,
     **options: Any,
 ) -> Sweep:
     """Follow the true poles of values[i][j] = S(parameters[i], nodes[j]) along the parameter.
@@ -36,10 +37,9 @@ def sweep(
     is listed in `failures` and warned about; the others are kept.
 
     Keyword options:
-        arithmetic, digits, degrees, phase, parity, noise_level, max_points, max_digits: As for
-            `reconstruct`.
+        arithmetic, digits, degrees, phase, parity, max_points, max_digits: As for `reconstruct`.
         fit: Use `fit` for each slice, with its `poles`, `background` and `threshold`.
-        sigma: With `fit`, one number, or for each slice what `fit` takes.
+        sigma, noise_level: With `fit` and without it: one number, or an item for each slice.
         k: For data in J, each slice's wave number, or "parameter" if that is it. The sweep then
             has `cross_sections`, and each point its `contribution`.
         elastic: As for `cross_section`.
@@ -62,16 +62,14 @@ def sweep(
     if len(set(given)) < len(given):
         twice = next(p for j, p in enumerate(given) if p in given[:j])
         raise InputError(f"parameters: {brief(Gaussian(twice))} is given twice")
-    check_method(fit, {"sigma": sigma}, {})
-    sigmas = [sigma] * len(given) if sigma is None or is_scalar(sigma) else as_list(sigma, "sigma")
-    if len(sigmas) != len(given):
-        raise InputError(
-            f"sigma must be one number, or have {len(given)} items: one for each slice"
-        )
+    bar, size = _error_bar(fit, sigma, noise_level)
+    sizes = [size] * len(given) if size is None or is_scalar(size) else as_list(size, bar)
+    if len(sizes) != len(given):
+        raise InputError(f"{bar} must be one number, or have {len(given)} items: one a slice")
     found = []
-    for parameter, grid, row, bars in zip(given, grids, rows, sigmas, strict=True):
+    for parameter, grid, row, bars in zip(given, grids, rows, sizes, strict=True):
         try:
-            samples = None if fit else make_samples(grid, row)
+            samples = None if fit else make_samples(grid, row, noise_level=bars)
             measured = make_measurements(grid, row, bars) if fit else None
             found.append(RawSlice(parameter, samples, measurements=measured))
         except InputError as error:
@@ -92,6 +90,7 @@ def sweep_table(
     k: str | int | None = None,
     fit: bool = False,
     sigma: Any = None,
+    noise_level: Any = None,
     **options: Any,
 ) -> Sweep:
     """Sweep a long table (parameter, x, Re S, Im S). Options: see `read_table` and `sweep`.
@@ -99,9 +98,15 @@ def sweep_table(
     `k` is "parameter", or the name or number of the column that holds the wave number.
     """
     reading = {f.name: options.pop(f.name) for f in fields(Layout) if f.name in options}
-    check_method(fit, {"sigma": sigma}, {})
-    found = read_slices(source, Layout(columns, **reading), column_of(k), repeats=fit, sigma=sigma)
+    bars = dict([_error_bar(fit, sigma, noise_level)])
+    found = read_slices(source, Layout(columns, **reading), column_of(k), repeats=fit, **bars)
     return sweep_slices(found, fit=fit, cross_sections=k is not None, **options)
+
+
+def _error_bar(fit: bool, sigma: Any, noise_level: Any) -> tuple[str, Any]:
+    """Return the error bar that the method uses, with its name."""
+    check_method(fit, {"sigma": sigma}, {"noise_level": noise_level})
+    return ("sigma", sigma) if fit else ("noise_level", noise_level)
 
 
 def column_of(k: object) -> str | None:

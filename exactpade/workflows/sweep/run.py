@@ -17,7 +17,6 @@ from ...core.gaussian import Gaussian, to_float, to_fraction
 from ...core.limits import check_digits, check_points, whole_number
 from ...core.numerals import brief
 from ...core.problem import NO_PHASE, given_degrees
-from ...core.samples import Samples, with_error_bars
 from ...formats.reader import RawSlice
 from ...formats.text import write_files
 from ...phase import given_phase
@@ -45,7 +44,6 @@ def sweep_slices(
     degrees: Any = None,
     phase: Any = "auto",
     parity: bool = False,
-    noise_level: Any = None,
     fit: bool = False,
     poles: Any = "auto",
     background: Any = "auto",
@@ -63,7 +61,7 @@ def sweep_slices(
     if not found:
         raise InputError("the input is empty: there are no slices")
     model = {"poles": poles, "background": background, "threshold": threshold}
-    check_method(fit, model, {"parity": parity, "degrees": degrees, "noise_level": noise_level})
+    check_method(fit, model, {"parity": parity, "degrees": degrees})
     if not checked_flag(elastic) and not cross_sections:
         raise InputError("--inelastic and elastic= are for cross sections: give --k-from or k= too")
     shared: dict[str, Any] = {"arithmetic": arithmetic, "digits": digits, "max_points": max_points}
@@ -85,7 +83,7 @@ def sweep_slices(
     work = [
         Job(
             s.parameter,
-            with_error_bars(data, noise_level=noise_level) if isinstance(data, Samples) else data,
+            data,
             settings,
             0,
             folder is not None,
