@@ -94,6 +94,14 @@ def test_exactpade_encloses_the_known_answer(family, data, arithmetic, digits, t
     assert_encloses(problem, load(path))
 
 
+@given(degree_problems("all"))
+def test_float_arithmetic_finds_the_poles_at_any_degrees(problem):
+    with quietly():
+        result = FAMILIES["degrees"][1](problem, arithmetic="float")
+    assert_poles(problem, [p.position for p in result.poles], [p.residue for p in result.poles])
+    assert_interpolates(problem, result)
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 @given(data=st.data())
 def test_a_sound_solver_in_doubles_passes(family, data):

@@ -1,5 +1,6 @@
 """Series and given functions with known answers, and the errors that rounding may cause in them."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, Self, TypeVar
@@ -28,7 +29,7 @@ _CLEARANCE = 1 / 8
 
 
 @dataclass(frozen=True, repr=False)
-class KnownFunction(Known, Generic[Form]):
+class KnownFunction(Known, ABC, Generic[Form]):
     """An exact description of a rational function, and the function's poles, zeros and constant."""
 
     kind: str
@@ -67,9 +68,9 @@ class KnownFunction(Known, Generic[Form]):
             allowed.append((move + blur, change + strength * blur / abs(position.imag)))
         return allowed
 
+    @abstractmethod
     def _changes(self, points: NDArray[Any]) -> Complexes:
         """Return the first-order change of R at each point (row) for each number given (column)."""
-        raise NotImplementedError
 
 
 @dataclass(frozen=True, repr=False)
