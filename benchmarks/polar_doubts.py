@@ -10,7 +10,7 @@ import numpy as np
 
 import exactpade
 
-TABLES = 600
+TABLES = 500
 HEADERS = {"none": "", "neutral": "x,y1,y2\n", "unknown": "x,foo,bar\n"}
 FORMS = {
     "Re, Im": lambda s: (s.real, s.imag),
@@ -49,7 +49,7 @@ def function(rng, kind):
 def is_refused(header, *columns):
     rows = "".join("{:.12g},{:.12g},{:.12g}\n".format(*row) for row in zip(*columns, strict=True))
     try:
-        exactpade.read_table(io.StringIO(header + rows), node_range=f":{columns[0][0]}")
+        exactpade.read_table(io.StringIO(header + rows))
     except exactpade.InputError:
         return True
     return False

@@ -1,7 +1,9 @@
-"""Time and memory of whole commands on files near the size limit. Needs Linux."""
+"""Time and memory of whole commands on files near the size limit. Needs Linux.
+
+python benchmarks/reading.py
+"""
 
 import gzip
-import json
 import os
 import random
 import subprocess
@@ -35,9 +37,9 @@ def rows(separator: str = " ") -> Iterator[str]:
         yield separator.join([str(k), f"{value.real:.24e}", f"{value.imag:.24e}"]) + "\n"
 
 
-def array(item: object) -> Iterator[str]:
+def json_text() -> Iterator[str]:
     yield '{"format": "exactpade/1", "samples": ['
-    yield from filled(repeat((json.dumps(item) + ",") * 1000))
+    yield from filled(repeat("[1.5, 2.5]," * 1000))
     yield "0]}"
 
 
@@ -47,10 +49,8 @@ def cases() -> Iterator[tuple[str, Iterable[str], list[str]]]:
     yield "blank.dat", filled(repeat("\n" * 1000)), ["poles"]
     yield "comments.dat", filled(repeat("#\n" * 1000)), ["poles"]
     yield "words.dat", filled(words()), ["poles"]
-    yield "same-words.dat", filled(repeat("a b\n" * 1000)), ["poles"]
-    yield "table.json", array([1.5, 2.5]), ["poles"]
-    yield "numbers.json", array([1.5, 2.5]), ["verify"]
-    yield "objects.json", array({}), ["verify"]
+    yield "table.json", json_text(), ["poles"]
+    yield "numbers.json", json_text(), ["verify"]
     yield "rows.dat", rows(), ["poles"]
     yield "rows.dat", rows(), in_range
     yield "rows.csv.gz", rows(","), in_range
@@ -60,7 +60,7 @@ def cases() -> Iterator[tuple[str, Iterable[str], list[str]]]:
 def measure(path: Path, command: list[str]) -> str:
     arguments = [sys.executable, "-m", "exactpade", *command, str(path)]
     child = subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
-    message = child.stderr.read().decode().replace(str(path), "")
+    message = child.stderr.read().decode().replace(str(path), path.name)
     usage = os.wait4(child.pid, 0)[2]
     seconds, megabytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
     outcome = " ".join(message.split())[:70] or "read"

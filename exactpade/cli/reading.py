@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ..core.limits import MAX_POINTS
+from ..core.limits import MAX_FIT_POINTS, MAX_POINTS
 
 if TYPE_CHECKING:
     from ..core.gaussian import Gaussian
@@ -15,8 +15,7 @@ if TYPE_CHECKING:
     from ..formats.reader import RawSlice
 
 _READING = "Reading"
-_MAX_MEASUREMENTS = 100_000
-_OR_COLUMN = " A number, a column's name, or column:N."
+_OR_COLUMN = " A number, or a column: its name or column:4."
 
 DataError = Annotated[
     str | None,
@@ -74,8 +73,6 @@ Decimal = Annotated[
         rich_help_panel=_READING,
     ),
 ]
-
-
 Block = Annotated[
     str | None,
     Option(
@@ -133,7 +130,7 @@ class Reading:
         """Read FILE for a fit: nodes may repeat, and there may be several channels."""
         from ..formats.reader import read_channels
 
-        return read_channels(file, self.layout, max(max_points or 0, _MAX_MEASUREMENTS), sigma)
+        return read_channels(file, self.layout, max(max_points or 0, MAX_FIT_POINTS), sigma)
 
     def coefficients(self, file: str) -> tuple[list["Gaussian"], str]:
         """Read Taylor coefficients, lowest power first, and say how they were read."""

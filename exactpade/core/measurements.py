@@ -12,7 +12,6 @@ from .doubles import Doubles, RealDoubles
 from .errors import InputError
 from .gaussian import Gaussian
 from .samples import Samples
-from .tabular.frames import split_frame
 from .tabular.request import Request
 
 
@@ -55,6 +54,8 @@ def make_measurements(nodes: Any, values: Any = None, sigma: Any = None) -> Meas
         found = replace(found, notes=nodes.notes, reading=nodes.reading)
         sigma = nodes.sigma if sigma is None else sigma
     elif values is None:
+        from .tabular.frames import split_frame
+
         parts = split_frame(nodes, Request(bars={"sigma": sigma}, several=True))
         count = len(parts.channels)
         found = _checked(parts.nodes, parts.channels, (count,) if count > 1 else ())

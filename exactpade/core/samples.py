@@ -15,7 +15,6 @@ from .doubles import Doubles
 from .errors import ExactPadeWarning, InputError
 from .gaussian import Gaussian
 from .numerals import brief, excerpt
-from .tabular.frames import split_frame
 from .tabular.request import Request, error_bar_columns
 
 ERROR_BARS = ("data_error", "noise_level", "sigma")
@@ -116,6 +115,8 @@ def make_samples(nodes: Any, values: Any, *, repeats: bool = False, **bars: Any)
         checked = _exact_samples(nodes.nodes, nodes.values, repeats)
         samples = replace(nodes, nodes=checked.nodes, values=checked.values)
     elif values is None:
+        from .tabular.frames import split_frame
+
         parts = split_frame(nodes, Request(bars=bars))
         samples = _exact_samples(parts.nodes, parts.channels[0], repeats)
         samples = replace(samples, reading=parts.reading)

@@ -14,7 +14,7 @@ from .tables.rows import Rows, Sheet, Window
 from .tables.selection import open_sheet
 from .tables.sources import open_source
 from .tables.text_sheet import TextSheet
-from .tables.touchstone import read_header
+from .tables.touchstone_header import read_header
 from .tables.values import complex_numbers
 from .text import Text
 

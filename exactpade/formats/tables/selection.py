@@ -1,6 +1,5 @@
 """From a source and the options to the cells that will be read, and the line that says so."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -21,7 +20,8 @@ from .lines import Lines
 from .rows import Rows, Sheet, Window
 from .sources import Worksheet, open_source
 from .text_sheet import TextSheet
-from .touchstone import FORMATS, Touchstone, has_touchstone_name, read_header
+from .touchstone import Touchstone
+from .touchstone_header import FORMATS, Header, ports_in_name, read_header
 from .values import rounding_notes
 
 
@@ -47,11 +47,11 @@ def select(source: Any, layout: Layout, needs: Request) -> Selection:
     if isinstance(opened, Text):
         if is_run(opened) and not needs.sweep:
             return select_run(opened, layout, needs)
-        if touchstone := read_header(opened):
-            layout = _in_format_of(touchstone, layout, needs)
-            if layout.columns is None and touchstone.is_regular:
-                return _select_touchstone(touchstone, layout, needs)
-        elif has_touchstone_name(opened) and layout.values is None and opened.content.strip():
+        if header := read_header(opened):
+            layout = _in_format_of(header, layout, needs)
+            if layout.columns is None and header.is_regular:
+                return _select_touchstone(header, layout, needs)
+        elif ports_in_name(opened) and layout.values is None and opened.content.strip():
             raise InputError(
                 f"{opened.name}: the option line, such as # GHz S MA R 50, is missing or damaged; "
                 "to read the file as a table, give --values"
@@ -114,12 +114,14 @@ def _select(sheet: Sheet, layout: Layout, needs: Request, *, certain: bool = Fal
     nodes = outline.reals(found.node[0])
     if not certain:
         refuse_doubts(outline, request, found)
+    # A line that could be a sample and was not read is noted in the result itself.
+    notes = [remark for remark in sheet.remarks if remark.startswith("line ")]
     return Selection(
         rows,
         found,
         window,
-        "; ".join([found.describe(outline), *sheet.remarks]),
-        (*(r for r in sheet.remarks if re.match("line [0-9]", r)), *rounding_notes(found.form)),
+        "; ".join([found.describe(outline), *(r for r in sheet.remarks if r not in notes)]),
+        (*notes, *rounding_notes(found.form)),
         channel_names(outline, found),
         (len(found.channels),) if found.channels[1:] else (),
         extent=f"; they run from about {min(nodes):g} to {max(nodes):g}" if nodes else "",
@@ -145,9 +147,9 @@ def select_run(text: Text, layout: Layout, needs: Request) -> Selection:
     return replace(found, notes=(note, *found.notes), run=header)
 
 
-def _in_format_of(touchstone: Touchstone, layout: Layout, needs: Request) -> Layout:
+def _in_format_of(header: Header, layout: Layout, needs: Request) -> Layout:
     """Fill in what the option line states, and refuse options that contradict it."""
-    name, written = touchstone.text.name, touchstone.options.format
+    name, written = header.text.name, header.options.format
     if needs.sweep:
         raise InputError(f"{name}: a Touchstone file has no parameter to sweep")
     form, angle = FORMATS[written], None if written == "RI" else "deg"
@@ -161,43 +163,21 @@ def _in_format_of(touchstone: Touchstone, layout: Layout, needs: Request) -> Lay
     return replace(layout, values=form, angle=angle)
 
 
-def _select_touchstone(touchstone: Touchstone, layout: Layout, needs: Request) -> Selection:
-    touchstone.check()
-    name, ports, options = touchstone.text.name, touchstone.ports, touchstone.options
+def _select_touchstone(header: Header, layout: Layout, needs: Request) -> Selection:
     use = next((u.replace("_", " ") for u, bar in needs.bars.items() if error_bar_columns(bar)), "")
     if use or layout.block is not None:
         cause = f"no column for the {use}; give a number" if use else "no blocks; see --element"
-        raise InputError(f"{name}: a Touchstone file has {cause}")
-    element = layout.element_indices()
-    if element is None and ports > 1 and not needs.several:
-        raise InputError(
-            f"{name}: the file has {ports} ports; say which element to read, such as "
-            f"--element 2,1 for {touchstone.name_of(2, 1)}"
-        )
-    if element and max(element) > ports:
-        raise InputError(
-            f"{name}: --element {element[0]},{element[1]} needs {max(element)} ports, "
-            f"but the file has {ports}"
-        )
-    indices = range(1, ports + 1)
-    elements = [element] if element else [(i, j) for i in indices for j in indices]
-    names = tuple(touchstone.name_of(*item) for item in elements)
-    pairs = [touchstone.pair_of(*item) for item in elements]
-    found = Arrangement(
-        (0,), tuple((2 * k + 1, 2 * k + 2) for k in pairs), None, FORMATS[options.format], "deg"
+        raise InputError(f"{header.text.name}: a Touchstone file has {cause}")
+    file, window = Touchstone(header), Window(*layout.ends(), needs.max_rows)
+    elements = file.elements(layout.element_indices(), several=needs.several)
+    found, names = file.arrangement(elements), tuple(map(file.name_of, elements))
+    return Selection(
+        file.rows(found.columns, window),
+        found,
+        window,
+        file.describe(names),
+        rounding_notes(found.form),
+        names,
+        (file.ports, file.ports) if names[1:] else (),
+        extent=f"; they are in {header.options.unit}",
     )
-    window = Window(*layout.ends(), needs.max_rows)
-    rows, has_noise = touchstone.rows(found.columns, window)
-    parts = {"RI": "Re and Im", "MA": "modulus and degrees", "DB": "dB and degrees"}[options.format]
-    which = f"values = {names[0]} to {names[-1]}" if names[1:] else f"value = {names[0]}"
-    left = [f"the other {ports**2 - 1} elements"] * (len(names) < ports**2) + [
-        "the noise data"
-    ] * has_noise
-    said = [
-        f"Touchstone: node = frequency in {options.unit}, {which}, from {parts}",
-        *touchstone.remarks,
-    ]
-    reading = "; ".join(said + [f"left out: {' and '.join(left)}"] * bool(left))
-    shape = (ports, ports) if names[1:] else ()
-    notes, extent = rounding_notes(found.form), f"; they are in {options.unit}"
-    return Selection(rows, found, window, reading, notes, names, shape, extent=extent)
