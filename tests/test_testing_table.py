@@ -22,6 +22,7 @@ from exactpade.testing import (
     quotient_problems,
     series_problems,
 )
+from exactpade.testing.table_kinds import DEGREE_KINDS
 
 FAMILIES = {
     "degrees": (
@@ -94,7 +95,8 @@ def test_exactpade_encloses_the_known_answer(family, data, arithmetic, digits, t
     assert_encloses(problem, load(path))
 
 
-@given(degree_problems("all"))
+# Float arithmetic does not reduce the zero function when some of its samples are unattainable.
+@given(degree_problems([kind for kind in DEGREE_KINDS if kind != "zero"]))
 def test_float_arithmetic_finds_the_poles_at_any_degrees(problem):
     with quietly():
         result = FAMILIES["degrees"][1](problem, arithmetic="float")
@@ -190,11 +192,3 @@ def test_a_weak_multiple_pole_may_split_further_than_a_strong_one():
         assert_poles(
             planted(range(-4, -1), poles=poles[:2], degrees=(0, 2)), [double + 1e-4, double]
         )
-
-
-@given(degree_problems(["generic", "decaying", "polynomial"]))
-def test_float_arithmetic_finds_the_poles_at_any_degrees(problem):
-    with quietly():
-        result = FAMILIES["degrees"][1](problem, arithmetic="float")
-    assert_poles(problem, [p.position for p in result.poles], [p.residue for p in result.poles])
-    assert_interpolates(problem, result)
