@@ -90,7 +90,7 @@ class _Scene:
             yield 1, "lies beyond the nodes, where it may stand in for a cut"
         if faint:
             yield 1, "makes only a faint peak"
-        if self._near[k].any() and (faint or broad or self._beyond[k]):
+        if self._near[k].any() and (faint or broad or self._beyond[k] or self._wrong_side[k]):
             yield 1, "is one of a cluster, as stands in for a background"
 
     def is_spike(self, k: int) -> bool:

@@ -48,6 +48,9 @@ class Noise:
                 f"{self.reduced:.3g}): sigma is too small or the model misses something; the "
                 "uncertainties allow for it"
             )
+        if not known and self.reduced < 1e4 * least_variance(solved.data):
+            # The data are as good as exact, and the search has stopped short of their rounding.
+            return
         if self.colour.evidence > _SURPRISE:
             yield (
                 "the residuals are not independent noise, but correlated from node to node: the "

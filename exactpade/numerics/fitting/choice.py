@@ -13,7 +13,7 @@ from ...core.errors import InputError
 from .candidates import best_new_poles
 from .descent import descend, settle
 from .search import Order, Search, Seen, least_variance, parameters
-from .trial import Data, Solved
+from .trial import Data, Solved, Trial
 from .weights import better_weights
 
 _MOST_TRIED = 6
@@ -21,6 +21,7 @@ _MOST_OFFERED = 3
 # A model is not worth a certificate if its misfit is this many times the best.
 _MOST_LOSS = 100
 _MOST_REWEIGHTINGS = 3
+_MANY_NODES = 1800
 # Models whose scores differ by less than this are about as likely.
 _TIE = 4.0
 
@@ -76,26 +77,56 @@ def choose(data: Data, order: Order) -> Iterator[Choice]:
 
 def _ever_smaller(data: Data, ranked: list[Seen]) -> Iterator[Seen]:
     """Yield the best models. Spare terms are what keeps a minimum from being attained."""
-    floor = 2 * data.values.size * least_variance(data)
-    tried: list[int] = []
+    floor = 2 * data.values.size * least_variance(data) * (1 if data.sigma_known else 1e4)
+    tried: list[Trial] = []
     for seen in ranked:
-        size = parameters(seen.trial)
-        is_new = size not in tried if len(tried) < 2 else size < min(tried)
+        trial = seen.trial
+        if len(tried) == 1:
+            is_new = parameters(trial) != parameters(tried[0])
+        else:
+            count = len(trial.poles)
+            is_new = all((count, trial.degree) < (len(t.poles), t.degree) for t in tried)
         if is_new and seen.misfit < _MOST_LOSS * max(ranked[0].misfit, floor):
-            tried.append(size)
+            tried.append(trial)
             yield seen
 
 
 def _searched(data: Data, order: Order) -> tuple[Data, list[Seen]]:
     """Search, and again if the residuals show that the samples need other weights."""
-    for left in reversed(range(_MOST_REWEIGHTINGS + 1)):
-        ranked = [seen for seen in Search(data, order).run() if seen.misfit < math.inf]
-        if not ranked:
-            raise InputError("the nodes cannot tell the model's terms apart; ask for fewer")
-        # At an order that the user fixed, the residuals need not be noise.
-        if not left or data.sigma_known or order.poles is not None:
+    if not (ranked := _ranked(data, order)):
+        raise InputError("the nodes cannot tell the model's terms apart; ask for fewer")
+    # At an order that the user fixed, the residuals need not be noise.
+    for _ in range(0 if data.sigma_known or order.poles is not None else _MOST_REWEIGHTINGS):
+        # Spare poles go to the noisiest samples and hide them, so smaller models are asked too.
+        count = len(ranked[0].trial.poles)
+        limits = [count, count // 2, count // 4][: 1 if count < 6 else 3]
+        models = (next((s for s in ranked if len(s.trial.poles) <= n), ranked[0]) for n in limits)
+        proposed = (better_weights(Solved(data, seen.trial)) for seen in models)
+        if (weights := next((w for w in proposed if w is not None), None)) is None:
             break
-        if (weights := better_weights(Solved(data, ranked[0].trial))) is None:
+        other = replace(data, weights=weights)
+        if not (again := _ranked(other, order)) or _total(other, again[0]) > _total(
+            data, ranked[0]
+        ):
             break
-        data = replace(data, weights=weights)
+        data, ranked = other, again
     return data, ranked
+
+
+def _total(data: Data, seen: Seen) -> float:
+    """Return a score that can be compared between sets of weights."""
+    scale = 2 * data.values.size * math.log(least_variance(data))
+    return seen.coloured + scale - 4 * float(np.log(data.weights).sum())
+
+
+def _ranked(data: Data, order: Order) -> list[Seen]:
+    """Search many nodes from a fit to some of them, which takes most steps at a part of the cost."""
+    rough = None
+    if len(data.distinct[0]) > _MANY_NODES:
+        # A regular choice could fall in step with a delay.
+        kept = np.random.default_rng(0).random(len(data.nodes)) < 1 / 6
+        part = replace(
+            data, nodes=data.nodes[kept], values=data.values[:, kept], weights=data.weights[:, kept]
+        )
+        rough = next((Solved(part, seen.trial) for seen in _ranked(part, order)), None)
+    return [seen for seen in Search(data, order).run(rough) if seen.misfit < math.inf]

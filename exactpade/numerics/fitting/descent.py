@@ -107,7 +107,7 @@ def settle(solved: Solved, steps: int = 60) -> tuple[Solved, bool]:
     free, count = solved.trial.free, len(solved.trial.poles)
     solved = Solved(solved.data, replace(solved.trial, free=0))
     size = float(np.linalg.norm(solved.target))
-    damping, settled = 0.0, not count
+    damping, settled, blur = 0.0, not count, 0.0
     for _ in range(steps):
         if settled or solved.misfit == np.inf:
             break
@@ -140,6 +140,8 @@ def settle(solved: Solved, steps: int = 60) -> tuple[Solved, bool]:
             damping = max(4 * damping, 0.1)
         else:
             break
+    # Near rounding level doubles cannot tell, and the proof's longer numbers must.
+    settled = settled or solved.misfit < (1e7 * blur) ** 2
     return Solved(solved.data, replace(solved.trial, free=free)), settled
 
 

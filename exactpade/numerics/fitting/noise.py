@@ -23,6 +23,7 @@ class Colour(NamedTuple):
     """The innovations' share of the variance."""
     evidence: float
     """Twice the log of the likelihood ratio to white noise, less the cost of the terms."""
+    cost: float
 
     def spectrum(self, length: int) -> Reals:
         """Return the power at the frequencies of a discrete Fourier transform; its mean is 1."""
@@ -30,7 +31,7 @@ class Colour(NamedTuple):
         return np.asarray(power / power.mean())
 
 
-WHITE = Colour(np.zeros(0, complex), 1.0, 0.0)
+WHITE = Colour(np.zeros(0, complex), 1.0, 0.0, 0.0)
 
 
 def colour_of(residual: Complexes) -> Colour:
@@ -49,7 +50,8 @@ def colour_of(residual: Complexes) -> Colour:
         last = (moments[order] - known) / share
         terms = [a - last * b.conjugate() for a, b in zip(terms, terms[::-1], strict=True)] + [last]
         share *= max(1 - abs(last) ** 2, 1e-12)
-        evidence = -reals * math.log(share) - 2 * order * math.log(reals)
+        cost = 2 * order * math.log(reals)
+        evidence = -reals * math.log(share) - cost
         if evidence > best.evidence:
-            best = Colour(np.array(terms), share, evidence)
+            best = Colour(np.array(terms), share, evidence, cost)
     return best

@@ -1,6 +1,8 @@
 """Newton's method in many digits, until the trusted code can prove a minimum."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import permutations
 
 from flint import acb, arb, arb_mat, ctx, fmpq
 
@@ -14,8 +16,10 @@ from ...trusted.fit_minimum import Minimum, prove_minimum, sheet_of, whitening
 from ...trusted.fit_misfit import Expansion, Misfit
 
 Solution = tuple[tuple[FittedPole, ...], tuple[tuple[Disc, ...], ...]]
-_MOST_STEPS = 16
+_MOST_STEPS = 14
 _MOST_LOSS = 1500
+_MOST_DAMPED = 4
+_MOST_FAILURES = 2
 
 
 def certified(
@@ -25,54 +29,113 @@ def certified(
 
     `span` and `size` are the scales of u and of the values, against which a number is negligible.
     """
-    wanted = bits_for(digits + 3)
-    bits, misfit = 0, None
-    loss, poles, last = 32, list[acb](), arb("inf")
-    for _ in range(_MOST_STEPS):
-        needed = (2 * loss + wanted + 32 + 63) // 64 * 64
-        with working_precision(max(bits, needed)):
-            if misfit is None or needed > bits:
-                bits, misfit, last = needed, Misfit(problem), arb("inf")
-            poles = poles or [start.ball().mid() for start in starts]
+    newton = _Newton(problem, starts, digits, span, size)
+    for _ in range(_MOST_STEPS + digits.bit_length()):
+        if newton.loss > _MOST_LOSS:
+            break
+        # A proof's box must be narrow by the loss, and the pull that sets its width loses as much.
+        with working_precision((2 * newton.loss + newton.wanted + 95) // 64 * 64):
+            if (solution := newton.step()) is not None:
+                return solution
+    raise NotProvedError(newton.failure)
+
+
+class _Newton:
+    """The iterate, and the bits that ball arithmetic has been seen to lose."""
+
+    def __init__(
+        self, problem: FitProblem, starts: Sequence[Gaussian], digits: int, span: fmpq, size: fmpq
+    ) -> None:
+        self.wanted, self.loss = bits_for(digits + 3), 32
+        self.failure = "Newton's method does not converge to a minimum"
+        self._problem, self._digits, self._span, self._size = problem, digits, span, size
+        with working_precision(128 + problem.centre.height()):
+            self._poles = [start.ball().mid() for start in starts]
+        self._misfits: dict[int, Misfit] = {}
+        self._damped = self._failures = 0
+
+    def step(self) -> Solution | None:
+        """Prove the minimum if the poles are near enough to it, and otherwise move them."""
+        if ctx.prec not in self._misfits:
+            self._misfits = {ctx.prec: Misfit(self._problem)}
+        try:
+            there = self._misfits[ctx.prec].expand(self._poles)
+            if not self._poles:
+                return self._proved(there)
+            axes, is_convex = self._axes(there)
+        except NotProvedError as failure:
+            if (failures := self._failures + 1) > _MOST_FAILURES:
+                raise
+            self._failures, self.loss = failures, 2 * self.loss + 96
+            self.failure = str(failure)
+            return None
+        blur = _lost_bits(axes, there)
+        self.loss = max(self.loss, blur)
+        moves = _as_complex((axes * (axes.transpose() * there.pull).mid()).mid())
+        change = max(
+            (abs(m) / (abs(p) + self._span)).upper()
+            for m, p in zip(moves, self._poles, strict=True)
+        )
+        if is_convex and change < arb(2) ** -max(blur + 8, self.wanted):
             try:
-                there = misfit.expand(poles)
-            except NotProvedError:
-                if (loss := 2 * loss + 32) > _MOST_LOSS:
-                    raise
-                continue
-            if not poles:
-                try:
-                    return _rounded(
-                        problem,
-                        prove_minimum(problem, misfit, [], there),
-                        digits,
-                        arb(span),
-                        arb(size),
-                    )
-                except NotProvedError:
-                    loss += bits // 2
-                    continue
-            axes = whitening(there.curvature)
-            blur = _lost_bits(axes, there)
-            if (loss := max(loss, blur)) > _MOST_LOSS:
+                return self._proved(there)
+            except NotProvedError as failure:
+                self.failure = str(failure)
+                self.loss += ctx.prec // 2 if change < arb(2) ** (blur + 16 - ctx.prec) else 0
+        elif change > 1:
+            raise NotProvedError("a pole runs off, so the misfit has no minimum here")
+        self._poles = _moved(self._poles, moves)
+        return None
+
+    def _axes(self, there: Expansion) -> tuple[arb_mat, bool]:
+        """Whiten the curvature, damped if need be; say if it was positive without."""
+        curvature = there.curvature + _straightening(self._poles, there.pull)
+        for exponent in (0, *range(-120, -10, 12)):
+            damped = arb_mat(curvature)
+            for k in range(damped.nrows() if exponent else 0):
+                damped[k, k] *= 1 + arb(2) ** exponent
+            with suppress(NotProvedError):
+                axes = whitening(damped)
+                self._damped += exponent != 0
+                if self._damped <= _MOST_DAMPED:
+                    return axes, not exponent
                 break
-            pull = (axes.transpose() * there.pull).mid()
-            length = max(part.abs_upper() for part in pull.entries())
-            moves = _as_complex((axes * pull).mid())
-            change = max(
-                (abs(m) / (abs(p) + span)).upper() for m, p in zip(moves, poles, strict=True)
-            )
-            if change < arb(2) ** -max(blur + 8, wanted):
-                try:
-                    minimum = prove_minimum(problem, misfit, poles, there)
-                    return _rounded(problem, minimum, digits, arb(span), arb(size))
-                except NotProvedError:
-                    if change < arb(2) ** (blur + 16 - bits):
-                        loss += bits // 2
-            elif length > 1000 * last or change > 1:
+        raise NotProvedError("the misfit does not rise in every direction from the poles")
+
+    def _proved(self, there: Expansion) -> Solution:
+        minimum = prove_minimum(self._problem, self._misfits[ctx.prec], self._poles, there)
+        return _rounded(self._problem, minimum, self._digits, arb(self._span), arb(self._size))
+
+
+def _moved(poles: list[acb], moves: list[acb]) -> list[acb]:
+    """Step in the denominator's coefficients, in which the misfit's valleys are nearly straight.
+
+    The new poles solve Σ move_k/(z − pole_k) = 1.
+    """
+    found = []
+    for k, pole in enumerate(poles):
+        others = [pair for j, pair in enumerate(zip(poles, moves, strict=True)) if j != k]
+        shift = moves[k]
+        for _ in range(6):
+            terms = [(move, 1 / (pole + shift - other)) for other, move in others]
+            rest = 1 - sum((move * near for move, near in terms), acb(0))
+            slope = rest + shift * sum((move * near * near for move, near in terms), acb(0))
+            shift = (shift - (step := (shift * rest - moves[k]) / slope)).mid()
+            if abs(step.mid()) <= abs(shift) * arb(2) ** -(ctx.prec // 2):
                 break
-            poles, last = [(p + m).mid() for p, m in zip(poles, moves, strict=True)], length
-    raise NotProvedError("Newton's method does not converge to a minimum")
+        found.append((pole + shift).mid())
+    return found
+
+
+def _straightening(poles: list[acb], pull: arb_mat) -> arb_mat:
+    """Return what the curvature gains when the steps are those of `_moved`."""
+    count, forces = len(poles), [force.conjugate() for force in _as_complex(pull)]
+    gained = arb_mat(2 * count, 2 * count)
+    for j, k in permutations(range(count), 2):
+        term = ((forces[k] - forces[j]) / (poles[j] - poles[k])).mid()
+        gained[j, k], gained[count + j, count + k] = term.real, -term.real
+        gained[j, count + k] = gained[count + j, k] = -term.imag
+    return gained
 
 
 def _lost_bits(axes: arb_mat, there: Expansion) -> int:

@@ -18,8 +18,8 @@ from .trial import Data, Solved, Trial
 
 MOST_POLES = 60
 MOST_DEGREE = 16
-# Doubles cannot follow a misfit much below this share of the values.
-RESOLUTION = 3e-14
+# Below this share of the values, doubles have too few digits left to find a minimum of the misfit.
+RESOLUTION = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,10 +68,16 @@ class Search:
         self._term_cost = luck(2 * channels, 1.5)
         self._phase_cost = luck(channels, 1.5)
 
-    def run(self, start: Trial | None = None) -> list[Seen]:
-        """Return the models of an allowed order that were seen, the best first."""
-        starts = [Solved(self.data, start)] if start else []
-        starts = [s for s in starts if s.misfit < math.inf] or self._starts()
+    def run(self, rough: Solved | None = None) -> list[Seen]:
+        """Return the models of an allowed order that were seen, the best first.
+
+        `rough` is a fit to a part of the data, to go on from.
+        """
+        starts = [] if rough is None else [Solved(self.data, rough.trial)]
+        if rough is None or not starts[0].misfit < 1.3 * rough.misfit * self._reals / (
+            2 * rough.target.size
+        ):
+            starts += self._starts()
         self._grow([self._note(self._refined(s)) for s in starts])
         for _ in range(8):
             best = self._best()
@@ -91,7 +97,7 @@ class Search:
         cost = len(trial.poles) * self._pole_cost + trial.degree * self._term_cost
         cost += trial.free * self._phase_cost
         # With few samples to spare, each parameter takes a larger share of the noise.
-        used = min(parameters(trial), self._reals - 0.5) / self._reals
+        used = min(max(parameters(trial), 0.5), self._reals - 0.5) / self._reals
         return cost * -math.log(1 - used) / used
 
     def _deviance(self, misfit: float) -> float:
@@ -104,7 +110,10 @@ class Search:
     def _note(self, solved: Solved) -> Seen:
         score = coloured = self._score(solved)
         if self.data.ordered and self._reals * self._least / 2 < solved.misfit < math.inf:
-            coloured -= colour_of(solved.residual).evidence
+            colour = colour_of(solved.residual)
+            # The innovations, too, are not taken to be under the least variance.
+            innovations = self._deviance(solved.misfit * colour.share)
+            coloured = min(score, innovations + colour.cost + self._cost(solved.trial))
         self.seen.append(Seen(solved.trial, solved.misfit, score, coloured))
         return self.seen[-1]
 
@@ -192,7 +201,9 @@ class Search:
             last = record[-1].trial
             same = any(np.abs(last.phase - other[-1].trial.phase).max() < 0.3 for other in kept)
             margin = self._reals * (0.2 if record[0].trial.free else 2.5)
-            lag = len(record) > 3 and record[-1].score > kept[0][-3].score + margin
+            lag = (
+                min(len(record), len(kept[0])) > 3 and record[-1].score > kept[0][-3].score + margin
+            )
             if not same and not lag:
                 kept.append(record)
         return kept

@@ -23,7 +23,11 @@ def better_weights(solved: Solved) -> Reals | None:
     data = solved.data
     channels, count = data.values.shape
     spare = 1 - parameters(solved.trial) / (2 * data.values.size)
-    if spare < 0.8 or solved.misfit < 2 * data.values.size * least_variance(data):
+    share = colour_of(solved.residual).share if data.ordered else 1
+    # What many parameters leave of a smooth function is no sample of the noise.
+    if spare < (0.5 if share > 0.7 else 0.8):
+        return None
+    if solved.misfit < 2 * data.values.size * least_variance(data):
         return None
     # A sample that the model bends to shows only a part of its noise.
     leverage = (np.abs(solved.basis) ** 2).sum(axis=2)
@@ -32,7 +36,7 @@ def better_weights(solved: Solved) -> Reals | None:
     sizes = np.abs(solved.model / data.weights) ** 2
     sizes /= sizes.max(axis=1, keepdims=True) + 1e-300
     # Correlated residuals are fewer witnesses than they seem.
-    witnesses = spare * (colour_of(solved.residual).share if data.ordered else 1)
+    witnesses = spare * share
 
     def levelled(shape: Reals) -> Reals:
         return np.asarray(shape * (squares / shape).mean(axis=1, keepdims=True))

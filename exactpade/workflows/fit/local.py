@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 from flint import acb
@@ -107,13 +106,18 @@ def _assessments(
 def _close_pairs(claims: FitClaims, judged: Sequence[Assessment]) -> Iterator[str]:
     """Point out true poles that the data cannot well tell apart."""
     true = [(p.position, a) for p, a in zip(claims.poles, judged, strict=True) if a.kind == "true"]
-    for (first, one), (second, other) in combinations(true, 2):
-        gap = abs(complex(discs.centre_of(first) - discs.centre_of(second)))
-        if gap < 3 * (one.uncertainty + other.uncertainty):
+    said: set[int] = set()
+    for k, (place, own) in enumerate(true):
+        gaps = [abs(complex(discs.centre_of(place) - discs.centre_of(p))) for p, _ in true]
+        close = {
+            j for j, (_, a) in enumerate(true) if gaps[j] < 3 * (own.uncertainty + a.uncertainty)
+        }
+        if close - {k} and not close & said:
             yield (
-                f"the two poles near {trusted(first, gap, 15)} are barely apart, and may be one "
-                "pole, or one double pole; only the sum of their residues is well determined"
+                f"the poles near {trusted(place, max(gaps[j] for j in close), 15)} are barely apart, and "
+                "may be one simple or multiple pole; only the sum of their residues is well determined"
             )
+        said |= close
 
 
 def _finite(estimates: np.ndarray) -> np.ndarray:
