@@ -12,12 +12,14 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
 
 import argparse
 import cProfile
+import math
 import resource
 import subprocess
 import sys
 import time
 import warnings
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 import baryrat
@@ -38,10 +40,16 @@ class Work:
         self.values = np.array(self.model.samples(self.nodes, digits=17).values, complex)
         self.reduced = self.values * np.exp(-1j * np.polyval(self.phase[::-1], self.nodes))
 
-    def ours(self, arithmetic):
-        phase = None if arithmetic == "exact" else self.phase
-        result = exactpade.reconstruct(self.nodes, self.values, arithmetic=arithmetic, phase=phase)
+    def ours(self, arithmetic, **options):
+        options |= {
+            "arithmetic": arithmetic,
+            "phase": None if arithmetic == "exact" else self.phase,
+        }
+        result = exactpade.reconstruct(self.nodes, self.values, **options)
         return result.poles, result.zeros, result
+
+    def default(self, arithmetic):
+        return exactpade.reconstruct(self.nodes, self.values, arithmetic=arithmetic).true_poles
 
     def aaa(self):
         with warnings.catch_warnings():
@@ -61,16 +69,51 @@ def timed(call):
     return time.perf_counter() - start
 
 
-def compare(count, rounds):
-    work = Work(count)
+def best(calls, rounds):
+    return np.min([[timed(call) for call in calls] for _ in range(rounds)], axis=0)
+
+
+def compare(work, rounds):
     calls = (work.aaa, lambda: work.ours("ball"), lambda: work.ours("float"))
-    aaa, ball, floats = np.min([[timed(call) for call in calls] for _ in range(rounds)], axis=0)
-    rival = f"{min(timed(work.baryrat) for _ in range(2)) / ball:.0f}x" if count < 200 else "-"
+    aaa, ball, floats = best(calls, rounds)
+    count = len(work.nodes)
+    rival = f"{best([work.baryrat], 2)[0] / ball:.0f}x" if count < 200 else "-"
     print(
         f"| {count} | {1e3 * aaa:.1f} ms | {1e3 * ball:.1f} ms | {1e3 * floats:.1f} ms "
         f"| {ball / aaa:.2f} | {floats / aaa:.2f} | {rival} |"
     )
-    return work
+
+
+def compare_defaults(work, rounds):
+    """The array is evaluated on a fresh result each time, so its set-up counts."""
+    calls = (work.aaa, lambda: work.default("ball"), lambda: work.default("float"))
+    aaa, ball, floats = best(calls, rounds)
+    grid, peer = np.linspace(0, work.nodes[-1], 2000), work.aaa()[-1]
+    evaluations = []
+    for _ in range(rounds):
+        evaluate = partial(work.ours("ball")[-1], grid)
+        evaluations.append([timed(call) for call in (partial(peer, grid), evaluate, evaluate)])
+    theirs, first, later = np.min(evaluations, axis=0)
+    print(
+        f"| {len(work.nodes)} | {ball / aaa:.2f} | {floats / aaa:.2f} "
+        f"| {first / theirs:.2f} | {later / theirs:.2f} |"
+    )
+
+
+def other_functions():
+    series = [Fraction(1, math.factorial(k)) for k in range(201)]
+    print(f"exp at [100/100]: {timed(lambda: exactpade.pade(series, degrees=(100, 100))):.2f} s")
+    nodes, noise = np.linspace(-1, 1, 1000), np.random.default_rng(0).normal(size=1000)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        function = AAA(nodes, noise, max_terms=101, rtol=0, clean_up=False)
+    print(f"AAA of degree 100, audited: {timed(lambda: exactpade.certify(function).audit):.2f} s")
+
+
+def data_error(work):
+    for error in (1e-20, 1e-15):
+        seconds = timed(partial(work.ours, "ball", data_error=error))
+        print(f"data error {error}, N = {len(work.nodes)}: {seconds:.2f} s")
 
 
 def accuracy(work):
@@ -99,13 +142,19 @@ def main():
         profile.print_stats("cumtime")
         return
     print("| N | AAA | ball | float | ball / AAA | float / AAA | baryrat / ball |")
-    works = [
-        compare(count, rounds) for count, rounds in ((39, 200), (111, 60), (201, 20), (401, 5))
-    ]
+    works, rounds = list(map(Work, (39, 111, 201, 401))), (200, 60, 20, 8)
+    for pair in zip(works, rounds, strict=True):
+        compare(*pair)
+    print("\n| N | default ball / AAA | default float / AAA | r(array) / AAA's: first | later |")
+    for pair in zip(works, rounds, strict=True):
+        compare_defaults(*pair)
     print("\n| N | our degree | AAA's | float misfit | float pole error | AAA pole error |")
     for work in works:
         accuracy(work)
     print(f"\nexact, N = 111: {timed(lambda: works[1].ours('exact')):.1f} s")
+    other_functions()
+    for work in works:
+        data_error(work)
     table = Path(__file__).parent.parent / "examples" / "test1.input"
     command = [sys.executable, "-m", "exactpade", "poles", str(table)]
     runs = [
@@ -116,8 +165,8 @@ def main():
         work, results = Work(1001), []
         seconds = timed(lambda: results.append(work.ours("ball")[-1]))
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-        print(f"ball, N = 1001: {seconds:.0f} s; peak memory of this whole run {peak:.0f} MB")
-        print(f"verifying it: {timed(lambda: exactpade.verify(results[0])):.0f} s")
+        print(f"ball, N = 1001: {seconds:.1f} s; peak memory of this whole run {peak:.0f} MB")
+        print(f"verifying it: {timed(lambda: exactpade.verify(results[0])):.1f} s")
 
 
 if __name__ == "__main__":

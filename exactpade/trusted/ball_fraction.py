@@ -20,7 +20,8 @@ _ONE = acb(1)
 
 def ball_solution(nodes: list[acb], values: list[acb], excess: int) -> Pair:
     """Enclose P and Q. Only a fraction that uses every node proves anything."""
-    if len(nodes) >= MIN_BLOCKED:
+    # Off the axes, evaluating the blocks costs more time and more bits than it saves.
+    if len(nodes) >= MIN_BLOCKED and all((node * node).imag.is_zero() for node in nodes):
         try:
             if excess >= 0:
                 return _in_blocks(nodes, values, excess)
