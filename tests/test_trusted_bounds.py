@@ -98,6 +98,7 @@ def two_poles(shift, *, gap=1000, pull=0, background=0, load=0, phase=(0, 0), wi
         phase=Phase(fmpq(0), *map(exactly, phase)),
         nodes=[acb(-1000), acb(-4)],
         columns=[arb(1)] * 2,
+        sum_bits=256,
     )
     return Perturbation(
         stand_in, [arb(load), arb(0)], [arb(shift), arb(pull)], [arb(background)] * 2

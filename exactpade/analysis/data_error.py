@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from ..arithmetic.ball import BallArithmetic
 from ..core.balls import bits_for, widen, working_precision
-from ..core.disc import Disc, centre_of, enclosing_loosely, holds, radius_ball
+from ..core.disc import Disc, centre_ball, centre_of, enclosing_loosely, holds, radius_ball
 from ..core.errors import NotProvedError
 from ..core.gaussian import to_fraction
 from ..core.limits import MAX_DIGITS
@@ -33,6 +33,7 @@ class DataErrorProver:
         self._errors, self._last_rung = errors, -1
         self.anchor: int | None = None
         self._factors, self._bits = _apart_from_nodes(problem, arithmetic).proved_roots()
+        self._indices: dict[Disc, int] = {}
         self._tried: dict[fmpq, Perturbation | str] = {}
         self._response: Response | str
         try:
@@ -50,7 +51,9 @@ class DataErrorProver:
             return perturbation
         response = perturbation.response
         with working_precision(self._bits):
-            index = next(k for k, box in enumerate(response.poles) if holds(pole.position, box))
+            if (index := self._indices.get(pole.position)) is None:
+                inside = (k for k, box in enumerate(response.poles) if holds(pole.position, box))
+                index = self._indices[pole.position] = next(inside)
             try:
                 moved = perturbation.movement(index)
                 # Never narrower than the discs for the samples themselves.
@@ -81,12 +84,18 @@ class DataErrorProver:
 
         low, high = -1, len(_LADDER) * _DECADES
         # Most poles fail together, when the doublets do, so the last answer is tried first.
-        likely = [self._last_rung, self._last_rung + 1]
+        step, stride = self._last_rung if self._last_rung >= 0 else high // 2, 1
         while high - low > 1:
-            middle = next((step for step in likely if low < step < high), (low + high) // 2)
-            error = rung(middle)
-            works = error < largest and not isinstance(self.prove(pole, error / largest), str)
-            low, high = (middle, high) if works else (low, middle)
+            error = rung(step)
+            outcome = self.prove(pole, error / largest) if error < largest else ""
+            if isinstance(outcome, str):
+                high = step
+                step, stride = max(step - stride, (low + high) // 2), 5 * stride
+            else:
+                low, climb = step, _rungs_to_spare(outcome.residue)
+                if low == self._last_rung and high == len(_LADDER) * _DECADES:
+                    climb = 1
+                step = low + climb if low + climb < high else (low + high) // 2
         self._last_rung = low
         return to_fraction(rung(low)) if low >= 0 else None
 
@@ -99,6 +108,13 @@ class DataErrorProver:
             except NotProvedError as failure:
                 self._tried[multiple] = str(failure)
         return self._tried[multiple]
+
+
+def _rungs_to_spare(residue: Disc) -> int:
+    """Guess how far up the ladder a disc that grows with the error reaches half its centre."""
+    with working_precision(64):
+        room = (abs(centre_ball(residue)) / radius_ball(residue) / 2).log() / arb.const_log10()
+    return max(int(len(_LADDER) * float(room)), 1) if room.is_finite() else 1
 
 
 def _apart_from_nodes(problem: Problem, arithmetic: BallArithmetic) -> BallArithmetic:

@@ -5,8 +5,9 @@ Proof, and the names used here: proofs/06-data-error.md.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import add, mul, sub, truediv
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ from .roots import Factorisation
 
 # Sums of sensitivities cancel to many digits; the bounds made from their moduli need few.
 SUM_BITS, _BOUND_BITS = 256, 64
+_ZERO, _ONE = arb(0), acb(1)
 
 
 class Movement(NamedTuple):
@@ -58,7 +60,8 @@ class Response:
         self.nodes = [node.ball() for node in problem.samples.nodes]
         zeros = [zero.box for zero in factors.zeros for _ in range(zero.multiplicity)]
         weights, close = problem.weights(), arb(problem.span) * arb(2) ** -40
-        with working_precision(min(ctx.prec, sum_bits)):
+        self.sum_bits = min(ctx.prec, sum_bits)
+        with working_precision(self.sum_bits):
             columns = [
                 weight * _product(x, self.poles) ** 2 / product(_to_others(self.nodes, j))
                 for j, (x, weight) in enumerate(zip(self.nodes, weights, strict=True))
@@ -144,9 +147,15 @@ class Perturbation:
     loads: list[arb]
     shifts: list[arb]
     backgrounds: list[arb]
+    _movements: dict[int, Movement] = field(default_factory=dict)
 
     def movement(self, index: int) -> Movement:
         """Bound the movement of one pole and of its residue, or raise NotProvedError."""
+        if index not in self._movements:
+            self._movements[index] = self._movement(index)
+        return self._movements[index]
+
+    def _movement(self, index: int) -> Movement:
         response, shift = self.response, self.shifts[index]
         pole, strength = response.poles[index], response.strengths[index]
         least = shift / (1 - self.backgrounds[index]) + pole.rad() + arb(2) ** -(10**6)
@@ -178,29 +187,34 @@ class Perturbation:
 
     def _rouche(self, index: int, radius: arb) -> tuple[arb, arb] | None:
         """If Q̃ has just one root this near the pole, bound |1 + g| below and |g′| above there."""
-        gaps = [abs(gap) - radius for gap in _to_others(self.response.poles, index)]
-        shifts = self.shifts[:index] + self.shifts[index + 1 :]
-        steepness = sum((u / gap**2 for u, gap in zip(shifts, gaps, strict=True)), arb(0))
+        with working_precision(self.response.sum_bits):
+            gaps = [abs(gap) - radius for gap in _to_others(self.response.poles, index)]
+            shifts = self.shifts[:index] + self.shifts[index + 1 :]
+            steepness = sum(map(truediv, shifts, map(mul, gaps, gaps)), arb(0))
         margin = 1 - self.backgrounds[index] - radius * steepness
-        proved = all(gap > 0 for gap in gaps) and radius * margin > self.shifts[index]
+        proved = all(map(_ZERO.__lt__, gaps)) and radius * margin > self.shifts[index]
         return (margin, steepness) if proved else None
 
     def _source_slope(self, index: int, radius: arb) -> arb:
         """Bound |H′| within `radius` of the pole. Not finite if a node may be that near."""
         response = self.response
         region = widen(response.poles[index], radius)
-        to_nodes = [region - x for x in response.nodes]
-        to_poles = [region - p for k, p in enumerate(response.poles) if k != index]
-        size, growth = arb(1), acb(0)
-        for gap in to_nodes:
-            size, growth = size * gap.abs_upper(), growth + 1 / gap
-        for gap in to_poles:
-            size, growth = size / gap.abs_lower() ** 2, growth - 2 / gap
-        terms = zip(self.loads, response.columns, to_nodes, strict=True)
-        return size * sum(
-            (load * c * (growth - 1 / gap).abs_upper() / gap.abs_upper() for load, c, gap in terms),
-            arb(0),
-        )
+        with working_precision(response.sum_bits):
+            to_nodes = list(map(region.__sub__, response.nodes))
+            to_poles = list(
+                map(region.__sub__, response.poles[:index] + response.poles[index + 1 :])
+            )
+            pulls = list(map(_ONE.__truediv__, to_nodes))
+            growth = sum(pulls, acb(0)) - 2 * sum(map(_ONE.__truediv__, to_poles), acb(0))
+            slopes = list(map(growth.__sub__, pulls))
+        with working_precision(_BOUND_BITS):
+            distances = list(map(acb.abs_upper, to_nodes))
+            size = (
+                math.prod(distances, start=arb(1))
+                / math.prod(map(acb.abs_lower, to_poles), start=arb(1)) ** 2
+            )
+            terms = map(mul, map(mul, self.loads, response.columns), map(acb.abs_upper, slopes))
+            return size * sum(map(truediv, terms, distances), arb(0))
 
 
 def _to_others(points: list[acb], index: int) -> list[acb]:
