@@ -17,7 +17,7 @@ from .core.estimates import DataErrorAdvice
 from .core.limits import check_digits, check_points, whole_number
 from .core.numerals import brief
 from .core.problem import NO_PHASE, Problem, interpolation_degrees
-from .core.samples import Samples, make_samples, with_error_bars
+from .core.samples import Samples, make_samples
 from .core.solution import EnclosureClaims, Solution
 from .phase import given_phase, pose
 from .rational import Estimates
@@ -72,8 +72,7 @@ def reconstruct(
     """
     if hasattr(nodes, "__len__") and not is_scalar(nodes):
         check_points(len(nodes), arithmetic, max_points)
-    samples = make_samples(nodes, values)
-    samples = with_error_bars(samples, data_error=data_error, noise_level=noise_level)
+    samples = make_samples(nodes, values, data_error=data_error, noise_level=noise_level)
     check_points(len(samples), arithmetic, max_points)
     digits = check_digits(digits, max_digits)
     if max_bits is not None:

@@ -74,6 +74,9 @@ def test_a_disc_behaves_like_a_number_when_shown():
     assert f"{disc:>14.2g}" == format(complex(disc), ">14.2g")
     assert f"{disc:.25f}" == f"0.{'3' * 25}+0.{'0' * 25}j"
     assert f"{disc}" == str(disc)
+    assert float(disc) == 1 / 3
+    with pytest.raises(TypeError, match="not real"):
+        float(paper_result().poles[0].position)
 
 
 @pytest.mark.parametrize("count", [39, 111])

@@ -66,7 +66,7 @@ def overview(
     """
 
 
-def _register(function: Callable[..., None]) -> None:
+def _register(function: Callable[..., None], panel: str) -> None:
     """Add a command. An argument whose type is a dataclass stands for the options in its fields."""
     parameters: list[inspect.Parameter] = []
     groups: dict[str, Any] = {}
@@ -86,20 +86,18 @@ def _register(function: Callable[..., None]) -> None:
     run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
         [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
     )
-    app.command(function.__name__.replace("_", "-"), cls=_Command, help=function.__doc__)(run)
+    name = function.__name__.replace("_", "-")
+    app.command(name, cls=_Command, help=function.__doc__, rich_help_panel=panel)(run)
 
 
-for _command in (
-    poles,
-    fit,
-    enclose,
-    pade,
-    verify,
-    check,
-    conform,
-    precision,
-    sweep,
-    cross_section,
-    pade2,
-):
-    _register(_command)
+# By what the user has, as in the README.
+_PANELS: dict[str, tuple[Callable[..., None], ...]] = {
+    "You have clean computed values": (poles, sweep, precision, pade2),
+    "You have noisy measurements": (fit, enclose),
+    "You have a power series": (pade,),
+    "You have another program, or its answer": (check, conform, verify),
+    "You have partial waves to explain": (cross_section,),
+}
+for _panel, _commands in _PANELS.items():
+    for _command in _commands:
+        _register(_command, _panel)

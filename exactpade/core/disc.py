@@ -75,6 +75,11 @@ class Disc:
         with working_precision(precision_of(self)):
             return complex(centre_ball(self))
 
+    def __float__(self) -> float:
+        if self._centre.im:
+            raise TypeError("this disc's centre is not real; use complex() or .real")
+        return self.real
+
     @property
     def real(self) -> float:
         """The real part of the centre, rounded to a double."""
