@@ -18,6 +18,7 @@ from .workflows.check import check as check
 from .workflows.cross_section import cross_section as cross_section
 from .workflows.cross_section import lifetimes as lifetimes
 from .workflows.enclose import enclose as enclose
+from .workflows.enclose_proposal import propose_hypotheses as propose_hypotheses
 from .workflows.fit import fit as fit
 from .workflows.load import load as load
 from .workflows.pade import pade as pade

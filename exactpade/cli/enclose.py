@@ -9,6 +9,7 @@ from ..core.hypothesis import DEFAULT_CONFIDENCE, MAX_WEIGHTED_POINTS
 from ..core.numerals import brief
 from ..formats.readable import phase_line, whole_disc
 from . import options as opt
+from .enclose_proposal import show_proposals
 from .output import Output, show_reading
 from .reading import DataError, File, Reading, Sigma
 from .terminal import paragraph, say, working
@@ -24,9 +25,12 @@ def enclose(
     file: File,
     *,
     disc: Annotated[
-        str, Option(metavar="CENTRE,RADIUS", help="A disc in which S is analytic but for --poles.")
-    ],
-    bound: Annotated[str, Option(metavar="M", help="A bound on |S*exp(-i*phase)| on its rim.")],
+        str | None,
+        Option(metavar="CENTRE,RADIUS", help="A disc in which S is analytic but for --poles."),
+    ] = None,
+    bound: Annotated[
+        str | None, Option(metavar="M", help="A bound on |S*exp(-i*phase)| on its rim.")
+    ] = None,
     poles: Annotated[int, Option(metavar="n", help="The number of simple poles in the disc.")] = 1,
     data_error: DataError = None,
     sigma: Sigma = None,
@@ -38,6 +42,10 @@ def enclose(
         bool,
         Option("--from-data", help="With --sigma, pay for a hypothesis chosen from these samples."),
     ] = False,
+    propose: Annotated[
+        bool,
+        Option("--propose", help="Prove nothing: suggest a disc and a bound from a fit."),
+    ] = False,
     phasing: opt.Phasing,
     as_json: opt.Json = False,
     reading: Reading,
@@ -45,15 +53,26 @@ def enclose(
 ) -> None:
     """Enclose the poles of the sampled function itself, under your hypothesis."""
     from ..workflows.enclose import enclose as enclose_poles
+    from ..workflows.enclose_proposal import propose_hypotheses
 
-    centre, _, radius = disc.rpartition(",")
-    if not centre:
-        raise InputError(f"--disc must be CENTRE,RADIUS, not {disc[:60]!r}")
+    if propose and bound is not None:
+        raise InputError("--propose suggests the bound; give one or the other")
+    if not propose and None in (disc, bound):
+        raise InputError("--disc and --bound are needed; --propose suggests them from a fit")
+    centre, radius = _split(disc)
     if confidence is not None and sigma is None:
         raise InputError("--confidence needs --sigma; under --data-error alone no disc can miss")
     with working():
         limit = max(max_points or 0, MAX_WEIGHTED_POINTS)
         samples = reading.samples(file, limit, data_error=data_error, sigma=sigma)
+    if propose:
+        with working():
+            proposals = propose_hypotheses(
+                samples, centre=centre, radius=radius, max_points=max_points, **phasing.keywords
+            )
+        show_proposals(proposals, samples, as_json=as_json)
+        return
+    with working():
         if samples.data_error is None and samples.sigma is None:
             say("warning: without --data-error, the samples are assumed exact", error=True)
         found = enclose_poles(
@@ -70,6 +89,15 @@ def enclose(
     Output(file, as_json=as_json).give(
         found, lambda: show_enclosure(found, samples.reading, phasing.parity)
     )
+
+
+def _split(disc: str | None) -> tuple[str | None, str | None]:
+    if disc is None:
+        return None, None
+    centre, _, radius = disc.rpartition(",")
+    if not centre:
+        raise InputError(f"--disc must be CENTRE,RADIUS, not {disc[:60]!r}")
+    return centre, radius
 
 
 def show_enclosure(found: "TruePoleEnclosure", reading: str, parity: bool) -> None:

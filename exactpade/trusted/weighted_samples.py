@@ -114,4 +114,5 @@ def bits_for_weights(claims: TruePoleClaims, weighting: Weighting) -> int:
     span = int((largest / smallest).ceil()).bit_length() if smallest > 0 else 0
     gaps = [1 - point.norm() for point in claims.hypothesis.inside(claims.problem).values()]
     rim = int((1 / min(gaps, default=fmpq(1))).ceil()).bit_length()
-    return min((160 + 4 * span + rim + len(weighting.pivots)) // 64 * 64, 8192)
+    rows = 3 * len(weighting.pivots) // 2 + 8 * len(weighting.guesses)
+    return min((160 + 8 * span + rim + rows) // 64 * 64, 8192)

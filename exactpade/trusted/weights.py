@@ -6,7 +6,7 @@ Proof, and the names used here: proofs/09-noise-and-several-poles.md, "The weigh
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from flint import acb, acb_mat, arb
+from flint import acb, acb_mat, arb, ctx
 
 from ..core.errors import NotProvedError
 from ..core.gaussian import Gaussian
@@ -109,11 +109,14 @@ class Regression:
 
 def solve(matrix: acb_mat, right: acb_mat, failure: str) -> acb_mat:
     """Prove the matrix invertible and enclose the solution, or refuse with this reason."""
-    try:
-        found = matrix.solve(right)
-    except ZeroDivisionError:
-        raise NotProvedError(failure) from None
-    if not all(entry.is_finite() for entry in found.entries()):
+    # Preconditioning takes seven times as long, so it is used only if elimination loses too much.
+    for algorithm in ("lu", "precond"):
+        found = matrix.solve(right, nonstop=True, algorithm=algorithm)
+        if is_finite := all(entry.is_finite() for entry in found.entries()):
+            error = max(entry.rad() for entry in found.entries())
+            if error <= length(map(abs, found.entries())) / 2 ** (ctx.prec // 3):
+                break
+    if not is_finite:
         raise NotProvedError(failure)
     return found
 

@@ -29,11 +29,12 @@ class Plan:
     def __init__(self, posed: TruePoleClaims) -> None:
         self._posed, self._bound = posed, posed.hypothesis.bound
         inside, whole, stride = tuple(posed.hypothesis.inside(posed.problem)), Sketch.of(posed), 1
+        # The margin covers the larger sizes and the smaller scales that are tried later.
+        margin = 2 if posed.noise else 16
         while True:
             self.used, self._sketch = inside[::stride], whole.thinned(stride)
             self._scales = tuple(map(self._scale, self.used))
-            # The margin covers the largest size and the smallest scales that are tried later.
-            pivots = self._sketch.pivots(self._in_sketch(self._scales) / 16)
+            pivots = self._sketch.pivots(self._in_sketch(self._scales) / margin)
             if pivots is not None:
                 break
             stride *= 2
