@@ -64,7 +64,8 @@ def enclose(
         raise InputError("--confidence needs --sigma; under --data-error alone no disc can miss")
     with working():
         limit = max(max_points or 0, MAX_WEIGHTED_POINTS)
-        samples = reading.samples(file, limit, data_error=data_error, sigma=sigma)
+        repeats = (data_error, sigma) != (None, None)
+        samples = reading.samples(file, limit, repeats=repeats, data_error=data_error, sigma=sigma)
     if propose:
         with working():
             proposals = propose_hypotheses(

@@ -17,8 +17,9 @@ from ..core.hypothesis import (
     check_weighted_points,
 )
 from ..core.limits import MAX_POINTS, whole_number
+from ..core.measurements import Measurements
 from ..core.problem import NO_PHASE, Problem
-from ..core.samples import Samples, error_bounds, make_samples, with_error_bars
+from ..core.samples import Samples, error_bounds, make_samples
 from ..core.solution import PoleBounds
 from ..formats.results.document import to_text
 from ..formats.results.fields import Field
@@ -176,8 +177,18 @@ def enclose(
 
 def observations(nodes: Any, values: Any, data_error: Any, sigma: Any) -> Samples:
     """Validate samples and attach their error bars, with which a node may have several values."""
-    samples = make_samples(nodes, values)
-    return with_error_bars(samples, data_error=data_error, sigma=sigma)
+    if isinstance(nodes, Measurements):
+        nodes = _only_channel(nodes)
+    carried = (nodes.data_error, nodes.sigma) if isinstance(nodes, Samples) else ()
+    repeats = any(bars is not None for bars in (data_error, sigma, *carried))
+    return make_samples(nodes, values, repeats=repeats, data_error=data_error, sigma=sigma)
+
+
+def _only_channel(data: Measurements) -> Samples:
+    if len(data.channels) > 1:
+        raise InputError(f"enclose takes one channel, not {len(data.channels)}")
+    sigma = tuple(data.sigma[0]) if data.sigma else None
+    return Samples(data.nodes, data.channels[0], data.notes, data.reading, sigma=sigma)
 
 
 def _check_enough_nodes(posed: TruePoleClaims) -> None:
