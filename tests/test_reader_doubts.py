@@ -49,6 +49,11 @@ def test_degrees_show_in_the_numbers_alone(header, values):
         read(f"{header}\n" + rows(NODES, abs(values), np.angle(values, deg=True)))
 
 
+def test_an_unwrapped_angle_under_an_unknown_name_is_asked_about():
+    with pytest.raises(InputError, match="--values abs-arg"):
+        read("x,foo,bar\n" + rows(NODES, abs(NOTCH), 9 * NODES + np.angle(NOTCH)))
+
+
 @pytest.mark.parametrize("scale", [1, 30, 300])
 def test_an_impedance_without_a_header_is_not_taken_for_decibels(scale):
     nodes = np.geomspace(0.01, 1000, 40)

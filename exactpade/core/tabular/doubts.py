@@ -204,12 +204,13 @@ def _check_parts(outline: Outline, found: Arrangement, channel: Sequence[int]) -
     ]
     if guess := likely_polar_form(points, suspected=unknown or mentions_polar_form(outline.prose)):
         size = "decibels" if guess.form == "db-arg" else "a modulus"
-        order = [*found.keys, second, first]
+        reordered = f"{columns_option(*found.keys, second, first)} " * guess.swapped
+        size_first = channel[:: -1 if guess.swapped else 1]
         raise outline.error(
-            f"the numbers in {outline.labels(channel[:: -1 if guess.swapped else 1])} could be "
-            f"{size} and an angle; give {(columns_option(*order) + ' ') * guess.swapped}"
-            f"--values {guess.form} --angle {guess.angle} if they are, or --values re-im for a "
-            "real and an imaginary part"
+            f"the numbers in {outline.labels(size_first)} could be {size} and an angle; if so, "
+            f"give {reordered}--values {guess.form} --angle "
+            f"{_apparent_unit(outline, size_first[1:])} or the angle's true unit; for a real and "
+            "an imaginary part give --values re-im"
         )
 
 

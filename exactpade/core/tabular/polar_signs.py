@@ -19,6 +19,7 @@ _PIVOTS = 6
 _FLOOR = 1e-9
 # In decades by which one reading's pivots lie below the other's, on average.
 _CLEARLY_SIMPLER = 0.7
+_FAR_SIMPLER = 2
 
 Point = tuple[float, float, float]
 
@@ -45,7 +46,7 @@ def likely_polar_form(points: Sequence[Point], *, suspected: bool) -> Guess | No
         return None
     scores: dict[Guess, float] = {}
     for swapped, (sizes, angles) in ((False, (a, b)), (True, (b, a))):
-        for form, unit in _possible_forms(sizes, angles):
+        for form, unit in _possible_forms(sizes, angles, suspected=suspected):
             guess = Guess(form, unit, swapped)
             needed = _gain_needed(guess, sizes, angles, suspected=suspected)
             if needed < math.inf:
@@ -55,14 +56,18 @@ def likely_polar_form(points: Sequence[Point], *, suspected: bool) -> Guess | No
     return max((g for g in scores if scores[g] > 0), key=scores.__getitem__, default=None)
 
 
-def _possible_forms(sizes: Sequence[float], angles: Sequence[float]) -> Iterator[tuple[str, str]]:
+def _possible_forms(
+    sizes: Sequence[float], angles: Sequence[float], *, suspected: bool
+) -> Iterator[tuple[str, str]]:
     if max(angles) == min(angles):
         return
     largest = max(map(abs, angles))
-    for unit in ["rad"] * (largest < 1e3) + ["deg"] * (FULL_TURN["rad"] < largest < 1e5):
+    is_large = largest > FULL_TURN["rad"]
+    may_be_degrees = (suspected or is_large) and largest < 1e5
+    for unit in ["rad"] * (largest < 1e3) + ["deg"] * may_be_degrees:
         if min(sizes) >= 0 and max(sizes) > 0:
             yield "abs-arg", unit
-        if min(sizes) > -200 and max(sizes) < 100 and (unit == "deg" or min(sizes) < -3):
+        if min(sizes) > -200 and max(sizes) < 100 and (is_large or min(sizes) < -3):
             yield "db-arg", unit
 
 
@@ -77,6 +82,8 @@ def _gain_needed(
         return math.inf
     if in_one_turn and _wraps(angles, turn):
         return -100
+    if suspected and in_one_turn and not guess.swapped:
+        return -_FAR_SIMPLER
     # An elastic S matrix has the modulus 1, and degrees dwarf the size of any passive response.
     if max(abs(size - is_linear) for size in sizes) < 1e-3 and high - low > 0.1:
         return -100 if max(abs(q - p) for p, q in pairwise(angles)) > turn / 2 else -1
@@ -86,9 +93,7 @@ def _gain_needed(
     if guess.angle == "deg" and passive and high - low > 3 * (max(sizes) - min(sizes)):
         return -_CLEARLY_SIMPLER
     if not in_one_turn:
-        return _CLEARLY_SIMPLER if suspected and is_linear else math.inf
-    if suspected and not guess.swapped:
-        return -_CLEARLY_SIMPLER
+        return -_CLEARLY_SIMPLER if suspected and is_linear and not guess.swapped else math.inf
     # A wide range of decibels leaves a few huge values, and their matrix always has a low rank.
     fair = is_linear or (passive and guess.angle == "deg" and max(sizes) - min(sizes) < 20)
     return _CLEARLY_SIMPLER if fair else math.inf
