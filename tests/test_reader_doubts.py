@@ -9,9 +9,11 @@ from helpers import run
 from reading_helpers import NODES, NOTCH, UNITARY, assert_holds, doubles, read, rows
 
 from exactpade import ExactPadeWarning, InputError, read_measurements
+from exactpade.formats.claimed_poles import read_claimed_poles
 from exactpade.formats.coefficients import read_coefficients
 from exactpade.formats.columns import Layout
 from exactpade.formats.reader import read_slices
+from exactpade.formats.text import Text
 
 PARTS = rows(NODES, NOTCH.real, NOTCH.imag)
 BARS = np.linspace(0.001, 0.002, len(NODES))
@@ -290,3 +292,13 @@ def test_every_table_of_results_says_what_was_read(command):
     assert (
         "read: node = column 1 (x), Re = column 3 (Re), Im = column 2 (Im); left out: column 4 (T)"
     ) in printed
+
+
+def test_a_claimed_pole_at_whole_numbers_is_no_header():
+    for first in ("0 1", "1 2", "2,3"):
+        rest = "\n0.318309886 -1.414213562".replace(" ", first[1])
+        assert len(read_claimed_poles(Text("poles", first + rest))[0]) == 2
+    with pytest.warns(ExactPadeWarning, match="line 1 only numbers the columns"):
+        assert len(read_claimed_poles(Text("poles", "0,1\n0.318309886,-1.414213562"))[0]) == 1
+    with pytest.raises(InputError, match="expected Re and Im"):
+        read_claimed_poles(Text("poles", "# index\n0.5\n0.7"))

@@ -1,8 +1,9 @@
 """A table of another program's poles, with or without residues."""
 
 import re
+import warnings
 
-from ..core.errors import InputError
+from ..core.errors import ExactPadeWarning, InputError
 from ..core.gaussian import Gaussian
 from ..core.tabular.headings import has_role
 from .tables.finding import find_table
@@ -15,11 +16,15 @@ def read_claimed_poles(text: Text) -> tuple[list[Gaussian], list[Gaussian] | Non
     """Read rows of Re, Im and optionally the residue's Re, Im; a complex cell counts for two."""
     lines = Lines(text)
     single = not any(row.shape(0)[1] > 1 and row.cells[0] for row in lines.forms.values())
-    table = find_table(lines, [0] if single and lines.forms else [])
+    table = find_table(lines, [0] if single and lines.forms else [], series=True)
+    for remark in table.remarks:
+        warnings.warn(f"{text.name}: {remark}", ExactPadeWarning, stacklevel=2)
     table.refuse_headings()
     sheet = TextSheet(table, None)
     outline = sheet.outline
-    columns = [k for k in outline.preview if k or not has_role(outline.name(k), "index")]
+    columns = list(outline.preview)
+    if columns[1:] and has_role(outline.name(0), "index"):
+        del columns[0]
     # A header may put an imaginary part first.
     for real, imaginary in (pair.columns for pair in outline.pairs):
         if real in columns and imaginary in columns and real > imaginary:

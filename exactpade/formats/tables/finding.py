@@ -26,7 +26,7 @@ def find_table(
     """Return the rows of the commonest shape. A damaged row among or beside them is an error.
 
     `needed` lists columns, counted from 0, that must hold numbers; others before them may be text.
-    The rows of a `series` may start with the powers.
+    A `series`, of coefficients or of poles, has no nodes.
     """
     start, stop = (0, len(lines.codes)) if within is None else (within.start, within.stop)
     fixed = max(needed, default=-1) + 1

@@ -5,6 +5,7 @@ import warnings
 from dataclasses import replace
 
 from ...core.errors import ExactPadeWarning
+from .cells import SPACES
 from .decimal_mark import rough_cell
 from .lines import Row
 from .table import Table
@@ -31,7 +32,8 @@ def _passes_for_sample(header: Row, rest: Table, *, series: bool) -> bool:
     smooth = len(rows) > 2 and all(
         abs(a - (3 * b - 3 * c + d)) <= 0.6 * abs(a - b) for a, b, c, d in columns
     )
-    if series and counts_on:
+    # Without nodes, such a row is likelier data, unless it is just what pandas writes.
+    if series and (counts_on or header.cells[0] != "0" or SPACES in rest.lines.separator):
         return True
     before = header.number - 2
     if before >= 0 and rest.mask[before] == "t" and len(rest.lines.row(before).cells) == rest.width:
