@@ -76,14 +76,12 @@ class _Scene:
         """Yield each sign that a pole is a stand-in, with its weight, the most telling first."""
         faint, broad = self._heights[k] < _FAINT, self.reach[k] > 0.5
         if self._is_in_string(k):
-            yield 2, "is one of a string of poles, as stands in for a cut"
+            yield 2, "is one of a string of poles, like those that stand in for a cut"
         if self._mirrored[k] and (faint or broad):
-            yield 2, "has a mirror image, as stands in for a bump or a kink"
+            yield 2, "has a mirror image, like a stand-in for a bump or a kink"
         if self._wrong_side[k]:
-            yield (
-                1 + int(broad),
-                "is across the axis from the leading pole, as stands in for a delay",
-            )
+            like = ", like a stand-in for a delay" * bool(broad)
+            yield 1 + int(broad), f"is across the axis from the leading pole{like}"
         if (self._heights[self._near[k]] > 3 * self._heights[k]).any():
             yield 1, "lies under a much stronger pole, and may only correct its shape"
         if self._beyond[k]:
@@ -91,7 +89,7 @@ class _Scene:
         if faint:
             yield 1, "makes only a faint peak"
         if self._near[k].any() and (faint or broad or self._beyond[k] or self._wrong_side[k]):
-            yield 1, "is one of a cluster, as stands in for a background"
+            yield 1 + int(broad), "is one of a cluster, like those that stand in for a background"
 
     def is_spike(self, k: int) -> bool:
         """Say whether one node is much nearer to the pole than any other."""

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...numerics.fitting.noise import WHITE, colour_of, luck
-from ...numerics.fitting.search import least_variance, parameters
+from ...numerics.fitting.scores import least_variance, parameters
 from ...numerics.fitting.trial import Solved
 from ...numerics.grid import Complexes, Reals
 

@@ -12,7 +12,9 @@ import numpy as np
 from ...core.errors import InputError
 from .candidates import best_new_poles
 from .descent import descend, settle
-from .search import Order, Search, Seen, least_variance, parameters
+from .moves import Order
+from .scores import Seen, least_variance, parameters, room
+from .search import Search
 from .trial import Data, Solved, Trial
 from .weights import better_weights
 
@@ -48,11 +50,10 @@ class Choice:
             replace(trial, poles=np.append(trial.poles, best_new_poles(solved))),
             *[replace(trial, free=trial.free + 1)] * (trial.free < 2),
         ]
-        room = 2 * len(data.values) * len(data.distinct[0])
         found = [Solved(data, seen.trial) for seen in self.ties[:4]] + [
             descend(Solved(data, model), enough=0.05 / data.values.size, steps=4)
             for model in larger
-            if parameters(model) < room
+            if parameters(model) < room(data)
         ]
         return [rival for rival in found if rival.misfit < math.inf]
 
@@ -120,7 +121,7 @@ def _total(data: Data, seen: Seen) -> float:
 
 
 def _ranked(data: Data, order: Order) -> list[Seen]:
-    """Search many nodes from a fit to some of them, which takes most steps at a part of the cost."""
+    """Search many nodes from a fit to some of them, where most steps cost much less."""
     rough = None
     if len(data.distinct[0]) > _MANY_NODES:
         # A regular choice could fall in step with a delay.
@@ -129,4 +130,4 @@ def _ranked(data: Data, order: Order) -> list[Seen]:
             data, nodes=data.nodes[kept], values=data.values[:, kept], weights=data.weights[:, kept]
         )
         rough = next((Solved(part, seen.trial) for seen in _ranked(part, order)), None)
-    return [seen for seen in Search(data, order).run(rough) if seen.misfit < math.inf]
+    return Search(data, order).run(rough)

@@ -36,6 +36,13 @@ class Linearised:
         gain = taken * self.strengths @ (2 * self.pull - taken * self.strengths)
         return taken @ self.axes / self.scales, float(gain)
 
+    def shortening(self, damping: float) -> float:
+        """Return a damping under which the step is at most half as long."""
+        trials = max(damping, self.strengths[-1] ** 2 / 4) * 4.0 ** np.arange(40)
+        pulls, squares = (self.pull * self.strengths) ** 2, self.strengths**2
+        lengths = (squares + np.r_[damping, trials][:, None]) ** -2 @ pulls
+        return float(trials[(lengths[1:] < lengths[0] / 4).argmax()])
+
 
 def moved(trial: Trial, step: Reals) -> Trial:
     """Take a step in the denominator's coefficients, which lets poles pass through each other."""
@@ -62,7 +69,7 @@ def descend(solved: Solved, *, enough: float, steps: int, goal: float = np.inf) 
     damping = 1e-6
     if not len(solved.trial.poles) + solved.trial.free:
         return solved
-    for _ in range(steps):
+    for left in reversed(range(steps)):
         if not 0 < solved.misfit < np.inf:
             break
         near = Linearised(solved, solved.trial.free)
@@ -74,13 +81,15 @@ def descend(solved: Solved, *, enough: float, steps: int, goal: float = np.inf) 
             tried = Solved(solved.data, moved(solved.trial, step))
             if tried.misfit < solved.misfit:
                 break
-            damping = max(damping * 10, near.strengths[-1] ** 2)
+            damping = near.shortening(damping)
         else:
             break
         won, solved = solved.misfit - tried.misfit, tried
         if won < enough * solved.misfit and gain > 0.3 * promised:
             break
-        damping *= 0.01 if won > 0.7 * gain else 0.3 if won > 0.3 * gain else 3
+        if solved.misfit - 2 * left * won > goal and won < 0.02 * solved.misfit:
+            break
+        damping *= 0.05 if won > 0.7 * gain else 0.5 if won > 0.3 * gain else 3
     return solved
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..grid import Reals
 from .noise import colour_of, luck
-from .search import least_variance, parameters
+from .scores import least_variance, parameters
 from .trial import Solved
 
 # Chance gives unequal weights to equal noise about once in exp(this) fits.

@@ -14,14 +14,15 @@ from ...core import disc as discs
 from ...core.balls import working_precision
 from ...core.estimates import Assessment
 from ...core.fit import FitClaims, FitEstimates, FitProblem, FittedPole
-from ...core.gaussian import ZERO, to_float
+from ...core.gaussian import ZERO, from_complex, to_float
 from ...core.measurements import Measurements
 from ...core.numerals import parse_real
 from ...formats.readable import trusted
 from ...numerics.fitting.choice import Choice
-from ...numerics.fitting.frame import Frame
+from ...numerics.fitting.frame import Frame, rounded
+from ...numerics.fitting.moves import MOST_POLES
 from ...numerics.fitting.polish import Solution
-from ...numerics.fitting.trial import Data, Solved
+from ...numerics.fitting.trial import Solved
 
 
 def estimated_solution(problem: FitProblem, frame: Frame, solved: Solved) -> Solution:
@@ -49,12 +50,15 @@ def estimated_solution(problem: FitProblem, frame: Frame, solved: Solved) -> Sol
         )
 
 
-def with_weights(measured: Measurements, frame: Frame, data: Data) -> Measurements:
+def with_weights(measured: Measurements, frame: Frame, solved: Solved) -> Measurements:
     """State the σ that the search estimated, if they are not all alike."""
+    data = solved.data
     if data.sigma_known or data.weights.min() == data.weights.max():
         return measured
     levels, indices = np.unique(data.weights[:, np.argsort(frame.order)], return_inverse=True)
-    exact = [parse_real(f"{1 / weight:.1e}") for weight in levels]
+    unit = from_complex(math.sqrt(Noise(solved).variance)).re * frame.size
+    unit = rounded(unit, unit / 10)
+    exact = [unit * parse_real(f"{1 / weight:.1e}") for weight in levels]
     rows = indices.reshape(data.weights.shape)
     return replace(measured, sigma=tuple(tuple(exact[k] for k in row) for row in rows))
 
@@ -67,7 +71,13 @@ def estimates_of(claims: FitClaims, frame: Frame, choice: Choice) -> FitEstimate
     poles, spreads = _assessments(claims, frame, choice, noise) if claims.poles else ((), ())
     said = [f"not proved: {claims.unproved}; the poles are only estimates"] * bool(claims.unproved)
     said += noise.complaints()
+    if len(poles) == MOST_POLES:
+        said.append(f"the search adds at most {MOST_POLES} poles; fit a narrower range of nodes")
     notes = list(_close_pairs(claims, poles))
+    if not data.sigma_known and noise.reduced < noise.variance:
+        notes.append(
+            "the residuals are near rounding level, and under the least noise that is assumed"
+        )
     if claims.problem.data.sigma and not data.sigma_known:
         even = (data.weights == data.weights[:, :1]).all()
         cause = "differs between the channels" if even else "grows with the values"
@@ -114,8 +124,9 @@ def _close_pairs(claims: FitClaims, judged: Sequence[Assessment]) -> Iterator[st
         }
         if close - {k} and not close & said:
             yield (
-                f"the poles near {trusted(place, max(gaps[j] for j in close), 15)} are barely apart, and "
-                "may be one simple or multiple pole; only the sum of their residues is well determined"
+                f"the poles near {trusted(place, max(gaps[j] for j in close), 15)} are barely "
+                "apart, and may be one simple or multiple pole; only the sum of their residues is "
+                "well determined"
             )
         said |= close
 

@@ -12,8 +12,8 @@ from ...core.measurements import Measurements, make_measurements
 from ...core.progress import report
 from ...numerics.fitting.choice import Choice, choose
 from ...numerics.fitting.frame import Frame, frame_of
+from ...numerics.fitting.moves import Order
 from ...numerics.fitting.polish import certified
-from ...numerics.fitting.search import Order
 from .local import estimated_solution, estimates_of, in_order, with_weights
 from .options import FitOptions, fit_options
 from .result import Fit
@@ -96,20 +96,26 @@ def solve_fit(measured: Measurements, options: FitOptions) -> Fit:
 def _order(frame: Frame, options: FitOptions) -> Order:
     channels, count = len(frame.data.values), len(frame.data.distinct[0])
     poles = options.poles or int(options.degree == -1)
-    terms = (0 if options.degree is None else options.degree + 1) or int(not poles)
-    needed = max(poles + terms + -(-poles // channels), 2 if options.poles is None else 1)
-    if count < needed:
+    terms = 1 if options.degree is None else options.degree + 1
+    # Each channel has its own residues and polynomial, and all share the cost of the positions.
+    if count < (needed := poles + terms + -(-poles // channels)):
         raise InputError(
-            f"too few points: {poles} poles and {terms} terms of background need {needed} "
-            f"distinct nodes, and there are {count}"
-            if poles + terms > 1 or poles
-            else "too few points: a fit needs at least 2 distinct nodes"
+            f"too few points for the order: with poles = {poles} and background = "
+            f"{terms - 1 if terms else 'none'}, {needed} distinct nodes are needed, not {count}"
+        )
+    if options.poles is None and count < needed + 3:
+        raise InputError(
+            f"too few points to choose the number of poles: {needed + 3} distinct nodes are "
+            f"needed, not {count}; state the number (--poles, poles=)"
         )
     if options.phases is None:
         return Order(options.poles, options.degree)
     if len(options.phases) not in (1, channels):
-        raise InputError(f"phase: {len(options.phases)} phases for {channels} channels")
+        raise InputError(f"phase: {len(options.phases)} phases for {channels} channel(s)")
     terms_of_phase = np.array([frame.local_phase(phase) for phase in options.phases])
+    angles = terms_of_phase @ frame.data.phase_terms
+    if not (np.abs(angles.real).max() < 1e12 and np.abs(angles.imag).max() < 150):
+        raise InputError("phase: its change over the nodes is too large for the search's doubles")
     return Order(options.poles, options.degree, np.resize(terms_of_phase, (channels, 2)))
 
 
@@ -119,7 +125,7 @@ def _claims(measured: Measurements, options: FitOptions, frame: Frame, choice: C
         phases = tuple(frame.exact_phase(terms, choice.phase_step) for terms in trial.phase)
     else:
         phases = options.phases * (len(trial.phase) // len(options.phases))
-    measured = with_weights(measured, frame, choice.solved.data)
+    measured = with_weights(measured, frame, choice.solved)
     problem = FitProblem(measured, phases, trial.degree, frame.centre, options.threshold)
     unproved = ""
     if options.arithmetic == "ball":
