@@ -203,9 +203,11 @@ def test_error_bars_from_a_column(use, spelling):
     assert f"{use.replace('_', ' ')} = column 4 (u)" in samples.reading
 
 
-def test_a_whole_number_is_a_column_only_if_that_column_is_spare():
+def test_a_whole_number_is_a_column_only_if_the_table_cannot_be_read_otherwise():
     with pytest.warns(ExactPadeWarning, match=r"from column 4; write column:4 .* 4\.0"):
         assert float(read(WITH_BARS, data_error="4").data_error[0]) == 0.001
+    with pytest.warns(ExactPadeWarning, match="the number 4; write column:4"):
+        assert set(read(WITH_BARS, columns="1,2,3", data_error="4").data_error) == {4}
     for given, level in (("4.0", 4), (4, 4), ("2", 2), ("5", 5), ("0", 0)):
         assert set(read(WITH_BARS, columns="1,2,3", data_error=given).data_error) == {level}
     assert set(read("1 2 3\n2 3 5\n", data_error="3").data_error) == {3}

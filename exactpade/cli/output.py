@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ..core.errors import InputError
 from ..formats.readable import phase_line
 from .queries import Queries
-from .terminal import paragraph, write
+from .terminal import paragraph, say, write
 
 if TYPE_CHECKING:
     from ..result import Reconstruction
@@ -56,7 +56,7 @@ class Output:
 def show_reading(reading: str) -> None:
     """Say which columns were read, as what, and which were left out."""
     if reading:
-        paragraph(f"read: {reading}")
+        say(f"read: {reading}")
 
 
 def show_input(result: "Reconstruction") -> None:

@@ -36,7 +36,7 @@ def arrange(outline: Outline, request: Request) -> Arrangement:
 
 
 def _bar_columns(outline: Outline, request: Request, use: str, given: object) -> list[int]:
-    """Return the columns of an error bar. A whole number is one only if that column is spare."""
+    """Return the columns of an error bar. A whole number is one only if the table needs it so."""
     try:
         if named := outline.indices(error_bar_columns(given)):
             return named
@@ -46,7 +46,7 @@ def _bar_columns(outline: Outline, request: Request, use: str, given: object) ->
     if not all(k > 1 and min(outline.reals(k), default=-1) >= 0 for k in columns):
         return []
     with suppress(InputError):
-        if columns and set(columns) & set(_arranged(outline, request, set()).columns):
+        if columns and _arranged(outline, request, set()):
             return []
     return columns
 

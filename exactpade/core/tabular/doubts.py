@@ -28,13 +28,20 @@ _MAX_CHANNELS_CHECKED = 16
 def refuse_doubts(outline: Outline, request: Request, found: Arrangement) -> None:
     """Raise an error that names the option which settles the doubt."""
     for use, given in request.bars.items():
-        if use in found.others and possible_columns(given):
-            warnings.warn(
-                f"the {use.replace('_', ' ')} was read from {outline.labels(found.others[use])}; "
-                f"write column:{given} to say so, or {given}.0 for the number",
-                ExactPadeWarning,
-                stacklevel=2,
-            )
+        if not (columns := possible_columns(given)):
+            continue
+        if use in found.others:
+            meaning = f"read from {outline.labels(found.others[use])}"
+        elif all(k > 1 and k not in found.columns and outline.reals(k) for k in columns):
+            meaning = f"taken to be the number {given}"
+        else:
+            continue
+        warnings.warn(
+            f"the {use.replace('_', ' ')} was {meaning}; "
+            f"write column:{given} for the column, or {given}.0 for the number",
+            ExactPadeWarning,
+            stacklevel=2,
+        )
     if request.columns is None and not request.sweep and len(found.node) == 1:
         _check_node(outline, found)
     for channel in found.channels[:_MAX_CHANNELS_CHECKED]:
