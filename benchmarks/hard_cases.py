@@ -18,7 +18,7 @@ from exactpade.models import HardSphereJ
 def among(poles, residues):
     """Return the look-up for a list of known poles."""
 
-    def near(guess):
+    def near(guess, _):
         if not len(poles):
             return None
         k = np.abs(poles - guess).argmin()

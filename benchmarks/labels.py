@@ -60,7 +60,7 @@ def judge(case, poles):
         if index in parts:
             error = abs(position - centre)
             offset, residue_offset = error / case.scale(centre), 0
-        elif (true := case.true_pole_near(position)) and np.abs(
+        elif (true := case.true_pole_near(position, complex(pole.residue))) and np.abs(
             positions - true[0]
         ).argmin() == index:
             error = abs(position - true[0])

@@ -15,7 +15,8 @@ Pole = tuple[complex, complex]
 class Case:
     nodes: np.ndarray
     values: np.ndarray
-    true_pole_near: Callable[[complex], Pole | None]
+    true_pole_near: Callable[[complex, complex], Pole | None]
+    """Takes a reconstructed pole and its residue."""
     random_noise: bool = False
     noise_level: float | None = None
     """An honest error bar, for the cases in which the user states one."""
@@ -31,8 +32,10 @@ class Case:
 def from_model(model: Model, nodes, envelope=np.ones_like):
     values = np.array([complex(model(x, digits=17)) for x in nodes]) * envelope(nodes)
 
-    def near(guess):
-        if abs(guess - nodes.mean()) > np.ptp(nodes):
+    def near(guess, residue):
+        # The search is slow, and these models have no such residue beside the nodes.
+        doublet = abs(residue) < 1e-6 and np.abs(nodes - guess).min() < 3
+        if doublet or abs(guess - nodes.mean()) > 2 * np.ptp(nodes):
             return None
         try:
             found = model.pole_near(guess, digits=14)
@@ -90,7 +93,7 @@ def resonances(rng, unitary):
         values = 0.4 * np.exp(-((steps / count) ** 2))
         values = values + (strengths / (steps[:, None] - poles)).sum(axis=1)
 
-    def near(guess):
+    def near(guess, _):
         k = np.abs((poles + offset) * unit - guess).argmin()
         return (poles[k] + offset) * unit, strengths[k] * background(poles[k]) * unit
 

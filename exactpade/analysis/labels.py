@@ -1,43 +1,57 @@
 """Each pole's uncertainty and its label: true, froissart or border.
 
-A pole's *support* is the size of the smallest change of the data that would, to first order,
-remove it. Noise makes doublets and the border, so their supports form a plateau at the noise
-level. That plateau is the estimate of the noise, and a true pole stands well above it.
-The thresholds were set on seeds 0 to 239 of benchmarks/labels.py.
+The thresholds were set on seeds 0 to 134 of benchmarks/labels.py.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
 
 from ..core.estimates import Analysis, Assessment, Kind
+from ..core.gaussian import to_float
 from ..core.problem import Problem
 from ..core.solution import Solution
-from ..numerics.grid import EPSILON, Complexes, Grid, Reals
-from .sensitivity import Sensitivity, sensitivity
+from ..numerics.grid import Grid, Reals, log_of
+from ..numerics.loewner import ordinary_size
+from .evidence import FIRM, LOG_PEAK, Evidence, gather
+from .noise import TIGHT_GAP
 
-# A true pole's support is at least this many times the noise.
-MIN_SIGNIFICANCE = 7
-# A radian of phase moves a true pole by less than this fraction of its scale …
-MAX_DRIFT = 0.01
-# … unless it is this significant: on nearly rational data the first-order drift is far too large.
-CLEAR_SIGNIFICANCE = 1000
-# A true pole's uncertainty is below this fraction of its scale.
-MAX_BLUR = 0.2
+# A true pole has at least this significance; if a zero all but cancels it, the second.
+MIN_SIGNIFICANCE = 1, 80
+# As fractions of its scale: its uncertainty, its movement under the slack of the samples, and its
+# movement under a radian of phase.
+MAX_BLUR = 0.25
+MAX_WOBBLE = 0.063
+MAX_DRIFT = 0.04
+# A pole is one of a string if the significance falls by less than this to the next …
+MIN_STEP = 3
+# … and it stands less than this far above the slack.
+STRING_STANDING = 15
+# On nearly rational data the first-order drift is far too large. It does not count against a pole
+# with this standing, or with the second if the significance falls tenfold to the next.
+CLEAR_STANDING = 1e4, 200
+# So few poles make no string. If all are firm, the samples have no slack by which to judge them.
+FEW_POLES = 6
 # A doublet's zero is within this fraction of the pole's scale.
 MAX_DOUBLET_GAP = 0.05
-# The largest error among the samples, as a multiple of the plateau, which is a typical error.
-PEAK_TO_TYPICAL = 2
+# Least squares is advised above this noise, relative to the values.
+MIN_NOISE_TO_FIT = 3e-5
+_ORDERS = {2: "double pole", 3: "triple pole"}
 
 
-def scales(poles: Complexes, nodes: Complexes) -> Reals:
-    """Return each pole's distance from the nearest node, but at least the node spacing there."""
-    distances = np.sort(np.abs(poles[:, None] - nodes), axis=1)
-    nearest = nodes[np.abs(poles[:, None] - nodes).argmin(axis=1)]
-    spacings = np.sort(np.abs(nearest[:, None] - nodes), axis=1)[:, 1:3].mean(axis=1)
-    return np.asarray(np.maximum(distances[:, 0], spacings))
+class _Pole(NamedTuple):
+    """One pole's evidence, with lengths in units of its scale."""
+
+    significance: float
+    blur: float
+    wobble: float
+    drift: float
+    standing: float
+    step: float
+    gap: float
 
 
 def analyse(
@@ -49,98 +63,126 @@ def analyse(
     least_noise: Sequence[fmpq] | None = None,
 ) -> Analysis:
     """Assess every pole, for the given noise of each sample or one estimated from the data."""
-    given, least = (max(bars) if bars else None for bars in (noise_level, least_noise))
     if not solution.poles:
-        return Analysis(_exp(_log(given or least or fmpq(0))), ())
+        level = to_float(max(noise_level or least_noise or [fmpq(0)]))
+        return Analysis(level, (), tuple(_tail_remark(problem, solution)))
     grid = Grid.of(problem)
     with np.errstate(all="ignore"):
-        found = sensitivity(problem, solution, grid)
-        support = -_log_sum(2 * found.log_strength) / 2
-        log_scales = np.log(scales(found.poles, grid.nodes))
-        rational = _is_rational(problem, solution, grid)
-        if given is not None:
-            noise = _log(given / grid.size)
+        evidence = gather(problem, solution, grid, in_floats, noise_level, least_noise)
+        found, measures = evidence.found, evidence.measures
+        length, size, ones = log_of(grid.half_span), log_of(grid.size), np.zeros(len(problem))
+        logarithms = [
+            found.log_position(ones) + length - size,
+            measures.uncertainty + length,
+            found.log_residue(ones) + length,
+            measures.residue_uncertainty + length + size,
+            measures.significance,
+        ]
+        columns = _exp(np.array(logarithms))
+        multiple = found.orders > 1
+        columns[[0, 2]] = np.where(multiple, np.inf, columns[[0, 2]])
+        columns[3, multiple & (columns[3] > 0)] = np.inf
+        labels = _labels(evidence, stated=bool(noise_level))
+        level = float(_exp(evidence.log_errors.max() + LOG_PEAK + size))
+    return Analysis(
+        level,
+        tuple(
+            Assessment(*numbers, *label)  # type: ignore[call-arg]
+            for numbers, label in zip(columns.T.tolist(), labels, strict=True)
+        ),
+        (
+            *(_group_remark(solution, group) for group in evidence.groups),
+            *_tail_remark(problem, solution),
+        ),
+        _suggests_fit(evidence, grid),
+    )
+
+
+def _labels(evidence: Evidence, *, stated: bool) -> list[tuple[Kind, str]]:
+    found, measures = evidence.found, evidence.measures
+    lengths = np.array([measures.uncertainty, measures.wobble, measures.drift])
+    logarithms = [
+        measures.significance,
+        *(lengths - np.log(found.scales)),
+        measures.standing,
+        evidence.steps,
+    ]
+    poles = [_Pole(*row) for row in np.vstack([_exp(np.array(logarithms)), found.gaps]).T.tolist()]
+    all_firm = stated and len(poles) <= FEW_POLES and min(p.significance for p in poles) >= FIRM
+    orders = {k: len(group) for group in evidence.groups for k in group.tolist()}
+    labels: list[tuple[Kind, str]] = []
+    for k, pole in enumerate(poles):
+        firmness = f"removing it takes {pole.significance:.2g} times the noise"
+        if evidence.rational or all_firm:
+            doubt = _noise_doubt(pole, FIRM)
         else:
-            plateau = -math.inf if rational else _plateau(support, found, log_scales)
-            noise = max(plateau + math.log(PEAK_TO_TYPICAL), _log((least or 0) / grid.size))
-        if in_floats:
-            noise = max(noise, math.log(len(problem) * EPSILON / 2))
-        position, residue = _log_sum(found.log_position), _log_sum(found.log_residue)
-    length, size = _log(grid.half_span), _log(grid.size)
-    assessments = []
-    for k, pole in enumerate(solution.poles):
-        blur = (position[k] + noise) / pole.multiplicity
-        significance = _exp(support[k] - noise) * PEAK_TO_TYPICAL
-        kind, reason = _label(
-            significance,
-            *(_exp(x - log_scales[k]) for x in (found.log_drift[k], blur, found.log_gap[k])),
-        )
-        if rational and kind == "true":
-            reason = "a rational function of lower degree, with this pole, fits the data"
-        simple = pole.multiplicity == 1
-        log_residue = residue[k] + found.log_residue_size[k] + length
-        assessments.append(
-            Assessment(
-                condition=_exp(position[k] + length - size) if simple else math.inf,
-                uncertainty=_exp(blur + length),
-                residue_condition=_exp(log_residue) if simple else math.inf,
-                residue_uncertainty=(
-                    _exp(log_residue + noise + size) if simple or noise == -math.inf else math.inf
-                ),
-                significance=significance,
-                kind=kind,
-                reason=reason,
+            doubt = _noise_doubt(pole, MIN_SIGNIFICANCE[pole.gap < TIGHT_GAP]) or _sampling_doubt(
+                pole
             )
+        if k in orders:
+            labels.append(("true", f"it and its close neighbours are {_perhaps(orders[k])}"))
+        elif evidence.confirmed[k]:
+            labels.append(("true", f"least squares finds it too, and {firmness}"))
+        elif doubt and pole.gap < MAX_DOUBLET_GAP:
+            labels.append(("froissart", f"a zero nearly cancels it, and {doubt}"))
+        elif doubt:
+            labels.append(("border", f"no zero cancels it, but {doubt}"))
+        elif evidence.rational:
+            labels.append(
+                ("true", "a rational function of lower degree, with this pole, fits the data")
+            )
+        else:
+            labels.append(("true", f"it is stable, and {firmness}"))
+    return labels
+
+
+def _noise_doubt(pole: _Pole, least_significance: float) -> str | None:
+    if not pole.significance >= least_significance:
+        return f"a change of {pole.significance:.2g} times the noise removes it"
+    return None if pole.blur <= MAX_BLUR else "the noise leaves its position open"
+
+
+def _sampling_doubt(pole: _Pole) -> str | None:
+    if not (pole.step >= MIN_STEP or pole.standing >= STRING_STANDING):
+        return "it is one of a string, such as stands in for a cut or for unresolved poles"
+    if not pole.wobble <= MAX_WOBBLE:
+        return "it moves with the choice of samples"
+    if not (pole.drift <= MAX_DRIFT or pole.standing >= CLEAR_STANDING[pole.step >= 10]):
+        return "it moves with the choice of phase"
+    return None
+
+
+def _perhaps(order: int) -> str:
+    return "perhaps one " + _ORDERS.get(order, f"pole of order {order}")
+
+
+def _group_remark(solution: Solution, group: np.ndarray) -> str:
+    centre = sum(complex(solution.poles[k].position) for k in group) / len(group)
+    return (
+        f"the {len(group)} true poles near {centre.real:.6g}{centre.imag:+.6g}i are "
+        f"{_perhaps(len(group))} that the noise has split; their separate residues mean nothing"
+    )
+
+
+def _tail_remark(problem: Problem, solution: Solution) -> Iterator[str]:
+    """Say so if equal values have outvoted a run of others, which then has no poles to show."""
+    missed = solution.unattainable
+    if not solution.poles and len(missed) > FEW_POLES:
+        yield (
+            f"{len(problem) - len(missed)} samples lie on a constant or a polynomial and outvote "
+            f"the other {len(missed)}, so the approximant has no poles: leave most of them out "
+            "with --range, or `Samples.between`"
         )
-    return Analysis(_exp(noise + size), tuple(assessments))
 
 
-def _label(significance: float, drift: float, blur: float, gap: float) -> tuple[Kind, str]:
-    if not significance >= MIN_SIGNIFICANCE:
-        doubt = f"a change of {significance:.1g} times the noise removes it"
-    elif not blur <= MAX_BLUR:
-        doubt = "the noise leaves its position open"
-    elif not (drift <= MAX_DRIFT or significance >= CLEAR_SIGNIFICANCE):
-        doubt = "it moves with the choice of phase"
-    else:
-        return "true", f"it is stable, and removing it takes {significance:.1g} times the noise"
-    if gap < MAX_DOUBLET_GAP:
-        return "froissart", f"a zero nearly cancels it, and {doubt}"
-    return "border", f"no zero cancels it, but {doubt}"
+def _suggests_fit(evidence: Evidence, grid: Grid) -> bool:
+    """Say whether the noise is large, and has made most of the poles."""
+    if evidence.rational or len(grid.nodes) < 24:
+        return False
+    noise = np.median(evidence.log_errors) > math.log(MIN_NOISE_TO_FIT * ordinary_size(grid.values))
+    return bool(noise and (evidence.found.gaps < 0.3).mean() > 0.5)
 
 
-def _is_rational(problem: Problem, solution: Solution, grid: Grid) -> bool:
-    """Say whether samples beyond those that determine R lie on it too, and not by symmetry."""
-    spare = len(problem) - 2 * len(solution.unattainable) - sum(solution.degrees) - 1
-    mirrored = any(np.allclose(grid.values, sign * grid.values[::-1], 1e-13, 0) for sign in (1, -1))
-    return spare > (1 if mirrored else 0)
-
-
-def _plateau(support: Reals, found: Sensitivity, log_scales: Reals) -> float:
-    """Return the log of the typical support of poles that noise made."""
-    ranked = np.sort(support)
-    # At least a third of the poles are taken for noise; the plateau grows until a gap of a decade.
-    count = -(-len(ranked) // 3)
-    while count < len(ranked) and ranked[count] < np.quantile(ranked[:count], 0.75) + math.log(10):
-        count += 1
-    level = float(np.quantile(ranked[:count], 0.75))
-    # Noise may be far larger in one region, as when values are rounded to significant digits.
-    # A run of doublets there shows it.
-    doublets = (found.log_gap < log_scales + math.log(1e-2)) & (support < math.log(1e-3))
-    along = support[doublets][np.argsort(found.poles[doublets].real)]
-    if len(along) >= 3:
-        runs = np.sort(np.lib.stride_tricks.sliding_window_view(along, min(5, len(along))))
-        level = max(level, float(runs[:, (runs.shape[1] - 1) // 2].max()))
-    return level
-
-
-def _log_sum(logarithms: Reals) -> Reals:
-    return np.asarray(np.logaddexp.reduce(logarithms, axis=1))
-
-
-def _log(value: fmpq) -> float:
-    return math.log(int(value.p)) - math.log(int(value.q)) if value else -math.inf
-
-
-def _exp(logarithm: float) -> float:
-    return math.exp(logarithm) if logarithm < 709 else math.inf
+def _exp(logarithms: Reals) -> Reals:
+    with np.errstate(over="ignore"):
+        return np.exp(logarithms)

@@ -16,7 +16,7 @@ from ..core.samples import Samples
 from ..core.solution import Solution
 from ..numerics.grid import Complexes, Grid
 from ..numerics.matching import pair_up
-from .labels import scales
+from .sensitivity import scales
 
 # A pole survives a run if it moves by less than this fraction of its scale …
 MAX_MOVE = 0.1

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from ..analysis.evidence import FIRM
 from ..formats.readable import exact_text, radius_text, rough, trusted, whole_disc
 from ..rational import RationalFunction
 from ..result import Reconstruction
@@ -36,7 +37,7 @@ def show_poles(result: RationalFunction, basis: str, *, everything: bool) -> Non
     for note in result.notes:
         paragraph(f"note: {note}")
     true = list(result.true_poles)
-    rest = sorted((p for p in result.poles if p.kind != "true"), key=lambda p: -p.significance)
+    rest = sorted((p for p in result.poles if p.kind != "true"), key=_unlikeliness)
     count = len(rest) if everything else 0 if true else _CANDIDATES
     shown, folded = true + rest[:count], rest[count:]
     say("")
@@ -61,6 +62,13 @@ def show_poles(result: RationalFunction, basis: str, *, everything: bool) -> Non
     if shown:
         _show_data_error(result, shown)
         _show_legend(result, basis)
+
+
+def _unlikeliness(pole: Pole) -> tuple[bool, bool, float]:
+    """Rank poles that stand above the noise first. Among the others, significance is chance."""
+    if pole.significance >= FIRM:
+        return False, pole.kind == "froissart", -pole.significance
+    return True, pole.kind == "froissart", pole.uncertainty
 
 
 def _show_zeros(result: RationalFunction) -> None:

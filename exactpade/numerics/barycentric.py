@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .grid import Complexes
+from .grid import EPSILON, Complexes
 
 
 @dataclass(frozen=True)
@@ -92,4 +92,20 @@ def _roots(support: Complexes, weights: Complexes, at_infinity: int) -> Complexe
         return np.zeros(0, complex)
     update = np.sqrt(weights[others] / (offsets * weights[heaviest]))
     mapped = np.linalg.eigvals(np.diag(1 / offsets) + np.outer(update, update))
-    return np.asarray(support[heaviest] + 1 / mapped[np.abs(mapped) > 1e-150])
+    return _sharpened(support[heaviest] + 1 / mapped[np.abs(mapped) > 1e-150], support, weights)
+
+
+def _sharpened(roots: Complexes, support: Complexes, weights: Complexes) -> Complexes:
+    """Take a step of Newton's method where it is sure.
+
+    Eigenvalues are good to a fraction of the span, which is too little among crowded nodes. A root
+    that rounding decides is left alone: its error matches its neighbours', and cancels in products.
+    """
+    with np.errstate(all="ignore"):
+        cauchy = 1 / (roots[:, None] - support)
+        sums, slopes = cauchy @ weights, cauchy**2 @ weights
+        sizes = np.abs(cauchy)
+        blur = EPSILON * (sizes @ np.abs(weights) / np.abs(slopes))
+        steps = sums / slopes
+        sure = (blur < 10 * EPSILON) & (np.abs(steps) * sizes.max(axis=1) < 1e-3)
+    return np.where(sure, roots + steps, roots)

@@ -67,11 +67,14 @@ class Grid:
         if nodes.imag.any() or not (1e-100 < largest < 1e100 and 1e-100 < high - low < 1e100):
             return None
         ends, exponent = (from_complex(low).re, from_complex(high).re), math.frexp(largest)[1]
+        centre = (ends[0] + ends[1]) / 2
+        middle = float(centre)
+        offsets = points - middle - float(centre - from_complex(middle).re)
         return cls(
-            Gaussian((ends[0] + ends[1]) / 2),
+            Gaussian(centre),
             (ends[1] - ends[0]) / 2,
             fmpq(2) ** exponent,
-            (((points - low) + (points - high)) / (high - low)).astype(complex),
+            (offsets / ((high - low) / 2)).astype(complex),
             values[order] * 2.0**-exponent,
         )
 
@@ -122,3 +125,8 @@ def _rounded_values(values: list[Gaussian]) -> tuple[Complexes, fmpq]:
     part = max(max(abs(value.re), abs(value.im)) for value in values) or fmpq(1)
     size = fmpq(2) ** (part.p.bit_length() - part.q.bit_length())
     return np.array([complex(value.scaled(1 / size)) for value in values]), size
+
+
+def log_of(value: fmpq) -> float:
+    """Return the natural logarithm of a number of any size that is not negative."""
+    return math.log(int(value.p)) - math.log(int(value.q)) if value else -math.inf

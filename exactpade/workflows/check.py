@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..analysis.allowance import allowances
-from ..analysis.labels import scales
+from ..analysis.sensitivity import scales
 from ..core import disc as discs
 from ..core.balls import BITS_PER_DIGIT
 from ..core.coercion import exact_numbers

@@ -1,0 +1,48 @@
+"""Finds poles that stand together: a multiple pole that noise has split, or a string."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..numerics.grid import Reals
+from .sensitivity import Sensitivity
+
+# The parts of a split pole lie within this fraction of their scale …
+MAX_SPLIT = 0.3
+# … and every other root is this many times farther away.
+ISOLATION = 3
+MAX_ORDER = 8
+# Neighbours in a string lie within this fraction of their scale.
+MAX_LINK = 0.8
+
+
+def tight_groups(found: Sensitivity) -> Iterator[np.ndarray]:
+    """Yield the indices of each group of simple poles that is far from every other root."""
+    count, to_zero = len(found.poles), found.gaps * found.scales
+    distances = np.exp(found.log_between)
+    np.fill_diagonal(distances, np.inf)
+    reach = np.minimum(MAX_SPLIT * found.scales, to_zero / ISOLATION)
+    (candidates,) = np.nonzero((distances.min(axis=1) < reach) & (found.orders == 1))
+    nearest = distances[candidates].argsort(axis=1)[:, :MAX_ORDER]
+    radii = distances[candidates[:, None], nearest]
+    closed = (radii[:, :-1] < reach[candidates, None]) & (ISOLATION * radii[:, :-1] < radii[:, 1:])
+    taken = np.zeros(count, bool)
+    for row, last in np.argwhere(closed)[::-1]:
+        group = np.sort(np.append(nearest[row, : last + 1], candidates[row]))
+        if not taken[group].any() and (found.orders[group] == 1).all():
+            taken[group] = True
+            yield group
+
+
+def steps_down(found: Sensitivity, log_significance: Reals, doublets: np.ndarray) -> Reals:
+    """Return log of the fall in significance to the nearest neighbour that is not much firmer.
+
+    Along a row of true poles it falls steeply. Poles that together imitate a cut, or more poles
+    than the samples resolve, are all about as firm. A pole with no such neighbour gets infinity.
+    """
+    falls = log_significance[:, None] - log_significance
+    near = found.log_between < np.log(MAX_LINK * found.scales)[:, None]
+    near &= (falls > -np.log(2)) & ~doublets
+    np.fill_diagonal(near, False)
+    nearest = np.where(near, found.log_between, np.inf).argmin(axis=1)
+    return np.where(near.any(axis=1), falls[np.arange(len(falls)), nearest], np.inf)
