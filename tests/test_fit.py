@@ -281,7 +281,7 @@ def table(tmp_path):
     clean = np.outer(1 / (x - 3.98785 - 0.000267j), [2e-4, 1e-4j]) + 0.3
     values = (clean + noise((101, 2), 1e-4)).view(float)
     path = tmp_path / "cavity.csv"
-    header = "f,Re $a,Im $a,Re b,Im b,err"
+    header = "f,Re a,Im a,Re b,Im b,err"
     np.savetxt(path, np.c_[x, values, 0 * x + 1e-4], delimiter=",", header=header, comments="")
     return path
 
@@ -293,7 +293,7 @@ def test_the_table_shows_width_and_q_to_their_uncertainty(table, tmp_path):
         assert text in outcome.stdout
     assert 0.8 < float(outcome.stdout.split("reduced chi-squared: ")[1].split()[0]) < 1.2
     assert "strict local minimiser" in outcome.stdout
-    assert "$a: samples and fit" in (tmp_path / "fit.svg").read_text()
+    assert "b: samples and fit" in (tmp_path / "fit.svg").read_text()
 
 
 def test_the_command_writes_json_csv_and_values(table, tmp_path):

@@ -75,9 +75,7 @@ def estimates_of(claims: FitClaims, frame: Frame, choice: Choice) -> FitEstimate
         said.append(f"the search adds at most {MOST_POLES} poles; fit a narrower range of nodes")
     notes = list(_close_pairs(claims, poles))
     if not data.sigma_known and noise.reduced < noise.variance:
-        notes.append(
-            "the residuals are near rounding level, and under the least noise that is assumed"
-        )
+        notes.append("the residuals are near rounding level, under the least noise assumed")
     if claims.problem.data.sigma and not data.sigma_known:
         even = (data.weights == data.weights[:, :1]).all()
         cause = "differs between the channels" if even else "grows with the values"
