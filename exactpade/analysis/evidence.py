@@ -9,7 +9,7 @@ from flint import fmpq
 
 from ..core.problem import Problem
 from ..core.solution import Solution
-from ..numerics.grid import EPSILON, Grid, Reals, log_of
+from ..numerics.grid import EPSILON, Grid, Reals, log_of, sorted_order
 from ..numerics.loewner import ordinary_size
 from .clusters import steps_down, tight_groups
 from .noise import TIGHT_GAP, log_noise_beside_tails, log_plateau_noise
@@ -92,7 +92,7 @@ def gather(
     found, rational = Sensitivity(problem, solution, grid), _is_rational(problem, solution, grid)
     errors = _log_typical(problem, grid, given or least)
     if not given and not rational:
-        rounding = log_rounding(problem.samples.values)[problem.order] - log_of(grid.size)
+        rounding = log_rounding(problem.samples.values)[sorted_order(problem)] - log_of(grid.size)
         errors = np.maximum.reduce([errors, rounding, log_plateau_noise(found, grid.values)])
         hidden = log_noise_beside_tails(grid.nodes, grid.values, found.reduced)
         if hidden > errors.max() + math.log(30):

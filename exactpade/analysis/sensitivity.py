@@ -5,6 +5,7 @@ products are kept as logarithms so that none overflows. Lengths are in units of 
 and values in units of the grid's `size`.
 """
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -148,7 +149,9 @@ class Sensitivity:
 
     @cached_property
     def _log_constant(self) -> float:
-        m, n = self._solution.degrees
+        (m, n), grid = self._solution.degrees, self._grid
+        if 1e-300 < (size := abs(self._solution.constant)) < 1e300:
+            return math.log(size) - (n - m) * log_of(grid.half_span) - log_of(grid.size)
         with working_precision(64):
             return self._log_size(self._solution.constant, n - m)
 

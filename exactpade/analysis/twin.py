@@ -16,7 +16,7 @@ from ..core.doubles import Doubles
 from ..core.errors import ExactPadeError
 from ..core.gaussian import Gaussian, from_complex, to_float
 from ..core.problem import Problem
-from ..numerics.grid import EPSILON, Grid, Reals
+from ..numerics.grid import EPSILON, Grid, Reals, sorted_order
 from .sensitivity import Sensitivity
 
 
@@ -34,7 +34,7 @@ def twin(problem: Problem, grid: Grid, log_errors: Reals) -> Twin | None:
     in_floats = log_errors.max() > np.log(EPSILON / 100)
     if in_floats:
         log_errors = np.maximum(log_errors, np.log(EPSILON))
-    errors[problem.order] = turns * np.exp(log_errors)
+    errors[sorted_order(problem)] = turns * np.exp(log_errors)
     values: Sequence[Gaussian]
     if isinstance(given, Doubles) and in_floats:
         values = Doubles((given.numbers + errors * to_float(grid.size)).tolist())

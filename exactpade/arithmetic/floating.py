@@ -30,6 +30,25 @@ _USE_BALLS = "ball arithmetic can decide"
 _BLOCK = 256
 
 
+class _Double(Disc):
+    """An estimate that becomes an exact number only on demand, which few callers make."""
+
+    __slots__ = ("_double",)
+
+    def __init__(self, double: complex) -> None:
+        # An exact zero has no sign.
+        self._double, self._radius, self._scale = double + 0j, None, 0
+
+    def __complex__(self) -> complex:
+        return self._double
+
+    def __getattr__(self, name: str) -> Gaussian:
+        if name != "_centre":
+            raise AttributeError(f"a disc has no attribute {name!r}")
+        self._centre = from_complex(self._double)
+        return self._centre
+
+
 class _Fit(NamedTuple):
     function: Barycentric
     lowered: bool = False
@@ -79,13 +98,14 @@ class FloatInterpolant:
         attained[list(fit.unattainable)] = False
         nodes, wanted = grid.nodes[attained], self._reduced[attained]
         with np.errstate(all="ignore"):
-            shape = _log_product(nodes, zeros) - _log_product(nodes, poles)
+            logarithms = _log_shape(nodes, poles, zeros)
+            shape = logarithms[: len(nodes)]
             log_constant = _fitted_constant(shape, wanted)
             misfits = np.abs(np.exp(log_constant + shape) - wanted)
             # At a node that is also a pole, the product says nothing.
-            direct = np.abs(fit.function(nodes) - wanted)
-            misfits = np.where(np.isfinite(misfits), np.maximum(misfits, direct), direct)
-            log_residues = log_constant + _log_product(poles, zeros) - _log_others(poles)
+            if (silent := ~np.isfinite(misfits)).any():
+                misfits[silent] = np.abs(fit.function(nodes[silent]) - wanted[silent])
+            log_residues = log_constant + logarithms[len(nodes) :]
         excess = len(poles) - len(zeros)
         residues = self._scaled(log_residues, 1, poles)
         return Solution(
@@ -127,7 +147,7 @@ class FloatInterpolant:
     def _positions(self, local: Complexes) -> list[Disc]:
         centre, half_span = complex(self._grid.centre), to_float(self._grid.half_span)
         if abs(centre) < 100 * half_span and 1e-100 < half_span < 1e100:
-            return [Disc(from_complex(z), None) for z in (centre + half_span * local).tolist()]
+            return list(map(_Double, (centre + half_span * local).tolist()))
         # Doubles would lose the offset's digits, or overflow.
         exact = map(from_complex, local.tolist())
         return [Disc(self._grid.centre + x.scaled(self._grid.half_span), None) for x in exact]
@@ -142,7 +162,7 @@ class FloatInterpolant:
             values = np.exp(logarithms) * unit
             plain = (np.abs(values) > 1e-280) & (np.abs(values) < 1e280) & (1e-200 < unit < 1e200)
         if plain.all():
-            return [Disc(from_complex(value), None) for value in values.tolist()]
+            return list(map(_Double, values.tolist()))
         return [self._out_of_range(logarithm, length_power) for logarithm in logarithms.tolist()]
 
     def _out_of_range(self, logarithm: complex, length_power: int) -> Disc:
@@ -191,18 +211,24 @@ class FloatInterpolant:
         return ()
 
 
-def _log_product(points: Complexes, roots: Complexes) -> Complexes:
-    """Return log Π(point − root), which cannot overflow."""
-    return _log_rows(points[:, None] - roots)
-
-
-def _log_others(poles: Complexes) -> Complexes:
-    differences = poles[:, None] - poles
-    np.fill_diagonal(differences, 1)
-    return _log_rows(np.where(differences == 0, EPSILON, differences))
+def _log_shape(nodes: Complexes, poles: Complexes, zeros: Complexes) -> Complexes:
+    """Return log Π(t − zero)/Π(t − pole) at the nodes, and then the same for its residues."""
+    points = np.concatenate([nodes, poles])[:, None]
+    below = points - poles
+    between = below[len(nodes) :]
+    between[between == 0] = EPSILON
+    np.fill_diagonal(between, 1)
+    return _log_rows(points - zeros) - _log_rows(below)
 
 
 def _log_rows(factors: Complexes) -> Complexes:
+    """Return the logarithm of each row's product, which cannot overflow."""
+    if factors.shape[1]:
+        # Sixteen factors at a time need few logarithms, and seldom leave the range of doubles.
+        parts = np.multiply.reduceat(factors, np.arange(0, factors.shape[1], 16), axis=1)
+        sizes = np.abs(parts)
+        if sizes.min(initial=1) > 1e-200 and sizes.max(initial=1) < 1e200:
+            factors = parts
     sizes = np.abs(factors)
     turns = np.where(sizes > 0, factors / sizes, 1).prod(axis=1)
     return np.asarray(np.log(sizes).sum(axis=1) + 1j * np.angle(turns))

@@ -92,7 +92,9 @@ def _roots(support: Complexes, weights: Complexes, at_infinity: int) -> Complexe
         return np.zeros(0, complex)
     update = np.sqrt(weights[others] / (offsets * weights[heaviest]))
     mapped = np.linalg.eigvals(np.diag(1 / offsets) + np.outer(update, update))
-    return _sharpened(support[heaviest] + 1 / mapped[np.abs(mapped) > 1e-150], support, weights)
+    roots: Complexes = support[heaviest] + 1 / mapped[np.abs(mapped) > 1e-150]
+    crowded = np.abs(support[1:] - support[:-1]).min() < 0.1
+    return _sharpened(roots, support, weights) if crowded else roots
 
 
 def _sharpened(roots: Complexes, support: Complexes, weights: Complexes) -> Complexes:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -84,6 +85,8 @@ class Grid:
 
     def local_phase(self, phase: Phase) -> Complexes:
         """Return the phase's coefficients in t, the constant reduced modulo 2π."""
+        if not any(phase):
+            return np.zeros(3, complex)
         constant = phase.at(self.centre)
         slope = self.centre.scaled(2 * phase.c2) + Gaussian(phase.c1)
         with working_precision(64 + constant.re.height_bits()):
@@ -130,3 +133,13 @@ def _rounded_values(values: list[Gaussian]) -> tuple[Complexes, fmpq]:
 def log_of(value: fmpq) -> float:
     """Return the natural logarithm of a number of any size that is not negative."""
     return math.log(int(value.p)) - math.log(int(value.q)) if value else -math.inf
+
+
+def sorted_order(problem: Problem) -> Sequence[int] | np.ndarray:
+    """Return `problem.order` without making doubles exact."""
+    nodes = problem.samples.nodes
+    return (
+        np.argsort(np.array(nodes.numbers, complex))
+        if isinstance(nodes, Doubles)
+        else problem.order
+    )

@@ -17,7 +17,11 @@ PEAK_GAP = 100
 
 def ordinary_size(values: Complexes) -> float:
     """Return the largest modulus, not counting a few that tower over the rest."""
-    sizes = np.sort(np.abs(values))[::-1][: len(values) // 3 + 1]
+    sizes = np.abs(values)
+    sizes.sort()
+    sizes = sizes[: -(len(values) // 3) - 2 : -1]
+    if sizes[0] <= PEAK_GAP * sizes[-1]:
+        return float(sizes[0])
     gaps = np.flatnonzero((sizes[:-1] > PEAK_GAP * sizes[1:]) & (sizes[1:] > 1e-30 * sizes[0]))
     return float(sizes[gaps[-1] + 1 if len(gaps) else 0])
 
@@ -33,17 +37,19 @@ def singular_values(nodes: Complexes, values: Complexes, degrees: Degrees | None
     Noise of relative size ε in the values puts a floor of about ε under them. With `degrees`, one
     vanishes for each step by which both can be lowered.
     """
-    heights, size = peak_heights(values), ordinary_size(values)
-    if degrees is None:
-        chosen = np.arange(len(nodes)) % 2 == 0
-    else:
+    rest: slice | np.ndarray
+    chosen: slice | np.ndarray
+    size, rest, chosen = ordinary_size(values), np.s_[1::2], np.s_[::2]
+    if degrees is not None:
         chosen = spread_support(len(nodes), max(degrees) + 1)
-    if chosen.all() or not size:
-        return np.zeros((~chosen).sum())
-    cauchy = 1 / (nodes[~chosen, None] - nodes[chosen])
-    system = (values[~chosen, None] - values[chosen]) * cauchy
+        rest = ~chosen
+    if not size or not len(nodes[rest]):
+        return np.zeros(len(nodes[rest]))
+    cauchy = 1 / (nodes[rest, None] - nodes[chosen])
+    system = (values[rest, None] - values[chosen]) * cauchy
+    heights = np.maximum(np.abs(values) / size, 1)
     if heights.max() > 1:
-        system /= np.outer(heights[~chosen], heights[chosen])
+        system /= np.outer(heights[rest], heights[chosen])
     if degrees is not None:
         system = system @ _allowed_weights(nodes[chosen], values[chosen], heights[chosen], degrees)
     return np.asarray(np.linalg.svd(system, compute_uv=False) / (size * np.abs(cauchy).max()))
@@ -53,7 +59,8 @@ def full_degree(nodes: Complexes, values: Complexes, degrees: Degrees) -> Baryce
     """Interpolate sorted, distinct nodes with degrees that add up to N − 1."""
     function = evenly_supported(nodes, values, degrees)
     chosen = (nodes[:, None] == function.support).any(axis=1)
-    error = misfit(function, nodes[~chosen], values[~chosen])
+    rest = ~chosen
+    error = misfit(function, nodes[rest], values[rest])
     if error > 3 * ROUNDING * ordinary_size(values):
         # Where Q varies slowly, evenly spread nodes are as poor a basis as for a polynomial.
         second = _through(nodes, values, _leja_support(nodes, chosen, function), degrees)
@@ -127,7 +134,7 @@ def _allowed_weights(
 
 def _with_peaks(chosen: np.ndarray, heights: Reals) -> np.ndarray:
     """Move support points onto towering values, which nothing else could reproduce."""
-    for peak in np.flatnonzero((heights > 1) & ~chosen):
+    for peak in ((heights > 1) & ~chosen).nonzero()[0]:
         if len(free := np.flatnonzero(chosen & (heights == 1))):
             chosen[[free[np.abs(free - peak).argmin()], peak]] = False, True
     return chosen
@@ -140,19 +147,19 @@ def _through(
     chosen = _with_peaks(chosen, heights)
     support, held = nodes[chosen], values[chosen]
     conditions = degree_conditions(support, held, degrees) / heights[chosen]
-    system = np.vstack([_loewner(nodes, values, heights, chosen), conditions])
-    return Barycentric(support, held, _null_vector(system) / heights[chosen], lost_by(degrees))
+    weights = _null_vector(_loewner(nodes, values, heights, chosen), conditions)
+    return Barycentric(support, held, weights / heights[chosen], lost_by(degrees))
 
 
-def _null_vector(system: Complexes) -> Complexes:
+def _null_vector(*blocks: Complexes) -> Complexes:
     """Solve a system with one row too few: by elimination, with an arbitrary last row, or by QR."""
-    count = system.shape[1]
-    square = np.vstack([system, np.exp(1j * np.arange(count) ** 2.5)])
+    count = blocks[0].shape[1]
+    square = np.concatenate([*blocks, np.exp(1j * np.arange(count) ** 2.5)[None]])
     with suppress(np.linalg.LinAlgError):
         found = np.linalg.solve(square, np.eye(1, count, count - 1, complex)[0])
         if (largest := np.abs(found).max()) < 1e100:
             return np.asarray(found / largest)
-    return np.asarray(np.linalg.qr(system.conj().T, mode="complete").Q[:, -1])
+    return np.asarray(np.linalg.qr(square[:-1].conj().T, mode="complete").Q[:, -1])
 
 
 def _leja_support(nodes: Complexes, chosen: np.ndarray, function: Barycentric) -> np.ndarray:

@@ -121,8 +121,10 @@ def _best_phase(
     latest = min([plain, *trials], key=decades)
     for _ in range(STEPS):
         function = loewner.evenly_supported(points, reduced(latest.phase))
-        latest = tried(latest.phase + correction_along_edges(function, nodes, STRIP))
-        trials.append(latest)
+        trials.append(tried(latest.phase + correction_along_edges(function, nodes, STRIP)))
+        if decades(trials[-1]) >= decades(latest):
+            break
+        latest = trials[-1]
     if insist:
         turning = [trial for trial in trials if np.abs(trial.phase[1:]).max() > 0.1]
         return min(turning, key=decades).phase if turning else np.array([0.0, 1, 0])

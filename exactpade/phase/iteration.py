@@ -19,7 +19,7 @@ def minimax_quadratic(points: Reals, heights: Reals) -> Reals:
     A linear program gives the same answer, but takes at least twenty times as long.
     """
     design = np.vander(points, 3, increasing=True)
-    reference = np.linspace(0, len(points) - 1, 4).round().astype(int)
+    reference = (np.arange(4) * (len(points) - 1) + 1) // 3
     signs = np.array([1.0, -1.0, 1.0, -1.0])
     best = -1.0
     while True:
@@ -53,7 +53,8 @@ def correction_along_edges(function: Barycentric, nodes: Reals, strip: float) ->
     mean leaves that root out.
     """
     points = np.interp(np.arange(2 * len(nodes) - 1) / 2, np.arange(len(nodes)), nodes)
-    upper = points + 2j * strip * np.gradient(points)
+    gaps = points[1:] - points[:-1]
+    upper = points + 2j * strip * np.append(gaps, gaps[-1])
     edges = function(np.concatenate([upper, upper.conj()])).reshape(2, -1)
-    steps = np.nan_to_num(np.angle(edges[:, 1:] * edges[:, :-1].conj())).mean(axis=0)
-    return minimax_quadratic(points, np.append(0, steps.cumsum()))
+    steps = np.add(*np.angle(edges[:, 1:] * edges[:, :-1].conj())) / 2
+    return minimax_quadratic(points, np.append(0, np.where(np.isnan(steps), 0, steps).cumsum()))
