@@ -82,6 +82,7 @@ def test_samples_on_poles_do_not_hide_the_others():
     assert np.sort(np.abs(values))[-2] > 1e14
     result = reconstruct(nodes, values, arithmetic="float")
     assert result.degrees == (1, 2)
+    assert result.noise_level < 1e-13
     for true in np.exp([1j * np.pi / 3, -1j * np.pi / 3]):
         pole = nearest(result.poles, true)
         assert complex(pole.position) == pytest.approx(true, abs=1e-14)

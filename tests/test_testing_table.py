@@ -22,7 +22,6 @@ from exactpade.testing import (
     quotient_problems,
     series_problems,
 )
-from exactpade.testing.table_kinds import DEGREE_KINDS
 
 FAMILIES = {
     "degrees": (
@@ -96,7 +95,7 @@ def test_exactpade_encloses_the_known_answer(family, data, arithmetic, digits, t
 
 
 # Float arithmetic does not reduce the zero function when some of its samples are unattainable.
-@given(degree_problems([kind for kind in DEGREE_KINDS if kind != "zero"]))
+@given(degree_problems("all"))
 def test_float_arithmetic_finds_the_poles_at_any_degrees(problem):
     with quietly():
         result = FAMILIES["degrees"][1](problem, arithmetic="float")

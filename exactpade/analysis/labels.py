@@ -63,9 +63,9 @@ def analyse(
     least_noise: Sequence[fmpq] | None = None,
 ) -> Analysis:
     """Assess every pole, for the given noise of each sample or one estimated from the data."""
+    stated = to_float(max(noise_level or least_noise or [fmpq(0)]))
     if not solution.poles:
-        level = to_float(max(noise_level or least_noise or [fmpq(0)]))
-        return Analysis(level, (), tuple(_tail_remark(problem, solution)))
+        return Analysis(stated, (), tuple(_tail_remark(problem, solution)))
     grid = Grid.of(problem)
     with np.errstate(all="ignore"):
         evidence = gather(problem, solution, grid, in_floats, noise_level, least_noise)
@@ -83,9 +83,11 @@ def analyse(
         columns[[0, 2]] = np.where(multiple, np.inf, columns[[0, 2]])
         columns[3, multiple & (columns[3] > 0)] = np.inf
         labels = _labels(evidence, stated=bool(noise_level))
-        level = float(_exp(evidence.log_errors.max() + LOG_PEAK + size))
+    # A value on a pole has an error of its own size, which says nothing of the others.
+    ordinary = np.abs(grid.values) <= ordinary_size(grid.values)
+    level = float(_exp(evidence.log_errors[ordinary].max() + LOG_PEAK + size))
     return Analysis(
-        level,
+        level if level > 1.001 * stated else stated,
         tuple(
             Assessment(*numbers, *label)  # type: ignore[call-arg]
             for numbers, label in zip(columns.T.tolist(), labels, strict=True)

@@ -79,6 +79,9 @@ class FloatInterpolant:
     @cached_property
     def _fit(self) -> _Fit:
         nodes, values, degrees = self._grid.nodes, self._reduced, self.problem.full_degrees
+        if (values == 0).sum() > degrees[0] and len(values) > 1:
+            zero = Barycentric(nodes[:1], np.zeros(1, complex), np.ones(1, complex))
+            return _Fit(zero, lowered=True, unattainable=tuple(np.flatnonzero(values).tolist()))
         spectrum = loewner.singular_values(nodes, values)
         function = loewner.full_degree(nodes, values, degrees)
         if may_be_lower(function, nodes, spectrum) and (
