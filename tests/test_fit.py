@@ -155,6 +155,11 @@ def test_a_resonance_is_told_from_the_string_on_a_cut():
     assert sum("string" in pole.reason for pole in result.poles) >= 3
 
 
+def test_a_narrow_resonance_on_a_broad_one_is_not_a_string():
+    poles = np.array([3 - 0.4j, 3.02 - 0.08j])
+    assert_finds(quick(X, unitary(X, poles) + noise(201, 2e-2)), poles, 3e-2)
+
+
 def test_an_outlier_is_not_a_resonance():
     result = quick(X, ONE + noise(201, 1e-3) + 0.5 * (np.arange(201) == 150))
     assert_finds(result, POLES[:1], 1e-3)

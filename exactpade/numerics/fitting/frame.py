@@ -90,6 +90,7 @@ def frame_of(measured: Measurements, threshold: fmpq | None) -> Frame:
         to_float(centre.im / half),
         ordered,
         measured.sigma is not None,
+        None if threshold is None else complex(origin.scaled(-1 / half)),
     )
     return Frame(origin, half, centre, size, order, data)
 

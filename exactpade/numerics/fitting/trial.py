@@ -27,6 +27,8 @@ class Data:
     ordered: bool = True
     """Whether neighbours in the arrays are neighbours on a line."""
     sigma_known: bool = False
+    threshold: complex | None = None
+    """Where u = 0, if the nodes are square roots."""
 
     @cached_property
     def is_real(self) -> bool:

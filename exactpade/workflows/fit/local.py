@@ -14,7 +14,7 @@ from ...core import disc as discs
 from ...core.balls import working_precision
 from ...core.estimates import Assessment
 from ...core.fit import FitClaims, FitEstimates, FitProblem, FittedPole
-from ...core.gaussian import ZERO, from_complex, to_float
+from ...core.gaussian import from_complex, to_float
 from ...core.measurements import Measurements
 from ...core.numerals import parse_real
 from ...formats.readable import trusted
@@ -86,13 +86,11 @@ def estimates_of(claims: FitClaims, frame: Frame, choice: Choice) -> FitEstimate
 def _assessments(
     claims: FitClaims, frame: Frame, choice: Choice, noise: Noise
 ) -> tuple[tuple[Assessment, ...], tuple[tuple[float, ...], ...]]:
-    solved, has_cut = choice.solved, claims.problem.threshold is not None
+    solved, cut = choice.solved, choice.solved.data.threshold
     half, size = to_float(frame.half), to_float(frame.size)
-    roots = (
-        solved.trial.poles - frame.local(ZERO) if has_cut else np.full(len(claims.poles), np.inf)
-    )
-    found = uncertainty_of(solved, choice.rivals(), noise, 1 / roots + 0j)
-    stretch = half * (half * (2 * np.abs(roots) + found.poles) if has_cut else 1)
+    roots = solved.trial.poles - (np.inf if cut is None else cut)
+    found = uncertainty_of(solved, choice.rivals(), noise, 1 / roots)
+    stretch = half * (1 if cut is None else half * (2 * np.abs(roots) + found.poles))
     residues = np.array([[abs(residue) for residue in pole.residues] for pole in claims.poles])
     spreads, significance = (
         _finite(found.residues.T * residues),
@@ -105,7 +103,7 @@ def _assessments(
         spreads[:, 0],
         significance,
     )
-    labels = labels_of(solved, significance, has_threshold=has_cut)
+    labels = labels_of(solved, significance)
     rows = zip(_finite(np.array(columns).T).tolist(), labels, strict=True)
     poles = tuple(Assessment(a, b, c, d, e, *label) for (a, b, c, d, e), label in rows)
     return poles, tuple(map(tuple, spreads.tolist()))
