@@ -1,0 +1,353 @@
+"""Seeded noisy, oversampled data whose poles are known, and least squares started at them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.optimize import least_squares
+from scipy.special import hankel1, hankel2, jv, yv
+
+
+@dataclass
+class Case:
+    nodes: np.ndarray
+    function: Callable[[np.ndarray], np.ndarray]
+    poles: np.ndarray
+    """All the poles near the nodes."""
+    phase: np.ndarray | float = 0.0
+    """The background's phase at the nodes."""
+    options: dict = field(default_factory=dict)
+    family: str = ""
+    sigma: float = 0.0
+    values: np.ndarray | None = None
+
+    def scale(self, pole):
+        """The distance from the node range, but at least one node spacing."""
+        nodes = np.unique(self.nodes)
+        first, second = nodes[np.abs(nodes - pole).argsort()[:2]]
+        return max(abs(pole - first), abs(first - second))
+
+    def residue(self, pole):
+        """The residue in the first channel."""
+        circle = 1e-3 * abs(pole.imag) * np.exp(2j * np.pi * np.arange(8) / 8)
+        return np.mean(self.function(pole + circle).reshape(8, -1)[:, 0] * circle)
+
+
+def grid(rng, low, high):
+    count = int(rng.choice([101, 201, 201, 401]))
+    if rng.random() < 0.25:
+        return np.sort(rng.uniform(low, high, count))
+    return np.linspace(low, high, count)
+
+
+def spread(rng, count, low, high, narrowest, widest):
+    """Poles in the lower half-plane, one in each of `count` equal parts of the range."""
+    places = low + (high - low) * (np.arange(count) + rng.uniform(0.1, 0.9, count)) / count
+    return places - 1j * np.exp(rng.uniform(np.log(narrowest), np.log(widest), count))
+
+
+def turns(rng, shape):
+    return np.exp(2j * np.pi * rng.random(shape))
+
+
+def blaschke(x, poles):
+    return ((x[:, None] - poles.conj()) / (x[:, None] - poles)).prod(axis=1)
+
+
+def unitary(rng, count=None, widest=0.4, nodes=None):
+    poles = spread(rng, count or rng.integers(1, 5), 1.3, 4.7, 0.015, widest)
+    radius, nodes = rng.uniform(0.2, 4), grid(rng, 1, 5) if nodes is None else nodes
+
+    def function(x):
+        return np.exp(-1j * radius * np.sqrt(x + 1)) * blaschke(x, poles)
+
+    return Case(nodes, function, poles, -radius * np.sqrt(nodes + 1))
+
+
+def many(rng):
+    return unitary(rng, rng.integers(7, 15), 0.12, np.linspace(1, 5, 401))
+
+
+def breit_wigner(rng, channels=()):
+    poles = spread(rng, rng.integers(1, 6), 0.05, 0.95, 0.004, 0.1)
+    shape = (len(poles), *channels)
+    residues = (rng.uniform(0.2, 1, shape) * turns(rng, shape)).T * poles.imag
+    height, place = rng.uniform(0, 0.8, channels) * turns(rng, channels), rng.uniform(-0.5, 1.5)
+
+    def function(x):
+        smooth = np.multiply.outer(np.exp(-((x - place) ** 2)), height)
+        return smooth + (1 / (x[:, None] - poles)) @ residues.T
+
+    return Case(grid(rng, 0, 1), function, poles)
+
+
+def cavity(rng):
+    """A notch or a peak in the engineers' convention, seen through a cable, in hertz."""
+    centre, quality = rng.uniform(2e9, 9e9), 10 ** rng.uniform(3, 6)
+    half = centre / quality * rng.uniform(1.5, 12)
+    pole = centre + half * rng.uniform(-0.4, 0.4) + 0.5j * centre / quality
+    through = rng.choice([1, 1, 0.02]) * turns(rng, ())
+    depth = rng.uniform(0.3, 0.95) * np.exp(1j * rng.uniform(-0.6, 0.6)) * through / abs(through)
+    delay, nodes = 10 ** rng.uniform(-1, 1.5) / half, grid(rng, centre - half, centre + half)
+
+    def function(x):
+        return np.exp(-1j * delay * (x - centre)) * (through + 1j * depth * pole.imag / (x - pole))
+
+    return Case(nodes, function, np.array([pole]), -delay * (nodes - centre))
+
+
+def zeros_of(function, starts):
+    """Run the secant method from each start, and return the distinct zeros reached."""
+    old, new = starts, starts + 1e-3
+    with np.errstate(all="ignore"):
+        for _ in range(40):
+            step = function(new) * (new - old) / (function(new) - function(old))
+            old, new = new, new - np.where(np.isfinite(step), step, 0)
+        new = new[np.abs(function(new)) < 1e-8 * np.abs(function(new + 0.1))]
+    return np.array([z for k, z in enumerate(new) if not (np.abs(new[:k] - z) < 1e-5).any()])
+
+
+def hard_sphere(rng):
+    """The paper's model against energy, over one to three resonances."""
+    order, depth, omega = rng.integers(4, 13) + 0.5, rng.uniform(2.5, 5), rng.uniform(1, 6)
+
+    def part(x, hankel):
+        b = np.sqrt(2 * x)
+        a = b * (20 - depth) / 20
+        w = np.pi * 20 * omega * (jv(order, b) * yv(order, a) - yv(order, b) * jv(order, a))
+        return hankel(order, a) - w * hankel(order, b)
+
+    starts = np.linspace(60, 3000, 60) - 3j
+    # Dividing by the outgoing wave removes an oscillation that leads the secant method astray.
+    poles = zeros_of(lambda x: part(x, hankel1) / hankel1(order, np.sqrt(2 * x)), starts)
+    first = poles[poles.real > 80].real.min()
+    nodes = grid(rng, first - rng.uniform(20, 50), first + rng.uniform(20, 200))
+    phase = -2 * np.unwrap(np.angle(hankel1(order, np.sqrt(2 * nodes))))
+    return Case(nodes, lambda x: -part(x, hankel2) / part(x, hankel1), poles, phase)
+
+
+def cusp(rng):
+    """Resonances beside a threshold that lies among the nodes, and that the fit is not told of."""
+    opening, poles = rng.uniform(0.0, 0.3), spread(rng, rng.integers(1, 4), 0.45, 0.95, 0.008, 0.06)
+    residues = rng.uniform(0.3, 1, len(poles)) * turns(rng, len(poles)) * poles.imag
+    length = rng.uniform(0.3, 2)
+
+    def function(x):
+        background = 1 / (1 - 1j * length * np.sqrt(x - opening + 0j))
+        return background + (1 / (x[:, None] - poles)) @ residues
+
+    return Case(grid(rng, 0, 1), function, poles)
+
+
+def overlapping(rng):
+    """Two or three resonances within a width or two of each other."""
+    count, width = rng.integers(2, 4), 10 ** rng.uniform(-1.7, -0.7)
+    places = rng.uniform(-0.6, 0.2) + width * rng.uniform(0.4, 2.5, count).cumsum()
+    poles = places - 1j * width * rng.uniform(0.4, 1.6, count)
+    return Case(grid(rng, -1, 1), lambda x: blaschke(x, poles), poles)
+
+
+def weak_and_narrow(rng):
+    """Poles in both half-planes, down to a fifth of the spacing wide and a hundredth high."""
+    poles = spread(rng, rng.integers(2, 6), -0.9, 0.9, 0.002, 0.3)
+    poles = np.where(rng.random(len(poles)) < 0.3, poles.conj(), poles)
+    residues = 10 ** rng.uniform(-2, 0, len(poles)) * turns(rng, len(poles)) * poles.imag
+    line = rng.normal(size=2) * turns(rng, 2) * rng.integers(0, 2)
+    return Case(
+        grid(rng, -1, 1), lambda x: np.polyval(line, x) + 1 / (x[:, None] - poles) @ residues, poles
+    )
+
+
+def near_cut(rng):
+    """Resonances on a root or a logarithm whose branch point is at the first node, or near it."""
+    poles = spread(rng, rng.integers(1, 4), 0.25, 0.95, 0.01, 0.12)
+    residues = rng.uniform(0.3, 1, len(poles)) * turns(rng, len(poles)) * poles.imag
+    gap, size = 10 ** rng.uniform(-4, -0.7), rng.uniform(0.1, 1) * turns(rng, ())
+    cut = [np.sqrt, lambda x: np.log(x) / 4, lambda x: np.exp(-3j * np.sqrt(x))][rng.integers(3)]
+    return Case(
+        grid(rng, 0, 1), lambda x: size * cut(x + gap) + 1 / (x[:, None] - poles) @ residues, poles
+    )
+
+
+def no_poles(rng):
+    """A smooth function with no pole at all, or nothing but noise."""
+    size, rate, wave = rng.choice([0, 1, 1, 1]), rng.uniform(0, 3), rng.uniform(-6, 6)
+
+    def function(x):
+        return size * (np.exp(-rate * x * x + 1j * wave * x) + 0.3 * np.cos(rate * x))
+
+    return Case(grid(rng, -1, 1), function, np.zeros(0, complex))
+
+
+def coupled(rng):
+    """A unitary matrix of two or three channels from a K-matrix, with a cable at each port."""
+    count, ports = rng.integers(1, 5), rng.integers(2, 4)
+    levels, couplings = (
+        spread(rng, count, -0.8, 0.8, 1, 1).real,
+        rng.normal(0, 0.16, (count, ports)),
+    )
+    effective, delays = np.diag(levels) - 1j * couplings @ couplings.T, rng.uniform(0, 4, ports)
+
+    def function(x):
+        inner = (
+            couplings.T @ np.linalg.inv(x[:, None, None] * np.eye(count) - effective) @ couplings
+        )
+        cables = np.exp(-1j * x[:, None, None] * (delays[:, None] + delays))
+        return (np.eye(ports) - 2j * inner) * cables
+
+    nodes = grid(rng, -1, 1)
+    phase = -np.outer(nodes, (delays[:, None] + delays).ravel())
+    return Case(nodes, function, np.linalg.eigvals(effective), phase)
+
+
+def etalon(rng):
+    """The transmission between two mirrors: an endless row of poles."""
+    mirror, length, offset = rng.uniform(0.4, 0.95), rng.uniform(4, 16), rng.uniform(0, 6)
+    poles = (2 * np.pi * np.arange(-8, 16) - offset + 1j * np.log(mirror)) / length
+
+    def function(x):
+        trip = np.exp(1j * (length * x + offset))
+        return (1 - mirror) * np.exp(0.5j * length * x) / (1 - mirror * trip)
+
+    return Case(grid(rng, 0, 2), function, poles)
+
+
+def shell(rng):
+    """The s-wave of a delta shell from its threshold up, which the fit is told of."""
+    strength = rng.uniform(3, 25)
+
+    def jost(k):
+        return 1 + strength * np.sin(k) * np.exp(1j * k) / k
+
+    roots = zeros_of(jost, np.pi * np.arange(1, 8) * strength / (strength + 1) - 0.1j)
+    nodes = grid(rng, 0.05, rng.uniform(15, 100))
+    return Case(
+        nodes,
+        lambda x: jost(-np.sqrt(x)) / jost(np.sqrt(x)),
+        roots**2,
+        -2 * np.sqrt(nodes),
+        {"threshold": 0},
+    )
+
+
+def off_axis(rng):
+    """A Breit-Wigner sum, at nodes that are scattered over a strip."""
+    case = breit_wigner(rng)
+    case.nodes = case.nodes + 0.04j * rng.random(len(case.nodes))
+    return case
+
+
+def repeated(rng):
+    """Unitary resonances, measured four times at each of 60 nodes."""
+    return unitary(rng, nodes=np.repeat(np.linspace(1, 5, 60), 4))
+
+
+def white(rng, shape):
+    return rng.normal(size=shape) + 1j * rng.normal(size=shape)
+
+
+def drifting(rng, shape):
+    """Noise whose neighbours are correlated by 0.5 to 0.9."""
+    noise, memory = white(rng, shape), rng.uniform(0.5, 0.9)
+    for j in range(1, len(noise)):
+        noise[j] = memory * noise[j - 1] + np.sqrt(1 - memory**2) * noise[j]
+    return noise
+
+
+def spiked(rng, shape):
+    """Two samples in a hundred are off by 10 to 300 standard deviations."""
+    spikes = (rng.random(shape) < 0.02) * 10 ** rng.uniform(1, 2.5, shape) * turns(rng, shape)
+    return white(rng, shape) + spikes
+
+
+FAMILIES = {
+    "unitary resonances": (unitary, white),
+    "7 to 14 resonances": (many, white),
+    "hard sphere in E": (hard_sphere, white),
+    "Breit-Wigner sum": (breit_wigner, white),
+    "cavity and cable": (cavity, white),
+    "beside a threshold": (cusp, white),
+    "beside a branch point": (near_cut, white),
+    "overlapping": (overlapping, white),
+    "weak and narrow": (weak_and_narrow, white),
+    "four channels": (lambda rng: breit_wigner(rng, (4,)), white),
+    "correlated noise": (breit_wigner, drifting),
+    "outliers": (breit_wigner, spiked),
+    "no poles": (no_poles, white),
+}
+
+# Nothing was set on these, and seeds under FIRST_UNSEEN do not give them.
+UNSEEN = {
+    "coupled channels*": (coupled, white),
+    "etalon*": (etalon, white),
+    "delta shell, with threshold*": (shell, white),
+    "complex nodes*": (off_axis, white),
+    "repeated nodes*": (repeated, white),
+}
+FIRST_UNSEEN = 100_000
+
+
+def make_case(seed):
+    """Return a case with noise of 1e-6 to 3e-2 in each part."""
+    rng = np.random.default_rng(seed)
+    families = FAMILIES if seed < FIRST_UNSEEN else FAMILIES | UNSEEN
+    family = list(families)[seed % len(families)]
+    build, noise = families[family]
+    case = build(rng)
+    case.family, case.sigma = family, 10 ** rng.uniform(-6, np.log10(3e-2))
+    clean = case.function(case.nodes + 0j)
+    case.values = clean + case.sigma * noise(rng, clean.shape)
+    return case
+
+
+def inside(case):
+    """Return the true poles that lie over the nodes."""
+    low, high = case.nodes[0].real, case.nodes[-1].real
+    return np.array(
+        [p for p in case.poles if low < p.real < high and abs(p.imag) < (high - low) / 4]
+    )
+
+
+def from_the_truth(case):
+    """Run SciPy's least squares from the true poles and phase; BIC picks the background."""
+    power = 2 if "threshold" in case.options else 1
+    nodes, values = case.nodes ** (1 / power), case.values.reshape(len(case.nodes), -1)
+    centre, half = (nodes[0] + nodes[-1]).real / 2, np.ptp(nodes.real) / 2
+    t, start = (nodes - centre) / half, (inside(case) ** (1 / power) - centre) / half
+    if not (count := len(start)):
+        return start
+    channels = values.shape[1]
+    phase = np.polyfit(t, case.phase, 2)[:2].T.ravel() if np.any(case.phase) else []
+    terms = np.kron(np.eye(channels), np.c_[t * t, t][:, None])[:, :, : len(phase)]
+    polynomials = np.polynomial.chebyshev.chebvander(t, 16)
+
+    def parts(unknowns, degree):
+        """Return the residual, and its derivatives with Kaufman's simplification."""
+        poles = unknowns[:count] + 1j * unknowns[count : 2 * count]
+        turned = values * np.exp(-1j * terms @ unknowns[2 * count :])
+        cauchy = 1 / (t[:, None] - poles)
+        basis, triangle = np.linalg.qr(np.c_[cauchy, polynomials[:, : degree + 1]])
+        residues = np.linalg.lstsq(triangle, basis.conj().T @ turned)[0][:count]
+        slopes = -(cauchy**2)[:, None] * residues.T
+        turning = -1j * turned[:, :, None] * terms
+        columns = np.dstack([turned, slopes, 1j * slopes, turning]).reshape(len(t), -1)
+        rest = (columns - basis @ (basis.conj().T @ columns)).reshape(values.size, -1)
+        real = np.r_[rest.real, rest.imag] / case.sigma
+        return real[:, 0], real[:, 1:]
+
+    fits = []
+    for degree in range(-1, 17):
+        found = least_squares(
+            lambda x, degree=degree: parts(x, degree)[0],
+            np.r_[start.real, start.imag, phase],
+            lambda x, degree=degree: parts(x, degree)[1],
+            method="lm",
+            max_nfev=40,
+        )
+        reals = 2 * values.size
+        score = reals * np.log(found.cost) + 2 * values.shape[1] * degree * np.log(reals)
+        fits.append((score, degree, found.x))
+        if degree >= min(fits)[1] + 3:
+            break
+    best = min(fits)[2]
+    return (centre + half * (best[:count] + 1j * best[count : 2 * count])) ** power

@@ -1,0 +1,81 @@
+"""Measures `fit` with no options on seeded models: errors, uncertainties and labels.
+
+    python benchmarks/fit_quality.py [FIRST_SEED] [CASES]
+
+The default seeds are not those on which anything was set, and nothing was set on the families
+that are marked with a star.
+"""
+
+import sys
+import time
+import warnings
+from collections import defaultdict
+
+import numpy as np
+from fit_cases import FIRST_UNSEEN, from_the_truth, inside, make_case
+
+import exactpade
+
+
+def measure(case, result, reference):
+    """Return lists of what one case adds to each figure."""
+    found = defaultdict(list)
+    places = np.array([complex(pole.position) for pole in result.poles] + [np.inf])
+    genuine = {
+        np.abs(places - p).argmin() for p in case.poles if min(abs(places - p)) < case.scale(p) / 2
+    }
+    found["precision"] = [k in genuine for k, p in enumerate(result.poles) if p.kind == "true"]
+    for true in inside(case):
+        nearest = np.abs(places - true).argmin()
+        error, rival = abs(places[nearest] - true), np.abs(reference - true).min()
+        pole = result.poles[nearest] if result.poles else None
+        labelled = pole is not None and pole.kind == "true" and error < 0.5 * case.scale(true)
+        if min(error, rival) < 0.05 * case.scale(true):
+            found["recall"].append(labelled)
+        if rival < 0.05 * case.scale(true):
+            found["ratio"].append(min(error, case.scale(true)) / rival)
+        if labelled:
+            found["pole"].append(pole.uncertainty / error)
+            missed = abs(complex(pole.residue) - case.residue(true))
+            found["residue"].append(pole.residue_uncertainty / missed)
+    return found
+
+
+def line(name, found):
+    def share(flags):
+        return f"{sum(flags)}/{len(flags)}"
+
+    def covered(ratios):
+        return f"{np.mean(np.array(ratios) >= 1):.1%}, {np.median(ratios):.1f}" if ratios else "-"
+
+    cells = [
+        name,
+        f"{np.exp(np.log(found['ratio']).mean()):.2f}" if found["ratio"] else "-",
+        covered(found["pole"]),
+        covered(found["residue"]),
+        share(found["precision"]),
+        share(found["recall"]),
+        share(found["proved"]),
+        f"{np.median(found['time']):.2f}",
+    ]
+    return f"| {' | '.join(cells)} |"
+
+
+def main(first=FIRST_UNSEEN, count=360):
+    warnings.simplefilter("ignore", exactpade.ExactPadeWarning)
+    totals = defaultdict(lambda: defaultdict(list))
+    for seed in range(first, first + count):
+        case, started = make_case(seed), time.process_time()
+        result = exactpade.fit(case.nodes, case.values, **case.options)
+        found = {"time": [time.process_time() - started], "proved": [result.proved]}
+        for key, items in (found | measure(case, result, from_the_truth(case))).items():
+            totals[case.family][key] += items
+            totals["all"][key] += items
+    print("| family | error ratio | pole | residue | precision | recall | proved | seconds |")
+    print("|---" * 8 + "|")
+    for name in sorted(totals, key=lambda name: (name == "all", name.endswith("*"), name)):
+        print(line(name, totals[name]))
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
