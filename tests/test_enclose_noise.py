@@ -91,6 +91,11 @@ def test_a_row_that_is_given_twice_counts_once():
     assert found.poles == load(saved(1)).poles
 
 
+def test_exact_samples_cannot_have_two_values_at_a_node():
+    with pytest.raises(InputError, match="different values"):
+        enclose(*measured(1e-3, repeats=2), **BROAD, data_error=0)
+
+
 def test_each_sample_may_have_its_own_sigma_and_a_bounded_error_too():
     sigma = np.where(np.arange(61) % 3, 1e-4, 0.3)
     x, y = measured(sigma)

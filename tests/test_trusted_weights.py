@@ -3,10 +3,11 @@
 import itertools
 import math
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
-from flint import acb_mat, arb, fmpq
+from flint import acb, acb_mat, arb, fmpq
 
 from exactpade import HypothesisError, NotProvedError
 from exactpade.core.balls import working_precision
@@ -17,6 +18,7 @@ from exactpade.core.samples import make_samples
 from exactpade.trusted import refutation, risk, several_poles
 from exactpade.trusted.several_poles import enclose_poles, multipliers_about
 from exactpade.trusted.weighted_samples import WeightedSamples
+from exactpade.trusted.weights import Weights
 
 NODES = np.linspace(-0.7, 0.7, 24) + 0.03j * np.cos(np.arange(24))
 POLES, RESIDUES = np.array([-0.3 + 0.1j, 0.35 - 0.12j]), np.array([0.4, 0.3j])
@@ -288,3 +290,58 @@ def test_nothing_is_bounded_without_a_contraction_or_room_between_the_poles():
     assert [float(r) for r in several_poles._isolate(points, [arb(0.24)] * 2)] == pytest.approx(
         [0.4, 0.4], rel=1e-3
     )
+
+
+def test_a_multiplier_has_its_root_mean_square_on_the_rim():
+    samples = weighted(two_poles(NODES), error=1e-3)[0]
+    for roots in ([0.9j], [-2, 0.5]):
+        on_rim = (RIM[:, None] - roots).prod(axis=1) / (RIM[:, None] - GUESSES).prod(axis=1)
+        found = samples.multiplier([acb(root) for root in roots])
+        assert float(found.rim) == pytest.approx(np.sqrt(np.mean(abs(on_rim) ** 2)))
+
+
+def test_the_drift_of_one_fraction_is_attained_and_is_not_used_across_a_node():
+    weights = Weights([acb(1)], arb(0), arb(0))
+    assert float(several_poles._drift(weights, [acb(1)], arb(0.99))) == pytest.approx(99)
+    samples = weighted(two_poles(NODES), error=1e-3)[0]
+    points, gap = [acb(POLES[0]), acb(POLES[1])], abs(NODES - POLES[0]).min()
+    assert several_poles._fitted_residues(samples, points, [arb(gap / 9), arb(0)], arb(0))
+    with mock.patch.object(several_poles, "_drift", return_value=arb(0)):
+        assert not several_poles._fitted_residues(
+            samples, points, [arb(gap * 1.01), arb(0)], arb(0)
+        )
+
+
+def test_the_discs_grow_with_the_hypothesis():
+    samples, centres = weighted(two_poles(NODES), error=1e-3)[0], list(map(from_complex, POLES))
+    unit = enclose_poles(samples, centres).poles[0]
+    samples.hypothesis = replace(samples.hypothesis, radius=fmpq(3))
+    assert doubles(enclose_poles(samples, centres).poles[0]) == pytest.approx(3 * doubles(unit))
+
+
+def test_bounded_errors_and_noise_together_are_not_contradicted():
+    values = two_poles(NODES) / 100 + (0.1 + 1e-3) * (-1) ** np.arange(24)
+    assert not any(refutations(values, error=0.1, sigma=1e-3, bound=0.01))
+
+
+def test_the_misfit_allows_for_all_that_the_poles_can_move(monkeypatch):
+    monkeypatch.setattr(refutation, "_TEST_SIZES", (fmpq(1),))
+    values = at_the_bound(NODES) + 2e-3 * (-1) ** np.arange(24)
+    samples = weighted(values, error=1e-3)[0]
+    multipliers = multipliers_about(samples, [acb(pole) for pole in POLES])
+    weights = samples.regression.residual(multipliers[0].products, arb(1))
+    sums = [float(abs(weights(m.products))) for m in multipliers]
+    allowed = [float(samples.allowance(weights, m).fixed) for m in multipliers]
+    reach = (sums[0] - allowed[0]) / sum(sums[1:] + allowed[1:])
+    assert refutations(values, reach=0.99 * reach, error=1e-3)[1]
+    assert not refutations(values, reach=1.01 * reach, error=1e-3)[1]
+
+
+def test_the_maximum_principle_allows_for_the_poles_discs():
+    centres, reach = np.array([0.5j, 1.05]), 0.1
+    gaps = (abs(NODES[:, None] - centres) - reach) / (
+        abs(1 - NODES[:, None] * centres.conj()) + reach
+    )
+    largest = 1 / gaps.prod(axis=1) + 1e-3
+    assert not refutations(0.999 * largest, centres, reach, error=1e-3)[2]
+    assert refutations(1.001 * largest, centres, reach, error=1e-3)[2]

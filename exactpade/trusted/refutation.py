@@ -10,7 +10,7 @@ from .weighted_samples import Multiplier, WeightedSamples
 from .weights import length, solve
 
 # Each size, as a part of the bound, gives another test of the misfit. The small ones test M.
-_TEST_SIZES = (fmpq(1), fmpq(1, 8), fmpq(1, 64), fmpq(1, 512))
+_TEST_SIZES = (fmpq(8), fmpq(1), fmpq(1, 8), fmpq(1, 64), fmpq(1, 512))
 _TOO_FAR = "no function that meets it comes close enough to the samples"
 
 

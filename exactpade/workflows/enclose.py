@@ -181,7 +181,9 @@ def observations(nodes: Any, values: Any, data_error: Any, sigma: Any) -> Sample
         nodes = _only_channel(nodes)
     carried = (nodes.data_error, nodes.sigma) if isinstance(nodes, Samples) else ()
     repeats = any(bars is not None for bars in (data_error, sigma, *carried))
-    return make_samples(nodes, values, repeats=repeats, data_error=data_error, sigma=sigma)
+    samples = make_samples(nodes, values, repeats=repeats, data_error=data_error, sigma=sigma)
+    is_exact = not samples.sigma and not any(samples.data_error or ())
+    return make_samples(samples, None) if repeats and is_exact else samples
 
 
 def _only_channel(data: Measurements) -> Samples:

@@ -20,7 +20,12 @@ def enclose_by_nodes(posed: TruePoleClaims) -> TruePoleClaims:
     """Complete the claims with the set of nodes that gives the smallest disc."""
     problem, hypothesis = posed.problem, posed.hypothesis
     longest = max(number.height() for number in (*problem.samples.nodes, hypothesis.centre))
-    with working_precision(first_bits(problem, 30) + longest):
+    bits = first_bits(problem, 30)
+    if least := min(posed.data_error):
+        # Rounding need only be far below the errors, however many nodes there are.
+        largest = max(value.height() for value in problem.samples.values)
+        bits = min(bits, least.height_bits() + largest + 2 * _MAX_NODES)
+    with working_precision(bits + longest):
         used, best = _best_nodes(Evidence(problem, hypothesis, posed.data_error))
         return replace(posed, used=used, poles=(best.discs(),))
 
