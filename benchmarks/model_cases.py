@@ -34,7 +34,7 @@ def from_model(model: Model, nodes, envelope=np.ones_like):
 
     def near(guess, residue):
         # The search is slow, and these models have no such residue beside the nodes.
-        doublet = abs(residue) < 1e-6 and np.abs(nodes - guess).min() < 3
+        doublet = abs(residue) < 1e-4 and np.abs(nodes - guess).min() < 3 * (nodes[1] - nodes[0])
         if doublet or abs(guess - nodes.mean()) > 2 * np.ptp(nodes):
             return None
         try:

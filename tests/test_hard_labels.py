@@ -229,3 +229,12 @@ def test_the_rounding_of_a_table_is_read_from_its_digits(values, last_places):
     with np.errstate(divide="ignore"):
         found = np.exp(log_rounding(samples.values))
     assert found == pytest.approx(np.array(last_places) / math.sqrt(6), rel=1e-9, abs=0)
+
+
+def test_the_last_resolved_pole_of_a_row_is_true():
+    side = np.geomspace(0.02, 30, 40)
+    nodes = np.r_[-side[::-1], side]
+    result = reconstruct(nodes, np.tanh(nodes / 2))
+    resolved = [pole for pole in result.poles if abs(complex(pole.residue) - 2) < 0.1]
+    assert set(resolved) == set(result.true_poles)
+    assert any("continues a row" in pole.reason for pole in resolved)

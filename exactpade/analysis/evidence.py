@@ -11,8 +11,8 @@ from ..core.problem import Problem
 from ..core.solution import Solution
 from ..numerics.grid import EPSILON, Grid, Reals, log_of, sorted_order
 from ..numerics.loewner import ordinary_size
-from .clusters import steps_down, tight_groups
-from .noise import TIGHT_GAP, log_noise_beside_tails, log_plateau_noise
+from .clusters import neighbours, steps_down, tight_groups
+from .noise import log_noise_beside_tails, log_plateau_noise
 from .refit import refit
 from .rounding import log_rounding
 from .sensitivity import Sensitivity
@@ -29,9 +29,11 @@ MIN_REFIT_NOISE = 1e-9
 # It confirms a pole whose position it finds within this fraction of the scale.
 MAX_REFIT_MOVE = 0.09
 # The significance that least squares, or a group, must show: for a peak that lies well inside the
-# range, and for a pole that might stand in for the background.
+# range, and for a pole that might stand in for the background or belong to a string.
 REFIT_SIGNIFICANCE = 25, 300
 GROUP_SIGNIFICANCE = 30, 500
+# A peak counts as the second kind if other poles imitate it well enough to enlarge its error so.
+MAX_INFLATION = 100
 # Noise that moves a group's poles by this fraction of their distance may have split them.
 MIN_MERGING = 0.05
 
@@ -104,7 +106,7 @@ def gather(
     needs_twin = not rational and (errors > carried + math.log(10)).mean() > 0.1
     if needs_twin and _is_hypersensitive(measures) and (other := twin(problem, grid, errors)):
         _adopt(measures, found, other)
-    steps = steps_down(found, measures.significance, found.gaps < TIGHT_GAP)
+    steps = steps_down(found, measures.significance)
     evidence = Evidence(found, errors, measures, rational, steps, np.zeros(len(steps), bool))
     if not rational and errors.max() > math.log(MIN_REFIT_NOISE):
         _confirm(evidence, grid)
@@ -173,7 +175,8 @@ def _merge_groups(evidence: Evidence) -> None:
             continue
         radius = (measures.uncertainty[first] + apart.sum()) / order
         significance = order * (math.log(found.scales[first]) - radius) - LOG_PEAK
-        if significance > np.log(np.where(found.are_peaks[first], *GROUP_SIGNIFICANCE)):
+        company = neighbours(found)[first].sum() > order - 1
+        if significance > math.log(GROUP_SIGNIFICANCE[bool(company or not found.are_peaks[first])]):
             measures.significance[group] = significance
             measures.uncertainty[group] = max(radius, apart.max())
             evidence.groups.append(group)
@@ -190,7 +193,8 @@ def _confirm(evidence: Evidence, grid: Grid) -> None:
     uncertainty = np.log(step.moves + 4 * step.position_errors)
     change = step.residue_changes + 4 * step.residue_errors
     significance = -np.log(np.maximum(step.residue_errors, step.residue_changes / 10))
-    needed = np.log(np.where(found.are_peaks[k], *REFIT_SIGNIFICANCE))
+    plain = found.are_peaks[k] & (step.inflations < MAX_INFLATION)
+    needed = np.log(np.where(plain, *REFIT_SIGNIFICANCE))
     close = uncertainty < np.log(MAX_REFIT_MOVE * found.scales[k])
     evidence.confirmed[k] = close & (significance > needed)
     # A pole that is plainly there may still be too far off to be true.

@@ -16,6 +16,7 @@ from ..core.problem import Problem
 from ..core.solution import Solution
 from ..numerics.grid import Grid, Reals, log_of
 from ..numerics.loewner import ordinary_size
+from .clusters import continued_rows
 from .evidence import FIRM, LOG_PEAK, Evidence, gather
 from .noise import TIGHT_GAP
 
@@ -33,6 +34,10 @@ STRING_STANDING = 15
 # On nearly rational data the first-order drift is far too large. It does not count against a pole
 # with this standing, or with the second if the significance falls tenfold to the next.
 CLEAR_STANDING = 1e4, 200
+# A true pole that moves less than this under the slack vouches for the next in its row, which
+# then needs only this significance and this uncertainty.
+MAX_ANCHOR_WOBBLE = 0.02
+ROW_LIMITS = 0.3, 1
 # So few poles make no string. If all are firm, the samples have no slack by which to judge them.
 FEW_POLES = 6
 # A doublet's zero is within this fraction of the pole's scale.
@@ -111,37 +116,42 @@ def _labels(evidence: Evidence, *, stated: bool) -> list[tuple[Kind, str]]:
     ]
     poles = [_Pole(*row) for row in np.vstack([_exp(np.array(logarithms)), found.gaps]).T.tolist()]
     all_firm = stated and len(poles) <= FEW_POLES and min(p.significance for p in poles) >= FIRM
+    doubts = [
+        _noise_doubt(pole, FIRM)
+        if evidence.rational or all_firm
+        else _noise_doubt(pole, MIN_SIGNIFICANCE[pole.gap < TIGHT_GAP]) or _sampling_doubt(pole)
+        for pole in poles
+    ]
+    wobbles = np.array([pole.wobble for pole in poles])
+    anchors = (wobbles < MAX_ANCHOR_WOBBLE) & [not (doubt or evidence.rational) for doubt in doubts]
+    in_row = continued_rows(found, wobbles, anchors)
+    # An estimate of the noise may yield to the row's evidence, but the user's word does not.
+    row_limits = (MIN_SIGNIFICANCE[0], MAX_BLUR) if stated else ROW_LIMITS
     orders = {k: len(group) for group in evidence.groups for k in group.tolist()}
-    labels: list[tuple[Kind, str]] = []
-    for k, pole in enumerate(poles):
+
+    def label(k: int, pole: _Pole, doubt: str | None) -> tuple[Kind, str]:
         firmness = f"removing it takes {pole.significance:.2g} times the noise"
-        if evidence.rational or all_firm:
-            doubt = _noise_doubt(pole, FIRM)
-        else:
-            doubt = _noise_doubt(pole, MIN_SIGNIFICANCE[pole.gap < TIGHT_GAP]) or _sampling_doubt(
-                pole
-            )
         if k in orders:
-            labels.append(("true", f"it and its close neighbours are {_perhaps(orders[k])}"))
-        elif evidence.confirmed[k]:
-            labels.append(("true", f"least squares finds it too, and {firmness}"))
-        elif doubt and pole.gap < MAX_DOUBLET_GAP:
-            labels.append(("froissart", f"a zero nearly cancels it, and {doubt}"))
-        elif doubt:
-            labels.append(("border", f"no zero cancels it, but {doubt}"))
-        elif evidence.rational:
-            labels.append(
-                ("true", "a rational function of lower degree, with this pole, fits the data")
-            )
-        else:
-            labels.append(("true", f"it is stable, and {firmness}"))
-    return labels
+            return "true", f"it and its close neighbours are {_perhaps(orders[k])}"
+        if evidence.confirmed[k]:
+            return "true", f"least squares finds it too, and {firmness}"
+        if not doubt and evidence.rational:
+            return "true", "a rational function of lower degree, with this pole, fits the data"
+        if not doubt:
+            return "true", f"it is stable, and {firmness}"
+        if in_row[k] and not _noise_doubt(pole, *row_limits):
+            return "true", "it continues a row of true poles, with much the same residue"
+        if pole.gap < MAX_DOUBLET_GAP:
+            return "froissart", f"a zero nearly cancels it, and {doubt}"
+        return "border", f"no zero cancels it, but {doubt}"
+
+    return list(map(label, range(len(poles)), poles, doubts))
 
 
-def _noise_doubt(pole: _Pole, least_significance: float) -> str | None:
+def _noise_doubt(pole: _Pole, least_significance: float, most_blur: float = MAX_BLUR) -> str | None:
     if not pole.significance >= least_significance:
         return f"a change of {pole.significance:.2g} times the noise removes it"
-    return None if pole.blur <= MAX_BLUR else "the noise leaves its position open"
+    return None if pole.blur <= most_blur else "the noise leaves its position open"
 
 
 def _sampling_doubt(pole: _Pole) -> str | None:

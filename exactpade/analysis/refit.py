@@ -28,6 +28,8 @@ class Refit(NamedTuple):
     residue_changes: Reals
     residue_errors: Reals
     """Both relative to the residue."""
+    inflations: Reals
+    """How much the other poles, which can imitate this one, enlarge its residue's error."""
 
 
 def refit(
@@ -63,4 +65,5 @@ def refit(
         spread[1] / sizes,
         np.abs(sizes / strengths[strong] - 1),
         spread[0] / sizes,
+        spread[0] * norms[2:kept:2] / max(misfit, 1),
     )
