@@ -6,6 +6,7 @@ from fractions import Fraction
 from math import factorial
 
 import baryrat
+import flint
 import mpmath
 import numpy as np
 import pytest
@@ -123,9 +124,18 @@ def test_polynomial_objects_keep_their_own_order_of_coefficients():
         certify(pair),
         certify(numerator=np.poly1d([0.5, 1]), denominator=np.polynomial.Polynomial([1, -0.5])),
         certify(numerator=sympy.Poly(2 + x), denominator=2 - x),
+        certify(numerator=flint.fmpz_poly([2, 1]), denominator=flint.fmpq_poly([2, -1])),
     ):
         assert nearest(result.poles, 2).position.contains(2)
         assert result.poles[0].residue.contains(-4)
+
+
+def test_a_sparse_polynomial_is_not_read_as_a_dense_one():
+    """Each of these gives [1, −4] as the `coeffs()` of x² − 4."""
+    in_ring, (in_flint,) = sympy.ring("x", sympy.QQ)[1], flint.fmpq_mpoly_ctx.get(["x"]).gens()
+    for x in (in_ring, in_flint):
+        with pytest.raises(InputError, match="denominator: the order of the coefficients"):
+            certify(numerator=[1], denominator=x**2 - 4)
 
 
 def test_a_result_survives_a_file_and_a_pickle():

@@ -92,6 +92,11 @@ def test_a_sympy_series_gives_the_terms_before_its_order():
     assert pade(sympy.series(sympy.cos(x), x, 0, 5), degrees=(2, 2)).degrees == (2, 2)
 
 
+def test_coefficients_that_an_inner_order_term_hides_are_not_invented():
+    with pytest.raises(InputError, match="expand it into one series"):
+        pade(1 / (1 - x + sympy.O(x**2)), degrees=(2, 2))
+
+
 def test_a_multiple_pole_has_its_laurent_coefficients():
     (pole,) = pade((1 + x) / (1 - x) ** 2, degrees=(2, 3)).poles
     assert pole.multiplicity == 2

@@ -3,6 +3,7 @@
 import sys
 from typing import Any
 
+import flint
 import numpy as np
 
 from ..core import disc as discs
@@ -10,6 +11,12 @@ from ..core.coercion import exact_numbers
 from ..core.errors import InputError
 from ..core.gaussian import Gaussian
 from ..core.numerals import brief, excerpt
+
+# Their `coeffs()` lists every power from the constant term up. Other types' may skip or reverse.
+_DENSE = (
+    *(flint.fmpz_poly, flint.fmpq_poly, flint.arb_poly, flint.acb_poly),
+    *(flint.fmpz_series, flint.fmpq_series, flint.arb_series, flint.acb_series),
+)
 
 
 def is_expression(given: Any) -> bool:
@@ -34,8 +41,13 @@ def polynomial_terms(given: Any, name: str) -> list[Gaussian]:
                 "pass its .convert(kind=numpy.polynomial.Polynomial)"
             )
         given = given.coef
-    elif callable(getattr(given, "coeffs", None)):
+    elif isinstance(given, _DENSE):
         given = given.coeffs()
+    elif hasattr(given, "coeffs"):
+        raise InputError(
+            f"{name}: the order of the coefficients in a {type(given).__name__} is not known; "
+            "pass a list with the constant term first"
+        )
     return exact_numbers(given, name)
 
 
@@ -49,6 +61,8 @@ def taylor_terms(given: Any, origin: Gaussian, count: int) -> list[Gaussian]:
         if order.point != (centre,) or order.getn() < count:
             raise InputError(f"{name} does not give {count} coefficients about {brief(origin)}")
         expression = expression.removeO()
+    if expression.has(sympy.Order):
+        raise InputError(f"{name} has an O(…) inside it; expand it into one series first")
     moved = expression.subs(symbol, centre + step)
     # SymPy expands from one side, and so finds a series for |x|.
     sides = "+" if moved.is_meromorphic(step, 0) else "+-"
