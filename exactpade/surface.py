@@ -110,6 +110,8 @@ class Approximant(Generic[AnyPole]):
     ) -> tuple[AnyPole, ...]:
         """Return the poles in a closed region, with a proof that it holds these and no others.
 
+        A fit that `load` opened is believed as written, so `verify` it first.
+
         Args:
             interval: (a, b). The ends may be complex, or None or infinite on the real axis.
             disc: (centre, radius).
@@ -123,11 +125,13 @@ class Approximant(Generic[AnyPole]):
         conditions = conditions_of(interval, disc, half_plane)
         if not self._is_proved:
             raise NotProvedError("not proved: this result is an estimate, and has no certificate")
-        kept, unsure = list(range(len(self.poles))), set[int]()
+        kept, unsure = list(every := range(len(self.poles))), set[int]()
         for boundary, allowed in conditions:
-            sides = list(zip(kept, self._sides(boundary, kept), strict=True))
-            kept = [index for index, side in sides if side is None or side in allowed]
-            unsure.update(index for index, side in sides if side is None)
+            sides = self._sides(boundary, every)
+            kept = [index for index in kept if sides[index] in (None, *allowed)]
+            unsure.update(index for index in kept if sides[index] is None)
+            if not kept:
+                break
         if undecided := sorted(unsure.intersection(kept)):
             position = self.poles[undecided[0]].position
             raise NotProvedError(f"not proved: the pole {position} is too near the region's edge")

@@ -1,5 +1,7 @@
 """Proved answers to "is there a pole here?"."""
 
+import json
+
 import pytest
 import sympy
 from flint import acb, arb, fmpq
@@ -74,6 +76,14 @@ def test_the_papers_approximant_has_no_pole_on_the_axis():
     result = exactpade.load(paper_result().to_json())
     assert result.poles_in(interval=(0, 38)) == ()
     assert result.true_poles[0] in result.poles_in(disc=(9, 1))
+
+
+@pytest.mark.parametrize("listed", [[], [1], [1, 1], [0, 1, 1]])
+def test_an_altered_file_cannot_hide_or_repeat_a_pole(listed):
+    document = json.loads(certify(numerator=[1, 0], denominator=[2, -3, 1]).to_json())
+    document |= {"poles": [document["poles"][k] for k in listed], "degrees": [0, len(listed)]}
+    with pytest.raises(NotProvedError, match="omits a pole, or lists one twice"):
+        exactpade.load(document).poles_in(disc=(1, "1/2"))
 
 
 def test_a_pole_on_the_edge_under_a_phase_stays_undecided():

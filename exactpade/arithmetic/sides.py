@@ -25,7 +25,10 @@ _TURN = Gaussian(fmpq(3, 5), fmpq(4, 5))
 def sides_of_poles(
     engine: BallArithmetic, boundary: Boundary, positions: Sequence[Disc]
 ) -> list[int | None]:
-    """Return 1 for inside, −1 for outside, 0 for on the boundary, and None where none is proved."""
+    """Return 1 for inside, −1 for outside, 0 for on the boundary, and None where none is proved.
+
+    `positions` may come from a file, so they are first proved to be all the poles, once each.
+    """
     problem, exact = engine.problem, None
     sides: list[int | None] = [None] * len(positions)
     while True:
@@ -33,6 +36,8 @@ def sides_of_poles(
         boxes = [pole.box for pole in factors.poles]
         with working_precision(max([bits, *map(precision_of, positions)])):
             owners = [_box_in(position, boxes) for position in positions]
+            if sorted(owners) != list(range(len(boxes))):
+                raise NotProvedError("not proved: the result omits a pole, or lists one twice")
             found = {k: boundary.side(boxes[k]) for k in owners}
             open_cases = [k for k, side in found.items() if side is None]
             if open_cases and _is_real(problem, boundary):
