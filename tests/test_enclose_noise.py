@@ -270,6 +270,20 @@ def test_verify_states_the_confidence_from_the_numbers_and_not_from_the_words():
     assert set(verification.estimates) == {"assumes", "concludes"}
 
 
+def largest_on_rim(function, proposal):
+    rim = float(proposal.centre) + float(proposal.radius) * np.exp(1j * np.arange(999))
+    slope = 0 if proposal.phase == "none" else float(proposal.phase.split(",")[1])
+    return abs(function(rim) * np.exp(-1j * slope * rim)).max()
+
+
+def test_a_proposal_takes_out_a_delay():
+    def delayed(x):
+        return np.exp(-5j * x) * (x - 3 - 0.1j) / (x - 3 + 0.1j)
+
+    (proposal,) = propose_hypotheses(*measured(1e-3, 101, delayed), sigma=1e-3)
+    assert largest_on_rim(delayed, proposal) < float(proposal.bound) < 3
+
+
 def test_proposals_are_true_here_and_are_paid_for():
     x, y = measured(1e-3, 101)
     proposals = propose_hypotheses(x, y, sigma=1e-3)
@@ -277,8 +291,8 @@ def test_proposals_are_true_here_and_are_paid_for():
     for proposal in proposals:
         centre, radius = float(proposal.centre), float(proposal.radius)
         inside = POLES[abs(POLES - centre) < radius]
-        largest = abs(three_resonances(centre + radius * np.exp(1j * np.arange(999)))).max()
-        assert (proposal.poles, proposal.phase) == (len(inside), "none")
+        largest = largest_on_rim(three_resonances, proposal)
+        assert proposal.poles == len(inside)
         assert largest < float(proposal.bound) < 2 * largest
         assert "not proved" in str(proposal)
         covered |= set(inside)
@@ -292,7 +306,7 @@ def test_proposals_are_true_here_and_are_paid_for():
 def test_a_bound_is_proposed_for_a_given_disc():
     (proposal,) = propose_hypotheses(*measured(1e-3), sigma=1e-3, centre="2.5", radius="1.2")
     assert (proposal.centre, proposal.radius, proposal.poles) == ("2.5", "1.2", 2)
-    assert 2.46 < float(proposal.bound) < 5
+    assert 1 < float(proposal.bound) / largest_on_rim(three_resonances, proposal) < 2
     with pytest.raises(NotProvedError, match="no pole in this disc"):
         propose_hypotheses(*measured(1e-3), sigma=1e-3, centre=1.2, radius=0.2)
     with pytest.raises(NotProvedError, match="no proposal"):
