@@ -232,7 +232,7 @@ def test_the_rounding_of_a_table_is_read_from_its_digits(values, last_places):
 
 
 def test_the_last_resolved_pole_of_a_row_is_true():
-    side = np.geomspace(0.02, 30, 40)
+    side = np.geomspace(0.1, 100, 30)
     nodes = np.r_[-side[::-1], side]
     result = reconstruct(nodes, np.tanh(nodes / 2))
     resolved = [pole for pole in result.poles if abs(complex(pole.residue) - 2) < 0.1]
