@@ -179,7 +179,7 @@ def test_the_shares_of_each_choice_sum_to_at_most_1():
     rationals = {fmpq(p, q) for p in range(-120, 121) for q in (*range(1, 40), 100, 1000)}
     totals = [
         sum(risk.size_share(fmpq(2) ** k) for k in range(-20, 21)),
-        sum(risk.thinning_share(inside[:: 2**k], inside) for k in range(7)),
+        sum(risk.thinning_share(inside[:: 2**k], inside, grid) for k in range(7)),
         sum(map(risk.number_share, rationals)),
         spent([g for g in grid if g.norm() < 1], near=False) / float(risk.OTHER),
         spent([g for g in grid if risk.is_near(g, pole, arb(0))], near=True) / float(risk.NEAR),

@@ -40,6 +40,8 @@ class Samples:
     """The radii of values that were balls. They stay a part of any data error given later."""
     _merged: tuple[int, ...] | None = field(default=None, compare=False)
     """If repeats were merged, the sample that each of the given ones became."""
+    merged_nodes: frozenset[Gaussian] = field(default=frozenset(), compare=False)
+    """The nodes at which equal samples were merged."""
 
     def __len__(self) -> int:
         return len(self.nodes)
@@ -114,6 +116,14 @@ def make_samples(nodes: Any, values: Any, *, repeats: bool = False, **bars: Any)
             raise InputError("pass Samples alone, or nodes and values")
         checked = _exact_samples(nodes.nodes, nodes.values, repeats)
         samples = replace(nodes, nodes=checked.nodes, values=checked.values)
+        if checked._merged:
+            carried: dict[str, Any] = {
+                name: _aligned(checked, column, name)
+                for name in ("_radii", *ERROR_BARS)
+                if (column := getattr(nodes, name))
+            }
+            merged = nodes.merged_nodes | checked.merged_nodes
+            samples = replace(samples, _merged=checked._merged, merged_nodes=merged, **carried)
     elif values is None:
         from .tabular.frames import split_frame
 
@@ -162,7 +172,7 @@ def distinct_samples(
         raise InputError("the input is empty: there are no nodes and no values")
     keys: Sequence[object] = list(zip(nodes, values, strict=True)) if repeats else nodes
     first_seen: dict[object, int] = {}
-    merged = []
+    merged, places = [], set()
     for index, key in enumerate(keys):
         first = first_seen.setdefault(key, index)
         if first == index:
@@ -171,6 +181,7 @@ def distinct_samples(
         if values[first] != values[index]:
             raise InputError(f"{where}, with different values")
         merged.append(f"{where}, with the same value; it counts once")
+        places.add(nodes[index])
     kept = first_seen.values()
     samples = Samples(tuple(nodes[k] for k in kept), tuple(values[k] for k in kept), tuple(notes))
     if not merged:
@@ -178,7 +189,8 @@ def distinct_samples(
     more = f" (and so do {len(merged) - 1} more repeats)" if merged[1:] else ""
     warnings.warn(merged[0] + more, ExactPadeWarning, stacklevel=5)
     position = {key: index for index, key in enumerate(first_seen)}
-    return replace(samples, _merged=tuple(position[key] for key in keys))
+    became = tuple(position[key] for key in keys)
+    return replace(samples, _merged=became, merged_nodes=frozenset(places))
 
 
 def error_bounds(given: Any, count: int, name: str = "data error") -> tuple[fmpq, ...]:

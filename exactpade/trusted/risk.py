@@ -26,7 +26,7 @@ class Budget:
             return
         _check_no_freedom(claims, noise, weighting, inside)
         risk, count = total_risk(claims, noise), len(inside)
-        share = risk * thinning_share(claims.used, inside)
+        share = risk * thinning_share(claims.used, inside, claims.problem.samples.nodes)
         self._surprise = -arb(share * OTHER).log()
         share *= size_share(weighting.size / claims.hypothesis.bound)
         self.near = deviations(share, weighting.guesses, near=True)
@@ -96,12 +96,20 @@ def size_share(ratio: fmpq) -> fmpq:
     return fmpq(1, 3 * product)
 
 
-def thinning_share(used: Sequence[int], inside: Sequence[int]) -> fmpq:
-    """Share 1 among the choices of all the samples, every second, every fourth, ..."""
+def thinned(inside: Sequence[int], nodes: Sequence[Gaussian], stride: int) -> tuple[int, ...]:
+    """Keep all the samples of every `stride`-th node, since their order may follow the noise."""
+    kept = set(list(dict.fromkeys(nodes[j] for j in inside))[::stride])
+    return tuple(j for j in inside if nodes[j] in kept)
+
+
+def thinning_share(used: Sequence[int], inside: Sequence[int], nodes: Sequence[Gaussian]) -> fmpq:
+    """Share 1 among the choices of all the nodes, every second, every fourth, ..."""
     for halvings in range(len(inside).bit_length()):
-        if list(used) == list(inside[:: 2**halvings]):
+        if tuple(used) == thinned(inside, nodes, 2**halvings):
             return fmpq(1, 8 * 2**halvings) if halvings else fmpq(7, 8)
-    raise NotProvedError("under noise the samples used must be all in the disc, or every 2^k-th")
+    raise NotProvedError(
+        "under noise the samples used must be all in the disc, or all those of every 2^k-th node"
+    )
 
 
 def level(guess: Gaussian) -> int:

@@ -18,6 +18,7 @@ from ..core.hypothesis import (
 )
 from ..core.limits import MAX_POINTS, whole_number
 from ..core.measurements import Measurements
+from ..core.numerals import brief
 from ..core.problem import NO_PHASE, Problem
 from ..core.samples import Samples, error_bounds, make_samples
 from ..core.solution import PoleBounds
@@ -164,6 +165,7 @@ def enclose(
     errors = samples.data_error or error_bounds(0, len(samples))
     posed = TruePoleClaims(problem, hypothesis, errors, noise=noise or None)
     _check_enough_nodes(posed)
+    _check_none_dropped(posed)
     try:
         return TruePoleEnclosure(_prove(posed, by_nodes=is_plain and hypothesis.poles == 1))
     except HypothesisError as failure:
@@ -197,6 +199,18 @@ def _check_enough_nodes(posed: TruePoleClaims) -> None:
     held, needed = len(set(posed.hypothesis.inside(posed.problem).values())), posed.hypothesis.poles
     if held < 2 * needed:
         raise InputError(f"the disc holds {held} nodes; at least {2 * needed} are needed")
+
+
+def _check_none_dropped(posed: TruePoleClaims) -> None:
+    """Rounding makes independent samples equal, and to merge those is to select by the noise."""
+    samples = posed.problem.samples
+    for j in posed.hypothesis.inside(posed.problem) if posed.noise and samples.merged_nodes else ():
+        if posed.data_error[j] and samples.nodes[j] in samples.merged_nodes:
+            raise NotProvedError(
+                f"not proved: the equal samples at node {brief(samples.nodes[j])} may be copies, "
+                "or measurements that were rounded alike. Remove copies; for measurements, give "
+                "the mean at each node, with sigma divided by the square root of their number"
+            )
 
 
 def _prove(posed: TruePoleClaims, *, by_nodes: bool) -> TruePoleClaims:

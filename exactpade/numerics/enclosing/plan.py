@@ -32,7 +32,8 @@ class Plan:
         # The margin covers the larger sizes and the smaller scales that are tried later.
         margin = 2 if posed.noise else 16
         while True:
-            self.used, self._sketch = inside[::stride], whole.thinned(stride)
+            self.used = risk.thinned(inside, posed.problem.samples.nodes, stride)
+            self._sketch = whole.subset(np.isin(inside, self.used))
             self._scales = tuple(map(self._scale, self.used))
             pivots = self._sketch.pivots(self._in_sketch(self._scales) / margin)
             if pivots is not None:

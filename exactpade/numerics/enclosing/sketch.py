@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from flint import acb, arb
+from numpy.typing import NDArray
 
 from ...core.balls import working_precision
 from ...core.hypothesis import MAX_PIVOTS, TruePoleClaims
@@ -50,9 +51,9 @@ class Sketch:
                 np.abs(rounded([unit * (noise.sigma[j] if noise else 0) for j, unit in scaled])),
             )
 
-    def thinned(self, stride: int) -> "Sketch":
-        """Keep every `stride`-th sample."""
-        return Sketch(*(column[::stride] for column in vars(self).values()))
+    def subset(self, is_kept: NDArray[np.bool_]) -> "Sketch":
+        """Keep the samples that are marked."""
+        return Sketch(*(column[is_kept] for column in vars(self).values()))
 
     @property
     def scales(self) -> Reals:
