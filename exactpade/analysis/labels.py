@@ -27,6 +27,8 @@ MIN_SIGNIFICANCE = 1, 80
 MAX_BLUR = 0.25
 MAX_WOBBLE = 0.063
 MAX_DRIFT = 0.04
+# Radians of phase across its uncertainty, each of which changes the residue by a factor of e.
+MAX_TURN = 3
 # A pole is one of a string if the significance falls by less than this to the next …
 MIN_STEP = 3
 # … and it stands less than this far above the slack.
@@ -56,6 +58,8 @@ class _Pole(NamedTuple):
     drift: float
     standing: float
     step: float
+    turn: float
+    """How much the phase changes across the uncertainty."""
     gap: float
 
 
@@ -113,6 +117,7 @@ def _labels(evidence: Evidence, *, stated: bool) -> list[tuple[Kind, str]]:
         *(lengths - np.log(found.scales)),
         measures.standing,
         evidence.steps,
+        measures.uncertainty + np.log(np.abs(found.slopes)),
     ]
     poles = [_Pole(*row) for row in np.vstack([_exp(np.array(logarithms)), found.gaps]).T.tolist()]
     all_firm = stated and len(poles) <= FEW_POLES and min(p.significance for p in poles) >= FIRM
@@ -157,6 +162,8 @@ def _noise_doubt(pole: _Pole, least_significance: float, most_blur: float = MAX_
 def _sampling_doubt(pole: _Pole) -> str | None:
     if not (pole.step >= MIN_STEP or pole.standing >= STRING_STANDING):
         return "it is one of a string, such as stands in for a cut or for unresolved poles"
+    if not pole.turn <= MAX_TURN:
+        return "the phase changes too much across its uncertainty to fix its residue"
     if not pole.wobble <= MAX_WOBBLE:
         return "it moves with the choice of samples"
     if not (pole.drift <= MAX_DRIFT or pole.standing >= CLEAR_STANDING[pole.step >= 10]):

@@ -99,8 +99,12 @@ class Sensitivity:
 
     @cached_property
     def _residue_terms(self) -> Reals:
-        turning = 1j * (self._phase[1] + 2 * self._phase[2] * self.poles)
-        return np.asarray(np.abs(self._growth + turning[:, None]) * self._nearness)
+        return np.asarray(np.abs(self._growth + 1j * self.slopes[:, None]) * self._nearness)
+
+    @property
+    def slopes(self) -> Complexes:
+        """The derivative of the phase."""
+        return np.asarray(self._phase[1] + 2 * self._phase[2] * self.poles)
 
     @cached_property
     def scales(self) -> Reals:
