@@ -7,6 +7,7 @@ import exactpade
 
 # A layer imports only from those before it.
 LAYERS = [
+    "referee",
     "core",
     "trusted",
     "formats",

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
-from typer import Argument
+from typer import Argument, Option
 
 from ..core.errors import InputError
 from . import options as opt
@@ -25,6 +25,14 @@ def verify(
         Argument(metavar="RESULT.json...", help="What --json wrote, or the folder of a sweep."),
     ],
     *,
+    independent: Annotated[
+        bool,
+        Option(
+            "--independent",
+            help="Also require a proof by the referee, which shares no code with the first "
+            "checker. It checks enclosures only.",
+        ),
+    ] = False,
     max_points: opt.MaxPoints = None,
     max_digits: opt.MaxDigits = None,
 ) -> None:
@@ -33,7 +41,9 @@ def verify(
 
     def checked(source: str | Path) -> "Verification":
         with working():
-            return verify_result(source, max_points=max_points, max_digits=max_digits)
+            return verify_result(
+                source, independent=independent, max_points=max_points, max_digits=max_digits
+            )
 
     sources = [source for file in files for source in _sources(file)]
     if len(files) == 1 and not Path(files[0]).is_dir():
@@ -88,6 +98,14 @@ def show_verification(found: "Verification") -> None:
         paragraph(f"Assumed: {assumption}")
     if found.estimates:
         paragraph(f"Only estimates or remarks, not checked: {', '.join(found.estimates)}")
-    counts = Counter(finding.verdict for finding in found.findings)
-    summary = ", ".join(f"{count} {verdict}" for verdict, count in sorted(counts.items()))
+    if found.not_refereed:
+        paragraph(f"Not checked by the referee, only by verify: {', '.join(found.not_refereed)}")
+    first, second = Counter[str](), Counter[str]()
+    for finding in found.findings:
+        (second if finding.claim.startswith("referee: ") else first)[finding.verdict] += 1
+    summary = _tally(first) + (f"; by the referee: {_tally(second)}" if second else "")
     say(f"{'VERIFIED' if found else 'REFUSED'}: claims: {summary}")
+
+
+def _tally(counts: Counter[str]) -> str:
+    return ", ".join(f"{count} {verdict}" for verdict, count in sorted(counts.items()))

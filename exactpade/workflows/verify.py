@@ -1,13 +1,14 @@
 """Verification of a result file. This module loads no search or heuristic code."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, cast
 
 from ..core.errors import InputError, NotProvedError
 from ..formats.results.cross_section import read_cross_section, read_lifetimes
 from ..formats.results.document import Contradiction, open_document
 from ..formats.results.enclosure import read_enclosure
+from ..formats.results.fields import Field
 from ..formats.results.fit import read_fit
 from ..formats.results.true_pole import read_true_pole
 from ..trusted.checker import check_enclosures
@@ -35,6 +36,8 @@ class Verification:
     """The members of the file that were not checked: estimates, remarks, and any unknown ones."""
     assumptions: tuple[str, ...] = ()
     """What the user stated, and the proofs take for granted."""
+    not_refereed: tuple[str, ...] = ()
+    """With `independent`, the members of a proved file that only `verify` has read."""
 
     @property
     def failures(self) -> tuple[Finding, ...]:
@@ -59,14 +62,46 @@ class Verification:
 
 
 def verify(
-    source: Any, *, max_points: int | None = None, max_digits: int | None = None
+    source: Any,
+    *,
+    independent: bool = False,
+    max_points: int | None = None,
+    max_digits: int | None = None,
 ) -> Verification:
     """Prove every rigorous claim of a result again, from its samples and phase alone.
 
     `source` is a path, an open file, JSON text, its parsed form, or a result. A file that is
     malformed raises InputError; a claim that fails is a finding.
+
+    With `independent`, `exactpade.referee` must prove the enclosure too, and its findings follow,
+    each marked "referee". Any other kind of statement is then at best unproved.
     """
     name, document = open_document(source)
+    found = _check(name, document, max_points, max_digits)
+    return _with_referee(found, name, document, max_points, max_digits) if independent else found
+
+
+def _with_referee(
+    found: Verification, name: str, document: Field, max_points: int | None, max_digits: int | None
+) -> Verification:
+    from .. import referee
+
+    try:
+        report = referee.check(document.value, max_points=max_points, max_digits=max_digits)
+    except referee.Malformed as error:
+        raise InputError(f"{name}: referee: {error}") from None
+    second = tuple(
+        Finding(f"referee: {finding.claim}", cast(Verdict, finding.verdict), finding.detail)
+        for finding in report.findings
+    )
+    places = report.unchecked if found else ()
+    alone = tuple(place for place in places if place.split(".")[-1] not in found.estimates)
+    return replace(found, findings=found.findings + second, not_refereed=alone)
+
+
+def _check(
+    name: str, document: Field, max_points: int | None, max_digits: int | None
+) -> Verification:
     try:
         read, check = document["statement"].choice(_STATEMENTS)
         if document.remark("arithmetic").value == "float":
