@@ -57,7 +57,7 @@ def test_imports_point_one_way():
 
 @pytest.mark.parametrize("layer", ["core", "trusted"])
 def test_the_trusted_code_has_no_floating_point_library(layer):
-    found = {target for path in (PACKAGE / layer).glob("*.py") for target in imports(path)}
+    found = {target for path in (PACKAGE / layer).rglob("*.py") for target in imports(path)}
     assert "flint" in found
     assert not found & {"numpy", "scipy"}
 

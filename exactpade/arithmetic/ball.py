@@ -13,11 +13,11 @@ from ..core.definitions import Definition
 from ..core.disc import Disc
 from ..core.errors import LooksDegenerate, NotProvedError
 from ..core.gaussian import ZERO, Gaussian
+from ..core.guides import precision
 from ..core.problem import Problem
 from ..core.solution import Solution
 from ..numerics.grid import Complexes
 from ..numerics.product_form import ProductForm
-from ..trusted import precision
 from ..trusted.exact_interpolant import ExactInterpolant
 from ..trusted.interpolant import BallInterpolant, Factor, ball_interpolant, exact_form
 from ..trusted.roots import Factorisation

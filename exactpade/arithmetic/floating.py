@@ -13,6 +13,7 @@ from ..core.balls import working_precision
 from ..core.disc import Disc
 from ..core.errors import InputError
 from ..core.gaussian import Gaussian, from_complex, to_float
+from ..core.guides.screen import screen
 from ..core.numerals import brief
 from ..core.problem import Problem
 from ..core.solution import Singularity, Solution, Zero
@@ -21,7 +22,6 @@ from ..numerics.barycentric import Barycentric
 from ..numerics.grid import EPSILON, Complexes, Grid, quadratic
 from ..numerics.lower_degree import lower_degree_fit, may_be_lower
 from ..trusted.exact_interpolant import rational_values
-from ..trusted.screen import screen
 
 # Relative to the largest sample: a worse fit to the input gets a warning.
 MISFIT_LIMIT = 1e-8

@@ -9,11 +9,11 @@ from flint import acb_poly, arb, ctx
 from ..core.balls import binary_exponent
 from ..core.definitions import Definition, nodes_of
 from ..core.errors import NotProvedError
+from ..core.guides.newton import sharpen
 from ..core.progress import report
 from ..numerics.precise_roots import mend_roots
 from ..numerics.root_search import Guesses, guess_roots
 from ..trusted.interpolant import BallInterpolant
-from ..trusted.newton import sharpen
 from ..trusted.roots import Factorisation, factorise
 
 Result = TypeVar("Result")

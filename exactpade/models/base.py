@@ -12,11 +12,11 @@ from ..core.coercion import as_list, exact_complex
 from ..core.disc import Disc, decimal_exponent
 from ..core.errors import NotProvedError
 from ..core.gaussian import ZERO, Gaussian
+from ..core.guides.precision import escalate
 from ..core.limits import whole_number
 from ..core.numerals import brief
 from ..core.samples import Samples, make_samples
 from ..core.solution import PoleBounds
-from ..trusted.precision import escalate
 
 Result = TypeVar("Result")
 

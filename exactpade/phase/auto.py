@@ -13,6 +13,7 @@ import numpy as np
 from flint import fmpq
 
 from ..core.doubles import Doubles
+from ..core.guides.screen import screen
 from ..core.numerals import nearest_integer, ten_to
 from ..core.problem import NO_PHASE, Phase, Problem, diagonal_degrees
 from ..core.progress import report
@@ -20,7 +21,6 @@ from ..numerics import loewner
 from ..numerics.grid import EPSILON, Complexes, Grid, Reals, quadratic
 from ..numerics.loewner import Degrees
 from ..numerics.lower_degree import lower_degree_fit
-from ..trusted.screen import screen
 from .iteration import correction_along_edges
 
 # Fewer samples cannot tell an oscillation from a pole.

@@ -7,6 +7,7 @@ from flint import acb, acb_poly, ctx
 
 from ..core.balls import is_nonzero, working_precision
 from ..core.errors import LooksDegenerate
+from ..core.guides.precision import MIN_BLOCKED
 from ..core.progress import report
 from .continued_fraction import collapse, expand
 
@@ -14,7 +15,6 @@ Pair = tuple[acb_poly, acb_poly]
 # Steps taken at once. They reach the other nodes as four short polynomials, which FLINT evaluates
 # several times faster than Python takes the steps one by one.
 BLOCK = 24
-MIN_BLOCKED = 3 * BLOCK
 _ONE = acb(1)
 
 

@@ -14,15 +14,15 @@ from ..core.balls import binary_exponent, widen
 from ..core.definitions import Definition
 from ..core.disc import Disc, centre_ball, holds, misses, parts_of, radius_ball
 from ..core.errors import NotProvedError
+from ..core.guides import precision
+from ..core.guides.newton import sharpen
 from ..core.problem import NO_PHASE, Problem
 from ..core.solution import EnclosureClaims, Singularity, Zero
-from . import precision
 from .data_error import SUM_BITS
 from .data_error_checker import check_data_error
 from .exact_interpolant import ExactInterpolant
 from .findings import Finding, judge_disc, judge_equal
 from .interpolant import BallInterpolant, Factor, ball_interpolant, exact_form
-from .newton import sharpen
 from .residues import principal_parts
 from .roots import Factorisation, Root, factorise
 

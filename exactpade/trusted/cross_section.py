@@ -11,8 +11,8 @@ from flint import acb, arb, ctx, fmpq
 from ..core.balls import widen
 from ..core.disc import Disc, centre_ball
 from ..core.errors import NotProvedError
+from ..core.guides.precision import escalate
 from ..core.scattering import Angle
-from .precision import escalate
 
 _I, _HALF = acb(0, 1), fmpq(1, 2)
 

@@ -16,10 +16,10 @@ from flint import acb, arb, arb_mat, ctx, fmpq
 from ..core.balls import product, widen, working_precision
 from ..core.disc import centre_ball, holds, radius_ball
 from ..core.errors import NotProvedError
+from ..core.guides.newton import guess_fixed_point
 from ..core.problem import Problem
 from ..core.progress import report
 from ..core.solution import PoleBounds
-from .newton import guess_fixed_point
 from .residues import principal_parts
 from .roots import Factorisation
 

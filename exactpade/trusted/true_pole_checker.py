@@ -5,8 +5,8 @@ from flint import acb, arb
 from ..core.balls import working_precision
 from ..core.disc import Disc, holds, misses, precision_of
 from ..core.errors import HypothesisError, NotProvedError
+from ..core.guides import precision
 from ..core.hypothesis import TruePoleClaims
-from . import precision
 from .findings import Finding
 from .refutation import refute_for_any_poles
 from .several_poles import enclose_poles

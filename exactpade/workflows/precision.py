@@ -14,6 +14,7 @@ from ..arithmetic.roots import prove_roots
 from ..core import disc as discs
 from ..core.balls import BITS_PER_DIGIT, bits_for, working_precision
 from ..core.errors import InputError, NotProvedError
+from ..core.guides.precision import default_cap
 from ..core.limits import check_digits, check_points
 from ..core.numerals import format_real
 from ..core.problem import Problem
@@ -26,7 +27,6 @@ from ..reconstruction import reconstruct, solve
 from ..result import Reconstruction, problem_of
 from ..surface import Pole
 from ..trusted.interpolant import ball_interpolant, exact_form
-from ..trusted.precision import default_cap
 
 # The study repeats the reconstruction some dozens of times in pure Python.
 MAX_STUDY_POINTS = 400

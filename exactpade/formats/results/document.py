@@ -11,6 +11,7 @@ from ...core import disc as discs
 from ...core.disc import Disc
 from ...core.errors import InputError, LimitError, NotProvedError
 from ...core.gaussian import Gaussian
+from ...core.hypothesis import check_weighted_points
 from ...core.limits import MAX_FILE_BYTES, check_points
 from ...core.numerals import excerpt, format_real
 from ...core.problem import Phase, Problem
@@ -118,14 +119,22 @@ def _parse(text: str) -> Field:
     return document
 
 
-def read_problem(document: Field, arithmetic: str, max_points: int | None) -> Problem:
-    """Read the samples, the phase and the parity flag."""
+def read_problem(
+    document: Field, arithmetic: str, max_points: int | None, *, weighted: bool = False
+) -> Problem:
+    """Read the samples, the phase and the parity flag. Weighted samples may repeat a node."""
     samples = document["samples"]
-    check_points(len(samples["nodes"].of(list, "a list")), arithmetic, max_points)
-    nodes = tuple(node.point() for node in samples["nodes"].items())
-    if not nodes or len(set(nodes)) < len(nodes):
-        raise samples["nodes"].fail("the nodes must be distinct, and at least one")
-    values = tuple(value.point() for value in samples["values"].items(exactly=len(nodes)))
+    count = len(samples["nodes"].of(list, "a list"))
+    if weighted:
+        check_weighted_points(count, max_points)
+    else:
+        check_points(count, arithmetic, max_points)
+    nodes = tuple(node.point() for node in samples["nodes"].items(most=count))
+    if not nodes or (not weighted and len(set(nodes)) < count):
+        raise samples["nodes"].fail(
+            f"expected at least one node{', and none twice' * (not weighted)}"
+        )
+    values = tuple(value.point() for value in samples["values"].items(exactly=count, most=count))
     return Problem(
         Samples(nodes, values, samples.get("notes", []).texts()),
         Phase(*(coefficient.real() for coefficient in document["phase"].items(exactly=3))),

@@ -8,11 +8,9 @@ from ...core.hypothesis import (
     Noise,
     TruePoleClaims,
     Weighting,
-    check_weighted_points,
 )
 from ...core.numerals import format_real
-from ...core.problem import Phase, Problem
-from ...core.samples import Samples, error_bounds
+from ...core.samples import error_bounds
 from .document import (
     FORMATS,
     Json,
@@ -61,10 +59,7 @@ def read_true_pole(
 ) -> TruePoleClaims:
     """Read what a document claims, without judging whether it is true."""
     weighted, stated = document["format"].value != FORMATS[0], document["hypothesis"]
-    if weighted:
-        problem = _read_repeating(document, max_points)
-    else:
-        problem = read_problem(document, "ball", max_points)
+    problem = read_problem(document, "ball", max_points, weighted=weighted)
     count = stated["poles"].count(1) if weighted else 1
     claims = TruePoleClaims(
         problem,
@@ -83,21 +78,6 @@ def read_true_pole(
         weighting=_read_weighting(document["weights"], count, len(claims.used)),
         headline=document.bounds() if count == 1 else None,
     )
-
-
-def _read_repeating(document: Field, max_points: int | None) -> Problem:
-    """Read a problem whose nodes may repeat."""
-    samples = document["samples"]
-    check_weighted_points(count := len(samples["nodes"].of(list, "a list")), max_points)
-    if not count:
-        raise samples["nodes"].fail("expected at least one node")
-    nodes, values = (
-        tuple(item.point() for item in samples[key].items(exactly=count, most=count))
-        for key in ("nodes", "values")
-    )
-    phase = Phase(*(item.real() for item in document["phase"].items(exactly=3)))
-    parity = document["parity"].of(bool, "true or false")
-    return Problem(Samples(nodes, values, samples.get("notes", []).texts()), phase, parity)
 
 
 def _read_noise(document: Field, samples: int) -> Noise | None:

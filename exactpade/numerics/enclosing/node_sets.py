@@ -8,9 +8,9 @@ from flint import acb
 
 from ...core.balls import working_precision
 from ...core.errors import HypothesisError, NotProvedError
+from ...core.guides.precision import first_bits
 from ...core.hypothesis import TruePoleClaims
 from ...core.progress import report
-from ...trusted.precision import first_bits
 from ...trusted.true_pole import Evidence, TruePole
 
 _MAX_NODES = 200

@@ -4,7 +4,7 @@ from operator import mul
 
 from flint import acb, acb_poly, arb, arb_mat
 
-from ..core.balls import working_precision
+from ..balls import working_precision
 
 
 def sharpen(polynomial: acb_poly, guess: acb, span: arb, accuracy: int) -> acb:

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 from flint import nmod, nmod_poly
 
-from ..core.gaussian import Gaussian
-from ..core.problem import Problem
-from .continued_fraction import collapse, expand
+from ..gaussian import Gaussian
+from ..problem import Problem
 
 # A prime that is 1 modulo 4, so that −1 has a square root, and far from any power of 2 or 10.
 _PRIME = 3_141_592_653_589_793_281
@@ -33,14 +32,19 @@ def screen(problem: Problem, values: Sequence[Gaussian]) -> Screening:
         re, im = (one * part.p / (one * part.q) for part in (number.re, number.im))
         return re + unit * im
 
+    through, vanishing = nmod_poly([], _PRIME), nmod_poly([1], _PRIME)
     try:
         nodes = [reduced(node) for node in problem.samples.nodes]
-        used, coefficients = expand(
-            nodes, [reduced(value) for value in values], one, bool, problem.excess
-        )
+        for node, value in zip(nodes, map(reduced, values), strict=True):
+            through += vanishing * ((value - through(node)) / vanishing(node))
+            vanishing *= nmod_poly([-node, one], _PRIME)
     except ZeroDivisionError:
         return Screening(degenerate=True, unattainable=0)
-    pair = collapse(used, coefficients, one, lambda terms: nmod_poly(terms, _PRIME), problem.excess)
+    # Euclid's algorithm keeps P = Q·(the polynomial through the values) at every node.
+    earlier, pair = (vanishing, nmod_poly([], _PRIME)), (through, nmod_poly([1], _PRIME))
+    while pair[0].degree() > problem.full_degrees[0]:
+        quotient, remainder = divmod(earlier[0], pair[0])
+        earlier, pair = pair, (remainder, earlier[1] - quotient * pair[1])
     both = pair[0] * pair[1]
     degenerate = (
         tuple(polynomial.degree() for polynomial in pair) != problem.full_degrees

@@ -4,12 +4,13 @@ import statistics
 from collections.abc import Callable
 from typing import TypeVar
 
-from ..core.balls import bits_for, working_precision
-from ..core.definitions import Definition, nodes_of
-from ..core.errors import HypothesisError, NotProvedError
-from .ball_fraction import MIN_BLOCKED
+from ..balls import bits_for, working_precision
+from ..definitions import Definition, nodes_of
+from ..errors import HypothesisError, NotProvedError
 
 Result = TypeVar("Result")
+# From this many nodes on, the continued fraction is taken in blocks.
+MIN_BLOCKED = 72
 # Measured on hard-sphere data: the continued fraction loses 3.8 bits a node, or 4.6 in blocks.
 _BITS_PER_TEN_NODES = 40, 47
 
