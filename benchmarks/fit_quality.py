@@ -61,7 +61,7 @@ def line(name, found):
     return f"| {' | '.join(cells)} |"
 
 
-def main(first=FIRST_UNSEEN, count=360):
+def main(first=2 * FIRST_UNSEEN, count=360):
     warnings.simplefilter("ignore", exactpade.ExactPadeWarning)
     totals = defaultdict(lambda: defaultdict(list))
     for seed in range(first, first + count):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...numerics.fitting.noise import WHITE, colour_of, luck
+from ...numerics.fitting.noise import WHITE, Colour, colour_of, luck
 from ...numerics.fitting.scores import least_variance, parameters
 from ...numerics.fitting.trial import Solved
 from ...numerics.grid import Complexes, Reals
@@ -25,10 +25,11 @@ class Noise:
         self.reduced = solved.misfit / self.freedoms if self.freedoms > 0 else math.nan
         self.variance = max(least_variance(data), self.reduced)
         self.is_known = data.sigma_known and not self.reduced > 1.5
-        self._solved, self.colour = solved, WHITE
+        self._solved, self.colour, self._hidden = solved, WHITE, 1.0
         self._sizes: Reals = np.ones(residual.shape)
         if data.ordered and self.reduced > self.variance / 2:
             self.colour = colour_of(residual)
+            self._hidden = _hidden_power(solved, self.colour)
             self._sizes = _local_sizes(np.abs(residual) ** 2 / self.variance)
 
     def complaints(self) -> Iterator[str]:
@@ -71,8 +72,22 @@ class Noise:
             return np.asarray(self.variance * (columns.conj().T @ columns))
         length = 1 << (2 * len(columns) - 1).bit_length()
         waves = np.fft.fft(columns, length, axis=0)
-        power = np.maximum(self.colour.spectrum(length), 1) * self.variance / length
+        power = np.maximum(self.colour.spectrum(length) * self._hidden, 1) * self.variance / length
         return np.asarray((waves.conj().T * power) @ waves)
+
+
+def _hidden_power(solved: Solved, colour: Colour) -> float:
+    """Return how much stronger correlated noise is than its residuals show.
+
+    A fit takes up the slow part of the noise, which is more than its parameters' share.
+    That loss counts twice, since it lowers both the variance and the correlation that are seen.
+    """
+    count, share = solved.residual.shape[1], parameters(solved.trial) / (2 * solved.residual.size)
+    if not len(colour.terms):
+        return 1.0
+    waves = np.abs(np.fft.fft(solved.basis[0], axis=0)) ** 2
+    excess = float((colour.spectrum(count) @ waves).mean()) / count - 1
+    return float(1 + 2 * max(excess, 0) * share)
 
 
 def _local_sizes(squares: Reals) -> Reals:

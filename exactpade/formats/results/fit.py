@@ -3,6 +3,8 @@
 import math
 from dataclasses import asdict
 
+from flint import fmpq
+
 from ...core.disc import Disc
 from ...core.fit import FitClaims, FitEstimates, FitProblem, FittedPole
 from ...core.limits import MAX_FIT_DEGREE, MAX_FIT_POLES, check_digits, check_fit_size
@@ -17,7 +19,6 @@ from .document import (
     errors_json,
     estimate_json,
     point_json,
-    read_errors,
 )
 from .estimates import read_assessment, read_number
 from .fields import Field
@@ -131,14 +132,20 @@ def _read_data(samples: Field, max_points: int | None) -> Measurements:
     )
     sigma = None
     if samples["sigma"].value is not None:
-        sigma = tuple(read_errors(f, count) or () for f in samples["sigma"].items(exactly=channels))
-        if not all(column and min(column) > 0 for column in sigma):
-            raise samples["sigma"].fail("each sigma must be positive")
+        sigma = tuple(_read_sigma(f, count) for f in samples["sigma"].items(exactly=channels))
     if len(names := samples.remark("names", []).texts()) not in (0, channels):
         raise samples["names"].fail(f"expected {channels} names, or none")
     return Measurements(
         nodes, tuple(values), shape, sigma, names, samples.remark("notes", []).texts()
     )
+
+
+def _read_sigma(field: Field, count: int) -> tuple[fmpq, ...]:
+    is_list = type(field.value) is list
+    levels = [f.real() for f in (field.items(exactly=count, most=count) if is_list else [field])]
+    if min(levels) <= 0:
+        raise field.fail("each sigma must be positive")
+    return tuple(levels if is_list else levels * count)
 
 
 def _read_pole(pole: Field, problem: FitProblem, proved: bool) -> FittedPole:

@@ -95,7 +95,7 @@ def _ever_smaller(data: Data, ranked: list[Seen]) -> Iterator[Seen]:
 def _searched(data: Data, order: Order) -> tuple[Data, list[Seen]]:
     """Search, and again if the residuals show that the samples need other weights."""
     if not (ranked := _ranked(data, order)):
-        raise InputError("the nodes cannot tell the model's terms apart; ask for fewer")
+        raise InputError("the data cannot tell this many terms apart; ask for fewer poles")
     # At an order that the user fixed, the residuals need not be noise.
     for _ in range(0 if data.sigma_known or order.poles is not None else _MOST_REWEIGHTINGS):
         # Spare poles go to the noisiest samples and hide them, so smaller models are asked too.

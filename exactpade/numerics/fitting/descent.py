@@ -25,6 +25,7 @@ class Linearised:
             jacobian[channel, :, at : at + free] = small[channel, :, count:-1]
         flat, rest = jacobian.reshape(channels * height, -1), small[:, :, -1].ravel()
         real = np.concatenate([flat.real, flat.imag])
+        real[~(np.abs(real) < 1e150)] = 0
         self.scales = np.sqrt((real * real).sum(axis=0)) + 1e-150
         left, self.strengths, self.axes = np.linalg.svd(real / self.scales, full_matrices=False)
         self.pull = np.concatenate([rest.real, rest.imag]) @ left

@@ -46,7 +46,7 @@ class _Newton:
     def __init__(
         self, problem: FitProblem, starts: Sequence[Gaussian], digits: int, span: fmpq, size: fmpq
     ) -> None:
-        self.wanted, self.loss = bits_for(digits + 3), 32
+        self.wanted, self.loss = bits_for(digits + 6), 32
         self.failure = "Newton's method does not converge to a minimum"
         self._problem, self._digits, self._span, self._size = problem, digits, span, size
         with working_precision(128 + problem.centre.height()):
@@ -154,7 +154,11 @@ def _rounded(problem: FitProblem, minimum: Minimum, digits: int, span: arb, size
         # A number that may be exactly zero has no digits of its own.
         scale = max(ball.abs_upper(), (usual * arb(10) ** -digits).upper())
         scale = scale if most is None else min(scale, most.upper())
-        return discs.enclosing_tightly(ball, decimal_exponent(scale) - digits - 1)
+        exponent = decimal_exponent(scale) - digits - 1
+        # A checker's own balls must fit in the room that the disc leaves.
+        if not ball.rad() < arb(10) ** (exponent - 3):
+            raise NotProvedError("an enclosure is wider than the digits asked for")
+        return discs.enclosing_tightly(ball, exponent)
 
     in_x = span if problem.threshold is None else span * (span + 2 * abs(problem.centre.ball()))
     poles = tuple(
@@ -184,8 +188,9 @@ def _with_all_digits(disc: Disc, root: acb) -> Disc:
     """Return a disc twice as wide, whose centre has the digits from which a checker must start."""
     radius = discs.parts_of(disc)[1]
     assert radius is not None
-    exponent = decimal_exponent(root.abs_upper() + radius) - ctx.prec * 3 // 10 + 2
-    wider = Disc(discs.centre_of(discs.enclosing_tightly(root.mid(), exponent)), 2 * radius)
+    exponent = decimal_exponent(root.abs_upper() + radius) - ctx.prec * 31 // 100 - 2
+    with working_precision(2 * ctx.prec):
+        wider = Disc(discs.centre_of(discs.enclosing_tightly(root.mid(), exponent)), 2 * radius)
     if not discs.holds(wider, root):
         raise NotProvedError("an enclosure is wider than the digits asked for")
     return wider
