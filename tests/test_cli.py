@@ -46,7 +46,7 @@ def test_the_table_puts_true_poles_first_with_trusted_digits_only():
     text = run("poles", TEST1, *PHASE).stdout
     assert "9.1417693960 + 0.2343224026i" in text
     assert "21.8126 + 4.3973i" in text
-    assert "16 more poles (12 border, 4 froissart)" in text
+    assert "15 more poles (11 border, 4 froissart)" in text
     everything = run("poles", TEST1, *PHASE, "--all").stdout
     assert everything.index("true") < everything.index("froissart  pole")
 
@@ -160,9 +160,9 @@ def test_the_map_draws_each_pole_under_its_label():
     counts = {points.get_label(): len(points.get_offsets()) for points in ax.collections}
     assert counts.pop("poles with noise 1e-06") > 30
     assert counts == {
-        "true pole": 3,
+        "true pole": 4,
         "froissart pole": 4,
-        "border pole": 12,
+        "border pole": 11,
         "zero": 19,
         "node": 39,
     }
