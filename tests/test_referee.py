@@ -110,7 +110,8 @@ OTHER_CHANGES = {
     "parity": lambda old: not old,
     "phase": lambda old: [str(Fraction(old[0]) + 1), *old[1:]],
     "unattainable": lambda old: old[1:] if old else ["0"],
-    "arithmetic": lambda old: "exact" if old == "ball" else "ball",
+    # The other way, `verify` would try balls on a K of radius 0, and leave it unproved.
+    "arithmetic": lambda _: "exact",
 }
 
 
