@@ -138,6 +138,20 @@ def test_a_sparse_polynomial_is_not_read_as_a_dense_one():
             certify(numerator=[1], denominator=x**2 - 4)
 
 
+def test_a_claim_at_a_discs_centre_has_only_the_digits_of_the_disc():
+    form = {"numerator": [1], "denominator": [-2, 0, 1]}
+    disc = certify(**form).poles[1].position
+    (claim,) = certify(**form, poles=[disc.re]).audit.claims
+    assert disc.rad <= disc.re / 10**claim.digits < 10 * disc.rad
+
+
+def test_a_file_cannot_define_two_functions():
+    document = json.loads(certify(numerator=[1], denominator=[1, 1]).to_json())
+    other = json.loads(certify(nodes=[0, 1], values=[1, 2], weights=[1, 1]).to_json())
+    with pytest.raises(InputError, match="exclude each other"):
+        verify(document | {"barycentric": other["barycentric"]})
+
+
 def test_a_result_survives_a_file_and_a_pickle():
     result = certify(MAKERS["scipy"]())
     for copy in (exactpade.load(result.to_json()), pickle.loads(pickle.dumps(result))):

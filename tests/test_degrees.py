@@ -113,8 +113,9 @@ def test_the_degrees_survive_a_file_and_a_pickle():
         assert copy.poles == result.poles
         assert copy(3.5) == result(3.5)
     assert verify(document | {"degrees_requested": [20, 18]}).verdict == "refuted"
-    with pytest.raises(InputError, match="degrees_requested: they must add up to 38"):
-        verify(document | {"degrees_requested": [20, 20]})
+    for degrees in ([20, 20], [17, 19]):
+        with pytest.raises(InputError, match="degrees_requested: they must add up to 38"):
+            verify(document | {"degrees_requested": degrees})
 
 
 def test_the_diagonal_choice_writes_the_first_format():

@@ -97,6 +97,17 @@ def test_coefficients_that_an_inner_order_term_hides_are_not_invented():
         pade(1 / (1 - x + sympy.O(x**2)), degrees=(2, 2))
 
 
+def test_an_imaginary_difference_ends_the_contact():
+    assert pade([1, 0, 1j], degrees=(1, 1)).contact == 2
+
+
+def test_a_series_that_is_real_but_for_its_last_term():
+    result = pade([1, 1, 2, 3, 1j], degrees=(2, 2), arithmetic="exact")
+    top, bottom = ([complex(c) for c in side] for side in result.polynomials())
+    assert np.convolve([1, 1, 2, 3, 1j], bottom)[:5] == pytest.approx([*top, 0, 0])
+    assert result.contact == 5
+
+
 def test_a_multiple_pole_has_its_laurent_coefficients():
     (pole,) = pade((1 + x) / (1 - x) ** 2, degrees=(2, 3)).poles
     assert pole.multiplicity == 2

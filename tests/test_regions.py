@@ -72,6 +72,49 @@ def test_real_samples_have_proved_real_poles():
     assert list(result.poles_in(interval=("-inf", "inf"))) == real
 
 
+@pytest.mark.parametrize(
+    ("nodes", "pole", "region"),
+    [
+        ([0, 1, 2], 3 + sympy.I * TINY, {"half_plane": "lower"}),
+        ([sympy.I * TINY + k for k in range(3)], 3 + sympy.I * TINY, {"half_plane": "lower"}),
+        ([0, 1, 2], 3 + TINY, {"disc": (0, 3)}),
+        ([0, 1, 2], 3 + TINY, {"half_plane": ("left", 3)}),
+        ([0, 1, 2], 3, {"half_plane": ("upper", TINY**9)}),
+    ],
+    ids=["complex values", "complex nodes", "circle", "upright line", "raised line"],
+)
+def test_the_symmetry_of_real_data_is_used_only_where_it_holds(nodes, pole, region, monkeypatch):
+    values = [sympy.expand(1 / sympy.S(node - pole), complex=True) for node in nodes]
+    result = reconstruct(nodes, values, phase=None)
+    # Every box is too wide to be placed, so only a symmetry could put the pole on the edge.
+    monkeypatch.setattr(Boundary, "side", lambda *_: None)
+    with pytest.raises(NotProvedError, match="too near"):
+        result.poles_in(**region)
+
+
+def test_a_conjugate_pair_of_real_data_is_not_called_real(monkeypatch):
+    result = reconstruct(range(5), [fmpq(1, k * k + 1) for k in range(5)], phase=None)
+    monkeypatch.setattr(Boundary, "side", lambda *_: None)
+    with pytest.raises(NotProvedError, match="too near"):
+        result.poles_in(interval=(None, None))
+
+
+def test_samples_have_poles_proved_on_a_circle_and_on_an_upright_line():
+    nodes = [2, 3, 4, 5, 6]
+    result = reconstruct(nodes, [fmpq(1, k * k + k + 1) for k in nodes], phase=None)
+    assert len(result.poles_in(disc=(0, 1))) == 2
+    assert len(result.poles_in(half_plane=("left", "-1/2"))) == 2
+
+
+def test_a_fits_pole_is_placed_only_if_its_whole_disc_is():
+    nodes = range(8)
+    result = exactpade.fit(nodes, [1 / (k - 2.3 - 1j) for k in nodes], poles=1, background=0)
+    disc = result.poles[0].position
+    assert result.poles_in(half_plane=("upper", disc.im + 2 * disc.rad)) == ()
+    with pytest.raises(NotProvedError, match="too near"):
+        result.poles_in(half_plane=("upper", disc.im + disc.rad / 2))
+
+
 def test_the_papers_approximant_has_no_pole_on_the_axis():
     result = exactpade.load(paper_result().to_json())
     assert result.poles_in(interval=(0, 38)) == ()
@@ -112,6 +155,16 @@ def test_a_lone_root_whose_box_crosses_the_line_is_not_called_real():
     factor = GaussianPolynomial.of([-root, ONE]) * GaussianPolynomial.of([Gaussian(fmpq(5)), ONE])
     boxes = [acb(arb(1, 0.1), arb(0, 0.1)), acb(arb(-5, 0.1), arb(0, 0.1))]
     assert roots_on(Boundary(ZERO, ONE), [factor], ZERO, boxes) == {1}
+
+
+def test_a_root_is_on_the_line_only_if_every_condition_of_the_proof_holds():
+    line, root = Boundary(ZERO, ONE), Gaussian(fmpq(0), fmpq(1, 100))
+    wide = acb(arb(0, 0.1), arb(0, 0.1))
+    near, far = (GaussianPolynomial.of([-z, ONE]) for z in (root, Gaussian(fmpq(5))))
+    assert roots_on(line, [near, far], ZERO, [wide, acb(5)]) == {1}
+    pair = GaussianPolynomial.of([ONE, ZERO, ONE])
+    assert roots_on(line, [pair], ZERO, [acb(0, 1), acb(0, -1)]) == set()
+    assert line.straightened(wide).contains(wide)
 
 
 @pytest.mark.parametrize(

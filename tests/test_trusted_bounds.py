@@ -1,6 +1,7 @@
 """The bounds of proofs 06 and 07, on cases that nearly attain them."""
 
 import itertools
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -89,6 +90,23 @@ def test_a_map_that_need_not_contract_is_refused():
         found.under([fmpq(1)] * 5)
 
 
+@pytest.mark.parametrize("width", [0, 0.125])
+def test_the_shifts_count_a_double_zero_twice_and_cover_a_wide_constant(width):
+    """For (z + 2)²/(z − 1), |∂p/∂S_j| is |ℓ_j(1)|·(x_j − 1)²/9."""
+    problem = Problem(make_samples([-1, 2, 3, 5], ["-1/2", 16, "25/2", "49/4"]))
+    factors = BallArithmetic(problem, 15).proved_roots()[0]
+    found = Response(problem, replace(factors, constant=acb(arb(1, width))), 128)
+    slopes = [4 / 81, 16 / 81, 4 / 9, 16 / 81]
+    for bound, slope in zip(found.shifts.entries(), slopes, strict=True):
+        assert 1 - 1e-12 < float(bound.upper()) * (1 - width) / slope < 1.05
+
+
+def test_data_of_a_lower_degree_get_no_bounds():
+    problem = Problem(make_samples(range(5), [fmpq(1, k + 1) for k in range(5)]))
+    with pytest.raises(NotProvedError, match="degenerate"):
+        Response(problem, BallArithmetic(problem, 15).proved_roots()[0], 128)
+
+
 def two_poles(shift, *, gap=1000, pull=0, background=0, load=0, phase=(0, 0), width=0):
     """A unit residue at 0 and a pole at `gap`, with H = load·(z + 4)/(z − gap)² at most."""
     stand_in = SimpleNamespace(
@@ -156,6 +174,14 @@ def test_a_pole_that_may_merge_or_cancel_is_refused(shift, terms, message):
 def test_a_published_disc_holds_the_pole_and_no_other(radius, confirmed):
     claim = PoleBounds(Disc(ZERO, fmpq(radius)), Disc(ONE, fmpq(1, 10)))
     assert two_poles(0.01, gap=1, pull=1e-6).confirms(0, claim) == confirmed
+
+
+def test_a_disc_that_leans_over_another_pole_or_pins_the_residue_is_not_confirmed():
+    found = two_poles(0.01, gap=1, pull=1e-3)
+    position, residue = Disc(ZERO, fmpq(1, 2)), Disc(ONE, fmpq(1, 10**4))
+    assert found.confirms(0, PoleBounds(position, residue))
+    assert not found.confirms(0, PoleBounds(Disc(from_complex(0.5), fmpq(3, 5)), residue))
+    assert not found.confirms(0, PoleBounds(position, Disc(ONE, fmpq(1, 10**6))))
 
 
 POINTS = 0.8 * np.cos(np.pi * (np.arange(12) + 0.5) / 12) + 0.2j

@@ -3,6 +3,8 @@
 import json
 from fractions import Fraction
 
+import pytest
+
 from exactpade import NotProvedError, reconstruct, verify
 from exactpade.testing import planted
 from exactpade.trusted import checker
@@ -47,6 +49,24 @@ def test_a_laurent_coefficient_is_named_by_its_place_in_the_file():
     disc = claims["poles"][0]["higher_laurent"][0]
     disc["re"] = str(Fraction(disc["re"]) + 1)
     assert failures(claims) == {"poles[0].higher_laurent[0]": "refuted"}
+
+
+@pytest.mark.parametrize(
+    ("error", "reason"),
+    [(None, "no data error"), ("1000", "doublet"), ("1/2", "merge")],
+)
+def test_discs_for_a_small_error_do_not_pass_for_another(error, reason):
+    result = reconstruct(range(3), [1, 2, 5], phase=None, data_error="1e-6")
+    (finding,) = verify(json.loads(result.to_json()) | {"data_error": error}).failures
+    assert (finding.claim, finding.verdict) == ("poles[0].under_data_error", "unproved")
+    assert reason in finding.detail
+
+
+def test_degenerate_data_have_no_discs_under_an_error():
+    claims = document(["1/3"]) | {"data_error": "1e-90"}
+    (pole,) = claims["poles"]
+    pole["under_data_error"] = {name: pole[name] for name in ("position", "residue")}
+    assert failures(claims) == {"poles[0].under_data_error": "unproved"}
 
 
 def test_a_check_that_is_cut_short_does_not_count_as_passed(monkeypatch):

@@ -20,6 +20,7 @@ from exactpade.trusted.analytic_zero import simple_zero
 from exactpade.trusted.continued_fraction import scattered
 from exactpade.trusted.exact_interpolant import exact_interpolant, rational_values
 from exactpade.trusted.interpolant import BallInterpolant, Factor, ball_interpolant
+from exactpade.trusted.polynomial import GaussianPolynomial
 from exactpade.trusted.residues import principal_parts
 from exactpade.trusted.roots import (
     Factorisation,
@@ -55,9 +56,10 @@ def test_the_inclusion_radius_is_attained_at_a_triple_root(guess):
 @pytest.mark.parametrize(
     ("coefficients", "roots"), [([arb(0, 0.5), 1], [-0.5, 0.5]), ([1, arb(1, 0.5)], [-2, -0.75])]
 )
-def test_a_box_holds_the_root_of_every_polynomial_in_the_ball(coefficients, roots):
-    (box,) = boxes_with_a_root(acb_poly(coefficients), [acb(0)])
-    assert_encloses(box, roots, 1.001 * abs(roots[0]))
+@pytest.mark.parametrize("clearance", [None, arb(10**6)])
+def test_a_box_holds_the_root_of_every_polynomial_in_the_ball(coefficients, roots, clearance):
+    (box,) = boxes_with_a_root(acb_poly(coefficients), [acb(0)], clearance)
+    assert_encloses(box, roots, (1.001 if clearance is None else 2) * abs(roots[0]))
 
 
 @pytest.mark.parametrize(
@@ -110,6 +112,12 @@ def test_the_rounding_of_the_samples_is_carried_along():
         assert_encloses(constant, [acb(1) / 3], 1e-18)
 
 
+def test_the_rounding_of_exact_coefficients_is_carried_along():
+    (ball,) = GaussianPolynomial.of([Gaussian(fmpq(1, 3))]).ball().coeffs()
+    with working_precision(200):
+        assert_encloses(ball, [acb(1) / 3], 1e-18)
+
+
 def test_a_constant_phase_is_taken_out_of_the_exact_interpolant():
     problem = Problem(make_samples(range(3), [2, 2, 2]), Phase(fmpq(1), fmpq(0), fmpq(0)))
     constant = ball_interpolant(problem, exact_interpolant(problem, problem.exact_values)).constant
@@ -120,6 +128,12 @@ def test_a_constant_phase_is_taken_out_of_the_exact_interpolant():
 def test_a_phase_is_ignored_only_when_the_zeros_outnumber_the_degree():
     assert rational_values(Problem(make_samples(range(3), [0, 0, 2]), LINEAR_PHASE))
     assert rational_values(Problem(make_samples(range(3), [0, 1, 2]), LINEAR_PHASE)) is None
+
+
+@pytest.mark.parametrize(("degrees", "ignored"), [((1, 3), True), ((2, 2), False), ((3, 1), False)])
+def test_the_zeros_are_counted_against_the_numerators_degree(degrees, ignored):
+    problem = Problem(make_samples(range(5), [0, 0, 1, 2, 3]), LINEAR_PHASE, degrees=degrees)
+    assert (rational_values(problem) is not None) == ignored
 
 
 def test_a_residue_covers_the_whole_box_of_each_root():
@@ -240,9 +254,9 @@ def test_a_clearance_doubles_the_digits_and_keeps_the_root():
 
 def test_the_pull_of_the_other_roots_is_covered_at_its_strongest():
     """All the others lie on one side, as near as the clearance allows."""
-    polynomial = acb_poly.from_roots([0, 1, 1 + 1j, 1 - 1j])
-    guesses = [acb(2.0**-12), acb(1), acb(1, 1), acb(1, -1)]
-    assert_encloses(boxes_with_a_root(polynomial, guesses, arb(0.49))[0], [0], 9 * 2.0**-24)
+    others = [acb(re, im) for re in (1, 2) for im in (-1, 0, 1)]
+    polynomial, guesses = acb_poly.from_roots([0, *others]), [acb(2.0**-12), *others]
+    assert_encloses(boxes_with_a_root(polynomial, guesses, arb(0.49))[0], [0], 15 * 2.0**-24)
 
 
 @pytest.mark.parametrize(
@@ -288,6 +302,29 @@ def test_blocks_enclose_the_exact_solution(excess):
         )
         for node, value in zip(nodes, values, strict=True):
             assert_encloses(top(node) / bottom(node), [value.ball()], 1e-30)
+
+
+@pytest.mark.parametrize(("excess", "spoiled"), [(0, 72), (-2, 0), (-2, 72)])
+def test_blocks_carry_the_radius_of_a_value(excess, spoiled):
+    nodes = list(map(acb, scattered(range(-36, 37))))
+
+    def ratio(change):
+        values = [acb(k * k % 17 + 1, k**3 % 13) + change * (k == spoiled) for k in range(73)]
+        top, bottom = _in_blocks_only(nodes, values, excess)
+        return top(nodes[spoiled]) / bottom(nodes[spoiled])
+
+    with working_precision(2400):
+        assert_encloses(ratio(arb(0, 2.0**-900)), [ratio(arb(2.0**-901))], 1e-30)
+
+
+def test_a_block_keeps_its_own_radii_when_the_tail_is_exact(monkeypatch):
+    nodes, tail = list(map(acb, scattered(range(72)))), (acb_poly([1]), acb_poly([]))
+    monkeypatch.setattr(ball_fraction, "_step_by_step", lambda *_: tail)
+    monkeypatch.setattr(ball_fraction, "_useful_bits", lambda _: 1200)
+    with working_precision(1200):
+        values = [acb(k * k % 17 + 1, k**3 % 13) for k in range(72)]
+        top, bottom = _in_blocks_only(nodes, [values[0] + arb(0, 2.0**-600), *values[1:]], 1)
+        assert_encloses(top(0) / bottom(0), [values[0] + 2.0**-601], 1e-30)
 
 
 def _in_blocks_only(nodes, values, excess):
