@@ -1,4 +1,4 @@
-"""Choices that could follow the noise without being paid for, and bounds that must not shrink."""
+"""Choices that could follow the noise without being paid for, and what a file must keep."""
 
 import json
 
@@ -57,3 +57,13 @@ def test_each_sigma_stays_with_its_sample_when_a_copy_is_merged():
     with pytest.warns(ExactPadeWarning, match="counts once"):
         found = enclose(make_measurements(x[rows], y[rows], sigma[rows]), **DISC)
     assert found == enclose(x, y, **DISC, sigma=sigma)
+
+
+def test_a_file_keeps_its_phase_and_its_parity_change():
+    x = np.linspace(-0.9, 0.9, 15)
+    y = measured(x, 1e-4) * np.exp(1j * (2 - np.pi) * x)
+    found = enclose(x, y, **DISC, sigma="1e-4", phase=(0, 2, 0), parity=True)
+    document = json.loads(found.to_json())
+    assert verify(document)
+    assert not verify(document | {"parity": False})
+    assert not verify(document | {"phase": ["0", "0", "0"]})

@@ -17,6 +17,7 @@ from exactpade.core.problem import Phase, Problem
 from exactpade.core.samples import make_samples
 from exactpade.trusted import refutation, risk, several_poles
 from exactpade.trusted.several_poles import enclose_poles, multipliers_about
+from exactpade.trusted.true_pole_checker import check_true_pole
 from exactpade.trusted.weighted_samples import WeightedSamples
 from exactpade.trusted.weights import Weights
 
@@ -345,3 +346,52 @@ def test_the_maximum_principle_allows_for_the_poles_discs():
     largest = 1 / gaps.prod(axis=1) + 1e-3
     assert not refutations(0.999 * largest, centres, reach, error=1e-3)[2]
     assert refutations(1.001 * largest, centres, reach, error=1e-3)[2]
+
+
+def test_the_scales_follow_the_noise_through_the_phase():
+    samples = weighted(two_poles(NODES), error=1e-3, sigma=2e-3, phase=(0, 20, 0))[0]
+    assert doubles(samples.regression.scales) == pytest.approx(3e-3 * np.exp(20 * NODES.imag))
+
+
+def test_a_complex_centre_from_the_data_pays_for_both_parts():
+    _, claims, _ = weighted(two_poles(NODES), sigma=1)
+    noise = replace(claims.noise, from_data=True)
+    for centre in (Gaussian(fmpq(1)), Gaussian(fmpq(0), fmpq(1))):
+        moved = replace(claims, hypothesis=replace(claims.hypothesis, centre=centre))
+        assert risk.total_risk(moved, noise) == risk.total_risk(claims, noise) / 24
+
+
+def test_weightings_that_the_proof_does_not_cover_are_refused():
+    _, claims, weighting = weighted(two_poles(NODES), sigma=1e-3)
+    for changes, reason in (
+        ({"scales": (*weighting.scales[1:], fmpq(1))}, "scales must be sigma"),
+        ({"size": fmpq(0)}, "must be positive"),
+        ({"guesses": (from_complex(NODES[3]), ZERO)}, "cannot tell"),
+    ):
+        with pytest.raises(NotProvedError, match=reason):
+            WeightedSamples(claims, replace(weighting, **changes))
+    with pytest.raises(NotProvedError, match="not distinct"):
+        WeightedSamples(replace(claims, noise=None, used=(*ALL[1:], 1)), weighting)
+
+
+def test_one_guess_that_is_not_near_makes_every_disc_pay_for_the_whole_grid():
+    samples = weighted(two_poles(NODES), sigma=1e-3, guesses=GUESSES + np.array([0, 2**-20]))[0]
+    centres = list(map(from_complex, POLES))
+    found = enclose_poles(samples, centres)
+    samples.budget.near = samples.budget.anywhere
+    for pole, paid in zip(found.poles, enclose_poles(samples, centres).poles, strict=True):
+        assert doubles(pole) == pytest.approx(doubles(paid))
+
+
+def test_poor_centres_widen_the_discs_and_contradict_nothing():
+    found = enclosed(at_the_bound(NODES), POLES + 0.01, error=1e-6)
+    assert [float(pole.position_radius) for pole in found] == pytest.approx([0.01] * 2, rel=0.1)
+
+
+def test_the_checker_and_the_proof_each_test_the_hypothesis():
+    _, claims, weighting = weighted(at_the_bound(NODES), error=1e-6, bound=0.97)
+    (finding,) = check_true_pole(replace(claims, weighting=weighting))
+    assert finding.verdict == "refuted"
+    assert "close enough" in finding.detail
+    with pytest.raises(HypothesisError, match="a sample is too large"):
+        enclosed(at_the_bound(NODES), error=1e-6, bound=0.97)
