@@ -41,7 +41,7 @@ def aaa(nodes, values, sigma):
     return AAA(nodes, values, rtol=5 * sigma).poles()
 
 
-def main(first=0, repeats=10):
+def main(first=1000, repeats=12):
     warnings.simplefilter("ignore")
     logging.disable()
     print("| N | σ | method | median errors/σ of the three poles | poles | seconds |")
