@@ -228,6 +228,13 @@ def test_files_of_released_versions_still_verify_and_open_whole(path):
     assert json.loads(load(path).to_json()) == json.loads(path.read_text())
 
 
+def test_an_unattainable_node_is_known_by_its_value():
+    document = degenerate()
+    assert document["unattainable"] == ["4"]
+    assert verify(document | {"unattainable": ["4.0+0i"]})
+    assert verify(document | {"unattainable": ["4.1"]}).verdict == "refuted"
+
+
 def test_verify_loads_no_search_or_heuristic_code():
     script = (
         "import sys, exactpade\n"

@@ -1,8 +1,9 @@
 """The claims of an enclosure, to and from JSON."""
 
 from ...core.definitions import Definition, Series, nodes_of
+from ...core.errors import InputError
 from ...core.limits import check_digits
-from ...core.numerals import excerpt, format_complex
+from ...core.numerals import excerpt, format_complex, parse_complex
 from ...core.problem import Problem
 from ...core.solution import EnclosureClaims, Singularity, Solution, Zero
 from .definition import definition_json, read_definition
@@ -106,8 +107,16 @@ def _read_pole(pole: Field, proved: bool) -> Singularity:
 
 
 def _read_unattainable(listed: Field, problem: Definition) -> tuple[int, ...]:
-    names = listed.texts()
-    known = {format_complex(node): j for j, node in enumerate(nodes_of(problem)) if names}
+    nodes = nodes_of(problem) if listed.texts() else ()
+    known = {format_complex(node): j for j, node in enumerate(nodes)}
+    names = [name if name in known else _respelt(name) for name in listed.texts()]
     if strangers := [name for name in names if name not in known]:
         raise Contradiction(f"unattainable: {excerpt(strangers[0])} is not one of the nodes")
     return tuple(known[name] for name in names)
+
+
+def _respelt(name: str) -> str:
+    try:
+        return format_complex(parse_complex(name))
+    except InputError:
+        return name
