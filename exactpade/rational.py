@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -199,9 +199,9 @@ class RationalFunction(Approximant[Pole]):
     def _is_proved(self) -> bool:
         return self.arithmetic != "float"
 
-    def _sides(self, boundary: Boundary, indices: Sequence[int]) -> list[int | None]:
+    def _sides(self, boundary: Boundary) -> list[int | None]:
         assert isinstance(self._interpolant, BallArithmetic)
-        positions = [self.poles[index].position for index in indices]
+        positions = [pole.position for pole in self.poles]
         return sides_of_poles(self._interpolant, boundary, positions)
 
     @property

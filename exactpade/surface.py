@@ -110,8 +110,6 @@ class Approximant(Generic[AnyPole]):
     ) -> tuple[AnyPole, ...]:
         """Return the poles in a closed region, with a proof that it holds these and no others.
 
-        A fit that `load` opened is believed as written, so `verify` it first.
-
         Args:
             interval: (a, b). The ends may be complex, or None or infinite on the real axis.
             disc: (centre, radius).
@@ -124,10 +122,10 @@ class Approximant(Generic[AnyPole]):
         """
         conditions = conditions_of(interval, disc, half_plane)
         if not self._is_proved:
-            raise NotProvedError("not proved: this result is an estimate, and has no certificate")
-        kept, unsure = list(every := range(len(self.poles))), set[int]()
+            raise NotProvedError("not proved: this result is an estimate, or its certificate fails")
+        kept, unsure = list(range(len(self.poles))), set[int]()
         for boundary, allowed in conditions:
-            sides = self._sides(boundary, every)
+            sides = self._sides(boundary)
             kept = [index for index in kept if sides[index] in (None, *allowed)]
             unsure.update(index for index in kept if sides[index] is None)
             if not kept:
@@ -142,10 +140,10 @@ class Approximant(Generic[AnyPole]):
         """Whether the list of poles is certified, even if it is empty."""
         return False
 
-    def _sides(self, boundary: Boundary, indices: Sequence[int]) -> list[int | None]:
-        """Place these poles inside (1), outside (−1) or on (0) a boundary, where that is proved."""
+    def _sides(self, boundary: Boundary) -> list[int | None]:
+        """Place each pole inside (1), outside (−1) or on (0) a boundary, where that is proved."""
         sides = []
-        for position in (self.poles[index].position for index in indices):
+        for position in (pole.position for pole in self.poles):
             with working_precision(precision_of(position) + boundary.point.height()):
                 sides.append(boundary.side(position.to_acb()))
         return sides

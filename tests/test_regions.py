@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 import sympy
 from flint import acb, arb, fmpq
@@ -134,6 +135,16 @@ def test_a_pole_on_the_edge_under_a_phase_stays_undecided():
     result = reconstruct([-1, 0, 1], [2 + 1j, 1, 2 - 1j], phase=(0, "0.5", 0))
     with pytest.raises(NotProvedError, match="too near the region's edge"):
         result.poles_in(half_plane="left")
+
+
+def test_a_fit_answers_only_if_its_certificate_holds():
+    nodes = np.linspace(0, 4, 41)
+    values = 1 / (nodes - 2 + 0.3j) + np.random.default_rng(0).normal(0, 1e-3, 41)
+    document = json.loads(exactpade.fit(nodes, values, poles=1).to_json())
+    assert len(exactpade.load(document).poles_in(half_plane="lower")) == 1
+    document["poles"][0]["position"]["im"] = "0.3"
+    with pytest.raises(NotProvedError, match="certificate fails"):
+        exactpade.load(document).poles_in(half_plane="lower")
 
 
 def test_a_float_result_proves_nothing():

@@ -27,6 +27,7 @@ from ...formats.results.fields import Field
 from ...formats.results.fit import fit_json, read_fit, read_fit_estimates
 from ...numerics.fitting.evaluation import FitDoubles
 from ...surface import Approximant, Pole
+from ...trusted.fit_checker import check_fit
 from ...trusted.fit_values import FitValues
 
 
@@ -91,9 +92,10 @@ class Fit(Approximant[FitPole]):
         """Whether the discs are proved to hold a strict local minimiser of the misfit."""
         return self.arithmetic == "ball" and not self._claims.unproved
 
-    @property
+    @cached_property
     def _is_proved(self) -> bool:
-        return self.proved
+        # The claims may have come from a file.
+        return self.proved and all(item.verdict == "proved" for item in check_fit(self._claims))
 
     @property
     def samples(self) -> Measurements:
