@@ -12,7 +12,7 @@ from exactpade import reconstruct
 from exactpade.analysis.rounding import log_rounding
 from exactpade.cli.pole_report import show_reconstruction
 from exactpade.core.samples import make_samples
-from exactpade.models import HardSphereJ
+from exactpade.models import HardSphereE, HardSphereJ
 
 both = pytest.mark.parametrize("arithmetic", ["ball", "float"])
 
@@ -238,3 +238,18 @@ def test_the_last_resolved_pole_of_a_row_is_true():
     resolved = [pole for pole in result.poles if abs(complex(pole.residue) - 2) < 0.1]
     assert set(resolved) == set(result.true_poles)
     assert any("continues a row" in pole.reason for pole in resolved)
+
+
+def test_a_lone_resonance_of_t_is_true_though_no_phase_helps():
+    values = np.array(HardSphereJ().samples(range(39), digits=17).values, complex) - 1
+    pole = nearest(reconstruct(np.arange(39), values).poles, REGGE_POLES[0])
+    assert pole.kind == "true"
+    assert abs(complex(pole.position) - REGGE_POLES[0]) < pole.uncertainty < 0.05
+
+
+def test_a_stable_stand_in_for_a_distant_threshold_is_not_true():
+    model, nodes = HardSphereE(J=2), np.linspace(115, 200, 33)
+    values = np.round(np.array(model.samples(nodes, digits=17).values, complex), 13)
+    result = reconstruct(nodes, values)
+    assert_true_poles(result, [complex(model.pole_near(148 - 2j).position)])
+    assert "too far" in nearest(result.poles, 19 + 33j).reason

@@ -33,6 +33,10 @@ MAX_TURN = 3
 MIN_STEP = 3
 # … and it stands less than this far above the slack.
 STRING_STANDING = 15
+# A pole this far above the noise, the slack and the next pole may move by MAX_BLUR under the slack.
+LONE_STANDING = 10
+# More than a half-span from the nodes, a pole with no zero within this gap needs this standing.
+BROAD_GAP, FAR_STANDING = 0.3, 1000
 # On nearly rational data the first-order drift is far too large. It does not count against a pole
 # with this standing, or with the second if the significance falls tenfold to the next.
 CLEAR_STANDING = 1e4, 200
@@ -61,6 +65,8 @@ class _Pole(NamedTuple):
     turn: float
     """How much the phase changes across the uncertainty."""
     gap: float
+    scale: float
+    """In half-spans of the nodes."""
 
 
 def analyse(
@@ -119,7 +125,8 @@ def _labels(evidence: Evidence, *, stated: bool) -> list[tuple[Kind, str]]:
         evidence.steps,
         measures.uncertainty + np.log(np.abs(found.slopes)),
     ]
-    poles = [_Pole(*row) for row in np.vstack([_exp(np.array(logarithms)), found.gaps]).T.tolist()]
+    rows = np.vstack([_exp(np.array(logarithms)), found.gaps, found.scales]).T
+    poles = [_Pole(*row) for row in rows.tolist()]
     all_firm = stated and len(poles) <= FEW_POLES and min(p.significance for p in poles) >= FIRM
     doubts = [
         _noise_doubt(pole, FIRM)
@@ -164,7 +171,10 @@ def _sampling_doubt(pole: _Pole) -> str | None:
         return "it is one of a string, such as stands in for a cut or for unresolved poles"
     if not pole.turn <= MAX_TURN:
         return "the phase changes too much across its uncertainty to fix its residue"
-    if not pole.wobble <= MAX_WOBBLE:
+    if pole.scale > 1 and pole.gap > BROAD_GAP and not pole.standing >= FAR_STANDING:
+        return "it is broad, and too far from the samples to be told from a stand-in"
+    is_lone = min(pole.significance, pole.standing, pole.step) >= LONE_STANDING
+    if not pole.wobble <= (MAX_BLUR if is_lone else MAX_WOBBLE):
         return "it moves with the choice of samples"
     if not (pole.drift <= MAX_DRIFT or pole.standing >= CLEAR_STANDING[pole.step >= 10]):
         return "it moves with the choice of phase"
