@@ -159,7 +159,9 @@ def test_the_sum_less_the_integral_is_the_mulholland_term(elastic, pole):
         return np.exp(0.7j * x - ((x - 20) / 4.5) ** 2) * (0.5 + (0.1 + 0.2j) / (x - pole))
 
     with quietly():
-        c = cross_section(reconstruct(J, wave(J) + elastic), k=2, elastic=elastic)
+        # Half the wave's slope suits S = 1 + T too, so that the pole is good to far below 1e-8.
+        result = reconstruct(J, wave(J) + elastic, phase=(0, "0.35", 0))
+        c = cross_section(result, k=2, elastic=elastic)
     smooth = math.pi / 4 * integral(lambda x: (2 * x + 1) * abs(wave(x)) ** 2, -0.5, 41, 1 / 16)
     assert abs(c.resonances[0].contribution.real) > 4
     assert c.resonances[0].contribution.real == pytest.approx(c.total.real - smooth, abs=1e-8)

@@ -76,7 +76,9 @@ def test_k_from_a_column_in_every_form(table, tmp_path):
     totals = [x.total.real for x in reference().cross_sections]
     shares = [point.contribution.real for point in reference().trajectories[0].points]
     shown = command(table, *options, "--plot", tmp_path / "figure.svg").stdout
-    assert f"{totals[0]:.4f}"[:-1] in shown
+    first = next(line for line in shown.splitlines() if line.startswith("1 ")).split()[2]
+    assert first == f"{totals[0]:.{len(first.partition('.')[2])}f}"
+    assert float(first) == pytest.approx(totals[0], rel=1e-4)
     assert "total less the poles" in (tmp_path / "figure.svg").read_text()
     rows = list(csv.DictReader(io.StringIO(command(table, *options, "--csv").stdout)))
     assert [float(row["parameter"]) for row in rows] == [k * k for k in KS]
