@@ -1,6 +1,6 @@
 """Each pole's uncertainty and its label: true, froissart or border.
 
-The thresholds were set on seeds 0 to 134 of benchmarks/labels.py.
+The thresholds were set on the families of benchmarks/labels.py, with seeds below its default.
 """
 
 import math
