@@ -9,7 +9,7 @@ from ..workflows.cross_section.lifetimes import Lifetimes
 from ..workflows.cross_section.report import AtAngle, CrossSection
 from ..workflows.cross_section.rounding import Rounding
 from ..workflows.fit import Fit
-from .output import show_reading
+from .output import show_notes, show_reading
 from .terminal import paragraph, say, table
 
 Rounder = Callable[[Disc, float, int], str]
@@ -103,6 +103,7 @@ def _show_input(result: Any) -> None:
     if isinstance(result, Fit):
         say(f"by least squares: {len(result.poles)} poles, noise {result.noise_level:.2g}")
     paragraph(phase_line(result.phase, getattr(result, "parity", False)))
+    show_notes((*result.notes, *getattr(result, "remarks", ())))
 
 
 def _show(result: Any, heading: str, lines: Iterable[Line]) -> None:

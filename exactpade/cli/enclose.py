@@ -10,11 +10,12 @@ from ..core.numerals import brief
 from ..formats.readable import phase_line, whole_disc
 from . import options as opt
 from .enclose_proposal import show_proposals
-from .output import Output, show_reading
+from .output import Output, show_notes, show_reading
 from .reading import DataError, File, Reading, Sigma
 from .terminal import paragraph, say, working
 
 if TYPE_CHECKING:
+    from ..core.samples import Samples
     from ..workflows.enclose import TruePoleEnclosure
 
 # More nodes than this are counted, and not listed.
@@ -88,7 +89,7 @@ def enclose(
             **phasing.keywords,
         )
     Output(file, as_json=as_json).give(
-        found, lambda: show_enclosure(found, samples.reading, phasing.parity)
+        found, lambda: show_enclosure(found, samples, phasing.parity)
     )
 
 
@@ -101,9 +102,10 @@ def _split(disc: str | None) -> tuple[str | None, str | None]:
     return centre, radius
 
 
-def show_enclosure(found: "TruePoleEnclosure", reading: str, parity: bool) -> None:
+def show_enclosure(found: "TruePoleEnclosure", samples: "Samples", parity: bool) -> None:
     """Print the hypothesis, then what follows from it."""
-    show_reading(reading)
+    show_reading(samples.reading)
+    show_notes(samples.notes)
     paragraph(f"Hypothesis: {found.hypothesis}.")
     paragraph(phase_line(found.phase, parity))
     nodes = [brief(node.exact_value()) for node in found.nodes_used]

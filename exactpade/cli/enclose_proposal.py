@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from .output import show_reading
+from .output import show_notes, show_reading
 from .terminal import paragraph, say, write
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ def show_proposals(proposals: Sequence["Proposal"], samples: "Samples", *, as_js
         write(to_text({"format": "exactpade-proposal/1", "caution": _CAUTION, "proposals": listed}))
         return
     show_reading(samples.reading)
+    show_notes(samples.notes)
     paragraph(_CAUTION)
     for proposal in proposals:
         say("")

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..formats.readable import exact_text, phase_line
 from ..workflows.fit import Fit, FitPole
-from .output import show_reading
+from .output import show_notes, show_reading
 from .pole_table import Line, show_pole_table
 from .terminal import paragraph, say
 
@@ -68,8 +68,7 @@ def _show_model(result: Fit, names: tuple[str, ...]) -> None:
         say(f"noise: {result.noise_level:.2g}, estimated so that the reduced chi-squared is 1")
     else:
         say(f"reduced chi-squared: {reduced:.3g}")
-    for note in result.notes:
-        paragraph(f"note: {note}")
+    show_notes(result.notes)
 
 
 def _lines(names: tuple[str, ...], pole: FitPole) -> Iterator[Line]:

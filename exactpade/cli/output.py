@@ -1,7 +1,7 @@
 """The forms in which a command gives its result: a table, JSON or CSV, and a figure."""
 
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -59,7 +59,14 @@ def show_reading(reading: str) -> None:
         say(f"read: {reading}")
 
 
+def show_notes(notes: Iterable[str]) -> None:
+    """Print what the reader or the method has to say about a result."""
+    for note in notes:
+        paragraph(f"note: {note}")
+
+
 def show_input(result: "Reconstruction") -> None:
-    """Say how the samples were read, and what was taken out of them."""
+    """Say how the samples were read, what was taken out of them, and the result's notes."""
     show_reading(result.samples.reading)
     paragraph(phase_line(result.phase, result.parity))
+    show_notes(result.notes)

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from ..core.errors import InputError
 from . import options as opt
-from .output import Output, show_reading
+from .output import Output, show_notes, show_reading
 from .queries import Queries
 from .reading import Reading
 from .terminal import say, working
@@ -60,6 +60,7 @@ def pade(
             )
         )
         show_reading(columns)
+        show_notes(result.notes)
         show_poles(result, "from the approximant of the next lower degrees", everything=everything)
 
     output.give(result, show, "files.draw_map")

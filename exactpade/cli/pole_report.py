@@ -7,7 +7,7 @@ from ..formats.readable import exact_text, radius_text, rough, trusted, whole_di
 from ..rational import RationalFunction
 from ..result import Reconstruction
 from ..surface import Pole
-from .output import show_input
+from .output import show_input, show_notes
 from .pole_table import show_pole_table
 from .terminal import paragraph, say, table
 
@@ -34,8 +34,6 @@ def show_reconstruction(result: Reconstruction, *, everything: bool) -> None:
 
 def show_poles(result: RationalFunction, basis: str, *, everything: bool) -> None:
     """Print the true poles first, and fold the rest unless `everything` is asked for."""
-    for note in result.notes:
-        paragraph(f"note: {note}")
     true = list(result.true_poles)
     rest = sorted((p for p in result.poles if p.kind != "true"), key=_unlikeliness)
     count = len(rest) if everything else 0 if true else _CANDIDATES
@@ -54,8 +52,7 @@ def show_poles(result: RationalFunction, basis: str, *, everything: bool) -> Non
             f"{n} {kind}" for kind, n in sorted(Counter(p.kind for p in folded).items())
         )
         say(f"{len(folded)} more poles ({kinds}) and {len(result.zeros)} zeros: --all shows them.")
-    for remark in result.remarks:
-        paragraph(f"note: {remark}")
+    show_notes(result.remarks)
     if everything and result.zeros:
         say("")
         _show_zeros(result)

@@ -80,7 +80,9 @@ def sweep(
         )
 
     def show() -> None:
-        show_sweep(result, digits, everything=everything)
+        read = (found.samples or found.measurements for found in slices)
+        notes = dict.fromkeys(note for data in read if data for note in data.notes)
+        show_sweep(result, digits, notes, everything=everything)
 
     output.give(result, show, f"{'files' if k_from is None else 'cross_section'}.draw_sweep")
     if strict and result.failures:

@@ -1,12 +1,12 @@
 """The printed form of a sweep."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from ..formats.readable import exact_text, radius_text, rough, trusted
 from ..workflows.sweep.trajectories import Point, Sweep
 from .cross_section_report import real_sum_text, real_text
-from .output import show_reading
+from .output import show_notes, show_reading
 from .terminal import paragraph, say, table
 
 # Rows shown of a long trajectory.
@@ -14,13 +14,14 @@ _MAX_ROWS = 24
 Row = TypeVar("Row")
 
 
-def show_sweep(sweep: Sweep, digits: int, *, everything: bool) -> None:
+def show_sweep(sweep: Sweep, digits: int, notes: Iterable[str], *, everything: bool) -> None:
     """Print each trajectory; of a long one, evenly spaced points and every ambiguous link."""
     say(
         f"{len(sweep.parameters)} slices ({len(sweep.failures)} failed, {sweep.reused} reused), "
         f"{len(sweep.trajectories)} trajectories"
     )
     show_reading(sweep.reading)
+    show_notes(notes)
     if sweep.cross_sections:
         _show_totals(sweep, digits, everything)
     for number, trajectory in enumerate(sweep.trajectories, 1):
