@@ -114,8 +114,8 @@ def test_warnings_go_to_stderr():
         (("poles", TEST1, "--noise", "1e-6", "--runs", 0), "runs must be"),
         (("poles", TEST1, "--plot", "figure.doc"), "must end in"),
         (("enclose", TEST1, "--disc", "9", "--bound", 1), "CENTRE,RADIUS"),
-        (("check", TEST1, TEST1), "line"),
-        (("sweep", TEST1), "line"),
+        (("check", TEST1, TEST1), "not a table of poles"),
+        (("sweep", TEST1), "not a table with a parameter"),
         (("pade2", TEST1, "--param", "absent"), "absent: No such file"),
     ],
 )

@@ -1,10 +1,14 @@
 """What the commands say to a newcomer: notes, legends, and the errors for common mistakes."""
 
 import cmath
+from pathlib import Path
 
 import pytest
-from helpers import paper_samples, run
+from helpers import EXAMPLES, TEST1, paper_result, paper_samples, run
 
+import exactpade
+
+OUT_PADE, PARAM = EXAMPLES / "test1.out_pade", EXAMPLES / "test1.param.pade"
 READERS = [
     "poles",
     "fit",
@@ -56,3 +60,71 @@ def test_lifetimes_say_that_two_poles_may_be_one():
     values = [(k / 20, 1 / (k / 20 - 1 + 0.1j) ** 2) for k in range(41)]
     table = written("double.csv", [(x, f"{s.real:.10g}", f"{s.imag:.10g}") for x, s in values])
     assert "perhaps one double pole" in unfolded(run("cross-section", table, "--energy").stdout)
+
+
+def error_of(*arguments):
+    outcome = run(*arguments)
+    assert (outcome.exit_code, outcome.stdout) == (2, "")
+    return outcome.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (("check", OUT_PADE, TEST1), "out_pade: this is an out_pade, not a table of samples"),
+        (("fit", OUT_PADE), "read by `exactpade check FILE CLAIMED`, as CLAIMED"),
+        (("pade", OUT_PADE), "this is an out_pade, not a table of coefficients"),
+        (("pade2", OUT_PADE, "--param", PARAM), "this is an out_pade, not a PADE_II input file"),
+        (("check", TEST1, TEST1), "this is a PADE_II input file, not a table of poles"),
+        (("pade", TEST1), "this is a PADE_II input file, not a table of coefficients"),
+        (("sweep", TEST1), "this is a PADE_II input file, not a table with a parameter"),
+        (("pade2", TEST1, "--param", TEST1), "this is a PADE_II input file, not a param.pade"),
+        (("pade2", TEST1), "; name it with --param"),
+        (("pade2", "nothing"), "nothing: No such file"),
+        (("check", TEST1, "r.json"), "r.json: this is a result file, not a table of poles"),
+        (("pade2", "r.json", "--param", PARAM), "it is read by `exactpade verify`"),
+        (("poles", EXAMPLES / "tan.series"), "a series is read by `exactpade pade`"),
+        (("verify", TEST1), "A result file is what --json or to_json() writes"),
+        (("verify", "empty"), "empty: not valid JSON: the file is empty"),
+        (("poles", "long.csv"), "If column 1 is a parameter, use `exactpade sweep`"),
+        (("sweep", "plain.csv"), "without a parameter, use `exactpade poles`"),
+    ],
+)
+def test_a_file_of_another_kind_is_named(arguments, cause):
+    Path("r.json").write_text(paper_result().to_json())
+    written("empty", [])
+    rows = [(j, s.real, s.imag) for j, s in paper_values(9)]
+    written("plain.csv", rows)
+    written("long.csv", [(k, *row) for k in (1.5, 2.5) for row in rows])
+    assert cause in error_of(*arguments)
+
+
+def test_advice_is_left_out_where_it_does_not_apply():
+    written("wide.csv", [(j, s.real, s.imag, 0.5) for j, s in paper_values(9)])
+    assert "sweep" not in error_of("poles", "wide.csv")
+    Path("cut.json").write_text(paper_result().to_json()[:500])
+    assert "--json" not in error_of("verify", "cut.json")
+    Path("image").write_bytes(b"\x89HDF\r\n\x1a\n" + bytes(500))
+    assert error_of("verify", "image") == "error: image: a binary file, not a text file\n"
+    assert "a table can be text" in error_of("poles", "image")
+
+
+@pytest.mark.parametrize(
+    ("command", "arguments"),
+    [
+        ("check", (TEST1, OUT_PADE)),
+        ("precision", (TEST1, "--range", "4:14")),
+        ("enclose --propose", (TEST1, "--range", "4:14")),
+        ("conform", ("--run", "true {}", "--kinds", "zero")),
+    ],
+)
+def test_a_report_is_not_taken_for_a_result_of_a_later_version(command, arguments):
+    Path("report.json").write_text(run(*command.split(), *arguments, "--json").stdout)
+    assert f"a report of `exactpade {command}`, which holds no" in error_of("verify", "report.json")
+
+
+@pytest.mark.parametrize("name", ["reconstruct", "fit", "precision_study", "propose_hypotheses"])
+@pytest.mark.parametrize("path", ["data.csv", Path("data.csv")])
+def test_the_library_says_how_to_read_a_file(name, path):
+    with pytest.raises(exactpade.InputError, match=r"pass exactpade.read_table\('data.csv'\)"):
+        getattr(exactpade, name)(path)

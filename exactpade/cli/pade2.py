@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..core.errors import InputError
 from . import options as opt
 from .terminal import say, working
 
@@ -29,6 +30,8 @@ def pade2(
     if param is None:
         places = (Path("param.pade"), Path(file).parent / "param.pade")
         param = next((place for place in places if place.exists()), places[0])
+        if not param.exists() and Path(file).exists():
+            raise InputError(f"there is no param.pade here or beside {file}; name it with --param")
     with working():
         run = run_pade2(
             file, param, out, full_print=full_print, test=test, seed=seed, max_points=max_points

@@ -6,6 +6,7 @@ import warnings
 from ..core.errors import ExactPadeWarning, InputError
 from ..core.gaussian import Gaussian
 from ..core.tabular.headings import has_role
+from .mistaken import expecting
 from .tables.finding import find_table
 from .tables.lines import Lines
 from .tables.text_sheet import TextSheet
@@ -14,6 +15,11 @@ from .text import Text
 
 def read_claimed_poles(text: Text) -> tuple[list[Gaussian], list[Gaussian] | None]:
     """Read rows of Re, Im and optionally the residue's Re, Im; a complex cell counts for two."""
+    with expecting("a table of poles", text):
+        return _poles_and_residues(text)
+
+
+def _poles_and_residues(text: Text) -> tuple[list[Gaussian], list[Gaussian] | None]:
     lines = Lines(text)
     single = not any(row.shape(0)[1] > 1 and row.cells[0] for row in lines.forms.values())
     table = find_table(lines, [0] if single and lines.forms else [], series=True)

@@ -10,6 +10,7 @@ from ..core.tabular.headings import has_role
 from ..core.tabular.outline import Arrangement, Outline
 from ..core.tabular.request import Request
 from .columns import Layout
+from .mistaken import expecting
 from .tables.rows import Rows, Sheet, Window
 from .tables.selection import open_sheet
 from .tables.sources import open_source
@@ -31,7 +32,8 @@ def read_coefficients(source: Any, layout: Layout) -> tuple[list[Gaussian], str]
     opened = open_source(source, None if layout.sheet is None else str(layout.sheet))
     if isinstance(opened, Text) and read_header(opened):
         raise InputError(f"{opened.name}: a Touchstone file holds samples, not coefficients")
-    sheet = open_sheet(opened, layout, Request(), _powers_column, series=True)
+    with expecting("a table of coefficients", opened):
+        sheet = open_sheet(opened, layout, Request(), _powers_column, series=True)
     outline = sheet.outline
     given = outline.indices(layout.wanted())
     columns = given or _without_index(outline)

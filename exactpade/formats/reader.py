@@ -13,6 +13,7 @@ from ..core.numerals import brief
 from ..core.samples import Samples, distinct_samples, only_column, with_error_bars
 from ..core.tabular.request import Request, listed_columns
 from .columns import Layout
+from .mistaken import expecting
 from .pade2_input import RunHeader
 from .tables.selection import Selection, select, select_run
 from .tables.values import channel_values, complex_numbers
@@ -96,7 +97,8 @@ def read_channels(
 
 def read_run(text: Text, layout: Layout) -> tuple[RunHeader, Samples]:
     """Read a PADE_II input file, keeping rows jstart to jfin."""
-    found = select_run(text, layout, Request())
+    with expecting("a PADE_II input file", text, runs=True):
+        found = select_run(text, layout, Request())
     assert found.run is not None
     return found.run, _samples(found, range(len(found.rows)), {})
 

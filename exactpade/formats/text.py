@@ -93,13 +93,13 @@ def check_size(name: str, size: int, *, unpacked: bool = False) -> None:
         raise LimitError(f"{name}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB{when}")
 
 
-def decoded(name: str, data: str | bytes) -> Text:
-    """Decode what `read_content` returned."""
-    content = data if isinstance(data, str) else _decode(data, name)
+def decoded(name: str, data: str | bytes, advice: str = "") -> Text:
+    """Decode what `read_content` returned. `advice` ends the error for a binary file."""
+    content = data if isinstance(data, str) else _decode(data, name, advice)
     return Text(name, content.replace("\ufeff", ""))
 
 
-def _decode(data: bytes, name: str) -> str:
+def _decode(data: bytes, name: str, advice: str) -> str:
     start = data[:_PROBE]
     encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
     if encoding is None and start.count(0) > len(start) // 4:
@@ -118,10 +118,7 @@ def _decode(data: bytes, name: str) -> str:
             content = data.decode("cp1252", errors="replace")
         if "\0" not in content:
             return content
-    raise InputError(
-        f"{name}: a binary file, not a text file; a table can be text, Touchstone, .xlsx, .npy or "
-        ".npz, and may be packed with gzip"
-    )
+    raise InputError(f"{name}: a binary file, not a text file{advice}")
 
 
 def write_files(contents: Mapping[Path, str | bytes]) -> None:

@@ -23,6 +23,7 @@ from ..core.progress import report
 from ..core.samples import are_real
 from ..formats import out_pade
 from ..formats.columns import Layout
+from ..formats.mistaken import expecting
 from ..formats.pade2_input import Parameters, RunHeader, read_parameters
 from ..formats.reader import read_run
 from ..formats.text import Source, Text, read_text, write_files
@@ -63,7 +64,9 @@ def run_pade2(
     """Compute everything, then write every file whole."""
     text = read_text(source)
     header, samples = read_run(text, Layout())
-    options = read_parameters(read_text(parameters))
+    settings = read_text(parameters)
+    with expecting("a param.pade", settings):
+        options = read_parameters(settings)
     check_points(len(samples), "ball" if options.imult else "float", max_points)
     if not 0 <= header.niter <= MAX_ITERATIONS or header.dxl < 0 or not are_real(samples.nodes):
         raise InputError(

@@ -211,9 +211,16 @@ def _miscounted(outline: Outline, request: Request, free: list[int], counts: Gro
         advice += f", or {columns_option(*free[:5])} for two channels"
     if len(outline.preview[free[0]]) <= 4 < len(free) // 2:
         advice += ". Each sample must be a row, not a column"
+    elif not request.sweep and _looks_swept(outline, free):
+        advice += f". If {outline.label(free[0])} is a parameter, use `exactpade sweep`"
     return outline.error(
         f"{found}, so it is ambiguous which to read; name them with --columns, such as {advice}"
     )
+
+
+def _looks_swept(outline: Outline, free: list[int]) -> bool:
+    """Say whether the first two columns both repeat, as a parameter and its nodes do."""
+    return all(1 < len(set(x)) <= len(x) / 2 for x in map(outline.reals, free[:2]))
 
 
 def _only_numbers_rows(outline: Outline, request: Request, free: list[int]) -> bool:

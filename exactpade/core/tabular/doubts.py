@@ -111,6 +111,8 @@ def _check_single(outline: Outline, request: Request, found: Arrangement, column
             "--values phase-shift for phase shifts, or --values re-im for real values"
             + f", or {columns_option(*index, *found.columns)} if the index is the node"
             * bool(index)
+            + ". A sweep's rows are the parameter, x, Re S and Im S; without a parameter, use "
+            "`exactpade poles`" * request.sweep
         )
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from os import PathLike
 from typing import Any
 
 from flint import acb, arb
@@ -86,6 +87,10 @@ def frame_of(table: Any, where: str = "the table") -> Frame:
 
 
 def _even_rows(table: Any, where: str) -> list[list[Any]]:
+    if isinstance(table, str | PathLike):
+        raise InputError(
+            f"expected samples, not a file's name; pass exactpade.read_table({str(table)[:200]!r})"
+        )
     rows = as_list(table, "nodes")
     if rows and is_scalar(rows[0]):
         raise InputError("values must be a sequence of numbers, or in one table with the nodes")

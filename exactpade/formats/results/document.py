@@ -24,6 +24,16 @@ from .fields import Field
 FORMATS = ("exactpade/1", "exactpade/2")
 Json = dict[str, Any]
 _MAX_CONTAINERS = MAX_FILE_BYTES // 48
+_REPORTS = {
+    "exactpade-check/1": "check",
+    "exactpade-conform/1": "conform",
+    "exactpade-precision/1": "precision",
+    "exactpade-proposal/1": "enclose --propose",
+}
+_HOW_TO_SAVE = (
+    "A result file is what --json or to_json() writes, as in "
+    "`exactpade poles FILE --json > result.json`"
+)
 
 
 def to_text(document: Json) -> str:
@@ -107,12 +117,17 @@ def _parse(text: str) -> Field:
     try:
         document = Field(json.loads(text, object_pairs_hook=members))
     except (ValueError, RecursionError) as error:
-        raise InputError(f"not valid JSON: {error}") from None
+        # A broken result starts as one does. Anything else is a file of another kind.
+        start = text.lstrip()[:1]
+        cause = f"not valid JSON: {error if start else 'the file is empty'}"
+        raise InputError(cause if start == "{" else f"{cause}. {_HOW_TO_SAVE}") from None
     if document["format"].value == "exactpade-sweep/1":
         raise InputError(
             "this is the report of a sweep, which holds no certificate. With --out DIR or out=, "
             "a sweep saves each slice as a result that can be verified and loaded"
         )
+    if command := _REPORTS.get(str(document["format"].value)):
+        raise InputError(f"this is a report of `exactpade {command}`, which holds no certificate")
     if document["format"].value not in FORMATS:
         found = excerpt(str(document["format"].value))
         raise document["format"].fail(f"this version reads {' and '.join(FORMATS)}, not {found}")

@@ -39,7 +39,7 @@ def find_table(
         wanted = f"in columns {','.join(str(k + 1) for k in needed)}" if needed else "to start it"
         advice = "" if needed or not lines.forms else "; if rows start with text, give --columns"
         if not needed and any(row.kinds == [Kind.NUMBER] for row in lines.forms.values()):
-            wanted, advice = "for both a node and a value", ""
+            wanted, advice = "for both a node and a value", "; a series is read by `exactpade pade`"
         raise _NoDataError(f"{lines.text.name}: no data: no row has numbers {wanted}{advice}")
     shape = max(shapes, key=lambda found: (shapes[found], not any(found[0]), found[1]))
     marks = {ord(code): _mark(row, shape) for code, row in lines.forms.items()}

@@ -11,6 +11,7 @@ from ...core.tabular.frames import Frame
 from ...core.tabular.outline import Arrangement, Outline
 from ...core.tabular.request import Request, error_bar_columns
 from ..columns import Layout
+from ..mistaken import expecting
 from ..pade2_input import RunHeader, is_run, split_run
 from ..text import Text
 from .arrays import FrameSheet
@@ -44,6 +45,12 @@ class Selection:
 def select(source: Any, layout: Layout, needs: Request) -> Selection:
     """Read any kind of source, up to the conversion of its numbers."""
     opened = open_source(source, None if layout.sheet is None else str(layout.sheet))
+    wanted = "a table with a parameter" if needs.sweep else "a table of samples"
+    with expecting(wanted, opened, runs=not needs.sweep):
+        return _select_opened(opened, layout, needs)
+
+
+def _select_opened(opened: Text | Worksheet | Frame, layout: Layout, needs: Request) -> Selection:
     if isinstance(opened, Text):
         if is_run(opened) and not needs.sweep:
             return select_run(opened, layout, needs)

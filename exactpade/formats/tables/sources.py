@@ -12,6 +12,7 @@ from ..text import Text, check_size, decoded, read_content
 from .arrays import NPY_MARK, ZIP_ERRORS, read_npy, read_npz
 from .workbook import read_workbook
 
+_KINDS = "; a table can be text, Touchstone, .xlsx, .npy or .npz, and may be packed with gzip"
 _JSON = re.compile(r'\s*+(?:\{\s*+"|\[\s*+(?:[{"]|\[?\s*+-?[0-9][0-9.eE+-]*+\s*+,))')
 
 
@@ -44,7 +45,9 @@ def open_source(source: Any, sheet: str | None) -> Text | Worksheet | Frame:
                 return read_npz(name, archive, sheet)
         is_array = isinstance(data, bytes) and data.startswith(NPY_MARK)
         found = (
-            read_npy(name, data) if is_array and isinstance(data, bytes) else decoded(name, data)
+            read_npy(name, data)
+            if is_array and isinstance(data, bytes)
+            else decoded(name, data, _KINDS)
         )
     if sheet is not None:
         raise InputError("--sheet needs an .xlsx workbook or an .npz file; see --block")
