@@ -128,3 +128,32 @@ def test_a_report_is_not_taken_for_a_result_of_a_later_version(command, argument
 def test_the_library_says_how_to_read_a_file(name, path):
     with pytest.raises(exactpade.InputError, match=r"pass exactpade.read_table\('data.csv'\)"):
         getattr(exactpade, name)(path)
+
+
+@pytest.mark.parametrize(("arithmetic", "proved"), [("ball", True), ("float", False)])
+def test_a_sweep_says_what_is_proved(arithmetic, proved):
+    written("long.csv", [(k, j, s.real, s.imag) for k in (1.5, 2.5) for j, s in paper_values(15)])
+    text = unfolded(run("sweep", "long.csv", "--jobs", 1, "--arithmetic", arithmetic).stdout)
+    assert "9.14176" in text
+    assert "Labels, links and uncertainties are estimates." in text
+    assert ("(proved)" in text, "nothing of the physical one" in text) == (proved, proved)
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("sweep long.csv", "1 slice (0 failed, 0 reused), 1 trajectory read:"),
+        ("sweep long.csv", "Trajectory 1: 1 point "),
+        ("poles pole.csv --range 0:0", "1 sample, "),
+        ("check pole.csv claimed.csv", "1 claim: 0 poles missing, 0 extra."),
+        ("precision pole.csv", "of the 1 leading pole?"),
+        ("cross-section pole.csv --energy --fit", "by least squares: 1 pole, "),
+        ("enclose pole.csv --disc 0,0.5 --bound 1", "the disc holds 1 node;"),
+    ],
+)
+def test_one_of_a_thing_is_singular(command, words):
+    rows = [(x, f"{x - 3}/{(x - 3) ** 2 + 1}", f"-1/{(x - 3) ** 2 + 1}") for x in range(9)]
+    written("pole.csv", [("x", "Re", "Im"), *rows])
+    written("long.csv", [(0.5, *row) for row in rows])
+    written("claimed.csv", [(3, -1)])
+    assert words in unfolded(run(*command.split()).output)

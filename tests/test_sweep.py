@@ -149,7 +149,7 @@ def test_the_link_column_shows_only_for_an_ambiguous_link(ambiguous, capsys):
     *earlier, last = trajectory.points
     flagged = replace(trajectory, points=(*earlier, replace(last, ambiguous=ambiguous)))
     show_sweep(replace(reference(), trajectories=(flagged,)), 15, everything=False)
-    text = capsys.readouterr().out
+    text = capsys.readouterr().out.partition("Labels, links")[0]
     assert text.count("link") == text.count("ambiguous") == int(ambiguous)
 
 

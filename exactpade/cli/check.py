@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
-from ..formats.readable import rough, trusted
+from ..formats.readable import counted, rough, trusted
 from . import options as opt
 from .output import Output, show_input
 from .reading import File, Reading
@@ -99,6 +99,6 @@ def show_audit(audit: "Audit[Reconstruction]") -> None:
     )
     for pole in audit.missing:
         say(f"missing: {trusted(pole.position, 0, 15)} ({pole.kind})")
-    missing, extra = len(audit.missing), len(audit.extra)
-    say(f"\n{len(audit.claims)} claims: {missing} poles missing, {extra} extra.")
+    claims, missing = counted(len(audit.claims), "claim"), counted(len(audit.missing), "pole")
+    say(f"\n{claims}: {missing} missing, {len(audit.extra)} extra.")
     say("Digits are proved, against the approximant's own poles. Kind and fairness are estimates.")

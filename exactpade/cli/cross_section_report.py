@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from ..core.disc import Disc
-from ..formats.readable import exact_text, phase_line, radius_text, rough, trusted
+from ..formats.readable import counted, exact_text, phase_line, radius_text, rough, trusted
 from ..workflows.cross_section.lifetimes import Lifetimes
 from ..workflows.cross_section.report import AtAngle, CrossSection
 from ..workflows.cross_section.rounding import Rounding
@@ -82,7 +82,7 @@ def _angle_lines(angle: AtAngle) -> Iterator[Line]:
 def show_lifetimes(found: Lifetimes) -> None:
     """Print each true pole's position, width and lifetime."""
     result = found.approximant
-    say(f"{len(result.samples)} samples in energy, hbar = {exact_text(found.hbar)}")
+    say(f"{counted(len(result.samples), 'sample')} in energy, hbar = {exact_text(found.hbar)}")
     _show_input(result)
     lines: list[Line] = []
     for number, level in enumerate(found.resonances, 1):
@@ -101,7 +101,8 @@ def show_lifetimes(found: Lifetimes) -> None:
 def _show_input(result: Any) -> None:
     show_reading(result.samples.reading)
     if isinstance(result, Fit):
-        say(f"by least squares: {len(result.poles)} poles, noise {result.noise_level:.2g}")
+        poles = counted(len(result.poles), "pole")
+        say(f"by least squares: {poles}, noise {result.noise_level:.2g}")
     paragraph(phase_line(result.phase, getattr(result, "parity", False)))
     show_notes((*result.notes, *getattr(result, "remarks", ())))
 

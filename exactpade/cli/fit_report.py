@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ..formats.readable import exact_text, phase_line
+from ..formats.readable import counted, exact_text, phase_line
 from ..workflows.fit import Fit, FitPole
 from .output import show_notes, show_reading
 from .pole_table import Line, show_pole_table
@@ -34,24 +34,20 @@ def show_fit(result: Fit, *, everything: bool) -> None:
         digits = result.digits if result.proved else 15
         lines = partial(_lines, names)
         show_pole_table(shown, digits, with_reasons=everything or not true, lines=lines)
-    hidden = [_counted(len(folded), "more background pole")] * bool(folded)
+    hidden = [counted(len(folded), "more background pole")] * bool(folded)
     if shown and (more := len(result.phases) - len(names)):
-        hidden.append(_counted(more, "more channel"))
+        hidden.append(counted(more, "more channel"))
     if hidden:
         say(f"--all shows {' and '.join(hidden)}, and the reason for each label.")
     say("")
     paragraph(_legend(result))
 
 
-def _counted(count: int, thing: str) -> str:
-    return f"{count} {thing}{'s' * (count != 1)}"
-
-
 def _show_model(result: Fit, names: tuple[str, ...]) -> None:
     channels = len(result.phases)
     parts = [
-        _counted(len(result.samples), "sample") + f" of {channels} channels" * (channels > 1),
-        _counted(len(result.poles), "pole"),
+        counted(len(result.samples), "sample") + f" of {channels} channels" * (channels > 1),
+        counted(len(result.poles), "pole"),
         "no polynomial"
         if result.background is None
         else f"background of degree {result.background}",

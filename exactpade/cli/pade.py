@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..core.errors import InputError
+from ..formats.readable import counted
 from . import options as opt
 from .output import Output, show_notes, show_reading
 from .queries import Queries
@@ -55,8 +56,11 @@ def pade(
 
     def show() -> None:
         say(
-            "{} coefficients, degrees {}/{}, order of contact {}, {} arithmetic".format(
-                len(result.coefficients), *result.degrees, result.contact, arithmetic
+            "{}, degrees {}/{}, order of contact {}, {} arithmetic".format(
+                counted(len(result.coefficients), "coefficient"),
+                *result.degrees,
+                result.contact,
+                arithmetic,
             )
         )
         show_reading(columns)

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from ..analysis.evidence import FIRM
-from ..formats.readable import exact_text, radius_text, rough, trusted, whole_disc
+from ..formats.readable import counted, exact_text, radius_text, rough, trusted, whole_disc
 from ..rational import RationalFunction
 from ..result import Reconstruction
 from ..surface import Pole
@@ -23,8 +23,8 @@ def digits_shown(result: RationalFunction) -> int:
 def show_reconstruction(result: Reconstruction, *, everything: bool) -> None:
     """Print what was interpolated, and then the poles."""
     say(
-        "{} samples, degrees {}/{}, {} arithmetic".format(
-            len(result.samples), *result.degrees, result.arithmetic
+        "{}, degrees {}/{}, {} arithmetic".format(
+            counted(len(result.samples), "sample"), *result.degrees, result.arithmetic
         )
     )
     show_input(result)
@@ -51,7 +51,8 @@ def show_poles(result: RationalFunction, basis: str, *, everything: bool) -> Non
         kinds = ", ".join(
             f"{n} {kind}" for kind, n in sorted(Counter(p.kind for p in folded).items())
         )
-        say(f"{len(folded)} more poles ({kinds}) and {len(result.zeros)} zeros: --all shows them.")
+        poles, zeros = counted(len(folded), "more pole"), counted(len(result.zeros), "zero")
+        say(f"{poles} ({kinds}) and {zeros}: --all shows them.")
     show_notes(result.remarks)
     if everything and result.zeros:
         say("")

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from ..formats.readable import rough, trusted
+from ..formats.readable import counted, rough, trusted
 from . import options as opt
 from .output import Output, show_input
 from .reading import File, Reading
@@ -43,7 +43,7 @@ def precision(
 
 def show_precision(study: "PrecisionStudy", *, everything: bool) -> None:
     """Print what the leading poles need, and the most that any pole needs."""
-    say(f"Digits needed for {study.digits} correct digits in each pole")
+    say(f"Digits needed for {counted(study.digits, 'correct digit')} in each pole")
     show_input(study.reference)
     say("")
     names = ("paper_digits", "stable_digits", "proof_digits", "data_digits")
@@ -57,9 +57,8 @@ def show_precision(study: "PrecisionStudy", *, everything: bool) -> None:
         for needs in shown
     ]
     columns = [[getattr(needs, name) for needs in study.poles] for name in names]
-    rows.append(
-        [f"all {len(study.poles)} poles", "", *("-" if None in c else str(max(c)) for c in columns)]
-    )
+    whole = f"all {len(study.poles)} poles" if study.poles[1:] else "all poles"
+    rows.append([whole, "", *("-" if None in c else str(max(c)) for c in columns)])
     working = [f"working:\n{name}" for name in ("PADE_II", "stable", "proof")]
     table(
         ["pole", "kind", *working, "data\n(estimate)", "doubles give:\nPADE_II", "\nstable"], rows
@@ -69,7 +68,8 @@ def show_precision(study: "PrecisionStudy", *, everything: bool) -> None:
     ]
     say("")
     paragraph(
-        f"Do doubles suffice for {study.digits} digits of the {len(study.leading_poles)} leading "
-        f"poles? By the stable method: {answers[0]}. By PADE_II's algorithm: {answers[1]}; in "
+        f"Do doubles suffice for {counted(study.digits, 'digit')} of the "
+        f"{counted(len(study.leading_poles), 'leading pole')}? "
+        f"By the stable method: {answers[0]}. By PADE_II's algorithm: {answers[1]}; in "
         f"doubles it misses its input by {rough(study.paper_misfit_in_doubles)}."
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
-from ..formats.readable import exact_text, radius_text, rough, trusted
+from ..formats.readable import counted, exact_text, radius_text, rough, trusted
 from ..workflows.sweep.trajectories import Point, Sweep
 from .cross_section_report import real_sum_text, real_text
 from .output import show_notes, show_reading
@@ -14,27 +14,28 @@ _MAX_ROWS = 24
 Row = TypeVar("Row")
 
 
-def show_sweep(sweep: Sweep, digits: int, notes: Iterable[str], *, everything: bool) -> None:
+def show_sweep(sweep: Sweep, digits: int, notes: Iterable[str] = (), *, everything: bool) -> None:
     """Print each trajectory; of a long one, evenly spaced points and every ambiguous link."""
     say(
-        f"{len(sweep.parameters)} slices ({len(sweep.failures)} failed, {sweep.reused} reused), "
-        f"{len(sweep.trajectories)} trajectories"
+        f"{counted(len(sweep.parameters), 'slice')} ({len(sweep.failures)} failed, "
+        f"{sweep.reused} reused), {counted(len(sweep.trajectories), 'trajectory', 'trajectories')}"
     )
     show_reading(sweep.reading)
     show_notes(notes)
     if sweep.cross_sections:
         _show_totals(sweep, digits, everything)
+    proved = any(t.points[0].position.rad is not None for t in sweep.trajectories)
     for number, trajectory in enumerate(sweep.trajectories, 1):
         points = trajectory.points
         shown, folded = _thinned(points, everything)
-        say(f"\nTrajectory {number}: {len(points)} points{folded}")
+        say(f"\nTrajectory {number}: {counted(len(points), 'point')}{folded}")
         sheets = any(point.sheet for point in shown)
         rows = (
             [
                 exact_text(point.parameter),
                 trusted(point.position, point.uncertainty, min(digits, 12)),
                 rough(point.uncertainty),
-                radius_text(point.position),
+                *[radius_text(point.position)] * proved,
                 _contribution(point, digits)
                 if sweep.cross_sections
                 else trusted(point.residue, point.residue_uncertainty, min(digits, 6)),
@@ -43,18 +44,22 @@ def show_sweep(sweep: Sweep, digits: int, notes: Iterable[str], *, everything: b
             ]
             for point in shown
         )
-        headings = ["parameter", "pole", "uncertainty\n(estimate)", "radius\n(proved)"]
+        headings = ["parameter", "pole", "uncertainty\n(estimate)", *["radius\n(proved)"] * proved]
         headings.append("contribution" if sweep.cross_sections else "residue")
         headings += ["sheet"] * sheets
         if any(point.ambiguous for point in shown):
             headings.append("link")
         table(headings, rows)
-    if sweep.cross_sections:
-        say("")
-        paragraph(
-            "Labels, links and uncertainties are estimates. That a trajectory explains a feature "
-            "is not proved."
-        )
+    if not sweep.trajectories:
+        say("\nNo pole is labelled true in any slice.")
+    say("")
+    paragraph(
+        "Labels, links and uncertainties are estimates."
+        + " A radius bounds the approximant's own pole about the full centre that --json gives; "
+        "it says nothing of the physical one."
+        * proved
+        + " That a trajectory explains a feature is not proved." * bool(sweep.cross_sections)
+    )
     for failure in sweep.failures:
         paragraph(f"failed at {exact_text(failure.parameter)}: {failure.message}")
 

@@ -7,6 +7,7 @@ from ..core.errors import ExactPadeWarning, InputError
 from ..core.gaussian import Gaussian
 from ..core.tabular.headings import has_role
 from .mistaken import expecting
+from .readable import counted
 from .tables.finding import find_table
 from .tables.lines import Lines
 from .tables.text_sheet import TextSheet
@@ -50,7 +51,7 @@ def _poles_and_residues(text: Text) -> tuple[list[Gaussian], list[Gaussian] | No
     if len(parts[0]) not in (2, 4):
         raise InputError(
             f"{outline.where}: expected Re and Im of a pole, and "
-            f"optionally of its residue, but the rows have {len(parts[0])} numbers"
+            f"optionally of its residue, but the rows have {counted(len(parts[0]), 'number')}"
         )
     residues = [Gaussian(*row[2:]) for row in parts] if len(parts[0]) == 4 else None
     return [Gaussian(*row[:2]) for row in parts], residues

@@ -22,6 +22,7 @@ from ..core.numerals import brief
 from ..core.problem import NO_PHASE, Problem
 from ..core.samples import Samples, error_bounds, make_samples
 from ..core.solution import PoleBounds
+from ..formats.readable import counted
 from ..formats.results.document import to_text
 from ..formats.results.fields import Field
 from ..formats.results.true_pole import read_true_pole, true_pole_json
@@ -198,7 +199,9 @@ def _only_channel(data: Measurements) -> Samples:
 def _check_enough_nodes(posed: TruePoleClaims) -> None:
     held, needed = len(set(posed.hypothesis.inside(posed.problem).values())), posed.hypothesis.poles
     if held < 2 * needed:
-        raise InputError(f"the disc holds {held} nodes; at least {2 * needed} are needed")
+        raise InputError(
+            f"the disc holds {counted(held, 'node')}; at least {2 * needed} are needed"
+        )
 
 
 def _check_none_dropped(posed: TruePoleClaims) -> None:
