@@ -1,6 +1,7 @@
 """What the commands say to a newcomer: notes, legends, and the errors for common mistakes."""
 
 import cmath
+import sys
 from pathlib import Path
 
 import pytest
@@ -157,3 +158,48 @@ def test_one_of_a_thing_is_singular(command, words):
     written("long.csv", [(0.5, *row) for row in rows])
     written("claimed.csv", [(3, -1)])
     assert words in unfolded(run(*command.split()).output)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("poles", TEST1, "--plot", "file/new/a.png"),
+        ("pade2", TEST1, "--param", PARAM, "--out", "file"),
+        ("conform", "--export", "file"),
+        ("conform", "--run", "true {}", "--kinds", "zero", "--junit", "file/a.xml"),
+    ],
+)
+def test_a_file_in_the_place_of_a_folder_is_named_before_any_output(arguments):
+    written("file", [])
+    assert error_of(*arguments).endswith(": cannot write: file is a file, not a folder\n")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "idle", "needed"),
+    [
+        (["poles"], "--runs 2", "--noise 1e-6"),
+        (["poles"], "--seed 2", "--noise 1e-6"),
+        (["check", "claimed.csv"], "--allow-missing", "--digits 2"),
+        (
+            ["enclose", "--disc=9,5", "--bound=100", "--phase=0,2.74,-0.0473", "--data-error=1e-9"],
+            "--from-data",
+            "--sigma 1e-9",
+        ),
+    ],
+)
+def test_an_option_that_does_nothing_draws_a_warning(arguments, idle, needed):
+    written("claimed.csv", [(9.14, 0.23)])
+    command = [arguments[0], TEST1, *arguments[1:], "--range", "4:14", *idle.split()]
+    alone, together = run(*command), run(*command, *needed.split())
+    assert (alone.exit_code, together.exit_code, together.stderr) == (0, 0, "")
+    assert alone.stderr == f"warning: {idle.split()[0]} has no effect without {needed.split()[0]}\n"
+
+
+def test_a_proposal_takes_no_number_of_poles():
+    assert "give --poles or --propose" in error_of("enclose", TEST1, "--propose", "--poles", 2)
+
+
+def test_a_strategy_names_the_extra_that_it_needs(monkeypatch):
+    monkeypatch.setitem(sys.modules, "hypothesis", None)
+    with pytest.raises(ModuleNotFoundError, match="its 'test' extra"):
+        exactpade.testing.problems()

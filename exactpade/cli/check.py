@@ -9,7 +9,7 @@ from ..formats.readable import counted, rough, trusted
 from . import options as opt
 from .output import Output, show_input
 from .reading import File, Reading
-from .terminal import say, table, working
+from .terminal import say, table, warn_idle, working
 
 if TYPE_CHECKING:
     from ..result import Reconstruction
@@ -43,7 +43,9 @@ def check(
     from ..formats.text import read_text
     from ..workflows.check import check as check_poles
 
-    counted = 30 if digits is None else max(30, check_digits(digits, max_digits))
+    if digits is None:
+        warn_idle("--digits", allow_missing=allow_missing)
+    most = 30 if digits is None else max(30, check_digits(digits, max_digits))
     with working():
         samples, text = reading.samples(file, max_points), read_text(claimed)
         found, residues = (
@@ -54,9 +56,9 @@ def check(
             poles=found,
             residues=residues,
             degrees=degrees,
-            digits=counted,
+            digits=most,
             max_points=max_points,
-            max_digits=counted,
+            max_digits=most,
             **phasing.keywords,
         )
     Output(file, as_json=as_json).give(audit, lambda: show_audit(audit))

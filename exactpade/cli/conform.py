@@ -58,11 +58,13 @@ def conform(
     ] = None,
 ) -> None:
     """Test a program in any language on problems with known poles."""
-    from ..formats.text import write_files
+    from ..formats.text import check_target, write_files
     from ..workflows import conform as workflow
 
     if run is None and (export is None or as_json or junit is not None):
         raise InputError("give --run 'COMMAND {}' for a report, or --export DIR for the problems")
+    if junit is not None:
+        check_target(junit)
     program = None if run is None else workflow.Program(run, timeout)
     with working():
         suite = workflow.build_suite(kinds, digits=digits, spare_points=spare_points)

@@ -12,7 +12,7 @@ from . import options as opt
 from .enclose_proposal import show_proposals
 from .output import Output, show_notes, show_reading
 from .reading import DataError, File, Reading, Sigma
-from .terminal import paragraph, say, working
+from .terminal import paragraph, say, warn_idle, working
 
 if TYPE_CHECKING:
     from ..core.samples import Samples
@@ -58,11 +58,15 @@ def enclose(
 
     if propose and bound is not None:
         raise InputError("--propose suggests the bound; give one or the other")
+    if propose and poles != 1:
+        raise InputError("--propose suggests the number of poles; give --poles or --propose")
     if not propose and None in (disc, bound):
         raise InputError("--disc and --bound are needed; --propose suggests them from a fit")
     centre, radius = _split(disc)
     if confidence is not None and sigma is None:
         raise InputError("--confidence needs --sigma; under --data-error alone no disc can miss")
+    if sigma is None:
+        warn_idle("--sigma", from_data=from_data)
     with working():
         limit = max(max_points or 0, MAX_WEIGHTED_POINTS)
         repeats = (data_error, sigma) != (None, None)

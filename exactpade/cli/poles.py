@@ -9,7 +9,9 @@ from . import options as opt
 from .output import Output
 from .queries import Queries
 from .reading import DataError, File, NoiseLevel, Reading
-from .terminal import paragraph, say, working
+from .terminal import paragraph, say, warn_idle, working
+
+_RUNS = 10
 
 
 def poles(
@@ -24,7 +26,7 @@ def poles(
     noise: Annotated[
         str | None, Option(metavar="FAC", help="Run the noise test, with noise of this size.")
     ] = None,
-    runs: Annotated[int, Option(metavar="K", help="Runs of the noise test.")] = 10,
+    runs: Annotated[int, Option(metavar="K", help="Runs of the noise test.")] = _RUNS,
     seed: opt.Seed = 0,
     everything: opt.All = False,
     as_json: opt.Json = False,
@@ -41,6 +43,8 @@ def poles(
     from .pole_report import show_reconstruction
 
     output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot, queries=queries)
+    if noise is None:
+        warn_idle("--noise", runs=runs != _RUNS, seed=seed != 0)
     with working():
         result = reconstruct(
             reading.samples(file, max_points, data_error=data_error, noise_level=noise_level),

@@ -34,6 +34,12 @@ def say(text: str, *, error: bool = False) -> None:
     write(_CONTROL.sub(lambda found: repr(found[0])[1:-1], text) + "\n", error=error)
 
 
+def warn_idle(needed: str, **given: bool) -> None:
+    """Say which options were given but do nothing, since the option `needed` was not."""
+    for name in (name.replace("_", "-") for name, found in given.items() if found):
+        say(f"warning: --{name} has no effect without {needed}", error=True)
+
+
 def paragraph(text: str, *, indent: str = "") -> None:
     """Print text folded to the width."""
     say(

@@ -121,14 +121,22 @@ def _decode(data: bytes, name: str, advice: str) -> str:
     raise InputError(f"{name}: a binary file, not a text file{advice}")
 
 
+def check_target(path: Path) -> None:
+    """Refuse a path that no file could have. Missing folders are made when it is written."""
+    if os.path.isdir(path):
+        raise InputError(f"{path}: cannot write: it is a folder")
+    for parent in path.parents:
+        if os.path.isfile(parent):
+            raise InputError(f"{path}: cannot write: {parent} is a file, not a folder")
+
+
 def write_files(contents: Mapping[Path, str | bytes]) -> None:
     """Write every file under a temporary name, then rename all: none is ever left half written."""
     staged: dict[Path, Path] = {}
     path = Path()
     try:
         for path, content in contents.items():
-            if path.is_dir():
-                raise InputError(f"{path}: cannot write: it is a folder")
+            check_target(path)
             path.parent.mkdir(parents=True, exist_ok=True)
             staged[path] = path.with_name(f".{path.name}.{uuid.uuid4().hex}.part")
             staged[path].write_bytes(content.encode() if isinstance(content, str) else content)

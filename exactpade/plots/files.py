@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.errors import InputError
-from ..formats.text import write_files
+from ..formats.text import check_target, write_files
 from .reconstruction import plot_deflection, plot_fit, plot_poles
 from .studies import on_log_axis, plot_precision, plot_trajectories
 
@@ -27,6 +27,7 @@ def new_figure(path: Path) -> Figure:
     """Check that a plot can be made, before the work that it will show."""
     if path.suffix[1:].lower() not in _FORMATS:
         raise InputError(f"{path}: a plot's name must end in one of .{', .'.join(_FORMATS)}")
+    check_target(path)
     try:
         from matplotlib.figure import Figure
     except ImportError:

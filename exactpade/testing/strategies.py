@@ -74,7 +74,11 @@ def _strategy(
     kinds: str | Iterable[str],
     max_poles: int,
 ) -> SearchStrategy[Made]:
-    from hypothesis import strategies as st
+    try:
+        from hypothesis import strategies as st
+    except ModuleNotFoundError as error:
+        cause = "strategies need Hypothesis: install it, or exactpade with its 'test' extra"
+        raise ModuleNotFoundError(cause, name=error.name) from None
 
     chosen = list(offered if kinds == "all" else [kinds] if isinstance(kinds, str) else kinds)
     if not chosen or not set(chosen) <= set(offered):
