@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.samples import Samples
 from .reconstruction import BLUE, GREEN, GREY, ORANGE, RED
-from .studies import plot_trajectories
+from .studies import name_parameter, plot_trajectories
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -76,7 +75,7 @@ def plot_total(sweep: Sweep, ax: Axes) -> Axes:
     remainders = [x.remainder.real for x in slices]
     ax.plot(parameters, remainders, "--", color=RED, label="total less the poles")
     ax.margins(y=0.15)
-    _name_parameter(sweep, ax)
+    name_parameter(sweep, ax)
     ax.set(ylabel="cross section", title="Total cross section")
     ax.legend(fontsize="small")
     return ax
@@ -97,18 +96,11 @@ def plot_contributions(sweep: Sweep, ax: Axes) -> Axes:
         ax.plot(parameters, curves[k], ".-", color=f"C{k}", linewidth=1, label=label)
     ax.axhline(0, color="black", linewidth=0.5)
     ax.margins(y=0.15)
-    _name_parameter(sweep, ax)
+    name_parameter(sweep, ax)
     ax.set(ylabel="contribution")
     if visible:
         ax.legend(fontsize="small", ncols=2)
     return ax
-
-
-def _name_parameter(sweep: Sweep, ax: Axes) -> None:
-    """Label the axis with the parameter's heading, which is the user's text and not TeX."""
-    heading = re.search(r"parameter = column \d+ \((.+?)\), node", sweep.reading)
-    is_k = all(found.k == found.parameter for found in sweep.cross_sections)
-    ax.set_xlabel(heading[1] if heading else "k" if is_k else "parameter", parse_math=False)
 
 
 def draw_cross_section(found: CrossSection, figure: Figure) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..numerics.grid import Complexes, Reals
 from ..workflows.fit import Fit
-from .reconstruction import BLUE, GREY, ORANGE, RED
+from .reconstruction import BLUE, GREY, ORANGE, RED, expect, grid_over, scale_to
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,6 +48,7 @@ def plot_fitted(result: Fit, ax: Axes, channel: int = 0) -> Axes:
     for part, name, colour in _PARTS:
         ax.plot(places, part(values), ".", color=colour, markersize=4, alpha=0.5, rasterized=True)
         ax.plot(along, part(curve), color=colour, linewidth=1, label=name)
+    scale_to(places, ax)
     low, high = values.view(float).min(), values.view(float).max()
     if high > low:
         ax.set_ylim(low - 0.15 * (high - low), high + 0.15 * (high - low))
@@ -66,6 +67,7 @@ def plot_residuals(result: Fit, ax: Axes, channel: int = 0) -> Axes:
         rest = rest / np.array([float(level) for level in sigma[channel]])
     for part, _, colour in _PARTS:
         ax.plot(places, part(rest), ".", color=colour, markersize=3, rasterized=True)
+    scale_to(places, ax)
     ax.axhline(0, color=GREY, linewidth=0.7)
     ax.set(xlabel="sample" if nodes.imag.any() else "x", ylabel="residual" + " / σ" * bool(sigma))
     return ax
@@ -73,6 +75,7 @@ def plot_residuals(result: Fit, ax: Axes, channel: int = 0) -> Axes:
 
 def plot_fitted_poles(result: Fit, ax: Axes) -> Axes:
     """Draw the poles by label, the true ones with their uncertainties, and the nodes."""
+    expect(result, Fit, "it is for a fit, and plot_poles draws other results")
     nodes = np.array(result.samples.nodes, complex)
     reach = _VIEW * max(np.ptp(nodes.real), np.ptp(nodes.imag))
     ax.plot(nodes.real, nodes.imag, "|", color=GREY, markersize=4, label="node", rasterized=True)
@@ -94,6 +97,7 @@ def plot_fitted_poles(result: Fit, ax: Axes) -> Axes:
 
 def _samples(result: Fit, channel: int) -> tuple[Complexes, Reals, Complexes]:
     """Return the nodes, their places along a figure, and a channel's values."""
+    expect(result, Fit, "it is for a fit, and plot_fit draws an interpolant")
     nodes = np.array(result.samples.nodes, complex)
     places = np.arange(len(nodes), dtype=float) if nodes.imag.any() else nodes.real
     return nodes, places, np.array(result.samples.channels[channel], complex)
@@ -101,7 +105,7 @@ def _samples(result: Fit, channel: int) -> tuple[Complexes, Reals, Complexes]:
 
 def _axis_points(result: Fit, nodes: Reals) -> Reals:
     """Return the nodes and an even grid, refined about each true pole."""
-    points = [nodes, np.linspace(nodes.min(), nodes.max(), 600)]
+    points = [nodes, grid_over(nodes, 600)]
     for pole in result.true_poles:
         points.append(pole.position.real + pole.width * np.linspace(-4, 4, 64))
     merged = np.unique(np.concatenate(points))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..core.errors import InputError
 from ..core.samples import are_real
 from ..numerics.grid import Complexes, Reals
 from ..rational import RationalFunction
@@ -25,8 +26,32 @@ _POLE_STYLES: dict[str, dict[str, Any]] = {
 _VIEW = 1.5
 
 
+def expect(result: object, kind: type, advice: str) -> None:
+    """Refuse a result that another function draws."""
+    if not isinstance(result, kind):
+        raise InputError(f"this figure is not for a {type(result).__name__}; {advice}")
+
+
+def is_logarithmic(nodes: Reals) -> bool:
+    """Say whether most nodes would crowd into the first twentieth of an axis from 0."""
+    return bool(nodes.min() > 0 and np.median(nodes) < nodes.max() / 20)
+
+
+def grid_over(nodes: Reals, count: int) -> Reals:
+    """Return points that are evenly spaced on the axis that suits the nodes."""
+    spaced = np.geomspace if is_logarithmic(nodes) else np.linspace
+    return np.asarray(spaced(nodes.min(), nodes.max(), count))
+
+
+def scale_to(nodes: Reals, ax: Axes) -> None:
+    """Give the nodes the axis that suits them."""
+    if is_logarithmic(nodes):
+        ax.set_xscale("log")
+
+
 def plot_poles(result: RationalFunction, ax: Axes) -> Axes:
     """Draw the poles by label, the zeros and the nodes, over any noise runs."""
+    expect(result, RationalFunction, "plot_fitted_poles draws the poles of a fit")
     nodes = np.array(result.samples.nodes if isinstance(result, Reconstruction) else [], complex)
     marks = nodes if len(nodes) else _nearer_roots(result)
     middle, reach = marks.mean(), _VIEW * (np.abs(marks - marks[0]).max() or abs(marks[0]) or 1)
@@ -72,6 +97,7 @@ def _nearer_roots(result: RationalFunction) -> Complexes:
 
 def plot_fit(result: Reconstruction, ax: Axes) -> Axes:
     """Draw the real part and the modulus of the samples and of the approximant."""
+    expect(result, Reconstruction, "it is for an interpolant, and plot_fitted draws a fit")
     nodes = np.array(result.samples.nodes, complex)
     values = np.array(result.samples.values, complex)
     if result.parity:
@@ -85,6 +111,7 @@ def plot_fit(result: Reconstruction, ax: Axes) -> Axes:
     for part, name, colour in ((np.real, "Re S", BLUE), (np.abs, "|S|", ORANGE)):
         ax.plot(points, part(curve), style, color=colour, linewidth=1, label=name)
         ax.plot(places, part(values), "o", color=colour, markersize=4, markerfacecolor="none")
+    scale_to(places, ax)
     size = np.abs(values).max() or 1
     ax.set_ylim(min(values.real.min(), 0) - 0.25 * size, 1.7 * size)
     ax.set(xlabel="x" if style == "-" else "sample", title="Samples (circles) and approximant")
@@ -94,12 +121,14 @@ def plot_fit(result: Reconstruction, ax: Axes) -> Axes:
 
 def plot_deflection(result: Reconstruction, ax: Axes) -> Axes:
     """Draw d(arg R)/dx on the real axis, and the part that is due to the quadratic phase."""
+    expect(result, Reconstruction, "it is for an interpolant")
     points = _axis_points(result)
     slope = result.phase_derivative(points)
     smooth = float(result.phase[1]) + 2 * float(result.phase[2]) * points
     ax.plot(points, slope, color=BLUE, linewidth=1, label="approximant")
     if any(result.phase[1:]):
         ax.plot(points, smooth, "--", color=GREY, linewidth=1, label="quadratic phase")
+    scale_to(np.array(result.samples.nodes, complex).real, ax)
     ax.set(xlabel="x", ylabel="d(arg R)/dx", title="Deflection function")
     ax.legend(fontsize="small")
     return ax
@@ -109,7 +138,7 @@ def _axis_points(result: Reconstruction) -> Reals:
     """Return an even grid, refined about each true pole so that no narrow peak is missed."""
     nodes: Complexes = np.array(result.samples.nodes, complex)
     low, high = nodes.real.min(), nodes.real.max()
-    points = [np.linspace(low, high, max(600, 4 * len(nodes)))]
+    points = [grid_over(nodes.real, max(600, 4 * len(nodes)))]
     for pole in (complex(pole.position) for pole in result.true_poles):
         points.append(pole.real + abs(pole.imag) * np.linspace(-8, 8, 64))
     merged = np.unique(np.concatenate(points))

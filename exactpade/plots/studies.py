@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -57,5 +58,13 @@ def plot_trajectories(sweep: Sweep, ax: Axes, *, part: str = "plane") -> Axes:
         if sweep.trajectories:
             ax.legend(fontsize="small", ncols=2)
     else:
-        ax.set(xlabel="parameter", ylabel="Re x" if part == "real" else "Im x")
+        name_parameter(sweep, ax)
+        ax.set(ylabel="Re x" if part == "real" else "Im x")
     return ax
+
+
+def name_parameter(sweep: Sweep, ax: Axes) -> None:
+    """Label the axis with the parameter's heading, which is the user's text and not TeX."""
+    heading = re.search(r"parameter = column \d+ \((.+?)\), node", sweep.reading)
+    is_k = sweep.cross_sections and all(x.k == x.parameter for x in sweep.cross_sections)
+    ax.set_xlabel(heading[1] if heading else "k" if is_k else "parameter", parse_math=False)
