@@ -6,6 +6,7 @@ near z is. A product of such factors loses only a rounding to each, whatever the
 
 import math
 from itertools import zip_longest
+from operator import sub
 from typing import NamedTuple
 
 import numpy as np
@@ -44,16 +45,18 @@ class ProductForm:
         if not self._usable:
             return
         self._shrink, self._origin = 2.0**-exponent, origin * 2.0**-exponent
-        sides = [[root / unit for root in side] for side in (zeros, poles)]
-        roots = [root for side in sides for root in side]
-        self._centres = np.array([complex(root) for root in roots], complex)
+        roots = list(map(acb(self._shrink).__mul__, zeros + poles))
+        centres = list(map(complex, roots))
+        self._centres = np.array(centres, complex)
         self._usable = bool((np.abs(self._centres) < 2.0**_RUN_BITS).all())
         if not self._usable:
             return
         # Nearer than this, a root's own uncertainty shows in z − root.
         self._blurs = np.array([float(root.rad()) for root in roots]) * 1e15
         self._blurs += np.abs(self._centres) * 1e-17 + 1e-200
-        self._zeros, self._poles = (self._runs(side) for side in sides)
+        remainders = map(complex, map(sub, roots, map(acb, centres)))
+        pairs = list(zip(centres, remainders, strict=True))
+        self._zeros, self._poles = self._runs(pairs[: len(zeros)]), self._runs(pairs[len(zeros) :])
         centre = from_complex(origin)
         front = constant * unit ** (len(zeros) - len(poles)) * phase.factor(centre.ball())
         for sign, runs in ((-1, self._zeros), (1, self._poles)):
@@ -65,12 +68,11 @@ class ProductForm:
         slope = (centre.ball() * arb(2 * phase.c2) + phase.c1) * unit
         self._slope, self._bend = complex(slope), float(unit**2 * phase.c2)
 
-    def _runs(self, roots: list[acb]) -> list[_Run]:
+    def _runs(self, roots: list[tuple[complex, complex]]) -> list[_Run]:
         runs, members, bits = [], [], 0.0
         for count, root in enumerate(roots, 1):
-            leading = complex(root)
-            members.append((leading, complex(root - leading)))
-            bits += math.log2(abs(leading - self._origin) + 0.25)
+            members.append(root)
+            bits += math.log2(abs(root[0] - self._origin) + 0.25)
             if len(members) == 48 or abs(bits) > _RUN_BITS or count == len(roots):
                 runs.append(_Run(members, 2.0 ** -round(bits)))
                 members, bits = [], 0.0
@@ -95,21 +97,25 @@ class ProductForm:
 
     def _values(self, points: Complexes) -> Complexes:
         values, factor = np.full(len(points), self._front), np.empty_like(points)
+        lowest, highest = float(points.imag.min()), float(points.imag.max())
         for pair in zip_longest(self._zeros, self._poles):
             for combine, run in zip((np.multiply, np.divide), pair, strict=True):
                 if run is not None:
                     product = np.full(len(points), run.scale, complex)
                     for leading, remainder in run.roots:
                         np.subtract(points, leading, out=factor)
-                        factor -= remainder
+                        # Far from every point, the remainder changes only the last few bits.
+                        reach = abs(leading) / 16
+                        if lowest - reach < leading.imag < highest + reach:
+                            factor -= remainder
                         product *= factor
                     combine(values, product, out=values)
         if self._slope or self._bend:
             local = points - self._origin
             values *= np.exp(1j * local * (self._slope + self._bend * local))
-            reach = np.abs(local)
-            values[reach * (abs(self._slope) + abs(self._bend) * reach) > _MAX_ANGLE] = np.nan
-        low, high = points.imag.min() - self._blurs, points.imag.max() + self._blurs
+            size = np.abs(local)
+            values[size * (abs(self._slope) + abs(self._bend) * size) > _MAX_ANGLE] = np.nan
+        low, high = lowest - self._blurs, highest + self._blurs
         for k in np.flatnonzero((low <= self._centres.imag) & (self._centres.imag <= high)):
             values[np.abs(points - self._centres[k]) <= self._blurs[k]] = np.nan
         return values
