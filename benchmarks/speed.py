@@ -111,9 +111,12 @@ def other_functions():
 
 
 def data_error(work):
-    for error in (1e-20, 1e-15):
-        seconds = timed(partial(work.ours, "ball", data_error=error))
-        print(f"data error {error}, N = {len(work.nodes)}: {seconds:.2f} s")
+    for error in (1e-300, 1e-15):
+        start = time.perf_counter()
+        poles = work.ours("ball", data_error=error)[0]
+        seconds = time.perf_counter() - start
+        proved = sum(pole.under_data_error is not None for pole in poles)
+        print(f"data error {error}, N = {len(work.nodes)}: {seconds:.2f} s, {proved} poles proved")
 
 
 def accuracy(work):
