@@ -4,7 +4,7 @@ import numpy as np
 from flint import acb, arb
 
 from ..core import disc as discs
-from ..core.balls import bits_for, working_precision
+from ..core.balls import bits_for
 from ..core.definitions import Definition
 from ..core.disc import Disc, decimal_exponent
 from ..core.errors import NotProvedError
@@ -58,25 +58,17 @@ def _all_simple(roots: list[Root]) -> bool:
 def _last_digits(problem: Definition, boxes: list[acb], digits: int) -> list[int]:
     """Choose each centre's last decimal place: lower where another pole or zero is near."""
     span, origin = arb(problem.span), problem.origin.ball()
-    with working_precision(64):
-        shrink = acb(1 / span)
-        local = np.array([complex((box - origin) * shrink) for box in boxes])
+    local = np.array([complex((box - origin) / span) for box in boxes])
     with np.errstate(all="ignore"):
-        sizes = np.abs(local) + 1
-        near = ~(np.abs(local[:, None] - local) > 1e-5 * sizes[:, None])
+        sizes = np.abs(local[:, None]) + 1
+        near = ~(np.abs(local[:, None] - local) > 1e-5 * sizes)
     np.fill_diagonal(near, False)
-    span_exponent = decimal_exponent(span)
-    spacings = [
-        (span_exponent if size < 10 else decimal_exponent(box - origin)) - 5
-        for box, size in zip(boxes, sizes.tolist(), strict=True)
-    ]
-    for first, second in np.argwhere(near).tolist():
-        spacings[first] = min(spacings[first], decimal_exponent(boxes[first] - boxes[second]))
-    magnitudes = (
-        span_exponent if box.contains(0) else max(decimal_exponent(box), span_exponent)
-        for box in boxes
-    )
-    return [
-        min(magnitude - digits - GUARD_DIGITS, spacing - 3)
-        for magnitude, spacing in zip(magnitudes, spacings, strict=True)
-    ]
+    span_exponent, exponents = decimal_exponent(span), []
+    for box, size, neighbours in zip(boxes, sizes[:, 0].tolist(), near, strict=True):
+        magnitude = span_exponent if box.contains(0) else max(decimal_exponent(box), span_exponent)
+        spacing = (span_exponent if size < 10 else decimal_exponent(box - origin)) - 5
+        if neighbours.any():
+            gaps = (decimal_exponent(box - boxes[j]) for j in np.flatnonzero(neighbours).tolist())
+            spacing = min(spacing, *gaps)
+        exponents.append(min(magnitude - digits - GUARD_DIGITS, spacing - 3))
+    return exponents

@@ -54,8 +54,7 @@ def product(factors: Sequence[acb]) -> acb:
     """Multiply in short runs, since each complex product in a chain widens a box by up to √2."""
     run = 16
     while len(factors) > run:
-        starts = range(0, len(factors), run)
-        factors = [math.prod(factors[at + 1 : at + run], start=factors[at]) for at in starts]
+        factors = [product(factors[at : at + run]) for at in range(0, len(factors), run)]
     return math.prod(factors[1:], start=factors[0]) if factors else acb(1)
 
 

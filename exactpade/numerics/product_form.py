@@ -1,7 +1,7 @@
 """K·exp(iφ(z))·Π(z − zero)/Π(z − pole) on arrays of doubles, to about 12 digits or better.
 
-Each root is kept as the sum of two doubles, so that z − root is right to its last bit however
-near z is. A product of such factors loses only a rounding to each, whatever the conditioning.
+Each root is kept as the sum of two doubles, so that z − root is right to its last few bits however
+near z is. A product of such factors loses only those to each, whatever the conditioning.
 """
 
 import math
