@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
-from ..formats.readable import counted, rough, trusted
+from ..core.numerals import counted
+from ..formats.readable import rough, trusted
 from . import options as opt
 from .output import Output, show_input
 from .reading import File, Reading

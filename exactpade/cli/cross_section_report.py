@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from ..core.disc import Disc
-from ..formats.readable import counted, exact_text, phase_line, radius_text, rough, trusted
+from ..core.numerals import counted
+from ..formats.readable import exact_text, phase_line, radius_text, rough, trusted
 from ..workflows.cross_section.lifetimes import Lifetimes
 from ..workflows.cross_section.report import AtAngle, CrossSection
 from ..workflows.cross_section.rounding import Rounding

@@ -6,7 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from ..formats.readable import counted, exact_text, phase_line
+from ..core.numerals import counted
+from ..formats.readable import exact_text, phase_line
 from ..workflows.fit import Fit, FitPole
 from .output import show_notes, show_reading
 from .pole_table import Line, show_pole_table

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..core.errors import InputError
-from ..formats.readable import counted
+from ..core.numerals import counted
 from . import options as opt
 from .output import Output, show_notes, show_reading
 from .queries import Queries

@@ -3,7 +3,8 @@
 from collections import Counter
 
 from ..analysis.evidence import FIRM
-from ..formats.readable import counted, exact_text, radius_text, rough, trusted, whole_disc
+from ..core.numerals import counted
+from ..formats.readable import exact_text, radius_text, rough, trusted, whole_disc
 from ..rational import RationalFunction
 from ..result import Reconstruction
 from ..surface import Pole

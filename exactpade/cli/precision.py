@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from ..formats.readable import counted, rough, trusted
+from ..core.numerals import counted
+from ..formats.readable import rough, trusted
 from . import options as opt
 from .output import Output, show_input
 from .reading import File, Reading

@@ -65,6 +65,11 @@ def plain_decimal(text: str) -> fmpq | None:
     return ten_to(int(exponent or 0) - len(decimals)) * int(whole + decimals)
 
 
+def counted(count: int, thing: str, plural: str = "") -> str:
+    """Write a count with its noun."""
+    return f"{count} {thing if count == 1 else plural or thing + 's'}"
+
+
 def excerpt(text: str) -> str:
     """Quote a user's text for a message, shortened."""
     return repr(text if len(text) <= 40 else text[:37] + "...")

@@ -5,9 +5,9 @@ import warnings
 
 from ..core.errors import ExactPadeWarning, InputError
 from ..core.gaussian import Gaussian
+from ..core.numerals import counted
 from ..core.tabular.headings import has_role
 from .mistaken import expecting
-from .readable import counted
 from .tables.finding import find_table
 from .tables.lines import Lines
 from .tables.text_sheet import TextSheet

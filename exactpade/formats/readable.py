@@ -61,11 +61,6 @@ def _at_place(value: fmpq, place: int, top: int, scale: int, keep_zeros: bool) -
     return format_real(fmpq(units), place + scale)
 
 
-def counted(count: int, thing: str, plural: str = "") -> str:
-    """Write a count with its noun."""
-    return f"{count} {thing if count == 1 else plural or thing + 's'}"
-
-
 def rough(value: float | None) -> str:
     """Write an estimate with one digit."""
     return "-" if value is None or math.isnan(value) else f"{value:.0e}" if value else "0"

@@ -18,11 +18,10 @@ from ..core.hypothesis import (
 )
 from ..core.limits import MAX_POINTS, whole_number
 from ..core.measurements import Measurements
-from ..core.numerals import brief
+from ..core.numerals import brief, counted
 from ..core.problem import NO_PHASE, Problem
 from ..core.samples import Samples, error_bounds, make_samples
 from ..core.solution import PoleBounds
-from ..formats.readable import counted
 from ..formats.results.document import to_text
 from ..formats.results.fields import Field
 from ..formats.results.true_pole import read_true_pole, true_pole_json

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import chain
 
 from ..errors import InputError
+from ..numerals import counted
 from .headings import customary_order, element_in, has_role, is_negated, shared_name
 from .outline import Arrangement, Outline, columns_option
 from .request import Request, error_bar_columns, possible_columns
@@ -200,7 +201,7 @@ def _by_position(outline: Outline, request: Request, free: list[int]) -> list[Gr
 
 
 def _miscounted(outline: Outline, request: Request, free: list[int], counts: Group) -> InputError:
-    found = f"the rows have {len(free)} column{'s' * (len(free) != 1)} of numbers"
+    found = f"the rows have {counted(len(free), 'column')} of numbers"
     if len(free) < min(counts):
         needed = f"{'the parameter, ' * request.sweep}the node and the value need {min(counts)}"
         return outline.error(f"{found}, but {needed} or more; see --columns and --values")

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator
 
 from ...core.errors import ExactPadeWarning, InputError
-from ...core.numerals import excerpt
+from ...core.numerals import counted, excerpt
 from ...core.tabular.outline import Arrangement
 from .decimal_mark import exact_cell, rough_cell
 from .rows import Rows, Window
@@ -55,7 +55,7 @@ class Touchstone:
 
     def elements(self, wanted: Element | None, *, several: bool) -> list[Element]:
         """Return the element that is wanted, or else all, row by row."""
-        has = f"{self._text.name}: the file has {self.ports} port{'s' * (self.ports > 1)}"
+        has = f"{self._text.name}: the file has {counted(self.ports, 'port')}"
         if wanted is None and self.ports > 1 and not several:
             advice = f"such as --element 2,1 for {self.name_of((2, 1))}"
             raise InputError(f"{has}; say which element to read, {advice}")
@@ -171,7 +171,7 @@ class Touchstone:
         return bool(self._noise_line)
 
     def _misfit(self, line: int, found: int, size: int) -> InputError:
-        ports = f"{self.ports} port{'s' * (self.ports > 1)}"
+        ports = counted(self.ports, "port")
         cause = f"{found} numbers, but a frequency and the values of {ports} make {size}"
         return self._text.error(line, cause)
 
