@@ -17,8 +17,8 @@ from numpy.polynomial import Polynomial
 from scipy.interpolate import AAA
 
 import exactpade
-from exactpade.workflows.conform import build_suite, conform
-from exactpade.workflows.conform.program import Ran
+from exactpade.oracle.conform import build_suite, conform
+from exactpade.oracle.conform.program import Ran
 
 
 def aaa(x, y):

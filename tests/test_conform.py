@@ -12,10 +12,10 @@ from helpers import ENERGY_POLE, REGGE_POLES, RESONANCE_RESIDUE, independent_sol
 
 from exactpade import InputError, reconstruct
 from exactpade.core.disc import centre_of
-from exactpade.workflows.conform import build_suite, conform
-from exactpade.workflows.conform.judge import judge
-from exactpade.workflows.conform.program import Ran
-from exactpade.workflows.conform.suite import GROUPS, VERSION
+from exactpade.oracle.conform import build_suite, conform
+from exactpade.oracle.conform.judge import judge
+from exactpade.oracle.conform.program import Ran
+from exactpade.oracle.conform.suite import GROUPS, VERSION
 
 suite = functools.cache(build_suite)
 
@@ -84,7 +84,7 @@ def test_the_set_is_fixed():
 def test_the_set_needs_no_hypothesis():
     code = (
         "import sys; sys.modules['hypothesis'] = None\n"
-        "from exactpade.workflows.conform import build_suite\n"
+        "from exactpade.oracle.conform import build_suite\n"
         "print(build_suite('generic').digest)"
     )
     finished = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)

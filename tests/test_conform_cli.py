@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from helpers import EXAMPLES, run
 
-from exactpade.workflows.conform import Program
+from exactpade.oracle.conform import Program
 
 # The pole of the function through three samples, which is right for the first case of a kind.
 ONE_POLE = """

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from exactpade import ExactPadeWarning, NotProvedError, enclose, verify
-from exactpade.core.measurements import make_measurements
 from exactpade.core.samples import make_samples
+from exactpade.reading.measurements import make_measurements
 
 POLE, DISC = 0.1j, {"centre": 0, "radius": 1, "bound": "0.125"}
 
@@ -17,7 +17,7 @@ def measured(x, sigma):
 
 
 def test_the_order_of_the_samples_at_a_node_changes_nothing(monkeypatch):
-    monkeypatch.setattr("exactpade.numerics.enclosing.sketch.MAX_PIVOTS", 12)
+    monkeypatch.setattr("exactpade.enclosing.search.sketch.MAX_PIVOTS", 12)
     x = np.repeat(np.linspace(-0.9, 0.9, 21), 4)
     y = measured(x, 1e-3)
     found, other = (

@@ -139,7 +139,7 @@ def test_complex_nodes_under_a_phase_and_the_parity_change():
 
 
 def test_samples_are_thinned_when_the_basis_would_be_too_large(monkeypatch):
-    monkeypatch.setattr("exactpade.numerics.enclosing.sketch.MAX_PIVOTS", 20)
+    monkeypatch.setattr("exactpade.enclosing.search.sketch.MAX_PIVOTS", 20)
     found = enclose(*measured(1e-3), **BROAD, sigma=1e-3)
     assert len(found.nodes_used) == 14
     assert_encloses(found, POLES[:1], [5e-3])

@@ -14,7 +14,8 @@ from helpers import quietly, to_mp
 import exactpade
 from exactpade import InputError, NotProvedError, verify
 from exactpade.core.balls import working_precision
-from exactpade.trusted import fit_minimum, fit_misfit
+from exactpade.trusted.fit import minimum as fit_minimum
+from exactpade.trusted.fit import misfit as fit_misfit
 
 PHASES = [("0.3", "-0.5", "0.1"), ("0", "0.7", "0")]
 

@@ -9,9 +9,9 @@ import pytest
 from helpers import REGGE_POLES, nearest, paper_result, quietly
 
 from exactpade import reconstruct
-from exactpade.analysis.rounding import log_rounding
 from exactpade.cli.pole_report import show_reconstruction
 from exactpade.core.samples import make_samples
+from exactpade.interpolation.estimates.rounding import log_rounding
 from exactpade.models import HardSphereE, HardSphereJ
 
 both = pytest.mark.parametrize("arithmetic", ["ball", "float"])

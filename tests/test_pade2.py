@@ -4,7 +4,7 @@ from helpers import EXAMPLES, TEST1, paper_samples, run, sphere_samples
 
 from exactpade import InputError, read_out_pade, read_table
 from exactpade.core.numerals import format_real
-from exactpade.formats.out_pade import format_out_pade, fortran_real
+from exactpade.reading.formats.out_pade import format_out_pade, fortran_real
 
 
 def write_run(folder, samples, header="2 20 1 {n} -1 1.5", parameters="0 1 0 0 50 0.000001"):

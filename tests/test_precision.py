@@ -5,9 +5,9 @@ import pytest
 from helpers import PRINTED_PHASE, TEST1, nearest, paper_samples, run, sphere_samples
 
 from exactpade import InputError, NotProvedError, precision_study, reconstruct
+from exactpade.interpolation.phase import pose
 from exactpade.models import HardSphereJ
-from exactpade.numerics.fixed_precision import paper_method, stable_method
-from exactpade.phase import pose
+from exactpade.oracle.fixed_precision import paper_method, stable_method
 from exactpade.testing import planted
 
 

@@ -9,11 +9,11 @@ from helpers import run
 from reading_helpers import NODES, NOTCH, UNITARY, assert_holds, doubles, read, rows
 
 from exactpade import ExactPadeWarning, InputError, read_measurements
-from exactpade.formats.claimed_poles import read_claimed_poles
-from exactpade.formats.coefficients import read_coefficients
-from exactpade.formats.columns import Layout
-from exactpade.formats.reader import read_slices
-from exactpade.formats.text import Text
+from exactpade.core.text import Text
+from exactpade.reading.claimed_poles import read_claimed_poles
+from exactpade.reading.coefficients import read_coefficients
+from exactpade.reading.options import Layout
+from exactpade.reading.reader import read_slices
 
 PARTS = rows(NODES, NOTCH.real, NOTCH.imag)
 BARS = np.linspace(0.001, 0.002, len(NODES))

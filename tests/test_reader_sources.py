@@ -15,9 +15,9 @@ from flint import acb, arb
 from reading_helpers import NODES, NOTCH, assert_holds, doubles, read, rows
 
 from exactpade import InputError, LimitError, read_table
-from exactpade.core.measurements import make_measurements
+from exactpade.core import text as text_module
 from exactpade.core.samples import make_samples
-from exactpade.formats import text as text_module
+from exactpade.reading.measurements import make_measurements
 
 TABLE = np.c_[NODES, NOTCH.real, NOTCH.imag]
 

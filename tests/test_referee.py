@@ -20,7 +20,7 @@ from exactpade import InputError, certify, pade, reconstruct, referee, testing, 
 from exactpade.core import limits
 from exactpade.referee import document as reader
 from exactpade.referee.__main__ import main
-from exactpade.trusted import interpolant, residues
+from exactpade.trusted.enclosure import interpolant, residues
 
 FOLDER, RESULTS = ROOT / "exactpade" / "referee", ROOT / "tests" / "results"
 

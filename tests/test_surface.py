@@ -15,7 +15,7 @@ import pytest
 from helpers import TEST1, paper_result, run, sphere_samples
 
 from exactpade import certify, pade, reconstruct
-from exactpade.formats.export import csv_table, html_table
+from exactpade.results.export import csv_table, html_table
 
 RESULTS = {
     "ball": paper_result,

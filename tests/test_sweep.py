@@ -11,9 +11,9 @@ import pytest
 from helpers import run
 
 from exactpade import ExactPadeWarning, InputError, sweep, sweep_table, verify
-from exactpade.analysis.linking import Frame, Sighting, link
 from exactpade.cli.sweep_report import show_sweep
 from exactpade.models import HardSphereJ
+from exactpade.scattering.sweep.linking import Frame, Sighting, link
 
 NODES = np.arange(24.0)
 PARAMETERS = np.arange(8) / 8

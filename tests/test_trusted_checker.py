@@ -7,7 +7,7 @@ import pytest
 
 from exactpade import NotProvedError, reconstruct, verify
 from exactpade.testing import planted
-from exactpade.trusted import checker
+from exactpade.trusted.enclosure import checker
 
 
 def document(poles, **options):

@@ -10,10 +10,10 @@ from exactpade.core.balls import working_precision
 from exactpade.core.disc import Disc
 from exactpade.core.gaussian import Gaussian
 from exactpade.core.problem import NO_PHASE, Phase
-from exactpade.core.scattering import Angle
 from exactpade.core.solution import Zero
-from exactpade.trusted import cross_section as bounds
-from exactpade.trusted.continuation import Element, ProductForm
+from exactpade.trusted.cross_section import sums as bounds
+from exactpade.trusted.cross_section.claims import Angle
+from exactpade.trusted.cross_section.continuation import Element, ProductForm
 
 K = fmpq(3, 2)
 

@@ -12,14 +12,14 @@ import exactpade
 from exactpade import NotProvedError, verify
 from exactpade.core.balls import working_precision
 from exactpade.core.disc import Disc
-from exactpade.core.fit import FitClaims, FitProblem, FittedPole
 from exactpade.core.gaussian import ONE, ZERO
-from exactpade.core.measurements import make_measurements
 from exactpade.core.problem import NO_PHASE, Phase
-from exactpade.trusted import fit_misfit
-from exactpade.trusted.fit_minimum import prove_minimum
-from exactpade.trusted.fit_misfit import Expansion, Misfit
-from exactpade.trusted.fit_values import FitValues
+from exactpade.reading.measurements import make_measurements
+from exactpade.trusted.fit import misfit as fit_misfit
+from exactpade.trusted.fit.claims import FitClaims, FitProblem, FittedPole
+from exactpade.trusted.fit.minimum import prove_minimum
+from exactpade.trusted.fit.misfit import Expansion, Misfit
+from exactpade.trusted.fit.values import FitValues
 
 NODES = np.linspace(0, 3, 11) + 0.2j * np.cos(np.arange(11))
 VALUES = np.stack([1 / (NODES - 1 - 1j) + NODES**2, np.sin(NODES)], axis=1)

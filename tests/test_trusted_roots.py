@@ -15,14 +15,14 @@ from exactpade.core.balls import is_nonzero, widen, working_precision
 from exactpade.core.gaussian import ONE, ZERO, Gaussian
 from exactpade.core.problem import NO_PHASE, Phase, Problem
 from exactpade.core.samples import make_samples
-from exactpade.trusted import ball_fraction
 from exactpade.trusted.analytic_zero import simple_zero
-from exactpade.trusted.continued_fraction import scattered
-from exactpade.trusted.exact_interpolant import exact_interpolant, rational_values
-from exactpade.trusted.interpolant import BallInterpolant, Factor, ball_interpolant
-from exactpade.trusted.polynomial import GaussianPolynomial
-from exactpade.trusted.residues import principal_parts
-from exactpade.trusted.roots import (
+from exactpade.trusted.enclosure import ball_fraction
+from exactpade.trusted.enclosure.continued_fraction import scattered
+from exactpade.trusted.enclosure.exact_interpolant import exact_interpolant, rational_values
+from exactpade.trusted.enclosure.interpolant import BallInterpolant, Factor, ball_interpolant
+from exactpade.trusted.enclosure.polynomial import GaussianPolynomial
+from exactpade.trusted.enclosure.residues import principal_parts
+from exactpade.trusted.enclosure.roots import (
     Factorisation,
     Root,
     boxes_with_a_root,

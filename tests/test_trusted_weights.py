@@ -12,14 +12,14 @@ from flint import acb, acb_mat, arb, fmpq
 from exactpade import HypothesisError, NotProvedError
 from exactpade.core.balls import working_precision
 from exactpade.core.gaussian import ZERO, Gaussian, from_complex
-from exactpade.core.hypothesis import Hypothesis, Noise, TruePoleClaims, Weighting
 from exactpade.core.problem import Phase, Problem
 from exactpade.core.samples import make_samples
-from exactpade.trusted import refutation, risk, several_poles
-from exactpade.trusted.several_poles import enclose_poles, multipliers_about
-from exactpade.trusted.true_pole_checker import check_true_pole
-from exactpade.trusted.weighted_samples import WeightedSamples
-from exactpade.trusted.weights import Weights
+from exactpade.trusted.true_pole import refutation, risk, several_poles
+from exactpade.trusted.true_pole.checker import check_true_pole
+from exactpade.trusted.true_pole.claims import Hypothesis, Noise, TruePoleClaims, Weighting
+from exactpade.trusted.true_pole.several_poles import enclose_poles, multipliers_about
+from exactpade.trusted.true_pole.weighted_samples import WeightedSamples
+from exactpade.trusted.true_pole.weights import Weights
 
 NODES = np.linspace(-0.7, 0.7, 24) + 0.03j * np.cos(np.arange(24))
 POLES, RESIDUES = np.array([-0.3 + 0.1j, 0.35 - 0.12j]), np.array([0.4, 0.3j])

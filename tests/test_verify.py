@@ -246,7 +246,7 @@ def test_verify_loads_no_search_or_heuristic_code():
     )
     modules = set(loaded.stdout.split())
     ours = {name for name in modules if name.startswith("exactpade.")}
-    assert "exactpade.trusted.checker" in ours
-    assert {name.split(".")[1] for name in ours} == {"core", "trusted", "formats", "workflows"}
-    assert {name for name in ours if ".workflows." in name} == {"exactpade.workflows.verify"}
+    assert "exactpade.trusted.enclosure.checker" in ours
+    assert {name.split(".")[1] for name in ours} == {"core", "trusted", "saved"}
+    assert {name for name in ours if ".saved." in name} == {"exactpade.saved.verify"}
     assert not modules & {"numpy", "scipy", "sympy", "mpmath"}

@@ -6,15 +6,15 @@ import typer
 from typer import Argument, Option
 
 from ..core.numerals import counted
-from ..formats.readable import rough, trusted
+from ..results.readable import rough, trusted
 from . import options as opt
 from .output import Output, show_input
 from .reading import File, Reading
 from .terminal import say, table, warn_idle, working
 
 if TYPE_CHECKING:
-    from ..result import Reconstruction
-    from ..workflows.audit import Audit
+    from ..interpolation.audit import Audit
+    from ..interpolation.reconstruction import Reconstruction
 
 
 def check(
@@ -39,10 +39,10 @@ def check(
 ) -> None:
     """Count the correct digits in another program's poles."""
     from ..core.limits import check_digits
-    from ..formats.claimed_poles import read_claimed_poles
-    from ..formats.out_pade import is_out_pade, parse_out_pade
-    from ..formats.text import read_text
-    from ..workflows.check import check as check_poles
+    from ..core.text import read_text
+    from ..oracle.check import check as check_poles
+    from ..reading.claimed_poles import read_claimed_poles
+    from ..reading.formats.out_pade import is_out_pade, parse_out_pade
 
     if digits is None:
         warn_idle("--digits", allow_missing=allow_missing)

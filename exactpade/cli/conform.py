@@ -17,8 +17,8 @@ from .output import Output
 from .terminal import paragraph, progress_bar, say, table, working
 
 if TYPE_CHECKING:
-    from ..workflows.conform import Report
-    from ..workflows.conform.judge import Outcome
+    from ..oracle.conform import Report
+    from ..oracle.conform.judge import Outcome
 
 _OWN_DEGREE = "For programs that choose their own degree"
 # Lines of a program's output that are shown with the smallest failure.
@@ -58,8 +58,8 @@ def conform(
     ] = None,
 ) -> None:
     """Test a program in any language on problems with known poles."""
-    from ..formats.text import check_target, write_files
-    from ..workflows import conform as workflow
+    from ..core.text import check_target, write_files
+    from ..oracle import conform as workflow
 
     if run is None and (export is None or as_json or junit is not None):
         raise InputError("give --run 'COMMAND {}' for a report, or --export DIR for the problems")
@@ -100,7 +100,7 @@ def _ending_in_order() -> Iterator[None]:
 
 def show_report(report: "Report") -> None:
     """Print a row for each kind, the smallest failure of each, and the verdict."""
-    from ..workflows.conform.suite import VERSION
+    from ..oracle.conform.suite import VERSION
 
     suite, total, kinds = report.suite, report.total, report.kinds
     say(f"set {VERSION} (sha256 {suite.digest[:12]}), for {suite.digits} working digits\n")

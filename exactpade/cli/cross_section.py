@@ -9,9 +9,9 @@ from typer import Option
 from ..core.coercion import exact_real
 from ..core.errors import InputError, LimitError
 from ..core.numerals import excerpt
-from ..core.scattering import momenta
+from ..trusted.cross_section.claims import momenta
 from . import options as opt
-from .method import Method
+from .fit_options import Method
 from .output import Output
 from .reading import File, NoiseLevel, Reading
 from .terminal import working
@@ -57,11 +57,11 @@ def cross_section(
     max_bits: opt.MaxBits = None,
 ) -> None:
     """Sum the partial waves of S(J), and say what each resonance contributes."""
-    from ..reconstruction import reconstruct
-    from ..workflows import cross_section as workflow
-    from ..workflows.cross_section.angles import angle_of
-    from ..workflows.cross_section.rounding import Rounding, positive
-    from ..workflows.fit import fit
+    from ..fitting import fit
+    from ..interpolation.reconstruct import reconstruct
+    from ..scattering import cross_section as workflow
+    from ..scattering.cross_section.angles import angle_of
+    from ..scattering.cross_section.rounding import Rounding, positive
     from .cross_section_report import show_cross_section, show_lifetimes
 
     output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot)

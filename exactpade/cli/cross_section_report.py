@@ -5,11 +5,11 @@ from typing import Any
 
 from ..core.disc import Disc
 from ..core.numerals import counted
-from ..formats.readable import exact_text, phase_line, radius_text, rough, trusted
-from ..workflows.cross_section.lifetimes import Lifetimes
-from ..workflows.cross_section.report import AtAngle, CrossSection
-from ..workflows.cross_section.rounding import Rounding
-from ..workflows.fit import Fit
+from ..fitting import Fit
+from ..results.readable import exact_text, phase_line, radius_text, rough, trusted
+from ..scattering.cross_section.lifetimes import Lifetimes
+from ..scattering.cross_section.report import AtAngle, CrossSection
+from ..scattering.cross_section.rounding import Rounding
 from .output import show_notes, show_reading
 from .terminal import paragraph, say, table
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from ..core.errors import InputError
-from ..core.hypothesis import DEFAULT_CONFIDENCE, MAX_WEIGHTED_POINTS
 from ..core.numerals import brief
-from ..formats.readable import phase_line, whole_disc
+from ..results.readable import phase_line, whole_disc
+from ..trusted.true_pole.claims import DEFAULT_CONFIDENCE, MAX_WEIGHTED_POINTS
 from . import options as opt
 from .enclose_proposal import show_proposals
 from .output import Output, show_notes, show_reading
@@ -16,7 +16,7 @@ from .terminal import paragraph, say, warn_idle, working
 
 if TYPE_CHECKING:
     from ..core.samples import Samples
-    from ..workflows.enclose import TruePoleEnclosure
+    from ..enclosing.enclose import TruePoleEnclosure
 
 # More nodes than this are counted, and not listed.
 _MAX_LISTED = 60
@@ -53,8 +53,8 @@ def enclose(
     max_points: opt.MaxPoints = None,
 ) -> None:
     """Enclose the poles of the sampled function itself, under your hypothesis."""
-    from ..workflows.enclose import enclose as enclose_poles
-    from ..workflows.enclose_proposal import propose_hypotheses
+    from ..enclosing.enclose import enclose as enclose_poles
+    from ..enclosing.proposal import propose_hypotheses
 
     if propose and bound is not None:
         raise InputError("--propose suggests the bound; give one or the other")

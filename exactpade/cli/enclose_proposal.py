@@ -9,7 +9,7 @@ from .terminal import paragraph, say, write
 
 if TYPE_CHECKING:
     from ..core.samples import Samples
-    from ..workflows.enclose_proposal import Proposal
+    from ..enclosing.proposal import Proposal
 
 _CAUTION = (
     "Nothing here is proved. Each proposal is an assumption that you must own: a fit was continued "
@@ -20,7 +20,7 @@ _CAUTION = (
 
 def show_proposals(proposals: Sequence["Proposal"], samples: "Samples", *, as_json: bool) -> None:
     """Print each proposal in words and as options."""
-    from ..formats.results.document import to_text
+    from ..trusted.document import to_text
 
     if as_json:
         listed = [asdict(proposal) for proposal in proposals]

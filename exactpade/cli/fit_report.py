@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from ..core.numerals import counted
-from ..formats.readable import exact_text, phase_line
-from ..workflows.fit import Fit, FitPole
+from ..fitting import Fit, FitPole
+from ..results.readable import exact_text, phase_line
 from .output import show_notes, show_reading
 from .pole_table import Line, show_pole_table
 from .terminal import paragraph, say

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core.errors import InputError
-from ..formats.readable import phase_line
+from ..results.readable import phase_line
 from .queries import Queries
 from .terminal import paragraph, say, write
 
 if TYPE_CHECKING:
-    from ..result import Reconstruction
+    from ..interpolation.reconstruction import Reconstruction
 
 
 class Output:

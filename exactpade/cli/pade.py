@@ -35,7 +35,7 @@ def pade(
     max_bits: opt.MaxBits = None,
 ) -> None:
     """Find the poles, zeros and residues of a power series' Pade approximant."""
-    from ..workflows.pade import pade as approximate
+    from ..interpolation.pade import pade as approximate
     from .pole_report import show_poles
 
     output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot, queries=queries)

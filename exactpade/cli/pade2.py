@@ -25,7 +25,7 @@ def pade2(
     max_points: opt.MaxPoints = None,
 ) -> None:
     """Do a run of the Fortran program PADE_II, from its own input files."""
-    from ..workflows.pade2 import TERMINATION, run_pade2
+    from ..scattering.pade2 import TERMINATION, run_pade2
 
     if param is None:
         places = (Path("param.pade"), Path(file).parent / "param.pade")

@@ -2,12 +2,12 @@
 
 from collections import Counter
 
-from ..analysis.evidence import FIRM
 from ..core.numerals import counted
-from ..formats.readable import exact_text, radius_text, rough, trusted, whole_disc
-from ..rational import RationalFunction
-from ..result import Reconstruction
-from ..surface import Pole
+from ..interpolation.estimates.evidence import FIRM
+from ..interpolation.rational_function import RationalFunction
+from ..interpolation.reconstruction import Reconstruction
+from ..results.approximant import Pole
+from ..results.readable import exact_text, radius_text, rough, trusted, whole_disc
 from .output import show_input, show_notes
 from .pole_table import show_pole_table
 from .terminal import paragraph, say, table

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 from ..core.disc import Disc
-from ..formats.readable import radius_text, rough, trusted
+from ..results.readable import radius_text, rough, trusted
 from .terminal import table
 
 if TYPE_CHECKING:
-    from ..surface import Pole
+    from ..results.approximant import Pole
 
 AnyPole = TypeVar("AnyPole", bound="Pole")
 # A name with a disc and its uncertainty, or with a remark.

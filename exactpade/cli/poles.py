@@ -39,7 +39,7 @@ def poles(
     max_bits: opt.MaxBits = None,
 ) -> None:
     """Find the poles, zeros and residues, and say which poles are true."""
-    from ..reconstruction import reconstruct
+    from ..interpolation.reconstruct import reconstruct
     from .pole_report import show_reconstruction
 
     output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot, queries=queries)

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from ..core.numerals import counted
-from ..formats.readable import rough, trusted
+from ..results.readable import rough, trusted
 from . import options as opt
 from .output import Output, show_input
 from .reading import File, Reading
 from .terminal import paragraph, say, table, working
 
 if TYPE_CHECKING:
-    from ..workflows.precision import PrecisionStudy
+    from ..oracle.precision import PrecisionStudy
 
 
 def precision(
@@ -28,7 +28,7 @@ def precision(
     max_digits: opt.MaxDigits = None,
 ) -> None:
     """Measure how many digits the arithmetic and the data need."""
-    from ..workflows.precision import precision_study
+    from ..oracle.precision import precision_study
 
     output = Output(file, as_json=as_json, plot=plot)
     with working():

@@ -43,7 +43,7 @@ class Queries:
         if self.evaluate is not None:
             self._grid()
         if self.region is not None:
-            from ..regions import conditions_of
+            from ..trusted.region.conditions import conditions_of
 
             conditions_of(**self._region())
 

@@ -9,10 +9,10 @@ from ..core.limits import MAX_FIT_POINTS, MAX_POINTS
 
 if TYPE_CHECKING:
     from ..core.gaussian import Gaussian
-    from ..core.measurements import Measurements
     from ..core.samples import Samples
-    from ..formats.columns import Layout
-    from ..formats.reader import RawSlice
+    from ..reading.measurements import Measurements
+    from ..reading.options import Layout
+    from ..reading.reader import RawSlice
 
 _READING = "Reading"
 _OR_COLUMN = " A number, or a column: its name or column:4."
@@ -111,7 +111,7 @@ class Reading:
     @property
     def layout(self) -> "Layout":
         """The options that the library's reader takes."""
-        from ..formats.columns import Layout
+        from ..reading.options import Layout
 
         return Layout(**asdict(self))
 
@@ -119,7 +119,7 @@ class Reading:
         self, file: str, max_points: int | None, *, repeats: bool = False, **error_bars: str | None
     ) -> "Samples":
         """Read FILE. The samples carry the `data_error`, `noise_level` or `sigma` that is given."""
-        from ..formats.reader import read_samples
+        from ..reading.reader import read_samples
 
         max_rows = max(max_points or 0, *MAX_POINTS.values())
         return read_samples(file, self.layout, max_rows, repeats=repeats, **error_bars)
@@ -128,13 +128,13 @@ class Reading:
         self, file: str, max_points: int | None, sigma: str | None = None
     ) -> "Measurements":
         """Read FILE for a fit: nodes may repeat, and there may be several channels."""
-        from ..formats.reader import read_channels
+        from ..reading.reader import read_channels
 
         return read_channels(file, self.layout, max(max_points or 0, MAX_FIT_POINTS), sigma)
 
     def coefficients(self, file: str) -> tuple[list["Gaussian"], str]:
         """Read Taylor coefficients, lowest power first, and say how they were read."""
-        from ..formats.coefficients import read_coefficients
+        from ..reading.coefficients import read_coefficients
 
         return read_coefficients(file, self.layout)
 
@@ -147,6 +147,6 @@ class Reading:
         **error_bars: str | None,
     ) -> list["RawSlice"]:
         """Read a table whose first column is a parameter; `extra` names a constant of a slice."""
-        from ..formats.reader import read_slices
+        from ..reading.reader import read_slices
 
         return read_slices(file, self.layout, extra, repeats=repeats, **error_bars)

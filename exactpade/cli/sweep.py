@@ -12,7 +12,7 @@ from typer import Argument, Option
 from ..core.errors import InputError
 from . import options as opt
 from .cross_section import Elastic
-from .method import Method
+from .fit_options import Method
 from .output import Output
 from .reading import NoiseLevel, Reading
 from .terminal import progress_bar, say
@@ -52,8 +52,8 @@ def sweep(
     max_digits: opt.MaxDigits = None,
 ) -> None:
     """Follow the true poles along a parameter: Regge or energy trajectories."""
-    from ..workflows.sweep.inputs import column_of
-    from ..workflows.sweep.run import sweep_slices
+    from ..scattering.sweep.inputs import column_of
+    from ..scattering.sweep.run import sweep_slices
     from .sweep_report import show_sweep
 
     output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot)

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from ..core.numerals import counted
-from ..formats.readable import exact_text, radius_text, rough, trusted
-from ..workflows.sweep.trajectories import Point, Sweep
+from ..results.readable import exact_text, radius_text, rough, trusted
+from ..scattering.sweep.trajectories import Point, Sweep
 from .cross_section_report import real_sum_text, real_text
 from .output import show_notes, show_reading
 from .terminal import paragraph, say, table

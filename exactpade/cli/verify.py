@@ -13,7 +13,7 @@ from . import options as opt
 from .terminal import paragraph, say, working
 
 if TYPE_CHECKING:
-    from ..workflows.verify import Verification
+    from ..saved.verify import Verification
 
 # Failed claims listed before the rest are counted.
 _MAX_ROWS = 12
@@ -37,7 +37,7 @@ def verify(
     max_digits: opt.MaxDigits = None,
 ) -> None:
     """Prove saved results again, from their input alone."""
-    from ..workflows.verify import verify as verify_result
+    from ..saved.verify import verify as verify_result
 
     def checked(source: str | Path) -> "Verification":
         with working():

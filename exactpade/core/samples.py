@@ -10,12 +10,12 @@ from typing import Any
 
 from flint import fmpq
 
+from ..reading.columns.request import Request, error_bar_columns
 from .coercion import as_list, exact_numbers, exact_real, is_scalar, midpoints_and_radii
 from .doubles import Doubles
 from .errors import ExactPadeWarning, InputError
 from .gaussian import Gaussian
 from .numerals import brief, excerpt
-from .tabular.request import Request, error_bar_columns
 
 ERROR_BARS = ("data_error", "noise_level", "sigma")
 
@@ -125,7 +125,7 @@ def make_samples(nodes: Any, values: Any, *, repeats: bool = False, **bars: Any)
             merged = nodes.merged_nodes | checked.merged_nodes
             samples = replace(samples, _merged=checked._merged, merged_nodes=merged, **carried)
     elif values is None:
-        from .tabular.frames import split_frame
+        from ..reading.columns.frames import split_frame
 
         parts = split_frame(nodes, Request(bars=bars))
         samples = _exact_samples(parts.nodes, parts.channels[0], repeats)

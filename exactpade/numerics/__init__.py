@@ -1,1 +1,1 @@
-"""Floating-point searches and fits. Nothing here proves anything."""
+"""Floating-point tools that several jobs share. Nothing here proves anything."""

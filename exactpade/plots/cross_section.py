@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from ..workflows.cross_section.lifetimes import Lifetimes
-    from ..workflows.cross_section.report import CrossSection
-    from ..workflows.sweep.trajectories import Sweep
+    from ..scattering.cross_section.lifetimes import Lifetimes
+    from ..scattering.cross_section.report import CrossSection
+    from ..scattering.sweep.trajectories import Sweep
 
 # Only the first poles get a curve or a name.
 _POLE_COLOURS = (RED, GREEN, "#CC79A7", "#56B4E9")

@@ -8,17 +8,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.errors import InputError
-from ..formats.text import check_target, write_files
+from ..core.text import check_target, write_files
 from .reconstruction import plot_deflection, plot_fit, plot_poles
 from .studies import on_log_axis, plot_precision, plot_trajectories
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ..rational import RationalFunction
-    from ..result import Reconstruction
-    from ..workflows.precision import PrecisionStudy
-    from ..workflows.sweep.trajectories import Sweep
+    from ..interpolation.rational_function import RationalFunction
+    from ..interpolation.reconstruction import Reconstruction
+    from ..oracle.precision import PrecisionStudy
+    from ..scattering.sweep.trajectories import Sweep
 
 _FORMATS = ("png", "pdf", "svg", "eps", "ps", "jpg", "jpeg")
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..fitting import Fit
 from ..numerics.grid import Complexes, Reals
-from ..workflows.fit import Fit
 from .reconstruction import BLUE, GREY, ORANGE, RED, expect, grid_over, scale_to
 
 if TYPE_CHECKING:

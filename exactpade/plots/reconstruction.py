@@ -8,9 +8,9 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.samples import are_real
+from ..interpolation.rational_function import RationalFunction
+from ..interpolation.reconstruction import Reconstruction
 from ..numerics.grid import Complexes, Reals
-from ..rational import RationalFunction
-from ..result import Reconstruction
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

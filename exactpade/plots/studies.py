@@ -12,8 +12,8 @@ from .reconstruction import BLUE, GREEN, GREY, ORANGE, RED
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ..workflows.precision import PrecisionStudy
-    from ..workflows.sweep.trajectories import Sweep
+    from ..oracle.precision import PrecisionStudy
+    from ..scattering.sweep.trajectories import Sweep
 
 _MAX_LABELS = 8
 

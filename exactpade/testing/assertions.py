@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
-from ..analysis.allowance import allowances
-from ..analysis.labels import analyse
 from ..core import disc as discs
 from ..core.definitions import Unsampled
 from ..core.disc import Disc
@@ -16,13 +14,15 @@ from ..core.errors import InputError
 from ..core.numerals import ten_to
 from ..core.problem import Problem
 from ..core.solution import Solution, Zero
+from ..interpolation.estimates.float_error import allowances
+from ..interpolation.estimates.labels import analyse
+from ..interpolation.phase import pose
+from ..interpolation.rational_function import RationalFunction
 from ..numerics.grid import EPSILON
 from ..numerics.matching import pair_nearest_first
-from ..phase import pose
-from ..rational import RationalFunction
 from .first_order import splitting
 from .known import Known, KnownProblem
-from .unsampled import KnownFunction, KnownSeries
+from .known_functions import KnownFunction, KnownSeries
 
 AnyProblem = KnownProblem | KnownFunction[Unsampled]
 

@@ -4,9 +4,9 @@ from flint import fmpq
 
 from ..core.definitions import BarycentricForm, Quotient
 from ..core.gaussian import ONE, ZERO, Gaussian
+from .known_functions import KnownBarycentric, KnownQuotient
 from .lattice import Lattice
 from .roots import Roots
-from .unsampled import KnownBarycentric, KnownQuotient
 
 QUOTIENT_KINDS = ("generic", "polynomial", "multiple_pole", "common_factor", "lower_degree", "zero")
 BARYCENTRIC_KINDS = (*QUOTIENT_KINDS, "zero_weights")

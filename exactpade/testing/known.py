@@ -20,8 +20,8 @@ from ..core.gaussian import ZERO, Gaussian, to_fraction
 from ..core.problem import NO_PHASE, Phase, diagonal_degrees, interpolation_degrees
 from ..core.samples import Samples, make_samples
 from ..core.solution import Singularity
+from ..interpolation.phase import given_phase
 from ..numerics.grid import Complexes
-from ..phase import given_phase
 from .roots import Roots, listed
 
 # With a phase, values and residues are irrational and are given to this many digits.

@@ -14,9 +14,9 @@ from ..core.limits import whole_number
 from .given_kinds import BARYCENTRIC_KINDS, QUOTIENT_KINDS, BarycentricBuilder, QuotientBuilder
 from .kinds import DEGENERATE_KINDS, REGULAR_KINDS, Builder
 from .known import KnownProblem
+from .known_functions import KnownBarycentric, KnownQuotient, KnownSeries
 from .lattice import Choices
 from .table_kinds import DEGREE_KINDS, SERIES_KINDS, DegreeBuilder, SeriesBuilder
-from .unsampled import KnownBarycentric, KnownQuotient, KnownSeries
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy

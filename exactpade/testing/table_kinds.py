@@ -13,9 +13,9 @@ from flint import fmpq
 from ..core.definitions import Series
 from ..core.gaussian import ZERO, Gaussian
 from .known import KnownProblem, moved, planted
+from .known_functions import KnownSeries
 from .lattice import Lattice
 from .roots import Roots
-from .unsampled import KnownSeries
 
 DEGREE_KINDS = (
     "generic",

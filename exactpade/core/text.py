@@ -1,0 +1,150 @@
+"""Text from files in any common encoding, and files written whole."""
+
+import codecs
+import gzip
+import io
+import os
+import re
+import sys
+import uuid
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from .errors import InputError, LimitError
+from .limits import MAX_FILE_BYTES
+
+Source = str | os.PathLike[str] | IO[Any]
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PROBE = 4000
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+
+
+@dataclass(frozen=True)
+class Text:
+    """A file's name, for messages, and its content."""
+
+    name: str
+    content: str
+
+    def lines(self) -> list[str]:
+        """Split at LF, CRLF or CR only, so that line numbers match an editor's."""
+        return self.with_newlines().split("\n")
+
+    def with_newlines(self) -> str:
+        """Return the content with LF as the only line end."""
+        content = self.content.rstrip("\x1a")
+        return content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+    def error(self, line: int, cause: str, kind: type[InputError] = InputError) -> InputError:
+        """Return an error that names the file and the line."""
+        return kind(f"{self.name}, line {line}: {cause}")
+
+
+def read_text(source: Source) -> Text:
+    """Read a path, an open file, or standard input for "-"."""
+    return decoded(*read_content(source))
+
+
+def read_content(source: Source) -> tuple[str, str | bytes]:
+    """Return a source's name and what it holds, unpacked if it is gzip."""
+    if isinstance(source, str) and source == "-":
+        name, data = (
+            "standard input",
+            getattr(sys.stdin, "buffer", sys.stdin).read(MAX_FILE_BYTES + 1),
+        )
+    elif isinstance(source, str | os.PathLike):
+        name = os.fspath(source)
+        try:
+            with open(source, "rb") as file:
+                data = file.read(MAX_FILE_BYTES + 1)
+        except (OSError, ValueError) as error:
+            raise InputError(f"{name[:200]}: {getattr(error, 'strerror', error)}") from None
+    elif hasattr(source, "read"):
+        name = str(getattr(source, "name", "input"))
+        try:
+            data = source.read(MAX_FILE_BYTES + 1)
+        except UnicodeDecodeError:
+            raise InputError(f"{name}: not text in that encoding; open it in binary mode") from None
+    else:
+        raise InputError(f"expected a path or an open file, not {type(source).__name__}")
+    check_size(name, len(data))
+    if isinstance(data, bytes) and data.startswith(b"\x1f\x8b"):
+        try:
+            with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
+                data = packed.read(MAX_FILE_BYTES + 1)
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(f"{name}: a damaged gzip file: {error}") from None
+        check_size(name, len(data), unpacked=True)
+    return name, data
+
+
+def check_size(name: str, size: int, *, unpacked: bool = False) -> None:
+    """Refuse more than the limit on a file's size."""
+    if size > MAX_FILE_BYTES:
+        when = " when unpacked" if unpacked else ""
+        raise LimitError(f"{name}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB{when}")
+
+
+def decoded(name: str, data: str | bytes, advice: str = "") -> Text:
+    """Decode what `read_content` returned. `advice` ends the error for a binary file."""
+    content = data if isinstance(data, str) else _decode(data, name, advice)
+    return Text(name, content.replace("\ufeff", ""))
+
+
+def _decode(data: bytes, name: str, advice: str) -> str:
+    start = data[:_PROBE]
+    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+    if encoding is None and start.count(0) > len(start) // 4:
+        encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    probe = start.decode(encoding or "latin-1", errors="replace")
+    # Tables are mostly ASCII, and bytes that are taken for wide characters are mostly not.
+    garbled = encoding and len(probe.encode("ascii", errors="ignore")) < len(probe) // 4
+    if not garbled and len(_CONTROL.findall(probe)) <= 2 + len(probe) // 50:
+        try:
+            content = data.decode(encoding or "utf-8")
+        except UnicodeDecodeError as error:
+            if encoding is not None:
+                cause = f"not valid {encoding} text at byte {error.start}"
+                raise InputError(f"{name}: {cause}") from None
+            # Numerals are the same in every legacy code page; only titles could differ.
+            content = data.decode("cp1252", errors="replace")
+        if "\0" not in content:
+            return content
+    raise InputError(f"{name}: a binary file, not a text file{advice}")
+
+
+def check_target(path: Path) -> None:
+    """Refuse a path that no file could have. Missing folders are made when it is written."""
+    if os.path.isdir(path):
+        raise InputError(f"{path}: cannot write: it is a folder")
+    for parent in path.parents:
+        if os.path.isfile(parent):
+            raise InputError(f"{path}: cannot write: {parent} is a file, not a folder")
+
+
+def write_files(contents: Mapping[Path, str | bytes]) -> None:
+    """Write every file under a temporary name, then rename all: none is ever left half written."""
+    staged: dict[Path, Path] = {}
+    path = Path()
+    try:
+        for path, content in contents.items():
+            check_target(path)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            staged[path] = path.with_name(f".{path.name}.{uuid.uuid4().hex}.part")
+            staged[path].write_bytes(content.encode() if isinstance(content, str) else content)
+        for path, temporary in list(staged.items()):
+            temporary.replace(path)
+            del staged[path]
+    except OSError as error:
+        raise InputError(f"{path}: cannot write: {error.strerror}") from None
+    finally:
+        for temporary in staged.values():
+            temporary.unlink(missing_ok=True)

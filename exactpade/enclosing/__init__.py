@@ -1,0 +1,1 @@
+"""`enclose`: the poles of the sampled function itself, and hypotheses to try."""

@@ -1,0 +1,104 @@
+"""The noise that a fit's residuals imply."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...numerics.grid import Complexes, Reals
+from ..search.noise import WHITE, Colour, colour_of, luck
+from ..search.scores import least_variance, parameters
+from ..search.trial import Solved
+
+# Nodes over which the residuals' size is averaged, to see if it changes along the data.
+_WINDOW = 11
+# Pure noise draws a complaint less than once in exp(this) fits.
+_SURPRISE = 6.0
+
+
+class Noise:
+    """A covariance for the weighted samples: never less than that of white noise."""
+
+    def __init__(self, solved: Solved) -> None:
+        data, residual = solved.data, solved.residual
+        self.freedoms = 2 * residual.size - parameters(solved.trial)
+        self.reduced = solved.misfit / self.freedoms if self.freedoms > 0 else math.nan
+        self.variance = max(least_variance(data), self.reduced)
+        self.is_known = data.sigma_known and not self.reduced > 1.5
+        self._solved, self.colour, self._hidden = solved, WHITE, 1.0
+        self._sizes: Reals = np.ones(residual.shape)
+        if data.ordered and self.reduced > self.variance / 2:
+            self.colour = colour_of(residual)
+            self._hidden = _hidden_power(solved, self.colour)
+            self._sizes = _local_sizes(np.abs(residual) ** 2 / self.variance)
+
+    def complaints(self) -> Iterator[str]:
+        """Say in what ways the residuals are not the noise that the misfit takes them for."""
+        solved, known = self._solved, self._solved.data.sigma_known
+        if self.freedoms <= 0:
+            if not known:
+                yield "no samples are left over to show the noise; give sigma, or fit fewer terms"
+            return
+        if (
+            known
+            and self.reduced == self.variance
+            and solved.misfit > luck(self.freedoms, _SURPRISE)
+        ):
+            yield (
+                "the residuals are larger than sigma allows (reduced chi-squared "
+                f"{self.reduced:.3g}): sigma is too small or the model misses something; the "
+                "uncertainties allow for it"
+            )
+        if not known and self.reduced < 1e4 * least_variance(solved.data):
+            # The data are as good as exact, and the search has stopped short of their rounding.
+            return
+        if self.colour.evidence > _SURPRISE:
+            yield (
+                "the residuals are not independent noise, but correlated from node to node: the "
+                "data drift or the model misses something; the uncertainties are widened for it"
+            )
+        elif (worst := np.abs(solved.residual).max() ** 2 / self.variance) > luck(
+            2, math.log(solved.residual.size) + _SURPRISE
+        ):
+            yield (
+                f"the residuals are not even noise: one is {math.sqrt(worst):.0f} standard "
+                "deviations; look for outliers, or give a sigma for each sample"
+            )
+
+    def covariance(self, columns: Complexes, channel: int) -> Complexes:
+        """Return Qᴴ·K·Q for the columns Q, where K is a channel's covariance of each part."""
+        columns = columns * self._sizes[channel][:, None]
+        if not len(self.colour.terms):
+            return np.asarray(self.variance * (columns.conj().T @ columns))
+        length = 1 << (2 * len(columns) - 1).bit_length()
+        waves = np.fft.fft(columns, length, axis=0)
+        power = np.maximum(self.colour.spectrum(length) * self._hidden, 1) * self.variance / length
+        return np.asarray((waves.conj().T * power) @ waves)
+
+
+def _hidden_power(solved: Solved, colour: Colour) -> float:
+    """Return how much stronger correlated noise is than its residuals show.
+
+    A fit takes up the slow part of the noise, which is more than its parameters' share.
+    That loss counts twice, since it lowers both the variance and the correlation that are seen.
+    """
+    count, share = solved.residual.shape[1], parameters(solved.trial) / (2 * solved.residual.size)
+    if not len(colour.terms):
+        return 1.0
+    waves = np.abs(np.fft.fft(solved.basis[0], axis=0)) ** 2
+    excess = float((colour.spectrum(count) @ waves).mean()) / count - 1
+    return float(1 + 2 * max(excess, 0) * share)
+
+
+def _local_sizes(squares: Reals) -> Reals:
+    """Return the residuals' local size where that is more than chance allows, and 1 elsewhere."""
+    count = squares.shape[1]
+    sums = np.concatenate([np.zeros((len(squares), 1)), squares.cumsum(axis=1)], axis=1)
+    variances, window = np.ones(squares.shape), _WINDOW
+    while window <= count:
+        starts = np.clip(np.arange(count) - window // 2, 0, count - window)
+        local = sums[:, starts + window] - sums[:, starts]
+        excess = local > luck(2 * window, math.log(squares.size / window) + 1)
+        variances = np.where(excess, np.maximum(variances, local / (2 * window)), variances)
+        window *= 3
+    return np.sqrt(variances)

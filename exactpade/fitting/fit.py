@@ -1,0 +1,140 @@
+"""`fit`: search, proof and estimates."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import ExactPadeWarning, InputError, NotProvedError
+from ..core.limits import check_fit_size
+from ..core.progress import report
+from ..reading.measurements import Measurements, make_measurements
+from ..trusted.fit.claims import FitClaims, FitProblem
+from .options import FitOptions, fit_options
+from .result import Fit
+from .search.choice import Choice, choose
+from .search.frame import Frame, frame_of
+from .search.moves import Order
+from .search.polish import certified
+from .user_units import estimated_solution, estimates_of, in_order, with_weights
+
+
+def fit(
+    nodes: Any,
+    values: Any = None,
+    sigma: Any = None,
+    *,
+    poles: int | str = "auto",
+    background: int | str | None = "auto",
+    threshold: Any = None,
+    phase: Any = "auto",
+    arithmetic: str = "ball",
+    digits: int = 15,
+    max_points: int | None = None,
+    max_digits: int | None = None,
+) -> Fit:
+    """Fit F_c(x) = exp(iφ_c(x))·(polynomial_c(x) + Σ_k r_ck/(x − p_k)) by least squares.
+
+    The channels c share the poles p_k. In ball arithmetic, the discs are proved to hold the poles
+    and residues of a strict local minimiser of Σ|F_c(x_j) − S_cj|²/σ_cj², at the chosen order and
+    phases. If that cannot be proved, a warning says so and `proved` is False.
+
+    Args:
+        nodes: Real or complex, in any order; they may repeat. Or a table, alone.
+        values: Of the shape (N,), or (N, ...) for several channels.
+        sigma: The standard deviation of each of Re and Im: one number, one for each node, or one
+            for each value. By default it is estimated.
+        poles: How many there are.
+        background: The degree of the polynomial, or None for none.
+        threshold: E0, to fit in u = √(x − E0) and give each pole's sheet.
+        phase: None, the real (c0, c1, c2) of φ, or a list of those for the channels.
+        arithmetic: "ball", or "float", which proves nothing.
+        digits: The digits to prove in each position and residue.
+
+    >>> import numpy as np
+    >>> x = np.linspace(1, 3, 101)
+    >>> noise = np.random.default_rng(0).normal(0, 0.01, (101, 2)) @ [1, 1j]
+    >>> (pole,) = fit(x, 1 - 0.2j / (x - 2 + 0.1j) + noise).true_poles
+    >>> abs(complex(pole.position) - (2 - 0.1j)) < pole.uncertainty < 0.002
+    True
+    """
+    options = fit_options(
+        poles=poles,
+        background=background,
+        threshold=threshold,
+        phase=phase,
+        arithmetic=arithmetic,
+        digits=digits,
+        max_points=max_points,
+        max_digits=max_digits,
+    )
+    result = solve_fit(make_measurements(nodes, values, sigma), options)
+    for message in result.warnings:
+        warnings.warn(message, ExactPadeWarning, stacklevel=2)
+    return result
+
+
+def solve_fit(measured: Measurements, options: FitOptions) -> Fit:
+    """Fit checked data. Warnings are recorded in the result, and not issued."""
+    check_fit_size(len(measured), len(measured.channels), options.max_points)
+    with np.errstate(all="ignore"):
+        frame = frame_of(measured, options.threshold)
+        report("searching for poles")
+        first = None
+        for choice in choose(frame.data, _order(frame, options)):
+            claims = _claims(measured, options, frame, choice)
+            if not claims.unproved:
+                break
+            first = first or (choice, claims)
+        else:
+            assert first is not None
+            choice, claims = first
+        report("estimating uncertainties")
+        return Fit(*in_order(claims, estimates_of(claims, frame, choice)))
+
+
+def _order(frame: Frame, options: FitOptions) -> Order:
+    channels, count = len(frame.data.values), len(frame.data.distinct[0])
+    poles = options.poles or int(options.degree == -1)
+    terms = 1 if options.degree is None else options.degree + 1
+    # Each channel has its own residues and polynomial, and all share the cost of the positions.
+    if count < (needed := poles + terms + -(-poles // channels)):
+        raise InputError(
+            f"too few points for the order: with poles = {poles} and background = "
+            f"{terms - 1 if terms else 'none'}, {needed} distinct nodes are needed, not {count}"
+        )
+    if options.poles is None and count < needed + 3:
+        raise InputError(
+            f"too few points to choose the number of poles: {needed + 3} distinct nodes are "
+            f"needed, not {count}; state the number (--poles, poles=)"
+        )
+    if options.phases is None:
+        return Order(options.poles, options.degree)
+    if len(options.phases) not in (1, channels):
+        raise InputError(f"phase: {len(options.phases)} phases for {channels} channel(s)")
+    terms_of_phase = np.array([frame.local_phase(phase) for phase in options.phases])
+    angles = terms_of_phase @ frame.data.phase_terms
+    if not (np.abs(angles.real).max() < 1e12 and np.abs(angles.imag).max() < 150):
+        raise InputError("phase: its change over the nodes is too large for the search's doubles")
+    return Order(options.poles, options.degree, np.resize(terms_of_phase, (channels, 2)))
+
+
+def _claims(measured: Measurements, options: FitOptions, frame: Frame, choice: Choice) -> FitClaims:
+    trial = choice.solved.trial
+    if options.phases is None:
+        phases = tuple(frame.exact_phase(terms, choice.phase_step) for terms in trial.phase)
+    else:
+        phases = options.phases * (len(trial.phase) // len(options.phases))
+    measured = with_weights(measured, frame, choice.solved)
+    problem = FitProblem(measured, phases, trial.degree, frame.centre, options.threshold)
+    unproved = ""
+    if options.arithmetic == "ball":
+        report("proving the minimum")
+        starts = [frame.exact(pole) for pole in trial.poles]
+        try:
+            found = certified(problem, starts, options.digits, span=frame.half, size=frame.size)
+            return FitClaims(problem, "ball", options.digits, *found)
+        except NotProvedError as failure:
+            unproved = str(failure)
+    found = estimated_solution(problem, frame, choice.solved)
+    return FitClaims(problem, options.arithmetic, options.digits, *found, unproved)

@@ -1,0 +1,81 @@
+"""A fit's options, checked."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from flint import fmpq
+
+from ..core.coercion import as_list, exact_real, is_scalar
+from ..core.errors import InputError, LimitError
+from ..core.limits import MAX_FIT_DEGREE, MAX_FIT_POLES, check_digits, whole_number
+from ..core.numerals import excerpt
+from ..core.problem import Phase
+from ..interpolation.phase import given_phase
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    """What the user fixed; None is for the search to choose."""
+
+    poles: int | None
+    degree: int | None
+    """−1 for no polynomial."""
+    threshold: fmpq | None
+    phases: tuple[Phase, ...] | None
+    """One for all channels, or one for each."""
+    arithmetic: str
+    digits: int
+    max_points: int | None
+
+
+def fit_options(
+    *,
+    poles: Any = "auto",
+    background: Any = "auto",
+    threshold: Any = None,
+    phase: Any = "auto",
+    arithmetic: str = "ball",
+    digits: int = 15,
+    max_points: int | None = None,
+    max_digits: int | None = None,
+) -> FitOptions:
+    """Check the options of `fit`, in the library's spelling or the command line's."""
+    if arithmetic not in ("ball", "float"):
+        raise InputError(f"a fit's arithmetic must be 'ball' or 'float', not {arithmetic!r}")
+    count = _order("poles", poles, MAX_FIT_POLES, "auto")
+    if background is None or str(background).strip().lower() == "none":
+        degree: int | None = -1
+    else:
+        degree = _order("background", background, MAX_FIT_DEGREE, "auto, none")
+    if (count, degree) == (0, -1):
+        raise InputError("with no poles and no background there is nothing to fit")
+    return FitOptions(
+        count,
+        degree,
+        None if threshold is None else exact_real(threshold, "threshold"),
+        _phases(phase),
+        arithmetic,
+        check_digits(digits, max_digits),
+        max_points,
+    )
+
+
+def _order(name: str, given: Any, limit: int, words: str) -> int | None:
+    if isinstance(given, str):
+        if (text := given.strip().lower()) == "auto":
+            return None
+        if not text.removeprefix("-").isdecimal() or len(text) > 12:
+            raise InputError(f"{name} must be {words} or a whole number, not {excerpt(given)}")
+        given = int(text)
+    if (number := whole_number(name, given, least=0)) > limit:
+        raise LimitError(f"{name} is {number}, which is more than the limit of {limit}")
+    return number
+
+
+def _phases(phase: Any) -> tuple[Phase, ...] | None:
+    if not is_scalar(phase):
+        phase = as_list(phase, "phase")
+        if phase and not any(map(is_scalar, phase)):
+            return tuple(found for item in phase for found in _phases(item) or ())
+    found = given_phase(phase)
+    return None if found is None else (found,)

@@ -1,0 +1,232 @@
+"""The result of a fit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property, partial
+from typing import Any, overload
+
+import numpy as np
+from flint import arb
+from numpy.typing import NDArray
+
+from ..core import disc as discs
+from ..core.balls import bits_for, working_precision
+from ..core.coercion import exact_complex, is_scalar
+from ..core.disc import Disc
+from ..core.errors import InputError, NotProvedError
+from ..core.gaussian import to_fraction
+from ..core.numerals import brief
+from ..reading.measurements import Measurements
+from ..results.approximant import Approximant, Pole
+from ..trusted.document import to_text
+from ..trusted.fields import Field
+from ..trusted.fit.checker import check_fit
+from ..trusted.fit.claims import FitClaims, FitEstimates
+from ..trusted.fit.file import fit_json, read_fit, read_fit_estimates
+from ..trusted.fit.values import FitValues
+from .search.evaluation import FitDoubles
+
+
+@dataclass(frozen=True, repr=False)
+class FitPole(Pole):
+    """A pole that all channels share. `residue` is that of the first channel."""
+
+    residues: tuple[Any, ...] = ()
+    """A disc for each channel, nested as one node's values are: `residues[1][0]` is that of S21."""
+    residue_uncertainties: tuple[Any, ...] = field(default=(), compare=False)
+    """Estimates, nested likewise."""
+    sheet: int | None = None
+    """With a threshold, 1 if Im √(x − E0) > 0 at the pole and else 2. None if that is unproved."""
+
+    @property
+    def width(self) -> float:
+        """The full width, 2·|Im position|."""
+        return 2 * abs(self.position.imag)
+
+    @property
+    def q(self) -> float:
+        """The quality factor, |Re position|/width."""
+        return abs(self.position.real) / self.width if self.width else math.inf
+
+    def _columns(self) -> dict[str, Any]:
+        row = super()._columns() | {"width": self.width, "q": self.q, "sheet": self.sheet}
+        residues = np.array(self.residues, object)
+        for index in np.ndindex(residues.shape) if residues.size > 1 else ():
+            name = "residue" + "".join(f"_{k + 1}" for k in index)
+            row[name] = residues[index]
+            row[f"{name}_uncertainty"] = float(np.array(self.residue_uncertainties)[index])
+        return row
+
+
+@dataclass(frozen=True, repr=False)
+class Fit(Approximant[FitPole]):
+    """F_c(x) = exp(iφ_c(x))·(polynomial_c(x) + Σ_k r_ck/(x − p_k)). See `exactpade.fit`."""
+
+    _claims: FitClaims
+    _estimates: FitEstimates = field(compare=False)
+
+    @cached_property
+    def poles(self) -> tuple[FitPole, ...]:
+        """Every pole, by increasing real part."""
+        estimates = self._estimates
+        return tuple(
+            FitPole(
+                pole.position,
+                1,
+                pole.residues[0],
+                pole.residues[:1],
+                _assess=partial(estimates.poles.__getitem__, index),
+                residues=self._nested(pole.residues),
+                residue_uncertainties=self._nested(estimates.residue_uncertainties[index]),
+                sheet=pole.sheet,
+            )
+            for index, pole in enumerate(self._claims.poles)
+        )
+
+    @property
+    def proved(self) -> bool:
+        """Whether the discs are proved to hold a strict local minimiser of the misfit."""
+        return self.arithmetic == "ball" and not self._claims.unproved
+
+    @cached_property
+    def _is_proved(self) -> bool:
+        # The claims may have come from a file.
+        return self.proved and all(item.verdict == "proved" for item in check_fit(self._claims))
+
+    @property
+    def samples(self) -> Measurements:
+        """The exact nodes and values, and the σ of the misfit; without any, each is 1."""
+        return self._claims.problem.data
+
+    @property
+    def channel_names(self) -> tuple[str, ...]:
+        """Each channel's name in its file, or its indices from 1; empty text for a lone one."""
+        indices = np.ndindex(self.samples.shape)
+        return self.samples.names or tuple(",".join(str(k + 1) for k in at) for at in indices)
+
+    @property
+    def arithmetic(self) -> str:
+        """The arithmetic that was asked for: "ball" or "float"."""
+        return self._claims.arithmetic
+
+    @property
+    def digits(self) -> int:
+        """The digits that were asked for. Float arithmetic ignores them."""
+        return self._claims.digits
+
+    @property
+    def threshold(self) -> Fraction | None:
+        """E0, if the model's variable is u = √(x − E0) and not x."""
+        threshold = self._claims.problem.threshold
+        return None if threshold is None else to_fraction(threshold)
+
+    @property
+    def phases(self) -> tuple[tuple[Fraction, ...], ...]:
+        """The exact (c0, c1, c2) of each channel in turn; all zero where there is no phase."""
+        return tuple(tuple(map(to_fraction, phase)) for phase in self._claims.problem.phases)
+
+    @property
+    def phase(self) -> tuple[Fraction, ...]:
+        """The first channel's phase."""
+        return self.phases[0]
+
+    @property
+    def background(self) -> int | None:
+        """The degree of the polynomials, or None if there are none."""
+        return self._claims.problem.degree if self._claims.problem.degree >= 0 else None
+
+    @property
+    def centre(self) -> Disc:
+        """The exact point about which the polynomials are written."""
+        return discs.exact(self._claims.problem.centre)
+
+    @property
+    def polynomials(self) -> tuple[tuple[Disc, ...], ...]:
+        """For each channel in turn, the coefficients of (x − centre)^k, the constant first."""
+        return self._claims.polynomials
+
+    @property
+    def polynomial(self) -> tuple[Disc, ...]:
+        """The first channel's polynomial."""
+        return self.polynomials[0]
+
+    @property
+    def noise_level(self) -> float:
+        """The standard deviation of each of Re and Im that the uncertainties assume."""
+        return self._estimates.noise_level
+
+    @property
+    def reduced_chi_squared(self) -> float | None:
+        """The misfit for each degree of freedom; None unless σ was given."""
+        return self._estimates.reduced_chi_squared
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The warnings that were issued about this result."""
+        return self._estimates.warnings
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Remarks on how the samples were converted and the result obtained."""
+        return self.samples.notes + self._estimates.notes
+
+    @overload
+    def __call__(
+        self, z: list[Any] | tuple[Any, ...] | NDArray[Any], *, sheet: int | None = None
+    ) -> NDArray[np.complex128]: ...
+    @overload
+    def __call__(self, z: object, *, sheet: int | None = None) -> Any: ...
+    def __call__(self, z: Any, *, sheet: int | None = None) -> Any:
+        """Evaluate F. An array gives doubles, and a number a `Disc`, for each channel.
+
+        With a threshold, u is the principal root unless `sheet` is 1 or 2. Below the real axis,
+        that is sheet 2, where the resonances are. On the cut, sheet 1 is the side of the data.
+        """
+        if sheet is not None and (sheet not in (1, 2) or self.threshold is None):
+            raise InputError("sheet must be 1 or 2, and needs a fit with a threshold")
+        if not is_scalar(z):
+            values = self._doubles(z, sheet)
+            return values.reshape(values.shape[:-1] + self.samples.shape)
+        point, problem = exact_complex(z, "z"), self._claims.problem
+        with working_precision(bits_for(self.digits) + point.height() + 128):
+            u, model = problem.variable(point), FitValues(self._claims)
+            u = -u if sheet and (sheet == 2) != (point.im < 0) else u
+            balls = [model.at(u, channel) for channel in range(len(problem.phases))]
+            if not all(ball.is_finite() for ball in balls):
+                raise NotProvedError(
+                    f"F has no value at {brief(point)}: it is a pole, or too near one"
+                )
+            found = [
+                discs.enclosing_loosely(b, arb(0)) if self.proved else discs.estimate(b)
+                for b in balls
+            ]
+        return self._nested(found) if self.samples.shape else found[0]
+
+    @cached_property
+    def _doubles(self) -> FitDoubles:
+        return FitDoubles(self._claims)
+
+    def _nested(self, items: Sequence[Any]) -> tuple[Any, ...]:
+        for size in reversed(self.samples.shape[1:]):
+            items = [tuple(items[at : at + size]) for at in range(0, len(items), size)]
+        return tuple(items)
+
+    def to_json(self) -> str:
+        """Write the fit and its certificate, for `verify` and `load`."""
+        return to_text(fit_json(self._claims, self._estimates))
+
+    def __repr__(self) -> str:
+        return (
+            f"Fit({len(self.samples)} samples, channels={len(self.phases)}, "
+            f"poles={len(self.poles)}, background={self.background}, proved={self.proved})"
+        )
+
+
+def open_fit(document: Field, max_points: int | None, max_digits: int | None) -> Fit:
+    """Make a result from what a file holds."""
+    claims = read_fit(document, max_points, max_digits)
+    return Fit(claims, read_fit_estimates(document, len(claims.problem.phases)))

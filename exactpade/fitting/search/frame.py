@@ -1,0 +1,143 @@
+"""The change from a user's exact data to doubles of order one, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from flint import arb, fmpq
+
+from ...core.balls import binary_exponent, working_precision
+from ...core.disc import decimal_exponent
+from ...core.doubles import Doubles, RealDoubles
+from ...core.errors import InputError
+from ...core.gaussian import ZERO, Gaussian, from_complex, to_float
+from ...core.numerals import nearest_integer, ten_to
+from ...core.problem import Phase
+from ...numerics.grid import Complexes, Reals
+from ...reading.measurements import Measurements
+from .trial import Data
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """u = origin + half·node, and a value is `size` times its double. `data` is in `order`."""
+
+    origin: Gaussian
+    half: fmpq
+    centre: Gaussian
+    size: fmpq
+    order: np.ndarray
+    data: Data
+
+    def exact(self, point: complex) -> Gaussian:
+        """Return u at a local point."""
+        return self.origin + from_complex(point).scaled(self.half)
+
+    def local(self, point: Gaussian) -> complex:
+        """Return the local point at a value of u."""
+        return complex((point - self.origin).scaled(1 / self.half))
+
+    def local_phase(self, phase: Phase) -> tuple[float, float]:
+        """Return the multipliers of the two terms of a phase. Its constant is left out."""
+        slope = phase.c1 + 2 * phase.c2 * self.centre.re
+        return to_float(slope * self.half), to_float(phase.c2 * self.half**2)
+
+    def exact_phase(self, terms: Reals, within: float) -> Phase:
+        """Round a local phase to short decimals; it is zero at the real part of the centre."""
+        at, step = self.centre.re, from_complex(within).re
+        slope, bend = (
+            rounded(from_complex(float(term)).re / self.half**k, step / self.half**k)
+            for k, term in enumerate(terms, 1)
+        )
+        return Phase((bend * at - slope) * at, slope - 2 * bend * at, bend)
+
+
+def rounded(value: fmpq, within: fmpq) -> fmpq:
+    """Round to a decimal place that is finer than `within`."""
+    with working_precision(64):
+        unit = ten_to(decimal_exponent(arb(within)))
+    return nearest_integer(value / unit) * unit
+
+
+def frame_of(measured: Measurements, threshold: fmpq | None) -> Frame:
+    """Choose local units, and sort the nodes along their line if they have one."""
+    first = _item(measured.nodes, 0)
+    rough, _ = _doubles(measured.nodes, first)
+    origin = _item(measured.nodes, int(np.argsort(rough)[len(rough) // 2]))
+    nodes, unit = _doubles(measured.nodes, origin)
+    order, ordered = _along_line(nodes)
+    if threshold is not None:
+        nodes, unit = _doubles(measured.nodes, Gaussian(threshold))
+        # Adding zero clears a negative zero, which would choose the other side of the cut.
+        nodes, unit = np.sqrt(nodes + 0j), fmpq(2) ** ((binary_exponent(arb(unit)) or 1) // 2)
+        median = complex(nodes[order[len(order) // 2]])
+        nodes, origin = nodes - median, from_complex(median).scaled(unit)
+    reach = max(np.ptp(nodes.real), np.ptp(nodes.imag)) / 2
+    half = from_complex(float(reach) or 1.0).re * unit
+    middle = complex(nodes.real.max() + nodes.real.min(), nodes.imag.max() + nodes.imag.min()) / 2
+    centre = origin + from_complex(middle).scaled(unit)
+    centre = Gaussian(*(rounded(part, half / 20) for part in centre.key()))
+    columns = [_doubles(channel, ZERO) for channel in measured.channels]
+    size = max((scale for column, scale in columns if column.any()), default=fmpq(1))
+    values = np.array([c[order] * to_float(min(scale / size, fmpq(1))) for c, scale in columns])
+    data = Data(
+        nodes[order] / (reach or 1),
+        complex((centre - origin).scaled(1 / half)),
+        values,
+        _weights(measured.sigma, size)[:, order] if measured.sigma else np.ones(values.shape),
+        to_float(centre.im / half),
+        ordered,
+        measured.sigma is not None,
+        None if threshold is None else complex(origin.scaled(-1 / half)),
+    )
+    return Frame(origin, half, centre, size, order, data)
+
+
+def _item(numbers: Sequence[Gaussian], index: int) -> Gaussian:
+    return from_complex(numbers.numbers[index]) if isinstance(numbers, Doubles) else numbers[index]
+
+
+def _doubles(numbers: Sequence[Gaussian], origin: Gaussian) -> tuple[Complexes, fmpq]:
+    """Return (numbers − origin)/unit, and a power of four `unit` that brings them near one."""
+    near = complex(origin)
+    if isinstance(numbers, Doubles) and abs(near) < 1e150:
+        array = np.array(numbers.numbers, complex)
+        if np.abs(array.view(float)).max() < 1e150:
+            array = array - near - complex(origin - from_complex(near))
+            if (largest := np.abs(array).max()) > 1e-150:
+                power = int(np.frexp(largest)[1]) // 2
+                return array / 4.0**power, fmpq(4) ** power
+    gaps = [number - origin for number in numbers] if origin else numbers
+    top = max(max(abs(gap.re), abs(gap.im)) for gap in gaps)
+    shrink = fmpq(4) ** ((top.q.bit_length() - top.p.bit_length()) // 2)
+    return np.array([complex(gap.scaled(shrink)) for gap in gaps]), 1 / shrink
+
+
+def _along_line(nodes: Complexes) -> tuple[np.ndarray, bool]:
+    """Return an order that keeps equal nodes together, and whether it follows a line or curve."""
+    if not nodes.imag.any():
+        return np.argsort(nodes, kind="stable"), True
+    far = nodes[np.abs(nodes).argmax()]
+    turned = nodes * (far.conjugate() / abs(far))
+    if np.abs(turned.imag).max() < 1e-6 * abs(far):
+        return np.argsort(turned, kind="stable"), True
+    steps = np.abs(np.diff(nodes))
+    if steps.sum() < 4 * abs(far) and steps.max() < abs(far) / 4:
+        return np.arange(len(nodes)), True
+    return np.argsort(nodes, kind="stable"), False
+
+
+def _weights(sigma: Sequence[Sequence[fmpq]], size: fmpq) -> Reals:
+    weights = np.array(
+        [
+            to_float(size) / np.array(column.numbers, float)
+            if isinstance(column, RealDoubles)
+            else [to_float(size / level) for level in column]
+            for column in sigma
+        ]
+    )
+    if not ((weights > 1e-60) & (weights < 1e60)).all():
+        raise InputError("sigma must lie within a factor of 1e60 of the largest value")
+    return weights

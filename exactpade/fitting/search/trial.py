@@ -1,0 +1,148 @@
+"""Weighted data in local units, and the best linear coefficients for given poles and phases."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...numerics.grid import Complexes, Reals
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """Nodes scaled to a span of 2, and a row of values and of weights 1/σ for each channel.
+
+    Nodes and poles are measured from the median node, which keeps the digits of a graded grid.
+    Polynomials and phases are written in t = node − middle.
+    """
+
+    nodes: Complexes
+    middle: complex
+    values: Complexes
+    weights: Reals
+    lift: float = 0.0
+    """Im t of the real axis, negated. A phase is c1·t + c2·(t² + 2i·lift·t), with real c1, c2."""
+    ordered: bool = True
+    """Whether neighbours in the arrays are neighbours on a line."""
+    sigma_known: bool = False
+    threshold: complex | None = None
+    """Where u = 0, if the nodes are square roots."""
+
+    @cached_property
+    def is_real(self) -> bool:
+        """Whether a phase factor has modulus 1 at every node."""
+        return not self.lift and not self.nodes.imag.any()
+
+    @cached_property
+    def distinct(self) -> tuple[Complexes, np.ndarray]:
+        """The distinct nodes in the order of the arrays, and the index at which each begins."""
+        starts = np.flatnonzero(np.r_[True, self.nodes[1:] != self.nodes[:-1]])
+        return self.nodes[starts], starts
+
+    @cached_property
+    def phase_terms(self) -> Complexes:
+        """The two terms of a phase, at the nodes."""
+        return self.phase_terms_at(self.nodes)
+
+    def phase_terms_at(self, points: Complexes) -> Complexes:
+        """Return the two terms of a phase, as rows."""
+        t = points - self.middle
+        return np.array([t, t * (t + 2j * self.lift)])
+
+    @cached_property
+    def weighted(self) -> Complexes:
+        """The values over their σ."""
+        return self.values * self.weights
+
+    @cached_property
+    def rows(self) -> Reals:
+        """The weights, as one row if the channels differ only by a factor."""
+        shapes = self.weights / self.weights.max(axis=1, keepdims=True)
+        return self.weights[:1] if np.allclose(shapes, shapes[0], 1e-14, 0) else self.weights
+
+    @cached_property
+    def _powers(self) -> dict[int, Complexes]:
+        return {}
+
+    def powers(self, degree: int) -> Complexes:
+        """Return t^0 … t^degree as columns."""
+        if degree not in self._powers:
+            self._powers[degree] = np.vander(self.nodes - self.middle, degree + 1, increasing=True)
+        return self._powers[degree]
+
+    def reach(self, poles: Complexes) -> Reals:
+        """Return each pole's distance from the nearest node."""
+        return np.asarray(np.abs(self.nodes[:, None] - poles).min(axis=0))
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A model. It is small, so that a search can keep all that it has seen."""
+
+    poles: Complexes
+    degree: int
+    phase: Reals
+    """(c1, c2) for each channel."""
+    free: int
+    """How many of c1 and c2 are fitted."""
+
+
+class Solved:
+    """A model with its best residues and polynomials. The misfit is infinite if there are none.
+
+    Each channel is turned back by its phase, and weighted. `rows` times a term of the model is
+    then that term's column, and `amplitudes` multiply the columns: the poles', then the powers'.
+    """
+
+    def __init__(self, data: Data, trial: Trial) -> None:
+        self.data, self.trial = data, trial
+        self.rows, self.target = data.rows, data.weighted
+        if trial.phase.any():
+            angle = trial.phase @ data.phase_terms
+            self.target = self.target * np.exp(-1j * angle.real)
+            if not data.is_real:
+                self.rows = data.weights * np.exp(-angle.imag)
+        self.cauchy = 1 / (data.nodes[:, None] - trial.poles)
+        terms = np.concatenate([self.cauchy, data.powers(trial.degree)], axis=1)
+        self.basis, self.triangle = np.linalg.qr(self.rows[:, :, None] * terms)
+        self.adjoint = self.basis.conj().mT
+        self._along = self.adjoint @ self.target[:, :, None]
+        self.model = (self.basis @ self._along)[:, :, 0]
+        self.residual = self.target - self.model
+        self.misfit = float(np.vdot(self.residual, self.residual).real)
+        pivots = np.abs(self.triangle.diagonal(axis1=1, axis2=2))
+        # A column that rounding cannot tell from the others would fit noise of its own making.
+        if not (
+            self.misfit < np.inf
+            and (pivots > 1e-13 * np.abs(self.triangle).max(1, initial=0)).all()
+        ):
+            self.misfit = np.inf
+
+    @cached_property
+    def amplitudes(self) -> Complexes:
+        """For each channel, the multipliers of its columns."""
+        return np.asarray(np.linalg.solve(self.triangle, self._along)[:, :, 0])
+
+    @property
+    def coefficients(self) -> Complexes:
+        """For each channel, the residues without the phase, then the polynomial."""
+        if len(self.rows) == len(self.target):
+            return self.amplitudes
+        return np.asarray(self.amplitudes * (self.rows[0, 0] / self.data.weights[:, :1]))
+
+    def outside(self, columns: Complexes) -> Complexes:
+        """Return the part of each column that the linear coefficients cannot imitate."""
+        return np.asarray(columns - self.basis @ (self.adjoint @ columns))
+
+    def slopes(self, free: int) -> Complexes:
+        """Return for each channel the model's derivatives by the poles, then by its own phase."""
+        count = len(self.trial.poles)
+        columns = np.empty((*self.target.shape, count + free), complex)
+        columns[:, :, :count] = (
+            self.rows[:, :, None] * self.cauchy**2 * self.amplitudes[:, None, :count]
+        )
+        if free:
+            columns[:, :, count:] = self.model[:, :, None] * (1j * self.data.phase_terms[:free].T)
+        return columns

@@ -1,1 +1,0 @@
-"""The parts of `formats/reader.py`: text, Touchstone, workbooks and arrays."""

@@ -1,0 +1,1 @@
+"""Rational functions from samples, from a series, or as given: `reconstruct`, `pade`, `certify`."""

@@ -1,0 +1,126 @@
+"""How many digits of another program's poles are right, once they are matched with ours."""
+
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from flint import acb, arb, fmpq
+
+from ..core import disc as discs
+from ..core.balls import working_precision
+from ..core.disc import Disc
+from ..core.gaussian import Gaussian
+from ..core.numerals import format_real
+from ..results.approximant import Pole
+from ..trusted.document import disc_json, estimate_json, to_text
+from .rational_function import RationalFunction
+
+Reference = TypeVar("Reference", bound=RationalFunction)
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One claimed pole. An extra one has no `pole`, 0 digits and None elsewhere.
+
+    `digits` is the largest D for which the error is proved to be at most
+    10^−D·max(|pole|, span of the nodes); `residue_digits` is relative to the residue.
+    `within_doubles` is an estimate: the error is no more than the pole's condition allows a
+    stable method in double precision.
+    """
+
+    position: Disc
+    pole: Pole | None
+    digits: int
+    error: float | None = None
+    residue_digits: int | None = None
+    within_doubles: bool | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Audit(Generic[Reference]):
+    """The claims in the order given, the poles that none matched, and the certified result."""
+
+    claims: tuple[Claim, ...]
+    missing: tuple[Pole, ...]
+    reference: Reference
+
+    @property
+    def extra(self) -> tuple[Claim, ...]:
+        """The claims that match no pole."""
+        return tuple(claim for claim in self.claims if claim.pole is None)
+
+    def passes(self, digits: int, *, allow_missing: bool = False) -> bool:
+        """Say whether every claim has this many digits, and nothing is extra or missing."""
+        counts = (n for c in self.claims for n in (c.digits, c.residue_digits) if n is not None)
+        complete = allow_missing or not self.missing
+        return complete and not self.extra and all(count >= digits for count in counts)
+
+    def to_json(self) -> str:
+        """Write the audit."""
+        claims = [
+            {
+                **{part: disc_json(claim.position)[part] for part in ("re", "im")},
+                "digits": claim.digits,
+                "residue_digits": claim.residue_digits,
+                "error": estimate_json(claim.error),
+                "within_doubles": claim.within_doubles,
+                "pole": claim.pole and disc_json(claim.pole.position),
+                "kind": claim.pole and claim.pole.kind,
+            }
+            for claim in self.claims
+        ]
+        return to_text(
+            {
+                "format": "exactpade-check/1",
+                "phase": [format_real(fmpq(*c.as_integer_ratio())) for c in self.reference.phase],
+                "parity": self.reference.parity,
+                "claims": claims,
+                "missing": [disc_json(pole.position) for pole in self.missing],
+                "extra": [claim for claim in claims if claim["pole"] is None],
+            }
+        )
+
+    def __repr__(self) -> str:
+        counts = len(self.claims), len(self.missing), len(self.extra)
+        return "Audit({} claims, {} missing, {} extra)".format(*counts)
+
+
+def slots_of(reference: RationalFunction) -> list[int]:
+    """Return each pole's index, as often as its order: that many claims may match it."""
+    return [k for k, pole in enumerate(reference.poles) for _ in range(pole.multiplicity)]
+
+
+def audit(
+    reference: Reference,
+    span: fmpq,
+    claimed: list[Gaussian],
+    residues: list[Gaussian] | None,
+    matched: dict[int, int],
+    allowed: list[float],
+) -> Audit[Reference]:
+    """Score the claims. `matched` gives a claim's slot, and `allowed` a pole's fair error."""
+    slots, claims = slots_of(reference), []
+    for index, point in enumerate(claimed):
+        if index not in matched:
+            claims.append(Claim(discs.exact(point), None, 0))
+            continue
+        pole = reference.poles[slots[matched[index]]]
+        error, digits = _compare(point, pole.position, span)
+        residue_digits = None
+        if residues and pole.multiplicity == 1:
+            residue_digits = _compare(residues[index], pole.residue, 0)[1]
+        within = error <= allowed[slots[matched[index]]]
+        claims.append(Claim(discs.exact(point), pole, digits, error, residue_digits, bool(within)))
+    taken = set(matched.values())
+    missing = tuple(reference.poles[k] for slot, k in enumerate(slots) if slot not in taken)
+    return Audit(tuple(claims), missing, reference)
+
+
+def _compare(claim: Gaussian, true: Disc, least_size: Any) -> tuple[float, int]:
+    """Return the error and the digits that are proved correct."""
+    with working_precision(discs.precision_of(true) + claim.height()):
+        centre: acb = discs.centre_ball(true)
+        radius = discs.radius_ball(true)
+        error = abs(claim.ball() - centre)
+        size = (abs(centre) - radius).max(arb(least_size))
+        digits = (size / (error + radius)).log() / arb.const_log10()
+        return float(error), int(digits.lower().floor().fmpz()) if digits > 0 else 0

@@ -1,0 +1,1 @@
+"""Searches for interpolants and their roots. Nothing here proves anything."""

@@ -1,0 +1,1 @@
+"""The truth for other programs: `check`, `conform` and the precision study."""

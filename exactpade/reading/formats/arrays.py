@@ -1,0 +1,149 @@
+"""NumPy's .npy and .npz files, and arrays and DataFrames, as sheets. Nothing is unpickled."""
+
+import io
+import itertools
+import math
+import zipfile
+import zlib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from ...core.coercion import as_list, exact_number
+from ...core.errors import InputError
+from ...core.numerals import excerpt
+from ...core.text import check_size
+from ..columns.frames import MAX_COLUMNS, Frame, frame_of, roughly
+from ..columns.outline import shortened
+from ..rows import EVERY_ROW, Rows, Window
+
+NPY_MARK = b"\x93NUMPY"
+ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+
+
+class FrameSheet:
+    """The columns of a `Frame`. Rows count from 0, as they do in NumPy."""
+
+    def __init__(self, frame: Frame, *, leading: bool = False) -> None:
+        self._frame, self.remarks = frame, frame.remarks
+        self.outline = frame.outline(leading=leading)
+
+    def rows(
+        self,
+        columns: list[int],
+        window: Window = EVERY_ROW,
+        node: int = 0,
+        parameter: int | None = None,
+    ) -> Rows:
+        """Pick columns, dropping most rows whose `node` is outside the window."""
+        frame = self._frame
+        kept: Sequence[int] = range(len(frame.columns[0]))
+        picked = {k: frame.columns[k] for k in columns}
+        if not window.is_open and all(hasattr(column, "dtype") for column in picked.values()):
+            import numpy as np
+
+            nodes, (low, high) = frame.columns[node], window.rough_ends()
+            if nodes.dtype.kind not in "iufc":
+                nodes = np.array(list(map(roughly, nodes.tolist())))
+            nodes = nodes.real.astype(float)
+            wanted = ~((nodes < low) | (nodes > high))
+            if parameter is not None:
+                wanted[0] = True
+                wanted[1:] |= picked[parameter][1:] != picked[parameter][:-1]
+            window.check_count(frame.where, int(wanted.sum()))
+            kept = np.flatnonzero(wanted).tolist()
+            picked = {k: column[wanted] for k, column in picked.items()}
+        elif window.is_open:
+            window.check_count(frame.where, len(kept))
+        cells = {k: as_list(column, "a column") for k, column in picked.items()}
+        return Rows(frame.where, kept, cells, exact_number, "row")
+
+
+def read_npy(name: str, data: bytes) -> Frame:
+    """Read a file of one array."""
+    return _frame(name, _array(name, data))
+
+
+def read_npz(name: str, archive: zipfile.ZipFile, wanted: str | None) -> Frame:
+    """Read the array that is `wanted`, or else take the arrays of one length as named columns."""
+    members = {item.filename.removesuffix(".npy"): item for item in archive.infolist()}
+    listed = shortened(list(map(excerpt, members)))
+    if wanted is not None and wanted not in members:
+        raise InputError(f"{name}: no array is named {excerpt(wanted)}; there are {listed}")
+    arrays = {}
+    for key in members if wanted is None else [wanted]:
+        try:
+            data = archive.read(members[key])
+        except ZIP_ERRORS as error:
+            raise InputError(f"{name}: a damaged .npz file: {error}") from None
+        if len(members) == 1 or wanted or b"'|O'" not in data[:200]:
+            arrays[key] = _array(f"{name}, array {excerpt(key)}", data)
+    arrays = {
+        key: array
+        for key, array in arrays.items()
+        if array.size > 1 and array.dtype.kind in "iufcV"
+    }
+    lengths = Counter(len(array) for array in arrays.values()).most_common(2)
+    vectors = [
+        key
+        for key, array in arrays.items()
+        if array.ndim == 1 and not array.dtype.names and len(array) == lengths[0][0]
+    ]
+    if len(arrays) == 1:
+        used = list(arrays)
+        frame = _frame(f"{name}, array {excerpt(used[0])}", arrays[used[0]])
+    elif vectors and lengths[0][1] > (lengths[1][1] if lengths[1:] else 1):
+        used = [
+            key
+            for key, array in arrays.items()
+            if len(array) == lengths[0][0] and not array.dtype.names
+        ]
+        frame = _side_by_side(name, {key: arrays[key] for key in used})
+    else:
+        raise InputError(
+            f"{name}: it is not clear which of the arrays {listed} make the table; name a "
+            "two-dimensional one with --sheet, or save nodes and values of one length"
+        )
+    left = shortened([excerpt(key) for key in members if key not in used])
+    return replace(frame, remarks=frame.remarks + (f"arrays left out: {left}",) * bool(left))
+
+
+def _side_by_side(name: str, arrays: dict[str, Any]) -> Frame:
+    if sum(math.prod(array.shape[1:]) for array in arrays.values()) > MAX_COLUMNS:
+        raise InputError(f"{name}: the arrays make more than {MAX_COLUMNS} columns")
+    columns = {
+        key + (f"[{','.join(map(str, index))}]" if index else ""): array[(slice(None), *index)]
+        for key, array in arrays.items()
+        for index in itertools.product(*map(range, array.shape[1:]))
+    }
+    return Frame(name, list(columns.values()), list(columns))
+
+
+def _frame(name: str, array: Any) -> Frame:
+    if array.ndim not in (1, 2):
+        raise InputError(f"{name}: an array of shape {array.shape} is not a table")
+    return frame_of(array if array.ndim == 2 or array.dtype.names else array[:, None], name)
+
+
+def _array(name: str, data: bytes) -> Any:
+    """Read the header first, so that the size it claims is checked before memory is taken."""
+    import numpy as np
+    from numpy.lib import format as npy
+
+    file = io.BytesIO(data)
+    try:
+        first = npy.read_magic(file) == (1, 0)
+        shape, fortran, kind = (npy.read_array_header_1_0 if first else npy.read_array_header_2_0)(
+            file
+        )
+    except Exception as error:  # NumPy's parser of the header lets several kinds through.
+        raise InputError(f"{name}: a damaged .npy file: {str(error)[:100]}") from None
+    if kind.hasobject:
+        raise InputError(f"{name}: it holds pickled objects, which are never read; save numbers")
+    check_size(name, math.prod(shape) * max(kind.itemsize, 1))
+    try:
+        array = np.frombuffer(data, kind, math.prod(shape), file.tell())
+        return array.reshape(shape, order="F" if fortran else "C")
+    except ValueError:
+        raise InputError(f"{name}: a damaged .npy file: its data are cut short") from None

@@ -1,0 +1,191 @@
+"""Touchstone files, versions 1 and 2, after the specification of the IBIS Open Forum."""
+
+import math
+import warnings
+from collections.abc import Iterator
+
+from ...core.errors import ExactPadeWarning, InputError
+from ...core.numerals import counted, excerpt
+from ..columns.outline import Arrangement
+from ..rows import Rows, Window
+from ..text.decimal_mark import exact_cell, rough_cell
+from .touchstone_header import (
+    FORMATS,
+    STARTS_NUMBER,
+    Header,
+    filled_lines,
+    keyword_in,
+    parse_options,
+    ports_in_name,
+)
+
+Element = tuple[int, int]
+"""A row and a column, from 1."""
+
+_PARTS = {"RI": "Re and Im", "MA": "modulus and degrees", "DB": "dB and degrees"}
+_NOISE_NUMBERS = 5
+
+
+class Touchstone:
+    """A record for each frequency: the frequency, then a pair of numbers for each element."""
+
+    def __init__(self, header: Header) -> None:
+        header.check()
+        self._header, self._text, self._options = header, header.text, header.options
+        self._matrix = header.keyword("matrix format") or "full"
+        self._order = header.keyword("two-port data order")
+        self._is_first_version = "version" not in header.keywords
+        self._noise_line = 0
+        self.ports = (
+            header.count("number of ports") or ports_in_name(self._text) or _ports_by_data(header)
+        )
+        if self.ports**2 > len(self._text.content):
+            raise InputError(f"{self._text.name}: the file is too short for {self.ports} ports")
+        if (self.ports, self._matrix, self._order) == (
+            2,
+            "full",
+            "",
+        ) and not self._is_first_version:
+            warnings.warn(
+                f"{self._text.name}: [Two-Port Data Order] is missing; "
+                "21_12 is assumed, as in version 1",
+                ExactPadeWarning,
+                stacklevel=2,
+            )
+
+    def elements(self, wanted: Element | None, *, several: bool) -> list[Element]:
+        """Return the element that is wanted, or else all, row by row."""
+        has = f"{self._text.name}: the file has {counted(self.ports, 'port')}"
+        if wanted is None and self.ports > 1 and not several:
+            advice = f"such as --element 2,1 for {self.name_of((2, 1))}"
+            raise InputError(f"{has}; say which element to read, {advice}")
+        if wanted and max(wanted) > self.ports:
+            raise InputError(
+                f"{has}, but --element {wanted[0]},{wanted[1]} needs {max(wanted)} ports"
+            )
+        indices = range(1, self.ports + 1)
+        return [wanted] if wanted else [(i, j) for i in indices for j in indices]
+
+    def name_of(self, element: Element) -> str:
+        """Name an element, such as S21."""
+        return f"{self._options.parameter}{element[0]}{',' * (self.ports > 9)}{element[1]}"
+
+    def arrangement(self, elements: list[Element]) -> Arrangement:
+        """Return where the elements stand in a record."""
+        channels = tuple((2 * k + 1, 2 * k + 2) for k in map(self._pair_of, elements))
+        return Arrangement((0,), channels, None, FORMATS[self._options.format], "deg")
+
+    def rows(self, columns: list[int], window: Window) -> Rows:
+        """Pick numbers by their place in a record."""
+        low, high = window.rough_ends()
+        numbering: list[int] = []
+        cells: dict[int, list[str]] = {k: [] for k in columns}
+        total = 0
+        for number, frequency, record in self._records():
+            total += 1
+            if not (frequency < low or frequency > high):
+                numbering.append(number)
+                window.check_count(self._text.name, len(numbering), complete=False)
+                for k, column in cells.items():
+                    column.append(record[k])
+        if (stated := self._header.count("number of frequencies")) not in (None, total):
+            line = self._header.keywords["number of frequencies"][0]
+            raise self._text.error(line, f"{stated} frequencies are announced, but {total} follow")
+        return Rows(self._text.name, numbering, cells, exact_cell)
+
+    def describe(self, names: tuple[str, ...]) -> str:
+        """Say, after `rows`, what was read and what was left out."""
+        options = self._options
+        which = f"values = {names[0]} to {names[-1]}" if names[1:] else f"value = {names[0]}"
+        parts = _PARTS[options.format]
+        said = [f"Touchstone: node = frequency in {options.unit}, {which}, from {parts}"]
+        if options.parameter != "S" and self._is_first_version:
+            said.append(f"as written, normalised to R = {options.resistance}")
+        if modes := self._header.keyword("mixed-mode order"):
+            said.append(f"rows and columns are the modes {excerpt(modes.upper())}")
+        left = [f"the other {self.ports**2 - 1} elements"] * (len(names) < self.ports**2)
+        left += ["the noise data"] * bool(self._noise_line)
+        return "; ".join(said + [f"left out: {' and '.join(left)}"] * bool(left))
+
+    def _pair_of(self, element: Element) -> int:
+        i, j, n = element[0] - 1, element[1] - 1, self.ports
+        if self._matrix == "full":
+            return j * n + i if n == 2 and self._order != "12_21" else i * n + j
+        low, high = sorted((i, j))
+        if self._matrix == "lower":
+            return high * (high + 1) // 2 + low
+        return low * n - low * (low - 1) // 2 + high - low
+
+    def _records(self) -> Iterator[tuple[int, float, list[str]]]:
+        """Yield each record with its first line and its frequency as a double."""
+        n = self.ports
+        size = 1 + (2 * n * n if self._matrix == "full" else n * (n + 1))
+        record: list[str] = []
+        start, frequency, restated = 0, -math.inf, False
+        for number, line in filled_lines(self._text, self._header.first[0]):
+            if line[0] in "#[`" and not record:
+                if self._ends_the_data(number, line):
+                    return
+                restated = parse_options(line) is not None
+                continue
+            words = line.split()
+            if not record:
+                start, last, frequency = number, frequency, rough_cell(words[0]).real
+                if self._is_noise(number, len(words), goes_back=frequency <= last):
+                    continue
+                if restated and frequency <= last:
+                    raise self._text.error(number, "a second sweep starts here; split the file")
+                restated = False
+            # In version 1 a line holds whole pairs, which shows a wrong number of ports at once.
+            splits_pair = self._is_first_version and len(words) % 2 == bool(record)
+            if splits_pair or len(record) + len(words) > size:
+                raise self._misfit(start, len(record or words), size)
+            record += words
+            if len(record) == size:
+                yield start, frequency, record
+                record = []
+        if record:
+            raise self._misfit(start, len(record), size)
+
+    def _ends_the_data(self, number: int, line: str) -> bool:
+        """Judge a line that is not numbers."""
+        if line[0] == "#":
+            # Later option lines are ignored, unless they show that files were joined.
+            if parse_options(line) not in (None, self._options):
+                raise self._text.error(number, "a second, different option line; split the file")
+            return False
+        keyword = keyword_in(line)[0]
+        # A back quote starts a signature.
+        if line[0] != "`" and keyword not in ("end", "noise data"):
+            raise self._text.error(number, f"{excerpt(line)} cannot stand among the data")
+        self._noise_line = number if keyword == "noise data" else self._noise_line
+        return True
+
+    def _is_noise(self, number: int, count: int, *, goes_back: bool) -> bool:
+        """In version 1, a two-port's noise data start where the frequency goes back."""
+        if self._noise_line and count != _NOISE_NUMBERS:
+            cause = f"{count} numbers, but noise data, from line {self._noise_line} on,"
+            raise self._text.error(number, f"{cause} have {_NOISE_NUMBERS}")
+        if goes_back and self._is_first_version and (self.ports, count) == (2, _NOISE_NUMBERS):
+            self._noise_line = self._noise_line or number
+        return bool(self._noise_line)
+
+    def _misfit(self, line: int, found: int, size: int) -> InputError:
+        ports = counted(self.ports, "port")
+        cause = f"{found} numbers, but a frequency and the values of {ports} make {size}"
+        return self._text.error(line, cause)
+
+
+def _ports_by_data(header: Header) -> int:
+    """Count the pairs up to the next line that starts with a frequency."""
+    size = 0
+    for _, line in filled_lines(header.text, header.first[0]):
+        words = len(line.split())
+        if size and (words % 2 or not STARTS_NUMBER.match(line)):
+            break
+        size += words
+    ports = math.isqrt(size // 2)
+    if not ports or size != 1 + 2 * ports**2:
+        cause = f"{size} numbers are not a frequency and the pairs of a square matrix"
+        raise header.text.error(header.first[0], f"{cause}; read a table with --columns")
+    return ports

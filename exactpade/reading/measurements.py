@@ -1,0 +1,175 @@
+"""Samples for least squares: nodes may repeat, and each may have values in several channels."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from flint import fmpq
+
+from ..core.coercion import as_list, exact_numbers, exact_real, is_scalar, midpoints_and_radii
+from ..core.doubles import Doubles, RealDoubles
+from ..core.errors import InputError
+from ..core.gaussian import Gaussian
+from ..core.samples import Samples
+from .columns.request import Request
+
+
+@dataclass(frozen=True, repr=False)
+class Measurements:
+    """Exact nodes, and for each channel the exact value at each node."""
+
+    nodes: Sequence[Gaussian]
+    channels: tuple[Sequence[Gaussian], ...]
+    shape: tuple[int, ...] = ()
+    """The shape of one node's values, which `channels` lists in row-major order."""
+    sigma: tuple[Sequence[fmpq], ...] | None = None
+    """For each channel and node, the standard deviation of each of Re and Im. All are positive."""
+    names: tuple[str, ...] = field(default=(), compare=False)
+    """A name for each channel, such as S21, or none at all."""
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    reading: str = field(default="", compare=False)
+    """Which columns of a file were read, as what, and which were left out."""
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def __repr__(self) -> str:
+        return f"Measurements({len(self)} nodes, {len(self.channels)} channels)"
+
+
+def make_measurements(nodes: Any, values: Any = None, sigma: Any = None) -> Measurements:
+    """Validate what a caller passed. Nodes may repeat, and nothing is merged.
+
+    `values` has the shape (N,) or (N, ...). `Samples`, `Measurements` or a table come alone.
+    `sigma` is one number, one for each node, or one for each value. With a table it may name
+    columns.
+    """
+    if isinstance(nodes, Measurements | Samples) and values is not None:
+        raise InputError(f"pass {type(nodes).__name__} alone, or nodes and values")
+    if isinstance(nodes, Measurements):
+        found = nodes
+    elif isinstance(nodes, Samples):
+        found = _checked(nodes.nodes, [nodes.values], ())
+        found = replace(found, notes=nodes.notes, reading=nodes.reading)
+        sigma = nodes.sigma if sigma is None else sigma
+    elif values is None:
+        from .columns.frames import split_frame
+
+        parts = split_frame(nodes, Request(bars={"sigma": sigma}, several=True))
+        count = len(parts.channels)
+        found = _checked(parts.nodes, parts.channels, (count,) if count > 1 else ())
+        found = replace(found, names=parts.names, reading=parts.reading)
+        if parts.bars:
+            return with_sigma(found, parts.bars["sigma"])
+    else:
+        found = _checked(nodes, *_by_channel(values, "values"))
+        if hasattr(values, "columns"):
+            found = replace(found, names=tuple(map(str, values.columns)))
+    if sigma is None:
+        return found
+    if is_scalar(sigma):
+        return with_sigma(found, sigma.split(",") if isinstance(sigma, str) else [sigma])
+    return replace(found, sigma=_deviations(sigma, found))
+
+
+def with_sigma(data: Measurements, given: Sequence[Any]) -> Measurements:
+    """Attach a number or a column of them, given once or once for each channel."""
+    if len(given) not in (1, len(data.channels)):
+        raise InputError(
+            f"sigma is given {len(given)} times, for {len(data.channels)} channel(s); "
+            "give it once, or once for each"
+        )
+    columns = []
+    for item in given:
+        if not is_scalar(item):
+            columns.append(_positive(item, "sigma"))
+        elif (level := exact_real(item, "sigma")) > 0:
+            columns.append((level,) * len(data))
+        else:
+            raise InputError("sigma must be positive")
+    return replace(data, sigma=tuple(columns) * (len(data.channels) // len(columns)))
+
+
+def _checked(nodes: Any, channels: list[Any], shape: tuple[int, ...]) -> Measurements:
+    points = _lazily(nodes) or tuple(exact_numbers(nodes, "nodes"))
+    if not channels or not (points or len(channels[0])):
+        raise InputError("the input is empty: there are no values")
+    if len(points) != len(channels[0]):
+        advice = "; the first axis of the values runs over the nodes" if shape else ""
+        raise InputError(
+            f"lengths differ: {len(points)} nodes but {len(channels[0])} values{advice}"
+        )
+    exact: list[Sequence[Gaussian]] = []
+    notes: tuple[str, ...] = ()
+    for index, channel in enumerate(channels):
+        numbers = _lazily(channel)
+        if numbers is None:
+            midpoints, radii = midpoints_and_radii(channel, _label("values", index, shape))
+            notes = ("values that were balls are their midpoints",) if radii else notes
+        exact.append(numbers or tuple(midpoints))
+    return Measurements(points, tuple(exact), shape, notes=notes)
+
+
+def _lazily(numbers: Any) -> Doubles | None:
+    return numbers if isinstance(numbers, Doubles) else Doubles.of(numbers)
+
+
+def _label(name: str, channel: int, shape: tuple[int, ...]) -> str:
+    """Name a channel as a slice of the caller's array."""
+    indices = []
+    for size in reversed(shape):
+        channel, index = divmod(channel, size)
+        indices.append(str(index))
+    return f"{name}[:, {', '.join(reversed(indices))}]" if shape else name
+
+
+def _by_channel(given: Any, name: str) -> tuple[list[Any], tuple[int, ...]]:
+    """Split an array or nested sequences along every axis but the first."""
+    given = given.to_numpy() if hasattr(given, "columns") else given
+    if isinstance(given, Doubles) or getattr(given, "ndim", 0) == 1:
+        return [given], ()
+    if getattr(given, "ndim", 0) > 1 and hasattr(given, "reshape") and not hasattr(given, "A1"):
+        shape = tuple(given.shape[1:])
+        return list(given.reshape(len(given), math.prod(shape)).T), shape
+    rows = as_list(given, name)
+    if not rows or is_scalar(rows[0]):
+        return [rows], ()
+    flat = [_flattened(row, f"{name}[{index}]") for index, row in enumerate(rows)]
+    for index, (_, shape) in enumerate(flat):
+        if shape != flat[0][1]:
+            raise InputError(
+                f"{name}[{index}] has the shape {shape}, but {name}[0] has {flat[0][1]}"
+            )
+    return list(zip(*(items for items, _ in flat), strict=True)), flat[0][1]
+
+
+def _flattened(given: Any, name: str) -> tuple[list[Any], tuple[int, ...]]:
+    if is_scalar(given):
+        return [given], ()
+    channels, shape = _by_channel(given, name)
+    count = len(channels[0]) if channels else 0
+    return [item for row in zip(*channels, strict=True) for item in row], (count, *shape)
+
+
+def _deviations(sigma: Any, data: Measurements) -> tuple[Sequence[fmpq], ...]:
+    columns, shape = _by_channel(sigma, "sigma")
+    given = (len(columns[0]) if columns else 0, *shape)
+    if given not in (allowed := dict.fromkeys([(len(data),), (len(data), *data.shape)])):
+        raise InputError(
+            f"sigma has the shape {given}; it must be one number, or have the shape "
+            + " or ".join(map(str, allowed))
+        )
+    exact = tuple(_positive(column, _label("sigma", k, shape)) for k, column in enumerate(columns))
+    return exact if shape else exact * len(data.channels)
+
+
+def _positive(column: Any, name: str) -> Sequence[fmpq]:
+    doubles: Any = Doubles.of(column)
+    if doubles and not isinstance(doubles.numbers[0], complex) and min(doubles.numbers) > 0:
+        return RealDoubles(doubles.numbers)
+    exact = tuple(exact_real(item, f"{name}[{k}]") for k, item in enumerate(as_list(column, name)))
+    for index, level in enumerate(exact):
+        if level <= 0:
+            raise InputError(f"{name}[{index}]: sigma must be positive")
+    return exact

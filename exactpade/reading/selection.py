@@ -1,0 +1,190 @@
+"""From a source and the options to the cells that will be read, and the line that says so."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..core.errors import InputError
+from ..core.text import Text
+from .columns.arrangement import arrange, channel_names
+from .columns.doubts import refuse_doubts
+from .columns.frames import Frame
+from .columns.outline import Arrangement, Outline
+from .columns.request import Request, error_bar_columns
+from .formats.arrays import FrameSheet
+from .formats.pade2_input import RunHeader, is_run, split_run
+from .formats.sources import Worksheet, open_source
+from .formats.touchstone import Touchstone
+from .formats.touchstone_header import FORMATS, Header, ports_in_name, read_header
+from .options import Layout
+from .rows import Rows, Sheet, Window
+from .text.blocks import choose_block
+from .text.finding import find_labelled, find_table
+from .text.lines import Lines
+from .text.text_sheet import TextSheet
+from .values import rounding_notes
+from .wrong_kind import expecting
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The cells, and what they mean."""
+
+    rows: Rows
+    arrangement: Arrangement
+    window: Window
+    reading: str
+    notes: tuple[str, ...] = ()
+    names: tuple[str, ...] = ()
+    shape: tuple[int, ...] = ()
+    run: RunHeader | None = None
+    extent: str = ""
+    """Roughly where the nodes lie, for the message that a range holds none."""
+
+
+def select(source: Any, layout: Layout, needs: Request) -> Selection:
+    """Read any kind of source, up to the conversion of its numbers."""
+    opened = open_source(source, None if layout.sheet is None else str(layout.sheet))
+    wanted = "a table with a parameter" if needs.sweep else "a table of samples"
+    with expecting(wanted, opened, runs=not needs.sweep):
+        return _select_opened(opened, layout, needs)
+
+
+def _select_opened(opened: Text | Worksheet | Frame, layout: Layout, needs: Request) -> Selection:
+    if isinstance(opened, Text):
+        if is_run(opened) and not needs.sweep:
+            return select_run(opened, layout, needs)
+        if header := read_header(opened):
+            layout = _in_format_of(header, layout, needs)
+            if layout.columns is None and header.is_regular:
+                return _select_touchstone(header, layout, needs)
+        elif ports_in_name(opened) and layout.values is None and opened.content.strip():
+            raise InputError(
+                f"{opened.name}: the option line, such as # GHz S MA R 50, is missing or damaged; "
+                "to read the file as a table, give --values"
+            )
+
+    def node_of(outline: Outline) -> int | None:
+        return None if needs.sweep else arrange(outline, layout.added_to(needs)).node[0]
+
+    return _select(open_sheet(opened, layout, needs, node_of), layout, needs)
+
+
+def open_sheet(
+    opened: Text | Worksheet | Frame,
+    layout: Layout,
+    needs: Request,
+    node_of: Callable[[Outline], int | None],
+    *,
+    series: bool = False,
+) -> Sheet:
+    """Find the table, and in it the block that is meant. `node_of` helps to tell blocks apart."""
+    if isinstance(opened, Frame):
+        if layout.block is not None:
+            raise InputError(f"{opened.where}: an array has no blocks; see --sheet")
+        return FrameSheet(opened, leading=needs.sweep)
+    if isinstance(opened, Worksheet):
+        lines, remarks = Lines(opened.text, "\t"), opened.remarks
+    else:
+        lines, remarks = Lines(opened, decimal=layout.decimal if series else None), ()
+    wanted = layout.wanted()
+    numbers = [item for item in wanted if isinstance(item, int)]
+    if wanted and numbers == wanted:
+        table = find_table(lines, numbers, series=series)
+    else:
+        table = find_labelled(lines, by_name=bool(wanted), series=series)
+        numbers = list(map(TextSheet(table, layout.decimal).outline.find, wanted)) if wanted else []
+        if max(numbers, default=-1) >= table.width:
+            table = find_table(lines, numbers, series=series)
+    table = replace(table, remarks=(*remarks, *table.remarks))
+    sheet = TextSheet(table, layout.decimal, leading=needs.sweep)
+    if needs.sweep and layout.block is None:
+        # The parameter's column tells the blocks of a sweep apart.
+        table.refuse_headings()
+        return sheet
+    try:
+        node = node_of(sheet.outline)
+    except InputError:
+        # The blocks may have headers of their own; any error comes again for the one chosen.
+        node = min(sheet.outline.preview, default=None)
+    mark = "." if node is None else sheet.likely_mark(node)
+    block = choose_block(
+        table, node, mark, None if layout.block is None else str(layout.block).strip()
+    )
+    return sheet if block is table else TextSheet(block, layout.decimal, leading=needs.sweep)
+
+
+def _select(sheet: Sheet, layout: Layout, needs: Request, *, certain: bool = False) -> Selection:
+    outline, request = sheet.outline, layout.added_to(needs)
+    found, window = arrange(outline, request), Window(*layout.ends(), needs.max_rows)
+    rows = sheet.rows(found.all_columns, window, found.node[0], found.parameter)
+    nodes = outline.reals(found.node[0])
+    if not certain:
+        refuse_doubts(outline, request, found)
+    # A line that could be a sample and was not read is noted in the result itself.
+    notes = [remark for remark in sheet.remarks if remark.startswith("line ")]
+    return Selection(
+        rows,
+        found,
+        window,
+        "; ".join([found.describe(outline), *(r for r in sheet.remarks if r not in notes)]),
+        (*notes, *rounding_notes(found.form)),
+        channel_names(outline, found),
+        (len(found.channels),) if found.channels[1:] else (),
+        extent=f"; they run from about {min(nodes):g} to {max(nodes):g}" if nodes else "",
+    )
+
+
+def select_run(text: Text, layout: Layout, needs: Request) -> Selection:
+    """Read rows jstart to jfin of a PADE_II input file; by default its first three columns."""
+    lines = Lines(text)
+    header, places = split_run(lines)
+    wide = min(len(lines.forms[lines.codes[place]].cells) for place in places) > 2
+    certain = layout.columns is None and layout.values in (None, "re-im") and wide
+    layout = replace(layout, columns="1,2,3") if certain else layout
+    needed = [item for item in layout.wanted() if isinstance(item, int)]
+    table = find_table(lines, needed, range(places[0], places[-1] + 1))
+    for place in places:
+        if table.mask[place] != "d":
+            raise text.error(place + 1, "this is one of the nread data rows, but it is not numbers")
+    span = range(places[header.jstart - 1], places[header.jfin - 1] + 1)
+    table = choose_block(replace(table, span=span, above=()), None, ".", str(layout.block or "all"))
+    found = _select(TextSheet(table, layout.decimal), layout, needs, certain=certain)
+    note = f"PADE_II input: rows {header.jstart} to {header.jfin} of {header.nread} are used"
+    return replace(found, notes=(note, *found.notes), run=header)
+
+
+def _in_format_of(header: Header, layout: Layout, needs: Request) -> Layout:
+    """Fill in what the option line states, and refuse options that contradict it."""
+    name, written = header.text.name, header.options.format
+    if needs.sweep:
+        raise InputError(f"{name}: a Touchstone file has no parameter to sweep")
+    form, angle = FORMATS[written], None if written == "RI" else "deg"
+    if layout.columns is not None and len(layout.wanted()) == 2 and layout.values:
+        return layout
+    if layout.values not in (None, form) or (angle and layout.angle not in (None, angle)):
+        raise InputError(
+            f"{name}: the option line says {written}, which is --values {form}"
+            f"{' --angle deg' if angle else ''}; leave these options out, or mend that line"
+        )
+    return replace(layout, values=form, angle=angle)
+
+
+def _select_touchstone(header: Header, layout: Layout, needs: Request) -> Selection:
+    use = next((u.replace("_", " ") for u, bar in needs.bars.items() if error_bar_columns(bar)), "")
+    if use or layout.block is not None:
+        cause = f"no column for the {use}; give a number" if use else "no blocks; see --element"
+        raise InputError(f"{header.text.name}: a Touchstone file has {cause}")
+    file, window = Touchstone(header), Window(*layout.ends(), needs.max_rows)
+    elements = file.elements(layout.element_indices(), several=needs.several)
+    found, names = file.arrangement(elements), tuple(map(file.name_of, elements))
+    return Selection(
+        file.rows(found.columns, window),
+        found,
+        window,
+        file.describe(names),
+        rounding_notes(found.form),
+        names,
+        (file.ports, file.ports) if names[1:] else (),
+        extent=f"; they are in {header.options.unit}",
+    )

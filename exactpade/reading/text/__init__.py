@@ -1,0 +1,1 @@
+"""Finds the table in a text: its lines, cells, header and blocks."""

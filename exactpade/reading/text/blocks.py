@@ -1,0 +1,158 @@
+"""Tells several runs in one file from one table with remarks between its rows."""
+
+import re
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from ...core.errors import LimitError
+from ...core.numerals import excerpt
+from ..columns.doubts import is_monotonic
+from ..columns.outline import shortened
+from .decimal_mark import rough_cell
+from .header import headers
+from .table import Table, lines_above
+
+# Rows that stand alone between remarks are no blocks.
+_GAP = re.compile(r"(?<=dd)[^d]++(?=dd)")
+_MAX_GAPS = 10_000
+_ROWS_SEEN = 6
+
+
+@dataclass(frozen=True)
+class Block:
+    """The places of a run's rows, and the lines above them, the nearest first."""
+
+    span: range
+    above: list[str]
+    heading: str = ""
+
+
+def choose_block(table: Table, node: int | None, mark: str, wanted: str | None) -> Table:
+    """Return the block that is wanted, by number or heading; or all, if there is only one."""
+    blocks = _blocks(table, node, mark)
+    if wanted is None and len(blocks) == 1:
+        return _with_remark_on_comments(table)
+    if wanted is not None and wanted.casefold() == "all":
+        _refuse_reordering(table, blocks)
+        said = f"all {len(blocks)} blocks were read as one"
+        return replace(table, remarks=(*table.remarks, said)) if blocks[1:] else table
+    found = [] if wanted is None else _matching(blocks, wanted)
+    if len(found) != 1:
+        listed = shortened([f"{k + 1} ({_described(block)})" for k, block in enumerate(blocks)])
+        if wanted is None:
+            line, cause = blocks[1].span.start + 1, "a new block of rows starts here"
+        else:
+            line, cause = table.span.start + 1, f"no single block is {excerpt(wanted)}"
+        raise table.lines.text.error(
+            line,
+            f"{cause}. The blocks are {listed}; pick one by its number or heading, as in "
+            "--block 1, or read them as one table with --block all",
+        )
+    block = blocks[found[0]]
+    said = f"block {found[0] + 1} of {len(blocks)} ({_described(block)})"
+    chosen = replace(table, span=block.span, remarks=(said, *table.remarks))
+    # The names at the top of the file hold for every block that has none of its own.
+    named = found[0] == 0 or any(all(names) for names in headers(chosen, block.above))
+    return replace(chosen, above=block.above if named else [*block.above, *table.above])
+
+
+def _refuse_reordering(table: Table, blocks: list[Block]) -> None:
+    first = list(headers(table, table.above))
+    for block in blocks[1:]:
+        for names in headers(replace(table, span=block.span), block.above):
+            if any(names != theirs and sorted(names) == sorted(theirs) for theirs in first):
+                cause = "this block's header has the columns in another order; read it alone"
+                raise table.lines.text.error(block.span.start + 1, cause)
+
+
+def _with_remark_on_comments(table: Table) -> Table:
+    """Mention one of a few comments among the rows, which might have been a heading."""
+    span = table.span.start, table.span.stop
+    if not 0 < table.mask.count("#", *span) < len(table) / 4:
+        return table
+    said = f"the rows before and after the comment in line {table.mask.find('#', *span) + 1}"
+    return replace(table, remarks=(*table.remarks, f"{said} are one table"))
+
+
+def _described(block: Block) -> str:
+    lines = f"lines {block.span.start + 1} to {block.span.stop}"
+    return f"{excerpt(block.heading)}, {lines}" if block.heading else lines
+
+
+def _matching(blocks: list[Block], wanted: str) -> list[int]:
+    if re.fullmatch("[0-9]{1,9}", wanted):
+        return [int(wanted) - 1] if 1 <= int(wanted) <= len(blocks) else []
+    # k=1 must not match k=10 or k=1.5.
+    words = r"\s*".join(map(re.escape, "".join(_bare(wanted).split())))
+    pattern = re.compile(rf"(?<!\w){words}(?!\w|\.[0-9])", re.IGNORECASE)
+    return [k for k, block in enumerate(blocks) if words and any(map(pattern.search, block.above))]
+
+
+def _blocks(table: Table, node: int | None, mark: str) -> list[Block]:
+    span = table.span
+    gaps = [
+        range(*m.span())
+        for m in islice(_GAP.finditer(table.mask, span.start, span.stop), _MAX_GAPS)
+    ]
+    starts = [span.start, *(gap.stop for gap in gaps)]
+    stops = [*(gap.start for gap in gaps), span.stop]
+    blocks = [Block(range(span.start, stops[0]), list(table.above))]
+    for k, gap in enumerate(gaps):
+        following = Block(range(gap.stop, stops[k + 1]), lines_above(table, gap))
+        preceding, between = range(starts[k], gap.start), table.mask[gap.start : gap.stop]
+        set_apart = " #" in between and blocks[-1].above and _heading(following, blocks[-1:])
+        if (
+            "t" in between
+            or set_apart
+            or _headed_alike(blocks[-1].above, following.above)
+            or (node is not None and _starts_again(table, preceding, following, node, mark))
+        ):
+            blocks.append(following)
+        else:
+            blocks[-1] = replace(blocks[-1], span=range(blocks[-1].span.start, following.span.stop))
+    if len(gaps) == _MAX_GAPS and blocks[1:]:
+        raise LimitError(f"{table.lines.text.name}: more than the limit of {_MAX_GAPS} blocks")
+    for block in blocks:
+        replace(table, span=block.span).refuse_headings()
+    return [
+        replace(block, heading=_heading(block, blocks[1 if k == 0 else k - 1 :][:1]))
+        for k, block in enumerate(blocks)
+    ]
+
+
+def _bare(line: str) -> str:
+    return " ".join(line.lstrip(" \t#!%/").rstrip(" \t,;").split())
+
+
+def _heading(block: Block, neighbours: list[Block]) -> str:
+    """Return the line above a block that tells it from its neighbour."""
+    theirs = [_bare(line) for other in neighbours for line in other.above]
+    own = [line for line in map(_bare, block.above) if line not in theirs]
+    alike = [line for line in own if _headed_alike(theirs, [line])]
+    return next(iter(alike + own), "")
+
+
+def _headed_alike(first: list[str], second: list[str]) -> bool:
+    """Recognise headings such as k=1 and k=2: they start with the same word, and then differ."""
+    earlier = set(map(_bare, first))
+
+    def opening(line: str) -> str:
+        word = re.match(r"[\W\d]*([^\W\d]*)", line)
+        return word[1].casefold() if word else ""
+
+    openings = set(map(opening, earlier))
+    return any(line not in earlier and opening(line) in openings for line in map(_bare, second))
+
+
+def _starts_again(table: Table, first: range, second: Block, node: int, mark: str) -> bool:
+    """Say whether the rows after a gap go over nodes that the rows before it have covered."""
+    runs = []
+    for span in (first, second.span):
+        spread = dict.fromkeys([*span[:: len(span) // _ROWS_SEEN + 1], span[-1]])
+        rows = (table.lines.row(place) for place in spread if table.mask[place] == "d")
+        runs.append([rough_cell(row.cells[node], mark).real for row in rows if row.cells[node:]])
+    if not all(runs) or not max(map(min, runs)) < min(map(max, runs)):
+        return False
+    # Rows may come in any order, and then a blank line among them means nothing.
+    headed = bool(table.above and second.above)
+    return min(map(len, runs)) >= 3 and (headed or all(map(is_monotonic, runs)))

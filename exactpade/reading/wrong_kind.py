@@ -1,0 +1,35 @@
+"""Says what a file is, when it was given in the place of another kind."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..core.errors import InputError
+from ..core.text import Text
+from .formats.out_pade import is_out_pade
+from .formats.pade2_input import is_run
+
+_RESULT = re.compile(r'\s*\{\s*"format":\s*"exactpade/')
+
+
+@contextmanager
+def expecting(wanted: str, source: object, *, runs: bool = False) -> Iterator[None]:
+    """If reading fails on a file of a known other kind, report that instead of some line.
+
+    With `runs`, a PADE_II input file is the right kind.
+    """
+    try:
+        yield
+    except InputError:
+        if not isinstance(source, Text):
+            raise
+        if _RESULT.match(source.content):
+            kind, reader = "a result file", "`exactpade verify`"
+        elif is_out_pade(source):
+            kind, reader = "an out_pade", "`exactpade check FILE CLAIMED`, as CLAIMED"
+        elif is_run(source) and not runs:
+            kind, reader = "a PADE_II input file", "`exactpade poles` and `exactpade pade2`"
+        else:
+            raise
+        cause = f"this is {kind}, not {wanted}; it is read by {reader}"
+        raise InputError(f"{source.name}: {cause}") from None

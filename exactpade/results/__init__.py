@@ -1,0 +1,1 @@
+"""What all results share: poles as objects, their estimates, and tables of them."""

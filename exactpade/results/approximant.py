@@ -1,0 +1,200 @@
+"""What every approximant offers, however it was found: its poles, as objects and as tables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import InitVar, dataclass, field
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from ..core.balls import working_precision
+from ..core.disc import Disc, precision_of, radius_about_double
+from ..core.errors import NotProvedError
+from ..core.solution import PoleBounds, Zero
+from ..numerics.grid import Complexes
+from ..trusted.region.boundary import Boundary
+from ..trusted.region.conditions import conditions_of
+from .estimates import Assessment, DataErrorAdvice, Kind, Survival
+from .export import csv_table, html_table
+from .readable import radius_text, rough, trusted
+
+
+@dataclass(frozen=True, repr=False)
+class Pole:
+    """A pole of the approximant.
+
+    Proved, except in float arithmetic: `position`, `multiplicity`, `residue`, and `laurent`,
+    whose item k multiplies (z − position)^−(k+1). Proved for all data within the data error:
+    `under_data_error`. All the rest are estimates, which are worked out on first use.
+    """
+
+    position: Disc
+    multiplicity: int
+    residue: Disc
+    laurent: tuple[Disc, ...]
+    under_data_error: PoleBounds | None = None
+    data_error_advice: DataErrorAdvice | None = None
+    survival: Survival | None = None
+    _assess: InitVar[Callable[[], Assessment] | None] = None
+
+    condition: float = field(init=False, compare=False)
+    """Σ_j |∂position/∂S_j|; infinite at a multiple pole."""
+    uncertainty: float = field(init=False, compare=False)
+    """How far off the physical pole may be."""
+    residue_condition: float = field(init=False, compare=False)
+    """Σ_j |∂residue/∂S_j|."""
+    residue_uncertainty: float = field(init=False, compare=False)
+    """How far off the physical residue may be."""
+    significance: float = field(init=False, compare=False)
+    """The change of the data that would remove the pole, as a multiple of the noise."""
+    kind: Kind = field(init=False, compare=False)
+    """The label: "true", or what else the pole is taken for."""
+    reason: str = field(init=False, compare=False)
+    """Why the pole has its label."""
+
+    def __post_init__(self, _assess: Callable[[], Assessment] | None) -> None:
+        object.__setattr__(self, "_assess", _assess)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            if name not in Assessment.__dataclass_fields__:
+                raise AttributeError(f"a pole has no attribute {name!r}")
+            return getattr(self._assess(), name)
+
+    def _columns(self) -> dict[str, Any]:
+        """Return the pole's row in a table."""
+        names = ("position", "residue", "multiplicity", "kind", "uncertainty")
+        row = {
+            n: getattr(self, n) for n in (*names, "residue_uncertainty", "significance", "reason")
+        }
+        if self.under_data_error or self.data_error_advice:
+            for name in ("position", "residue"):
+                row[f"{name}_under_data_error"] = getattr(self.under_data_error, name, None)
+        return row
+
+    def __repr__(self) -> str:
+        order = f", multiplicity={self.multiplicity}" if self.multiplicity > 1 else ""
+        return f"Pole(position={self.position}{order}, residue={self.residue})"
+
+
+class Arrays(NamedTuple):
+    """Centres rounded to doubles, in the order of the result's `poles` and `zeros`."""
+
+    poles: Complexes
+    zeros: Complexes
+    residues: Complexes
+
+
+AnyPole = TypeVar("AnyPole", bound=Pole)
+
+
+class Approximant(Generic[AnyPole]):
+    """A rational function times a phase. A subclass gives `poles`, and `zeros` if it has them."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def poles(self) -> tuple[AnyPole, ...]: ...
+
+    @property
+    def true_poles(self) -> tuple[AnyPole, ...]:
+        """The poles labelled true, the least uncertain first."""
+        found = (pole for pole in self.poles if pole.kind == "true")
+        return tuple(sorted(found, key=lambda pole: (pole.uncertainty, pole.condition)))
+
+    def poles_in(
+        self, *, interval: Any = None, disc: Any = None, half_plane: Any = None
+    ) -> tuple[AnyPole, ...]:
+        """Return the poles in a closed region, with a proof that it holds these and no others.
+
+        Args:
+            interval: (a, b). The ends may be complex, or None or infinite on the real axis.
+            disc: (centre, radius).
+            half_plane: "upper", "lower", "left" or "right"; or that with an offset, so that
+                ("right", -1) is Re z ≥ −1.
+
+        Raises:
+            NotProvedError: A pole cannot be placed on either side of the region's edge or on it,
+                or the result is an estimate.
+        """
+        conditions = conditions_of(interval, disc, half_plane)
+        if not self._is_proved:
+            raise NotProvedError("not proved: this result is an estimate, or its certificate fails")
+        kept, unsure = list(range(len(self.poles))), set[int]()
+        for boundary, allowed in conditions:
+            sides = self._sides(boundary)
+            kept = [index for index in kept if sides[index] in (None, *allowed)]
+            unsure.update(index for index in kept if sides[index] is None)
+            if not kept:
+                break
+        if undecided := sorted(unsure.intersection(kept)):
+            position = self.poles[undecided[0]].position
+            raise NotProvedError(f"not proved: the pole {position} is too near the region's edge")
+        return tuple(self.poles[index] for index in kept)
+
+    @property
+    def _is_proved(self) -> bool:
+        """Whether the list of poles is certified, even if it is empty."""
+        return False
+
+    def _sides(self, boundary: Boundary) -> list[int | None]:
+        """Place each pole inside (1), outside (−1) or on (0) a boundary, where that is proved."""
+        sides = []
+        for position in (pole.position for pole in self.poles):
+            with working_precision(precision_of(position) + boundary.point.height()):
+                sides.append(boundary.side(position.to_acb()))
+        return sides
+
+    def to_numpy(self) -> Arrays:
+        """Return arrays `poles`, `zeros` and `residues`. A multiple root stands once."""
+        zeros: Sequence[Zero] = getattr(self, "zeros", ())
+        return Arrays(
+            np.array([complex(pole.position) for pole in self.poles], complex),
+            np.array([complex(zero.position) for zero in zeros], complex),
+            np.array([complex(pole.residue) for pole in self.poles], complex),
+        )
+
+    def records(self) -> list[dict[str, Any]]:
+        """Return a dict of plain numbers and text for each pole, as `pandas.DataFrame` takes.
+
+        A disc gives a complex double and a radius about that double, which is NaN if unproved.
+        """
+        records: list[dict[str, Any]] = [{} for _ in self.poles]
+        for record, pole in zip(records, self.poles, strict=True):
+            for name, value in pole._columns().items():
+                if isinstance(value, Disc):
+                    radius = radius_about_double(value)
+                    record[name] = complex(value)
+                    record[f"{name}_radius"] = math.nan if radius is None else radius
+                elif value is not None:
+                    record[name] = value
+        return records
+
+    def to_csv(self) -> str:
+        """Write a row for each pole, with every digit of its discs."""
+        rows = [pole._columns() for pole in self.poles]
+        return csv_table(rows, discs=("position", "residue"))
+
+    def _repr_html_(self) -> str:
+        true = self.true_poles
+        rows = [
+            [
+                pole.kind,
+                trusted(pole.position, pole.uncertainty, 15),
+                rough(pole.uncertainty),
+                radius_text(pole.position),
+                trusted(pole.residue, pole.residue_uncertainty, 15),
+            ]
+            for pole in (*true, *(pole for pole in self.poles if pole.kind != "true"))
+        ]
+        headings = [
+            "kind (estimate)",
+            "pole",
+            "uncertainty (estimate)",
+            "radius (proved)",
+            "residue",
+        ]
+        return html_table(repr(self), headings, rows)

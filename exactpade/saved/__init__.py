@@ -1,0 +1,1 @@
+"""The entry points for a saved result: `verify` proves it again, and `load` opens it."""

@@ -1,0 +1,1 @@
+"""What follows from the poles: sweeps, cross sections, and PADE_II's runs."""

@@ -1,0 +1,78 @@
+"""The members of a report, as JSON and as the cells of a table."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq
+
+from ...core.disc import Disc
+from ...core.numerals import format_real
+from ...results.readable import decimal_cells
+from ...trusted.document import FORMATS, disc_json, estimate_json, to_text
+
+_REAL = (
+    "cross_section",
+    "differential",
+    "angular_life",
+    "energy",
+    "width",
+    "lifetime",
+    "total",
+    "remainder",
+    "contribution",
+)
+
+
+def members(record: Any) -> dict[str, Any]:
+    """Return a dataclass's public fields. A `pole` stands for its position and uncertainty."""
+    found = {f.name: getattr(record, f.name) for f in fields(record) if f.name[0] != "_"}
+    found.pop("approximant", None)
+    if (pole := found.pop("pole", None)) is None:
+        return found
+    return {"position": pole.position, "uncertainty": pole.uncertainty} | found
+
+
+def as_json(value: Any) -> Any:
+    """Write a record, with exact numbers as text and infinite estimates as null."""
+    if isinstance(value, Disc):
+        return disc_json(value)
+    if isinstance(value, Fraction):
+        return format_real(fmpq(value.numerator, value.denominator))
+    if isinstance(value, float):
+        return estimate_json(value)
+    if isinstance(value, tuple):
+        return list(map(as_json, value))
+    if is_dataclass(value):
+        return {name: as_json(member) for name, member in members(value).items()}
+    return value
+
+
+def result_file(statement: str, result: Any) -> str:
+    """Write a result, and after it the approximant from which it follows."""
+    approximant = {"approximant": json.loads(result.approximant.to_json())}
+    return to_text({"format": FORMATS[1], "statement": statement} | as_json(result) | approximant)
+
+
+def real_cells(row: Mapping[str, Any]) -> dict[str, Any]:
+    """Give each real quantity one column for its value and one for its radius."""
+    cells: dict[str, Any] = {}
+    for name, value in row.items():
+        if isinstance(value, Disc) and name.endswith(_REAL):
+            centre, _, radius = decimal_cells(value)
+            cells |= {name: Numeral(centre), f"{name}_radius": Numeral(radius)}
+        else:
+            cells[name] = value
+    return cells
+
+
+class Numeral:
+    """A decimal for `csv_table`, which would guard a string that starts with a minus sign."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+
+    def __str__(self) -> str:
+        return self._text

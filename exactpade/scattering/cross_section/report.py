@@ -1,0 +1,196 @@
+"""The result of `cross_section`."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from flint import acb, arb, fmpq
+
+from ...core.balls import working_precision
+from ...core.coercion import as_list, is_scalar
+from ...core.disc import Disc
+from ...core.errors import InputError
+from ...core.gaussian import to_fraction
+from ...results.approximant import Pole
+from ...results.export import csv_table
+from ...trusted.cross_section import sums as bounds
+from ...trusted.cross_section.claims import Angle
+from .angles import angle_of, over_angles
+from .members import members, real_cells, result_file
+from .resonance import Resonance
+from .rounding import Rounding, size, spread
+
+
+@dataclass(frozen=True)
+class Term:
+    """A pole's term in the amplitude."""
+
+    amplitude: Disc
+    amplitude_uncertainty: float
+
+
+@dataclass(frozen=True)
+class AtAngle:
+    """The scattering at one angle. The sides are None at 0 and π, and the terms at 0."""
+
+    theta: Fraction
+    unit: str
+    """The unit of `theta`: "rad" or "deg"."""
+    differential: Disc
+    differential_uncertainty: float
+    amplitude: Disc
+    amplitude_uncertainty: float
+    nearside: Disc | None
+    nearside_uncertainty: float | None
+    farside: Disc | None
+    farside_uncertainty: float | None
+    terms: tuple[Term | None, ...]
+    """One for each of the cross section's `resonances`."""
+
+
+@dataclass(frozen=True, repr=False)
+class CrossSection:
+    """The cross sections of one S-matrix element. See `cross_section`.
+
+    A disc holds the approximant's value, and each `…_uncertainty` estimates how far off the
+    physical one may be. The methods take θ in radians, unless `degrees`; they return a `Disc`
+    for a number, and doubles for an array.
+    """
+
+    k: Fraction
+    elastic: bool
+    total: Disc
+    total_uncertainty: float
+    resonances: tuple[Resonance, ...]
+    """The true poles above the real axis, the least uncertain first."""
+    remainder: Disc
+    """The total less every resonance's contribution."""
+    remainder_uncertainty: float
+    partial: tuple[Disc, ...]
+    """The terms of the total, for J = 0, 1, 2, …"""
+    warnings: tuple[str, ...]
+    half_turns: int
+    """S is the approximant times exp(iπ·half_turns·J). It is 0 without the parity change."""
+    approximant: Any
+    """The reconstruction or fit that was given."""
+    _values: tuple[Disc, ...]
+    _noise: float
+    _missing: float
+    _rounding: Rounding
+    angles: tuple[AtAngle, ...] = ()
+    """The angles that `with_angles` was given."""
+
+    @property
+    def poles(self) -> tuple[Pole, ...]:
+        """The poles of the `resonances`."""
+        return tuple(resonance.pole for resonance in self.resonances)
+
+    def amplitude(self, theta: Any, *, degrees: bool = False) -> Any:
+        """Return f(θ) = (1/2ik)·Σ(2J + 1)·T_J·P_J(cos θ)."""
+        return over_angles(lambda angle: self._part(angle, "amplitude"), theta, degrees)
+
+    def differential(self, theta: Any, *, degrees: bool = False) -> Any:
+        """Return the differential cross section |f(θ)|²."""
+        return over_angles(lambda angle: self._part(angle, "differential"), theta, degrees, float)
+
+    def nearside(self, theta: Any, *, degrees: bool = False) -> Any:
+        """Return the part of f(θ) that goes as exp(−iλθ): that of a repulsive deflection."""
+        return over_angles(lambda angle: self._part(angle, "nearside"), theta, degrees)
+
+    def farside(self, theta: Any, *, degrees: bool = False) -> Any:
+        """Return the part of f(θ) that goes as exp(iλθ), which is f less the nearside."""
+        return over_angles(lambda angle: self._part(angle, "farside"), theta, degrees)
+
+    def with_angles(self, thetas: Iterable[object], *, degrees: bool = False) -> "CrossSection":
+        """Return this result with everything at the given angles, and its uncertainty."""
+        given = [thetas] if is_scalar(thetas) else as_list(thetas, "thetas")
+        angles = [angle_of(theta, degrees) for theta in given]
+        return replace(self, angles=tuple(map(self._at, angles)))
+
+    def _part(self, angle: Angle, name: str) -> Disc:
+        sided = name.endswith("side")
+        if sided and angle.is_on_axis():
+            raise InputError(f"the {name} amplitude diverges at theta = 0 and pi")
+        with working_precision(self._bits):
+            return self._rounding(self._sums(angle, sided)[name])
+
+    def _at(self, angle: Angle) -> AtAngle:
+        found: dict[str, Any] = {}
+        with working_precision(self._bits):
+            sums = self._sums(angle, not angle.is_on_axis())
+            blurs = self._blurs(angle, sums["amplitude"])
+            for name in ("differential", "amplitude", "nearside", "farside"):
+                found[name] = self._rounding(sums[name]) if name in sums else None
+                found[f"{name}_uncertainty"] = blurs.get(name)
+        terms = tuple(
+            Term(r._term(angle), r._term_uncertainty(angle)) if angle.size else None
+            for r in self.resonances
+        )
+        unit = "deg" if angle.in_degrees else "rad"
+        return AtAngle(to_fraction(angle.size), unit, terms=terms, **found)
+
+    @property
+    def _bits(self) -> int:
+        return self._rounding.bits + 3 * len(self._values) // 2
+
+    def _sums(self, angle: Angle, sided: bool) -> dict[str, acb | arb]:
+        waves = bounds.partial_waves(self._values, self.elastic)
+        return bounds.amplitudes(waves, fmpq(*self.k.as_integer_ratio()), angle, sided=sided)
+
+    def _blurs(self, angle: Angle, amplitude: acb | arb) -> dict[str, float]:
+        regular = list(map(size, bounds.legendre(angle, len(self._values))))
+        blur = self._blur(regular)
+        found = {"amplitude": blur, "differential": spread((2 * amplitude, blur)) + blur * blur}
+        if not angle.is_on_axis():
+            irregular = bounds.legendre(angle, len(regular), second_kind=True)
+            pairs = zip(regular, irregular, strict=True)
+            shapes = [math.hypot(p / 2, size(q) / math.pi) for p, q in pairs]
+            found["nearside"] = found["farside"] = self._blur(shapes)
+        return found
+
+    def _blur(self, shapes: list[float]) -> float:
+        """Estimate the error of a partial-wave sum whose angular factors have these moduli."""
+        noise = self._noise * sum((2 * j + 1) * shape for j, shape in enumerate(shapes))
+        error = noise + self._missing * max(shapes[-8:])
+        return spread((arb(self.k.denominator) / (2 * self.k.numerator), error))
+
+    def to_json(self) -> str:
+        """Write the result with its approximant's certificate, for `verify` and `load`."""
+        return result_file("cross-section", self)
+
+    def to_csv(self) -> str:
+        """Write a row for each angle or, with none, for the total and for each of its parts."""
+        if self.angles:
+            return csv_table([_angle_row(angle) for angle in self.angles])
+
+        def row(part: str, value: Disc, blur: float) -> dict[str, Any]:
+            return {"part": part, "cross_section": value, "cross_section_uncertainty": blur}
+
+        rows = [row("total", self.total, self.total_uncertainty)]
+        for number, resonance in enumerate(self.resonances, 1):
+            cells = members(resonance)
+            share = cells.pop("contribution"), cells.pop("contribution_uncertainty")
+            rows.append(row(f"pole {number}", *share) | cells)
+        rows.append(row("remainder", self.remainder, self.remainder_uncertainty))
+        return csv_table(list(map(real_cells, rows)))
+
+    def __repr__(self) -> str:
+        kind = "elastic" if self.elastic else "inelastic"
+        return (
+            f"CrossSection({kind}, total={self.total.real:.8g}, {len(self.resonances)} resonances)"
+        )
+
+
+def _angle_row(angle: AtAngle) -> dict[str, Any]:
+    row = members(angle)
+    terms = row.pop("terms")
+    row = {f"theta_{row.pop('unit')}": float(row.pop("theta"))} | row
+    for number, term in enumerate(terms, 1):
+        name = f"pole_{number}"
+        row |= {
+            name: term and term.amplitude,
+            f"{name}_uncertainty": term and term.amplitude_uncertainty,
+        }
+    return real_cells(row)

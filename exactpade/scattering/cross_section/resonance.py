@@ -1,0 +1,65 @@
+"""One true pole's terms in the cross section and in the amplitude."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from flint import acb, fmpq
+
+from ...core.balls import working_precision
+from ...core.disc import Disc
+from ...core.errors import InputError
+from ...results.approximant import Pole
+from ...trusted.cross_section.claims import Angle
+from ...trusted.cross_section.sums import watson
+from .angles import over_angles
+from .rounding import Rounding, spread
+
+
+@dataclass(frozen=True, repr=False)
+class Resonance:
+    """A true pole above the real J axis. Each `…_uncertainty` is an estimate."""
+
+    pole: Pole
+    residue: Disc
+    """The residue of S itself. It differs from the pole's only under the parity change."""
+    residue_uncertainty: float
+    contribution: Disc
+    """The pole's Mulholland term in the total cross section. It may be negative."""
+    contribution_uncertainty: float
+    angular_life: Disc
+    """1/(2·Im J): the angle in radians over which the resonance's intensity falls by e."""
+    angular_life_uncertainty: float
+    _k: fmpq
+    _rounding: Rounding
+
+    def amplitude(self, theta: Any, *, degrees: bool = False) -> Any:
+        """Return the pole's Watson term in f(θ): a `Disc` for a number, doubles for an array."""
+        return over_angles(self._term, theta, degrees)
+
+    def _term(self, angle: Angle) -> Disc:
+        if not angle.size:
+            raise InputError("a pole's term in the amplitude diverges at theta = 0")
+        with working_precision(self._rounding.bits):
+            position, residue = self.pole.position.to_acb(), self.residue.to_acb()
+            return self._rounding(watson(position, residue, self._k, angle))
+
+    def _term_uncertainty(self, angle: Angle) -> float:
+        def factor(point: acb) -> acb:
+            return watson(point, acb(1), self._k, angle)
+
+        with working_precision(128):
+            position = self.pole.position.to_acb().mid()
+            return spread(
+                (factor(position), self.residue_uncertainty),
+                (self.residue.to_acb() * slope_at(factor, position), self.pole.uncertainty),
+            )
+
+    def __repr__(self) -> str:
+        return f"Resonance(J={self.pole.position:.8g}, contribution={self.contribution.real:.8g})"
+
+
+def slope_at(function: Callable[[acb], acb], pole: acb) -> acb:
+    """Estimate a derivative, with a step far below the pole's distance from the axis."""
+    point, step = pole.mid(), (pole.imag.min(1) / 2**20).mid()
+    return (function((point + step).mid()).mid() - function(point).mid()) / step

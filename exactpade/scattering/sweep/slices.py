@@ -1,0 +1,198 @@
+"""One slice of a sweep: the job that a worker runs, and its saved form."""
+
+import hashlib
+import json
+import re
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from flint import fmpq
+
+from ... import __version__
+from ...core.disc import Disc
+from ...core.errors import ExactPadeError, LooksDegenerate, NotProvedError
+from ...core.gaussian import ONE, Gaussian, to_float, to_fraction
+from ...core.limits import check_points
+from ...core.numerals import brief, format_real
+from ...core.problem import NO_PHASE, Phase, Problem, interpolation_degrees
+from ...core.samples import Samples
+from ...fitting import Fit, FitOptions, open_fit, solve_fit
+from ...interpolation.phase import given_phase, pose
+from ...interpolation.reconstruct import solve
+from ...interpolation.reconstruction import Reconstruction, problem_of
+from ...reading.measurements import Measurements, make_measurements
+from ...saved.load import open_enclosure
+from ...trusted.cross_section.claims import momenta
+from ...trusted.document import errors_json, open_document, point_json, problem_json, to_text
+from ..cross_section.build import explain
+from ..cross_section.rounding import positive
+from . import aliasing
+from .trajectories import Point, SliceTotal
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options that all slices share. `phase` is None for the automatic choice."""
+
+    arithmetic: str
+    digits: int
+    phase: Phase | None
+    parity: bool
+    max_points: int | None
+    degrees: tuple[int, int] | None
+    fit: FitOptions | None
+    """For least squares in place of interpolation."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """A slice to reconstruct, with the automatic phase moved by `turns` aliasing periods."""
+
+    parameter: fmpq
+    samples: Samples | Measurements
+    settings: Settings
+    turns: int = 0
+    keep_json: bool = False
+    k: fmpq | None = None
+    """The wave number, if a cross section is wanted. A saved slice does not depend on it."""
+    elastic: bool = True
+
+    def file_name(self) -> str:
+        """Return a name that is the same for the same parameter, and safe on any system."""
+        readable = re.sub(r"[^0-9e.+-]", "_", brief(Gaussian(self.parameter)))
+        return f"slice_{readable}_{_digest(format_real(self.parameter))[:8]}.json"
+
+    def key(self) -> str:
+        """Return a digest of all that the result depends on, except `turns`."""
+        given = [_data_json(self.samples), errors_json(getattr(self.samples, "noise_level", None))]
+        return _digest(json.dumps([__version__, repr(self.settings), *given]))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What linking needs from a slice: small, so that it travels cheaply between processes."""
+
+    points: tuple[Point, ...]
+    """The true poles, not yet linked."""
+    total: SliceTotal | None
+    span: float
+    turns: int
+    mean_slope: float | None
+    """The mean of φ′ in aliasing periods, or None where the nodes allow no aliasing."""
+    warnings: tuple[str, ...]
+    json: str | None = None
+
+
+def run(job: Job) -> Outcome | str:
+    """Reconstruct or fit a slice, or say why that failed."""
+    try:
+        if job.k is not None:
+            positive(job.k, "k")
+            momenta(job.samples.nodes)
+        result = _reconstruct(job) if job.settings.fit is None else _fit(job, job.settings.fit)
+        outcome = _summary(result, job, job.turns)
+    except ExactPadeError as error:
+        return str(error)
+    if not job.keep_json:
+        return outcome
+    mark = {"parameter": format_real(job.parameter), "key": job.key(), "turns": job.turns}
+    return replace(outcome, json=to_text(json.loads(result.to_json()) | {"sweep": mark}))
+
+
+def _fit(job: Job, options: FitOptions) -> Fit:
+    result = solve_fit(make_measurements(job.samples), options)
+    if options.arithmetic == "ball" and not result.proved:
+        raise NotProvedError("its fit could not be proved; float arithmetic gives the estimates")
+    return result
+
+
+def _reconstruct(job: Job) -> Reconstruction:
+    assert isinstance(job.samples, Samples)
+    settings = job.settings
+    check_points(len(job.samples), settings.arithmetic, settings.max_points)
+    phase = "auto" if settings.phase is None else settings.phase
+    degrees = interpolation_degrees(settings.degrees, len(job.samples))
+    problem = pose(job.samples, phase, settings.parity, settings.arithmetic, degrees)
+    problem = aliasing.moved(problem, job.turns)
+    attempt = partial(
+        solve, arithmetic=settings.arithmetic, digits=settings.digits, noise=job.samples.noise_level
+    )
+    try:
+        return attempt(problem)
+    except LooksDegenerate:
+        if settings.phase is not None or problem.phase == NO_PHASE or job.turns:
+            raise
+        return attempt(replace(problem, phase=NO_PHASE))
+
+
+def recall(job: Job, folder: Path) -> Outcome | None:
+    """Return the saved outcome, if it is readable and for these very samples and options."""
+    try:
+        _, document = open_document(folder / job.file_name())
+        if document["sweep"]["key"].value != job.key():
+            return None
+        opener = open_enclosure if job.settings.fit is None else open_fit
+        result = opener(document, len(job.samples), job.settings.digits)
+        if not isinstance(result, Reconstruction | Fit):
+            return None
+        if _data_json(result.samples) != _data_json(job.samples):
+            return None
+        return _summary(result, job, document["sweep"]["turns"].of(int, "turns"))
+    except ExactPadeError:
+        return None
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _data_json(data: Samples | Measurements) -> list[Any]:
+    if isinstance(data, Samples):
+        return [problem_json(Problem(data))]
+    numbers = [list(map(point_json, column)) for column in (data.nodes, *data.channels)]
+    return [numbers, data.shape, list(map(errors_json, data.sigma or ()))]
+
+
+def _grid_of(result: Reconstruction | Fit) -> Problem:
+    """Return a problem with the result's distinct nodes and its phase."""
+    if isinstance(result, Reconstruction):
+        return problem_of(result)
+    nodes = tuple(set(result.samples.nodes))
+    phase = NO_PHASE if result.threshold is not None else given_phase(result.phase)
+    return Problem(Samples(nodes, (ONE,) * len(nodes)), phase or NO_PHASE)
+
+
+def _summary(result: Reconstruction | Fit, job: Job, turns: int) -> Outcome:
+    problem = _grid_of(result)
+    slope = aliasing.mean_slope(problem)
+    parameter, total, messages = to_fraction(job.parameter), None, result.warnings
+    shares: dict[Disc, dict[str, Any]] = {}
+    if job.k is not None:
+        c = explain(result, positive(job.k, "k"), job.elastic)
+        total = SliceTotal(
+            parameter, c.k, c.total, c.total_uncertainty, c.remainder, c.remainder_uncertainty
+        )
+        shares = {
+            r.pole.position: {
+                "contribution": r.contribution,
+                "contribution_uncertainty": r.contribution_uncertainty,
+            }
+            for r in c.resonances
+        }
+        messages += c.warnings
+    points = tuple(
+        Point(
+            parameter,
+            p.position,
+            p.residue,
+            p.uncertainty,
+            p.residue_uncertainty,
+            False,
+            sheet=getattr(p, "sheet", None),
+            **shares.get(p.position, {}),
+        )
+        for p in result.true_poles
+    )
+    return Outcome(points, total, to_float(problem.span) or 1.0, turns, slope, messages)

@@ -1,0 +1,123 @@
+"""What a cross section is about, and what its file claims."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from flint import arb, fmpq
+
+from ...core.balls import working_precision
+from ...core.disc import Disc
+from ...core.errors import InputError
+from ...core.gaussian import Gaussian
+from ...core.numerals import brief
+from ...core.problem import Problem
+from ...core.solution import EnclosureClaims, Singularity
+from ..fit.claims import FitClaims, FitProblem
+
+ApproximantClaims = EnclosureClaims | FitClaims
+
+
+class Angle(NamedTuple):
+    """An exact scattering angle θ in [0, π]."""
+
+    size: fmpq
+    in_degrees: bool
+
+    def radians(self) -> arb:
+        """Enclose θ."""
+        return arb.pi() * self.size / 180 if self.in_degrees else arb(self.size)
+
+    def half(self) -> tuple[arb, arb]:
+        """Enclose sin(θ/2) and cos(θ/2)."""
+        if self.in_degrees:
+            return arb.sin_cos_pi_fmpq(self.size / 360)
+        return arb(self.size / 2).sin_cos()
+
+    def is_in_range(self) -> bool:
+        """Prove that θ lies in [0, π]."""
+        with working_precision(2 * self.size.height_bits() + 64):
+            below = self.size <= 180 if self.in_degrees else arb(self.size) < arb.pi()
+        return self.size >= 0 and below
+
+    def is_on_axis(self) -> bool:
+        """Say whether θ is 0 or π, where there is no near or far side."""
+        return not self.size or (self.in_degrees and self.size == 180)
+
+
+def momenta(nodes: Sequence[Gaussian]) -> list[Gaussian]:
+    """Return 0, 1, 2, … if those are the nodes, in any order."""
+    rule = "a cross section needs the nodes J = 0, 1, 2, …"
+    advice = "for data in energy, use cross-section --energy or exactpade.lifetimes"
+    for node in nodes:
+        if node.im or node.re.q != 1 or node.re < 0:
+            if all(not x.im and x.re.q == 2 for x in nodes):
+                advice = "the formulas are for spinless channels; if these are J + 1/2, give J"
+            raise InputError(f"{rule}, and {brief(node)} is not one of them; {advice}")
+    present = set(nodes)
+    wanted = [Gaussian(fmpq(j)) for j in range(len(present))]
+    if (gap := next((j for j in wanted if j not in present), None)) is not None:
+        message = f"{rule} with no gap, and J = {brief(gap)} is missing"
+        raise InputError(message if gap else f"{message}; {advice}")
+    return wanted
+
+
+def momenta_of(claims: ApproximantClaims) -> list[Gaussian]:
+    """Return J = 0, 1, 2, … if the approximant is of one element at those nodes."""
+    problem = claims.problem
+    if isinstance(problem, Problem):
+        return momenta(problem.samples.nodes)
+    if not isinstance(problem, FitProblem):
+        raise InputError(
+            "a cross section needs samples of S at J = 0, 1, 2, …, and this result was not made "
+            "from samples; use reconstruct or fit"
+        )
+    if (count := len(problem.phases)) > 1:
+        raise InputError(f"a cross section is of one element, and this fit has {count} channels")
+    if problem.threshold is not None:
+        raise InputError("a cross section needs a fit in J itself, with no threshold")
+    return momenta(problem.data.nodes)
+
+
+def poles_of(claims: ApproximantClaims) -> Sequence[Singularity]:
+    """Return every pole; of a fit, with the first channel's residue."""
+    if isinstance(claims, FitClaims):
+        return [Singularity(pole.position, pole.residues[:1]) for pole in claims.poles]
+    return claims.solution.poles
+
+
+def has_parity(claims: ApproximantClaims) -> bool:
+    """Say whether the approximant is to S·exp(iπJ)."""
+    return isinstance(claims.problem, Problem) and claims.problem.parity
+
+
+@dataclass(frozen=True)
+class DerivedClaims:
+    """Discs that follow from those of an approximant."""
+
+    approximant: ApproximantClaims
+    poles: tuple[int, ...]
+    """The place of each resonance among the approximant's poles."""
+    discs: Mapping[str, Disc]
+    """Each claimed disc, by its place in the file."""
+
+    def assumptions(self) -> tuple[str, ...]:
+        """State what the user gave and the proofs take for granted."""
+        return self.approximant.assumptions()
+
+
+@dataclass(frozen=True)
+class CrossSectionClaims(DerivedClaims):
+    """The rigorous content of a cross section. S is the approximant times exp(iπ·half_turns·J)."""
+
+    k: fmpq
+    elastic: bool
+    half_turns: int
+    angles: tuple[Angle, ...]
+
+
+@dataclass(frozen=True)
+class LifetimeClaims(DerivedClaims):
+    """The rigorous content of a list of lifetimes."""
+
+    hbar: fmpq

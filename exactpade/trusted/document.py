@@ -1,0 +1,169 @@
+"""What all result files share: the JSON text, and how numbers and samples are written."""
+
+import json
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from flint import fmpq
+
+from ..core import disc as discs
+from ..core.disc import Disc
+from ..core.errors import InputError, LimitError, NotProvedError
+from ..core.gaussian import Gaussian
+from ..core.limits import MAX_FILE_BYTES, check_points
+from ..core.numerals import excerpt, format_real
+from ..core.problem import Phase, Problem
+from ..core.samples import Samples, error_bounds
+from ..core.solution import PoleBounds
+from ..core.text import Text, read_text
+from .fields import Field
+from .true_pole.claims import check_weighted_points
+
+# A file names the first format that can hold it, so that older programs read what they can.
+FORMATS = ("exactpade/1", "exactpade/2")
+Json = dict[str, Any]
+_MAX_CONTAINERS = MAX_FILE_BYTES // 48
+_REPORTS = {
+    "exactpade-check/1": "check",
+    "exactpade-conform/1": "conform",
+    "exactpade-precision/1": "precision",
+    "exactpade-proposal/1": "enclose --propose",
+}
+_HOW_TO_SAVE = (
+    "A result file is what --json or to_json() writes, as in "
+    "`exactpade poles FILE --json > result.json`"
+)
+
+
+def to_text(document: Json) -> str:
+    """Write a document as standard JSON."""
+    return json.dumps(document, indent=1, allow_nan=False) + "\n"
+
+
+def estimate_json(value: float | None) -> float | None:
+    """Write an estimate; JSON has no infinity, so that becomes null."""
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def disc_json(disc: Disc) -> Json:
+    """Write a disc exactly."""
+    centre, radius, scale = discs.parts_of(disc)
+    return {
+        "re": format_real(centre.re, scale),
+        "im": format_real(centre.im, scale),
+        "rad": None if radius is None else format_real(radius, scale),
+    }
+
+
+def bounds_json(bounds: PoleBounds) -> Json:
+    """Write the discs of a pole and of its residue."""
+    return {"position": disc_json(bounds.position), "residue": disc_json(bounds.residue)}
+
+
+def point_json(point: Gaussian) -> Json:
+    """Write an exact complex number."""
+    return {"re": format_real(point.re), "im": format_real(point.im)}
+
+
+def errors_json(errors: Sequence[fmpq] | None) -> str | list[str] | None:
+    """Write error bars: one number if all are equal."""
+    if errors is None:
+        return None
+    texts = [format_real(error) for error in errors]
+    return texts[0] if len(set(texts)) == 1 else texts
+
+
+def problem_json(problem: Problem) -> Json:
+    """Write what a result is about."""
+    samples = problem.samples
+    return {
+        "phase": [format_real(coefficient) for coefficient in problem.phase],
+        "parity": problem.parity,
+        "samples": {
+            "nodes": [point_json(node) for node in samples.nodes],
+            "values": [point_json(value) for value in samples.values],
+            "notes": list(samples.notes),
+        },
+    }
+
+
+def open_document(source: Any) -> tuple[str, Field]:
+    """Return a name for messages, and the document in a file, in text, or of a result."""
+    source = source.to_json() if hasattr(source, "to_json") else source
+    if isinstance(source, dict):
+        source = json.dumps(source, default=repr)
+    is_json = isinstance(source, str) and source.lstrip().startswith("{")
+    text = Text("the result", source) if is_json else read_text(source)
+    try:
+        return text.name, _parse(text.content)
+    except InputError as error:
+        raise type(error)(f"{text.name}: {error}") from None
+
+
+def _parse(text: str) -> Field:
+    """Parse JSON, refusing repeated keys, which readers would resolve differently."""
+
+    def members(pairs: list[tuple[str, Any]]) -> Json:
+        if len(found := dict(pairs)) < len(pairs):
+            raise InputError("an object has the same key twice")
+        return found
+
+    if len(text) > MAX_FILE_BYTES:
+        raise LimitError(f"the result is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+    # No result within the size limit is this dense, and parsing one that is takes gigabytes.
+    if text.count("{") + text.count("[") > _MAX_CONTAINERS or text.count(",") > 2 * _MAX_CONTAINERS:
+        raise LimitError("not a result of exactpade: the JSON has too many items")
+    try:
+        document = Field(json.loads(text, object_pairs_hook=members))
+    except (ValueError, RecursionError) as error:
+        # A broken result starts as one does. Anything else is a file of another kind.
+        start = text.lstrip()[:1]
+        cause = f"not valid JSON: {error if start else 'the file is empty'}"
+        raise InputError(cause if start == "{" else f"{cause}. {_HOW_TO_SAVE}") from None
+    if document["format"].value == "exactpade-sweep/1":
+        raise InputError(
+            "this is the report of a sweep, which holds no certificate. With --out DIR or out=, "
+            "a sweep saves each slice as a result that can be verified and loaded"
+        )
+    if command := _REPORTS.get(str(document["format"].value)):
+        raise InputError(f"this is a report of `exactpade {command}`, which holds no certificate")
+    if document["format"].value not in FORMATS:
+        found = excerpt(str(document["format"].value))
+        raise document["format"].fail(f"this version reads {' and '.join(FORMATS)}, not {found}")
+    return document
+
+
+def read_problem(
+    document: Field, arithmetic: str, max_points: int | None, *, weighted: bool = False
+) -> Problem:
+    """Read the samples, the phase and the parity flag. Weighted samples may repeat a node."""
+    samples = document["samples"]
+    count = len(samples["nodes"].of(list, "a list"))
+    if weighted:
+        check_weighted_points(count, max_points)
+    else:
+        check_points(count, arithmetic, max_points)
+    nodes = tuple(node.point() for node in samples["nodes"].items(most=count))
+    if not nodes or (not weighted and len(set(nodes)) < count):
+        raise samples["nodes"].fail(
+            f"expected at least one node{', and none twice' * (not weighted)}"
+        )
+    values = tuple(value.point() for value in samples["values"].items(exactly=count, most=count))
+    return Problem(
+        Samples(nodes, values, samples.get("notes", []).texts()),
+        Phase(*(coefficient.real() for coefficient in document["phase"].items(exactly=3))),
+        document["parity"].of(bool, "true or false"),
+    )
+
+
+class Contradiction(NotProvedError):
+    """A document's claims contradict each other."""
+
+
+def read_errors(field: Field, count: int) -> tuple[fmpq, ...] | None:
+    """Read what `errors_json` wrote."""
+    if field.value is None:
+        return None
+    given = [item.real() for item in field.items()] if type(field.value) is list else field.real()
+    return error_bounds(given, count)

@@ -1,0 +1,165 @@
+"""A fit's claims and estimates, to and from JSON. docs/fit.md describes the file."""
+
+import math
+from dataclasses import asdict
+
+from flint import fmpq
+
+from ...core.disc import Disc
+from ...core.limits import MAX_FIT_DEGREE, MAX_FIT_POLES, check_digits, check_fit_size
+from ...core.numerals import format_real
+from ...core.problem import Phase
+from ...reading.measurements import Measurements
+from ...results.estimates_file import read_assessment, read_number
+from ..document import (
+    FORMATS,
+    Contradiction,
+    Json,
+    disc_json,
+    errors_json,
+    estimate_json,
+    point_json,
+)
+from ..fields import Field
+from .claims import FitClaims, FitEstimates, FitProblem, FittedPole
+
+
+def fit_json(claims: FitClaims, estimates: FitEstimates) -> Json:
+    """Write a fit."""
+    problem, data = claims.problem, claims.problem.data
+    listed = zip(claims.poles, estimates.poles, estimates.residue_uncertainties, strict=True)
+    return {
+        "format": FORMATS[1],
+        "statement": "fit",
+        "arithmetic": claims.arithmetic,
+        "digits_requested": claims.digits,
+        "unproved": claims.unproved or None,
+        "poles": [
+            {
+                "position": disc_json(pole.position),
+                "multiplicity": 1,
+                "residue": disc_json(pole.residues[0]),
+                "residues": list(map(disc_json, pole.residues)),
+                "sheet": pole.sheet,
+                "root": disc_json(pole.root),
+                **{
+                    k: v if isinstance(v, str) else estimate_json(v)
+                    for k, v in asdict(judged).items()
+                },
+                "residue_uncertainties": list(map(estimate_json, spreads)),
+            }
+            for pole, judged, spreads in listed
+        ],
+        "background": problem.degree if problem.degree >= 0 else None,
+        "centre": point_json(problem.centre),
+        "polynomials": [list(map(disc_json, row)) for row in claims.polynomials],
+        "phases": [list(map(format_real, phase)) for phase in problem.phases],
+        "threshold": None if problem.threshold is None else format_real(problem.threshold),
+        "noise_level": estimate_json(estimates.noise_level),
+        "reduced_chi_squared": estimate_json(estimates.reduced_chi_squared),
+        "warnings": list(estimates.warnings),
+        "notes": list(estimates.notes),
+        "samples": {
+            "shape": list(data.shape),
+            "names": list(data.names),
+            "nodes": list(map(point_json, data.nodes)),
+            "channels": [list(map(point_json, channel)) for channel in data.channels],
+            "sigma": data.sigma and list(map(errors_json, data.sigma)),
+            "notes": list(data.notes),
+        },
+    }
+
+
+def read_fit(document: Field, max_points: int | None, max_digits: int | None) -> FitClaims:
+    """Read what a document claims, without judging whether it is true."""
+    arithmetic = document["arithmetic"].choice({"ball": "ball", "float": "float"})
+    unproved = "" if document["unproved"].value is None else document["unproved"].of(str, "text")
+    proved = arithmetic == "ball" and not unproved
+    problem = _read_problem(document, max_points)
+    poles = document["poles"].items(most=MAX_FIT_POLES)
+    if not poles and problem.degree < 0:
+        raise document["poles"].fail("a fit needs a pole or a background")
+    return FitClaims(
+        problem,
+        arithmetic,
+        check_digits(document.remark("digits_requested").count(1), max_digits),
+        tuple(_read_pole(pole, problem, proved) for pole in poles),
+        tuple(
+            _discs(row, problem.degree + 1, proved)
+            for row in document["polynomials"].items(exactly=len(problem.phases))
+        ),
+        unproved,
+    )
+
+
+def read_fit_estimates(document: Field, channels: int) -> FitEstimates:
+    """Read the estimates back. `verify` ignores all of them."""
+    poles, reduced = document["poles"].items(), document["reduced_chi_squared"]
+    return FitEstimates(
+        tuple(map(read_assessment, poles)),
+        tuple(
+            tuple(map(read_number, pole["residue_uncertainties"].items(exactly=channels)))
+            for pole in poles
+        ),
+        read_number(document["noise_level"]),
+        None if reduced.value is None else read_number(reduced),
+        document["warnings"].texts(),
+        document["notes"].texts(),
+    )
+
+
+def _read_problem(document: Field, max_points: int | None) -> FitProblem:
+    data, background = _read_data(document["samples"], max_points), document["background"]
+    if (degree := -1 if background.value is None else background.count()) > MAX_FIT_DEGREE:
+        raise background.fail(f"the degree is over the limit of {MAX_FIT_DEGREE}")
+    phases = tuple(
+        Phase(*(coefficient.real() for coefficient in phase.items(exactly=3)))
+        for phase in document["phases"].items(exactly=len(data.channels))
+    )
+    threshold = None if document["threshold"].value is None else document["threshold"].real()
+    return FitProblem(data, phases, degree, document["centre"].point(), threshold)
+
+
+def _read_data(samples: Field, max_points: int | None) -> Measurements:
+    shape = tuple(size.count(1) for size in samples["shape"].items(most=32))
+    count, channels = len(samples["nodes"].of(list, "a list")), math.prod(shape)
+    if not count:
+        raise samples["nodes"].fail("there must be at least one node")
+    check_fit_size(count, channels, max_points)
+    nodes, *values = (
+        tuple(point.point() for point in column.items(exactly=count, most=count))
+        for column in (samples["nodes"], *samples["channels"].items(exactly=channels))
+    )
+    sigma = None
+    if samples["sigma"].value is not None:
+        sigma = tuple(_read_sigma(f, count) for f in samples["sigma"].items(exactly=channels))
+    if len(names := samples.remark("names", []).texts()) not in (0, channels):
+        raise samples["names"].fail(f"expected {channels} names, or none")
+    return Measurements(
+        nodes, tuple(values), shape, sigma, names, samples.remark("notes", []).texts()
+    )
+
+
+def _read_sigma(field: Field, count: int) -> tuple[fmpq, ...]:
+    is_list = type(field.value) is list
+    levels = [f.real() for f in (field.items(exactly=count, most=count) if is_list else [field])]
+    if min(levels) <= 0:
+        raise field.fail("each sigma must be positive")
+    return tuple(levels if is_list else levels * count)
+
+
+def _read_pole(pole: Field, problem: FitProblem, proved: bool) -> FittedPole:
+    residues = _discs(pole["residues"], len(problem.phases), proved)
+    if pole["residue"].disc(proved=proved) != residues[0]:
+        raise Contradiction(f"{pole.place}.residue: it is not the first of the residues")
+    if pole["multiplicity"].count(1) != 1:
+        raise Contradiction(f"{pole.place}.multiplicity: every pole of a fit is simple")
+    sheet = None if pole["sheet"].value is None else pole["sheet"].count(1)
+    if sheet is not None and (problem.threshold is None or sheet > 2):
+        raise Contradiction(f"{pole.place}.sheet: there is no sheet {sheet}")
+    root, position = (pole[key].disc(proved=proved) for key in ("root", "position"))
+    return FittedPole(root, position, residues, sheet)
+
+
+def _discs(listed: Field, count: int, proved: bool) -> tuple[Disc, ...]:
+    return tuple(item.disc(proved=proved) for item in listed.items(exactly=count))

@@ -1,0 +1,30 @@
+"""Values of a fitted function, from the discs that its certificate claims."""
+
+from flint import acb
+
+from .claims import FitClaims
+
+
+class FitValues:
+    """Encloses each channel's F. For an estimate, the discs' centres are taken as exact."""
+
+    def __init__(self, claims: FitClaims) -> None:
+        problem = self._problem = claims.problem
+        self.roots = [pole.root.to_acb() for pole in claims.poles]
+        self.numerators = [
+            [
+                pole.residues[channel].to_acb() / problem.residue_factor(root, channel)
+                for pole, root in zip(claims.poles, self.roots, strict=True)
+            ]
+            for channel in range(len(problem.phases))
+        ]
+        self.polynomials = [[disc.to_acb() for disc in row] for row in claims.polynomials]
+
+    def at(self, u: acb, channel: int) -> acb:
+        """Enclose F for every u in the ball. The result is not finite at a pole."""
+        total, offset = acb(0), u - self._problem.centre.ball()
+        for coefficient in reversed(self.polynomials[channel]):
+            total = total * offset + coefficient
+        for numerator, root in zip(self.numerators[channel], self.roots, strict=True):
+            total += numerator / (u - root)
+        return total * self._problem.phases[channel].factor(u)

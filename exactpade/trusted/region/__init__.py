@@ -1,0 +1,1 @@
+"""Which poles lie in a region. Proof: proofs/12-regions.md."""

@@ -1,1 +1,0 @@
-"""The tasks of the library: one module or folder for each."""
