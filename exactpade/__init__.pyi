@@ -9,7 +9,7 @@ from .core.errors import NotProvedError as NotProvedError
 from .core.samples import Samples as Samples
 from .enclosing.enclose import enclose as enclose
 from .enclosing.proposal import propose_hypotheses as propose_hypotheses
-from .fitting import fit as fit
+from .fitting.fit import fit as fit
 from .interpolation.certify import certify as certify
 from .interpolation.pade import pade as pade
 from .interpolation.reconstruct import reconstruct as reconstruct
@@ -23,7 +23,6 @@ from .results.approximant import Pole as Pole
 from .saved.load import load as load
 from .saved.verify import verify as verify
 from .scattering.cross_section import cross_section as cross_section
-from .scattering.cross_section import lifetimes as lifetimes
 from .scattering.sweep import sweep as sweep
 from .scattering.sweep import sweep_table as sweep_table
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from exactpade import ExactPadeWarning, NotProvedError, enclose, verify
-from exactpade.core.samples import make_samples
 from exactpade.reading.measurements import make_measurements
+from exactpade.reading.samples import make_samples
 
 POLE, DISC = 0.1j, {"centre": 0, "radius": 1, "bound": "0.125"}
 

@@ -10,9 +10,9 @@ from helpers import REGGE_POLES, nearest, paper_result, quietly
 
 from exactpade import reconstruct
 from exactpade.cli.pole_report import show_reconstruction
-from exactpade.core.samples import make_samples
 from exactpade.interpolation.estimates.rounding import log_rounding
 from exactpade.models import HardSphereE, HardSphereJ
+from exactpade.reading.samples import make_samples
 
 both = pytest.mark.parametrize("arithmetic", ["ball", "float"])
 

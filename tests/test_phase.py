@@ -18,11 +18,11 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from exactpade import read_table, reconstruct
-from exactpade.core.samples import make_samples
 from exactpade.interpolation.phase import pose
 from exactpade.interpolation.phase.auto import lattice_step, principal_branch
 from exactpade.interpolation.phase.iteration import minimax_quadratic
 from exactpade.models import BreitWigner, HardSphereE, HardSphereJ
+from exactpade.reading.samples import make_samples
 
 
 @pytest.mark.parametrize("arithmetic", ["ball", "float"])

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactpade import ExactPadeWarning, InputError, LimitError, read_table
-from exactpade.core.samples import make_samples
+from exactpade.reading.samples import make_samples
 
 EXPECTED = make_samples([0, 1, 2], ["0.5-0.25i", "-0.001+2i", "1.5-3i"])
 PLAIN = "0 0.5 -0.25\n1 -0.001 2\n2 1.5 -3\n"

@@ -16,8 +16,8 @@ from reading_helpers import NODES, NOTCH, assert_holds, doubles, read, rows
 
 from exactpade import InputError, LimitError, read_table
 from exactpade.core import text as text_module
-from exactpade.core.samples import make_samples
 from exactpade.reading.measurements import make_measurements
+from exactpade.reading.samples import make_samples
 
 TABLE = np.c_[NODES, NOTCH.real, NOTCH.imag]
 

@@ -13,9 +13,9 @@ from exactpade.core.balls import working_precision
 from exactpade.core.disc import Disc
 from exactpade.core.gaussian import ONE, ZERO, from_complex
 from exactpade.core.problem import Phase, Problem
-from exactpade.core.samples import make_samples
 from exactpade.core.solution import PoleBounds
 from exactpade.interpolation.arithmetic.ball import BallArithmetic
+from exactpade.reading.samples import make_samples
 from exactpade.trusted.enclosure.data_error import Perturbation, Response
 from exactpade.trusted.true_pole.claims import Hypothesis
 from exactpade.trusted.true_pole.one_pole import Evidence

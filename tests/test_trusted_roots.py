@@ -14,7 +14,7 @@ from exactpade.core import disc as discs
 from exactpade.core.balls import is_nonzero, widen, working_precision
 from exactpade.core.gaussian import ONE, ZERO, Gaussian
 from exactpade.core.problem import NO_PHASE, Phase, Problem
-from exactpade.core.samples import make_samples
+from exactpade.reading.samples import make_samples
 from exactpade.trusted.analytic_zero import simple_zero
 from exactpade.trusted.enclosure import ball_fraction
 from exactpade.trusted.enclosure.continued_fraction import scattered

@@ -13,7 +13,7 @@ from exactpade import HypothesisError, NotProvedError
 from exactpade.core.balls import working_precision
 from exactpade.core.gaussian import ZERO, Gaussian, from_complex
 from exactpade.core.problem import Phase, Problem
-from exactpade.core.samples import make_samples
+from exactpade.reading.samples import make_samples
 from exactpade.trusted.true_pole import refutation, risk, several_poles
 from exactpade.trusted.true_pole.checker import check_true_pole
 from exactpade.trusted.true_pole.claims import Hypothesis, Noise, TruePoleClaims, Weighting

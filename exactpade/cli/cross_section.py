@@ -57,7 +57,7 @@ def cross_section(
     max_bits: opt.MaxBits = None,
 ) -> None:
     """Sum the partial waves of S(J), and say what each resonance contributes."""
-    from ..fitting import fit
+    from ..fitting.fit import fit
     from ..interpolation.reconstruct import reconstruct
     from ..scattering import cross_section as workflow
     from ..scattering.cross_section.angles import angle_of

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..core.disc import Disc
 from ..core.numerals import counted
-from ..fitting import Fit
+from ..fitting.result import Fit
 from ..results.readable import exact_text, phase_line, radius_text, rough, trusted
 from ..scattering.cross_section.lifetimes import Lifetimes
 from ..scattering.cross_section.report import AtAngle, CrossSection

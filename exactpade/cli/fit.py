@@ -40,7 +40,7 @@ def fit(
     max_digits: opt.MaxDigits = None,
 ) -> None:
     """Find resonances in noisy or measured data, by certified least squares."""
-    from ..fitting import fit as fit_data
+    from ..fitting.fit import fit as fit_data
     from .fit_report import show_fit
 
     output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot, queries=queries)

@@ -28,6 +28,6 @@ class Method:
 
     def check(self, **for_interpolation: Any) -> None:
         """Refuse the options of the method that was not chosen."""
-        from ..scattering.sweep.fit_or_interpolate import check_method
+        from ..fitting.options import check_method
 
         check_method(self.fit, self.model | {"sigma": self.sigma}, for_interpolation)

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..core.numerals import counted
-from ..fitting import Fit, FitPole
+from ..fitting.result import Fit, FitPole
 from ..results.readable import exact_text, phase_line
 from .output import show_notes, show_reading
 from .pole_table import Line, show_pole_table

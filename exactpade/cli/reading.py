@@ -9,8 +9,7 @@ from ..core.limits import MAX_FIT_POINTS, MAX_POINTS
 
 if TYPE_CHECKING:
     from ..core.gaussian import Gaussian
-    from ..core.samples import Samples
-    from ..reading.measurements import Measurements
+    from ..core.samples import Measurements, Samples
     from ..reading.options import Layout
     from ..reading.reader import RawSlice
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from flint import acb, arb, fmpq
 
-from .coercion import as_list, is_scalar
+from .coercion import as_list, exact_real, is_scalar
 from .errors import InputError
 from .gaussian import Gaussian
 from .limits import whole_number
@@ -41,6 +41,22 @@ class Phase(NamedTuple):
 
 
 NO_PHASE = Phase(fmpq(0), fmpq(0), fmpq(0))
+
+
+def given_phase(phase: Any) -> Phase | None:
+    """Read a `phase` option: None is no phase, and "auto" gives None. Text is as for `--phase`."""
+    if isinstance(phase, str):
+        if (word := phase.strip().lower()) in ("auto", "none"):
+            return None if word == "auto" else NO_PHASE
+        if phase.count(",") != 2:
+            raise InputError(f"--phase must be auto, none or C0,C1,C2, not {excerpt(phase)}")
+        phase = phase.split(",")
+    if phase is None:
+        return NO_PHASE
+    given = as_list(phase, "phase")
+    if len(given) != 3:
+        raise InputError(f"phase needs three coefficients (c0, c1, c2), not {len(given)}")
+    return Phase(*(exact_real(value, f"phase[{k}]") for k, value in enumerate(given)))
 
 
 def diagonal_degrees(count: int) -> tuple[int, int]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,12 +9,10 @@ from typing import Any
 
 from flint import fmpq
 
-from ..reading.columns.request import Request, error_bar_columns
-from .coercion import as_list, exact_numbers, exact_real, is_scalar, midpoints_and_radii
-from .doubles import Doubles
+from .coercion import as_list, exact_real, is_scalar
 from .errors import ExactPadeWarning, InputError
 from .gaussian import Gaussian
-from .numerals import brief, excerpt
+from .numerals import brief
 
 ERROR_BARS = ("data_error", "noise_level", "sigma")
 
@@ -64,6 +61,29 @@ class Samples:
         return subset(self, kept)
 
 
+@dataclass(frozen=True, repr=False)
+class Measurements:
+    """Samples for least squares: nodes may repeat, and each has a value in every channel."""
+
+    nodes: Sequence[Gaussian]
+    channels: tuple[Sequence[Gaussian], ...]
+    shape: tuple[int, ...] = ()
+    """The shape of one node's values, which `channels` lists in row-major order."""
+    sigma: tuple[Sequence[fmpq], ...] | None = None
+    """For each channel and node, the standard deviation of each of Re and Im. All are positive."""
+    names: tuple[str, ...] = field(default=(), compare=False)
+    """A name for each channel, such as S21, or none at all."""
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    reading: str = field(default="", compare=False)
+    """Which columns of a file were read, as what, and which were left out."""
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def __repr__(self) -> str:
+        return f"Measurements({len(self)} nodes, {len(self.channels)} channels)"
+
+
 def subset(samples: Samples, indices: Sequence[int]) -> Samples:
     """Return the samples at the given positions."""
     columns = {name: getattr(samples, name) for name in ("nodes", "values", "_radii", *ERROR_BARS)}
@@ -73,90 +93,9 @@ def subset(samples: Samples, indices: Sequence[int]) -> Samples:
     return replace(samples, _merged=None, **kept)
 
 
-def with_error_bars(samples: Samples, **given: Any) -> Samples:
-    """Attach each of `ERROR_BARS` that is not None: one number, or one for each sample."""
-    bars: dict[str, Any] = {
-        name: _aligned(samples, value, name.replace("_", " "))
-        for name, value in given.items()
-        if value is not None
-    }
-    if samples._radii and "data_error" in bars:
-        bars["data_error"] = tuple(map(operator.add, bars["data_error"], samples._radii))
-    return replace(samples, **bars) if bars else samples
-
-
-def _aligned(samples: Samples, given: Any, name: str) -> tuple[fmpq, ...]:
-    """Accept one bar for each sample as it was given; merged repeats keep the largest."""
-    if isinstance(given, str) and error_bar_columns(given):
-        raise InputError(
-            f"{name}: {excerpt(given)} is not a number; to take a column, pass it to `read_table`"
-        )
-    given = given if is_scalar(given) else as_list(given, name)
-    if samples._merged is None or is_scalar(given) or len(given) != len(samples._merged):
-        return error_bounds(given, len(samples), name)
-    largest = [fmpq(0)] * len(samples)
-    for index, bar in zip(samples._merged, error_bounds(given, len(given), name), strict=True):
-        largest[index] = max(largest[index], bar)
-    return tuple(largest)
-
-
 def are_real(nodes: Iterable[Gaussian]) -> bool:
     """Say whether every node lies on the real axis."""
     return not any(node.im for node in nodes)
-
-
-def make_samples(nodes: Any, values: Any, *, repeats: bool = False, **bars: Any) -> Samples:
-    """Validate what a caller passed: two sequences of numbers, or `Samples` or a table alone.
-
-    `bars` are those of `with_error_bars`; with a table, they may name its columns.
-    With `repeats`, a node may have several values.
-    """
-    if isinstance(nodes, Samples):
-        if values is not None:
-            raise InputError("pass Samples alone, or nodes and values")
-        checked = _exact_samples(nodes.nodes, nodes.values, repeats)
-        samples = replace(nodes, nodes=checked.nodes, values=checked.values)
-        if checked._merged:
-            carried: dict[str, Any] = {
-                name: _aligned(checked, column, name)
-                for name in ("_radii", *ERROR_BARS)
-                if (column := getattr(nodes, name))
-            }
-            merged = nodes.merged_nodes | checked.merged_nodes
-            samples = replace(samples, _merged=checked._merged, merged_nodes=merged, **carried)
-    elif values is None:
-        from ..reading.columns.frames import split_frame
-
-        parts = split_frame(nodes, Request(bars=bars))
-        samples = _exact_samples(parts.nodes, parts.channels[0], repeats)
-        samples = replace(samples, reading=parts.reading)
-        bars |= {use: only_column(use, columns) for use, columns in parts.bars.items()}
-    else:
-        samples = _exact_samples(nodes, values, repeats)
-    return with_error_bars(samples, **bars)
-
-
-def only_column(use: str, columns: Sequence[Any]) -> Any:
-    """Return the one column that a single channel's error bars may have."""
-    if columns[1:]:
-        raise InputError(f"the {use.replace('_', ' ')} must be one column, not {len(columns)}")
-    return columns[0]
-
-
-def _exact_samples(nodes: Any, values: Any, repeats: bool) -> Samples:
-    points, heights = Doubles.of(nodes), Doubles.of(values)
-    if points and heights and len(set(points.numbers)) == len(points) == len(heights):
-        return Samples(points, heights)
-    nodes = exact_numbers(nodes, "nodes")
-    values, radii = midpoints_and_radii(values, "values")
-    if len(nodes) != len(values):
-        raise InputError(f"lengths differ: {len(nodes)} nodes but {len(values)} values")
-    if radii is None:
-        return distinct_samples(nodes, values, "index {}".format, repeats=repeats)
-    note = "values that were balls are their midpoints, and their radii count as data error"
-    samples = distinct_samples(nodes, values, "index {}".format, [note], repeats=repeats)
-    bounds = _aligned(samples, radii, "radii")
-    return replace(samples, data_error=bounds, _radii=bounds)
 
 
 def distinct_samples(

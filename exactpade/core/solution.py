@@ -1,12 +1,9 @@
-"""What every arithmetic returns, and what a certificate claims."""
+"""Poles and zeros as discs: what every arithmetic returns."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
-from flint import fmpq
-
-from .definitions import Definition
 from .disc import Disc
 
 
@@ -64,37 +61,3 @@ class Solution:
             sum(zero.multiplicity for zero in self.zeros),
             sum(pole.multiplicity for pole in self.poles),
         )
-
-
-@dataclass(frozen=True)
-class EnclosureClaims:
-    """The rigorous content of a reconstruction."""
-
-    problem: Definition
-    arithmetic: str
-    digits: int
-    degrees: tuple[int, int]
-    solution: Solution
-    data_error: tuple[fmpq, ...] | None
-    under_data_error: tuple[PoleBounds | None, ...]
-    anchor: int | None = None
-    """The node from which `under_data_error` was proved: a guess, which spares a search."""
-
-    @classmethod
-    def of(
-        cls,
-        problem: Definition,
-        arithmetic: str,
-        digits: int,
-        solution: Solution,
-        data_error: tuple[fmpq, ...] | None = None,
-    ) -> EnclosureClaims:
-        """Return the claims of a fresh solution, with no discs under a data error yet."""
-        nothing = (None,) * len(solution.poles)
-        return cls(problem, arithmetic, digits, solution.degrees, solution, data_error, nothing)
-
-    def assumptions(self) -> tuple[str, ...]:
-        """State what the user gave and the proofs take for granted."""
-        if not any(self.under_data_error):
-            return ()
-        return ("the under_data_error discs are about data within the file's data_error",)

@@ -11,11 +11,11 @@ from ..core.errors import HypothesisError, InputError, NotProvedError
 from ..core.gaussian import to_fraction
 from ..core.limits import MAX_POINTS, whole_number
 from ..core.numerals import brief, counted
-from ..core.problem import NO_PHASE, Problem
-from ..core.samples import Samples, error_bounds, make_samples
+from ..core.problem import NO_PHASE, Problem, given_phase
+from ..core.samples import Measurements, Samples, error_bounds
 from ..core.solution import PoleBounds
-from ..interpolation.phase import given_phase, pose
-from ..reading.measurements import Measurements
+from ..interpolation.phase import pose
+from ..reading.samples import make_samples
 from ..trusted.document import to_text
 from ..trusted.fields import Field
 from ..trusted.true_pole.claims import (

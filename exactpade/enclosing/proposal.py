@@ -11,10 +11,10 @@ from ..core.coercion import exact_complex, exact_real
 from ..core.errors import InputError, NotProvedError
 from ..core.gaussian import Gaussian, to_float
 from ..core.numerals import format_complex, format_real, parse_real
-from ..core.problem import NO_PHASE, Phase, Problem
+from ..core.problem import NO_PHASE, Phase, Problem, given_phase
 from ..core.samples import Samples
-from ..fitting import fit_options, solve_fit
-from ..interpolation.phase import given_phase
+from ..fitting.fit import solve_fit
+from ..fitting.options import fit_options
 from ..reading.measurements import make_measurements
 from ..trusted.true_pole.claims import check_weighted_points
 from .enclose import observations

@@ -8,7 +8,8 @@ import numpy as np
 from ..core.errors import ExactPadeWarning, InputError, NotProvedError
 from ..core.limits import check_fit_size
 from ..core.progress import report
-from ..reading.measurements import Measurements, make_measurements
+from ..core.samples import Measurements
+from ..reading.measurements import make_measurements
 from ..trusted.fit.claims import FitClaims, FitProblem
 from .options import FitOptions, fit_options
 from .result import Fit

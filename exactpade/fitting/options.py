@@ -1,5 +1,6 @@
 """A fit's options, checked."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,8 +10,7 @@ from ..core.coercion import as_list, exact_real, is_scalar
 from ..core.errors import InputError, LimitError
 from ..core.limits import MAX_FIT_DEGREE, MAX_FIT_POLES, check_digits, whole_number
 from ..core.numerals import excerpt
-from ..core.problem import Phase
-from ..interpolation.phase import given_phase
+from ..core.problem import Phase, given_phase
 
 
 @dataclass(frozen=True)
@@ -79,3 +79,16 @@ def _phases(phase: Any) -> tuple[Phase, ...] | None:
             return tuple(found for item in phase for found in _phases(item) or ())
     found = given_phase(phase)
     return None if found is None else (found,)
+
+
+def check_method(fit: object, for_fit: Mapping[str, Any], others: Mapping[str, Any]) -> None:
+    """Refuse an option that is given for the method that was not chosen."""
+    if fit not in (True, False):
+        raise InputError(f"fit must be True or False, not {fit!r}")
+    for name, value in (others if fit else for_fit).items():
+        if value is None or value is False or (isinstance(value, str) and value == "auto"):
+            continue
+        flag = f"--{name.replace('_', '-')} ({name}=)"
+        if fit:
+            raise InputError(f"{flag} is for interpolation, and not with --fit")
+        raise InputError(f"{flag} is for least squares: give --fit (fit=True) too")

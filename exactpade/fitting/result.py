@@ -20,14 +20,16 @@ from ..core.disc import Disc
 from ..core.errors import InputError, NotProvedError
 from ..core.gaussian import to_fraction
 from ..core.numerals import brief
-from ..reading.measurements import Measurements
+from ..core.samples import Measurements
 from ..results.approximant import Approximant, Pole
+from ..results.estimates import FitEstimates
 from ..trusted.document import to_text
 from ..trusted.fields import Field
 from ..trusted.fit.checker import check_fit
-from ..trusted.fit.claims import FitClaims, FitEstimates
-from ..trusted.fit.file import fit_json, read_fit, read_fit_estimates
+from ..trusted.fit.claims import FitClaims
+from ..trusted.fit.file import read_fit
 from ..trusted.fit.values import FitValues
+from .file import fit_json, read_fit_estimates
 from .search.evaluation import FitDoubles
 
 

@@ -11,10 +11,10 @@ from ..core import disc as discs
 from ..core.balls import working_precision
 from ..core.gaussian import from_complex, to_float
 from ..core.numerals import parse_real
-from ..reading.measurements import Measurements
-from ..results.estimates import Assessment
+from ..core.samples import Measurements
+from ..results.estimates import Assessment, FitEstimates
 from ..results.readable import trusted
-from ..trusted.fit.claims import FitClaims, FitEstimates, FitProblem, FittedPole
+from ..trusted.fit.claims import FitClaims, FitProblem, FittedPole
 from .estimates.labels import labels_of, significance_of
 from .estimates.residuals import Noise
 from .estimates.uncertainty import uncertainty_of

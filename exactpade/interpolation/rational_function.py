@@ -23,12 +23,13 @@ from ..core.gaussian import Gaussian, from_complex, to_fraction
 from ..core.limits import check_digits, whole_number
 from ..core.numerals import brief
 from ..core.problem import Problem
-from ..core.solution import EnclosureClaims, Solution, Zero
+from ..core.solution import Solution, Zero
 from ..numerics.grid import Complexes
 from ..results.approximant import Approximant, Pole
 from ..results.estimates import Analysis, Assessment, DataErrorAdvice, NoiseTest
 from ..results.estimates_file import add_estimates
 from ..trusted.document import Json, to_text
+from ..trusted.enclosure.claims import EnclosureClaims
 from ..trusted.enclosure.file import enclosure_json
 from ..trusted.region.boundary import Boundary
 from .arithmetic import Interpolant, interpolant

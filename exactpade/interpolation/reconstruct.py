@@ -12,14 +12,16 @@ from ..core.coercion import is_scalar
 from ..core.errors import ExactPadeWarning, InputError, LooksDegenerate
 from ..core.limits import check_digits, check_points, whole_number
 from ..core.numerals import brief
-from ..core.problem import NO_PHASE, Problem, interpolation_degrees
-from ..core.samples import Samples, make_samples
-from ..core.solution import EnclosureClaims, Solution
+from ..core.problem import NO_PHASE, Problem, given_phase, interpolation_degrees
+from ..core.samples import Samples
+from ..core.solution import Solution
+from ..reading.samples import make_samples
 from ..results.estimates import DataErrorAdvice
+from ..trusted.enclosure.claims import EnclosureClaims
 from .arithmetic import interpolant
 from .arithmetic.ball import BallArithmetic
 from .estimates.data_error import DataErrorProver, narrower_range
-from .phase import given_phase, pose
+from .phase import pose
 from .rational_function import Estimates
 from .reconstruction import Reconstruction, problem_of
 

@@ -15,8 +15,9 @@ from ..core.gaussian import ZERO, Gaussian
 from ..core.guides.precision import escalate
 from ..core.limits import whole_number
 from ..core.numerals import brief
-from ..core.samples import Samples, make_samples
+from ..core.samples import Samples
 from ..core.solution import PoleBounds
+from ..reading.samples import make_samples
 
 Result = TypeVar("Result")
 

@@ -8,7 +8,8 @@ from ..core.coercion import exact_complex, exact_numbers, exact_real
 from ..core.errors import InputError
 from ..core.gaussian import ONE, Gaussian
 from ..core.numerals import brief, nearest_integer
-from ..core.samples import Samples, make_samples
+from ..core.samples import Samples
+from ..reading.samples import make_samples
 from .base import Model
 
 

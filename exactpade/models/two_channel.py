@@ -19,7 +19,7 @@ from ..core.disc import Disc, centre_of
 from ..core.errors import InputError, NotProvedError
 from ..core.gaussian import Gaussian
 from ..core.limits import whole_number
-from ..reading.measurements import Measurements
+from ..core.samples import Measurements
 from ..trusted.analytic_zero import simple_zero
 from .base import Model, at_point, refined, rounded
 from .hard_sphere import Sphere

@@ -11,11 +11,11 @@ from ..core.coercion import exact_numbers
 from ..core.errors import InputError
 from ..core.gaussian import Gaussian, to_float
 from ..core.limits import MAX_DIGITS, check_digits, check_points
+from ..core.problem import given_phase
 from ..core.solution import Singularity
 from ..interpolation.audit import Audit, audit, slots_of
 from ..interpolation.estimates.float_error import allowances
 from ..interpolation.estimates.sensitivity import scales
-from ..interpolation.phase import given_phase
 from ..interpolation.reconstruct import reconstruct
 from ..interpolation.reconstruction import Reconstruction, problem_of
 from ..numerics.grid import Grid

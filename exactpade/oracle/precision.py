@@ -18,11 +18,11 @@ from ..core.limits import check_digits, check_points
 from ..core.numerals import format_real
 from ..core.problem import Problem
 from ..core.progress import report
-from ..core.samples import make_samples
 from ..interpolation.arithmetic.roots import prove_roots
 from ..interpolation.reconstruct import reconstruct, solve
 from ..interpolation.reconstruction import Reconstruction, problem_of
 from ..numerics.matching import pair_nearest_first
+from ..reading.samples import make_samples
 from ..results.approximant import Pole
 from ..trusted.document import disc_json, estimate_json, to_text
 from ..trusted.enclosure.interpolant import ball_interpolant, exact_form

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..fitting import Fit
+from ..fitting.result import Fit
 from ..numerics.grid import Complexes, Reals
 from .reconstruction import BLUE, GREY, ORANGE, RED, expect, grid_over, scale_to
 

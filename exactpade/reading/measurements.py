@@ -1,8 +1,8 @@
-"""Samples for least squares: nodes may repeat, and each may have values in several channels."""
+"""Measurements from what a caller passed: arrays of any shape, `Samples`, or a table."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 from flint import fmpq
@@ -11,31 +11,8 @@ from ..core.coercion import as_list, exact_numbers, exact_real, is_scalar, midpo
 from ..core.doubles import Doubles, RealDoubles
 from ..core.errors import InputError
 from ..core.gaussian import Gaussian
-from ..core.samples import Samples
+from ..core.samples import Measurements, Samples
 from .columns.request import Request
-
-
-@dataclass(frozen=True, repr=False)
-class Measurements:
-    """Exact nodes, and for each channel the exact value at each node."""
-
-    nodes: Sequence[Gaussian]
-    channels: tuple[Sequence[Gaussian], ...]
-    shape: tuple[int, ...] = ()
-    """The shape of one node's values, which `channels` lists in row-major order."""
-    sigma: tuple[Sequence[fmpq], ...] | None = None
-    """For each channel and node, the standard deviation of each of Re and Im. All are positive."""
-    names: tuple[str, ...] = field(default=(), compare=False)
-    """A name for each channel, such as S21, or none at all."""
-    notes: tuple[str, ...] = field(default=(), compare=False)
-    reading: str = field(default="", compare=False)
-    """Which columns of a file were read, as what, and which were left out."""
-
-    def __len__(self) -> int:
-        return len(self.nodes)
-
-    def __repr__(self) -> str:
-        return f"Measurements({len(self)} nodes, {len(self.channels)} channels)"
 
 
 def make_measurements(nodes: Any, values: Any = None, sigma: Any = None) -> Measurements:

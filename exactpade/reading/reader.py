@@ -9,12 +9,13 @@ from flint import fmpq
 from ..core.errors import InputError
 from ..core.gaussian import Gaussian
 from ..core.numerals import brief
-from ..core.samples import Samples, distinct_samples, only_column, with_error_bars
+from ..core.samples import Measurements, Samples, distinct_samples
 from ..core.text import Text
 from .columns.request import Request, listed_columns
 from .formats.pade2_input import RunHeader
-from .measurements import Measurements, make_measurements, with_sigma
+from .measurements import make_measurements, with_sigma
 from .options import Layout
+from .samples import only_column, with_error_bars
 from .selection import Selection, select, select_run
 from .values import channel_values, complex_numbers
 from .wrong_kind import expecting

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..core.balls import working_precision
-from ..core.disc import Disc, precision_of, radius_about_double
+from ..core.disc import Disc, radius_about_double
 from ..core.errors import NotProvedError
 from ..core.solution import PoleBounds, Zero
 from ..numerics.grid import Complexes
 from ..trusted.region.boundary import Boundary
 from ..trusted.region.conditions import conditions_of
+from ..trusted.region.sides import Sides, inside, sides_of_discs
 from .estimates import Assessment, DataErrorAdvice, Kind, Survival
 from .export import csv_table, html_table
 from .readable import radius_text, rough, trusted
@@ -123,16 +123,7 @@ class Approximant(Generic[AnyPole]):
         conditions = conditions_of(interval, disc, half_plane)
         if not self._is_proved:
             raise NotProvedError("not proved: this result is an estimate, or its certificate fails")
-        kept, unsure = list(range(len(self.poles))), set[int]()
-        for boundary, allowed in conditions:
-            sides = self._sides(boundary)
-            kept = [index for index in kept if sides[index] in (None, *allowed)]
-            unsure.update(index for index in kept if sides[index] is None)
-            if not kept:
-                break
-        if undecided := sorted(unsure.intersection(kept)):
-            position = self.poles[undecided[0]].position
-            raise NotProvedError(f"not proved: the pole {position} is too near the region's edge")
+        kept = inside(conditions, [pole.position for pole in self.poles], self._sides)
         return tuple(self.poles[index] for index in kept)
 
     @property
@@ -140,13 +131,9 @@ class Approximant(Generic[AnyPole]):
         """Whether the list of poles is certified, even if it is empty."""
         return False
 
-    def _sides(self, boundary: Boundary) -> list[int | None]:
+    def _sides(self, boundary: Boundary) -> Sides:
         """Place each pole inside (1), outside (−1) or on (0) a boundary, where that is proved."""
-        sides = []
-        for position in (pole.position for pole in self.poles):
-            with working_precision(precision_of(position) + boundary.point.height()):
-                sides.append(boundary.side(position.to_acb()))
-        return sides
+        return sides_of_discs(boundary, [pole.position for pole in self.poles])
 
     def to_numpy(self) -> Arrays:
         """Return arrays `poles`, `zeros` and `residues`. A multiple root stands once."""

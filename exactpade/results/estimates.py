@@ -61,3 +61,18 @@ class NoiseTest:
     survival: tuple[Survival, ...]
     poles: tuple[tuple[complex, ...], ...]
     zeros: tuple[tuple[complex, ...], ...]
+
+
+@dataclass(frozen=True)
+class FitEstimates:
+    """What is estimated of a fit. Nothing here is proved."""
+
+    poles: tuple[Assessment, ...]
+    residue_uncertainties: tuple[tuple[float, ...], ...]
+    """For each pole, one for each channel."""
+    noise_level: float
+    """The root mean square of the residuals' parts, allowing for the parameters."""
+    reduced_chi_squared: float | None
+    """None unless σ was given."""
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()

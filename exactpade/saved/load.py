@@ -4,20 +4,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ..core.definitions import Series
 from ..core.errors import InputError, NotProvedError
-from ..core.problem import Problem
 from ..enclosing.enclose import open_true_pole
-from ..fitting import open_fit
-from ..interpolation.arithmetic import interpolant
-from ..interpolation.certify import GivenFunction, with_reported
-from ..interpolation.pade import SeriesApproximant
-from ..interpolation.rational_function import Estimates
-from ..interpolation.reconstruction import Reconstruction
-from ..results.estimates_file import read_estimates
+from ..fitting.result import open_fit
+from ..interpolation.saved import open_enclosure
 from ..scattering.cross_section.saved import open_cross_section, open_lifetimes
 from ..trusted.document import open_document
-from ..trusted.enclosure.file import read_enclosure
 from ..trusted.fields import Field
 
 
@@ -46,20 +38,3 @@ def _open_derived(opener: Callable[[Field, Any], Any], document: Field, *limits:
     inner = document["approximant"]
     openers: dict[str, Callable[..., Any]] = {"enclosure": open_enclosure, "fit": open_fit}
     return opener(document, inner["statement"].choice(openers)(inner, *limits))
-
-
-def open_enclosure(
-    document: Field, max_points: int | None, max_digits: int | None
-) -> Reconstruction | SeriesApproximant | GivenFunction:
-    """Make a result from what a file holds."""
-    claims = read_enclosure(document, max_points, max_digits)
-    if claims.degrees != claims.solution.degrees or sum(claims.degrees) >= len(claims.problem):
-        raise InputError("degrees: they do not agree with the poles, zeros and samples listed")
-    analysis, advice, noise = read_estimates(document)
-    engine = interpolant(claims.arithmetic, claims.problem, claims.digits)
-    parts = claims, advice, Estimates(claims, from_file=analysis), engine, noise
-    if isinstance(claims.problem, Problem):
-        return Reconstruction(*parts)
-    if isinstance(claims.problem, Series):
-        return SeriesApproximant(*parts)
-    return with_reported(GivenFunction(*parts), document.get("reported"))

@@ -17,11 +17,11 @@ from ..core.coercion import exact_complex, exact_numbers
 from ..core.disc import Disc
 from ..core.errors import InputError
 from ..core.gaussian import ZERO, Gaussian, to_fraction
-from ..core.problem import NO_PHASE, Phase, diagonal_degrees, interpolation_degrees
-from ..core.samples import Samples, make_samples
+from ..core.problem import NO_PHASE, Phase, diagonal_degrees, given_phase, interpolation_degrees
+from ..core.samples import Samples
 from ..core.solution import Singularity
-from ..interpolation.phase import given_phase
 from ..numerics.grid import Complexes
+from ..reading.samples import make_samples
 from .roots import Roots, listed
 
 # With a phase, values and residues are irrational and are given to this many digits.

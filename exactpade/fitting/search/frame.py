@@ -15,8 +15,8 @@ from ...core.errors import InputError
 from ...core.gaussian import ZERO, Gaussian, from_complex, to_float
 from ...core.numerals import nearest_integer, ten_to
 from ...core.problem import Phase
+from ...core.samples import Measurements
 from ...numerics.grid import Complexes, Reals
-from ...reading.measurements import Measurements
 from .trial import Data
 
 

@@ -10,7 +10,7 @@ from ...core.balls import working_precision
 from ...core.disc import Disc
 from ...core.errors import InputError
 from ...core.problem import Phase
-from ...fitting import Fit
+from ...fitting.result import Fit
 from ...results.approximant import Approximant
 from ...trusted.cross_section.claims import has_parity
 from ...trusted.cross_section.continuation import function_of, values_of

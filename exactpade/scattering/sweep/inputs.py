@@ -8,11 +8,11 @@ from ...core.coercion import as_list, exact_real, is_scalar
 from ...core.errors import InputError
 from ...core.gaussian import Gaussian
 from ...core.numerals import brief
-from ...core.samples import make_samples
+from ...fitting.options import check_method
 from ...reading.measurements import make_measurements
 from ...reading.options import Layout
 from ...reading.reader import RawSlice, read_slices
-from .fit_or_interpolate import check_method
+from ...reading.samples import make_samples
 from .run import sweep_slices
 from .trajectories import Sweep
 

@@ -15,14 +15,12 @@ from ...core.errors import ExactPadeWarning, InputError
 from ...core.gaussian import Gaussian, to_float, to_fraction
 from ...core.limits import check_digits, check_points, whole_number
 from ...core.numerals import brief
-from ...core.problem import NO_PHASE, given_degrees
+from ...core.problem import NO_PHASE, given_degrees, given_phase
 from ...core.text import write_files
-from ...fitting import fit_options
-from ...interpolation.phase import given_phase
+from ...fitting.options import check_method, fit_options
 from ...reading.reader import RawSlice
 from ..cross_section.build import checked_flag
 from . import aliasing, slices
-from .fit_or_interpolate import check_method
 from .linking import Frame, Sighting, link
 from .slices import Job, Outcome, Settings
 from .trajectories import SliceMessage, Sweep, Trajectory

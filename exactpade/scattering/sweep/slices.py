@@ -16,14 +16,16 @@ from ...core.errors import ExactPadeError, LooksDegenerate, NotProvedError
 from ...core.gaussian import ONE, Gaussian, to_float, to_fraction
 from ...core.limits import check_points
 from ...core.numerals import brief, format_real
-from ...core.problem import NO_PHASE, Phase, Problem, interpolation_degrees
-from ...core.samples import Samples
-from ...fitting import Fit, FitOptions, open_fit, solve_fit
-from ...interpolation.phase import given_phase, pose
+from ...core.problem import NO_PHASE, Phase, Problem, given_phase, interpolation_degrees
+from ...core.samples import Measurements, Samples
+from ...fitting.fit import solve_fit
+from ...fitting.options import FitOptions
+from ...fitting.result import Fit, open_fit
+from ...interpolation.phase import pose
 from ...interpolation.reconstruct import solve
 from ...interpolation.reconstruction import Reconstruction, problem_of
-from ...reading.measurements import Measurements, make_measurements
-from ...saved.load import open_enclosure
+from ...interpolation.saved import open_enclosure
+from ...reading.measurements import make_measurements
 from ...trusted.cross_section.claims import momenta
 from ...trusted.document import errors_json, open_document, point_json, problem_json, to_text
 from ..cross_section.build import explain

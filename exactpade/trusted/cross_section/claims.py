@@ -12,7 +12,8 @@ from ...core.errors import InputError
 from ...core.gaussian import Gaussian
 from ...core.numerals import brief
 from ...core.problem import Problem
-from ...core.solution import EnclosureClaims, Singularity
+from ...core.solution import Singularity
+from ..enclosure.claims import EnclosureClaims
 from ..fit.claims import FitClaims, FitProblem
 
 ApproximantClaims = EnclosureClaims | FitClaims

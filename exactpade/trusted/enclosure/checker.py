@@ -17,8 +17,9 @@ from ...core.errors import NotProvedError
 from ...core.guides import precision
 from ...core.guides.newton import sharpen
 from ...core.problem import NO_PHASE, Problem
-from ...core.solution import EnclosureClaims, Singularity, Zero
+from ...core.solution import Singularity, Zero
 from ..findings import Finding, judge_disc, judge_equal
+from .claims import EnclosureClaims
 from .data_error import SUM_BITS
 from .data_error_checker import check_data_error
 from .exact_interpolant import ExactInterpolant

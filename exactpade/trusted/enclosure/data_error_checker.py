@@ -7,8 +7,9 @@ from flint import ctx
 from ...core.disc import holds, misses
 from ...core.errors import NotProvedError
 from ...core.problem import Problem
-from ...core.solution import EnclosureClaims, PoleBounds
+from ...core.solution import PoleBounds
 from ..findings import Finding
+from .claims import EnclosureClaims
 from .data_error import Response
 from .residues import principal_parts
 from .roots import Factorisation

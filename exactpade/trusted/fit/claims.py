@@ -9,8 +9,7 @@ from flint import acb, fmpq
 from ...core.disc import Disc
 from ...core.gaussian import Gaussian
 from ...core.problem import Phase
-from ...reading.measurements import Measurements
-from ...results.estimates import Assessment
+from ...core.samples import Measurements
 
 
 @dataclass(frozen=True)
@@ -69,18 +68,3 @@ class FitClaims:
     def assumptions(self) -> tuple[str, ...]:
         """State what the user gave and the proofs take for granted."""
         return ()
-
-
-@dataclass(frozen=True)
-class FitEstimates:
-    """What is estimated of a fit. Nothing here is proved."""
-
-    poles: tuple[Assessment, ...]
-    residue_uncertainties: tuple[tuple[float, ...], ...]
-    """For each pole, one for each channel."""
-    noise_level: float
-    """The root mean square of the residuals' parts, allowing for the parameters."""
-    reduced_chi_squared: float | None
-    """None unless σ was given."""
-    warnings: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()

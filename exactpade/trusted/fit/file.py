@@ -1,73 +1,18 @@
-"""A fit's claims and estimates, to and from JSON. docs/fit.md describes the file."""
+"""A fit's claims, from JSON. docs/fit.md describes the file."""
 
 import math
-from dataclasses import asdict
 
 from flint import fmpq
 
 from ...core.disc import Disc
 from ...core.limits import MAX_FIT_DEGREE, MAX_FIT_POLES, check_digits, check_fit_size
-from ...core.numerals import format_real
 from ...core.problem import Phase
-from ...reading.measurements import Measurements
-from ...results.estimates_file import read_assessment, read_number
+from ...core.samples import Measurements
 from ..document import (
-    FORMATS,
     Contradiction,
-    Json,
-    disc_json,
-    errors_json,
-    estimate_json,
-    point_json,
 )
 from ..fields import Field
-from .claims import FitClaims, FitEstimates, FitProblem, FittedPole
-
-
-def fit_json(claims: FitClaims, estimates: FitEstimates) -> Json:
-    """Write a fit."""
-    problem, data = claims.problem, claims.problem.data
-    listed = zip(claims.poles, estimates.poles, estimates.residue_uncertainties, strict=True)
-    return {
-        "format": FORMATS[1],
-        "statement": "fit",
-        "arithmetic": claims.arithmetic,
-        "digits_requested": claims.digits,
-        "unproved": claims.unproved or None,
-        "poles": [
-            {
-                "position": disc_json(pole.position),
-                "multiplicity": 1,
-                "residue": disc_json(pole.residues[0]),
-                "residues": list(map(disc_json, pole.residues)),
-                "sheet": pole.sheet,
-                "root": disc_json(pole.root),
-                **{
-                    k: v if isinstance(v, str) else estimate_json(v)
-                    for k, v in asdict(judged).items()
-                },
-                "residue_uncertainties": list(map(estimate_json, spreads)),
-            }
-            for pole, judged, spreads in listed
-        ],
-        "background": problem.degree if problem.degree >= 0 else None,
-        "centre": point_json(problem.centre),
-        "polynomials": [list(map(disc_json, row)) for row in claims.polynomials],
-        "phases": [list(map(format_real, phase)) for phase in problem.phases],
-        "threshold": None if problem.threshold is None else format_real(problem.threshold),
-        "noise_level": estimate_json(estimates.noise_level),
-        "reduced_chi_squared": estimate_json(estimates.reduced_chi_squared),
-        "warnings": list(estimates.warnings),
-        "notes": list(estimates.notes),
-        "samples": {
-            "shape": list(data.shape),
-            "names": list(data.names),
-            "nodes": list(map(point_json, data.nodes)),
-            "channels": [list(map(point_json, channel)) for channel in data.channels],
-            "sigma": data.sigma and list(map(errors_json, data.sigma)),
-            "notes": list(data.notes),
-        },
-    }
+from .claims import FitClaims, FitProblem, FittedPole
 
 
 def read_fit(document: Field, max_points: int | None, max_digits: int | None) -> FitClaims:
@@ -89,22 +34,6 @@ def read_fit(document: Field, max_points: int | None, max_digits: int | None) ->
             for row in document["polynomials"].items(exactly=len(problem.phases))
         ),
         unproved,
-    )
-
-
-def read_fit_estimates(document: Field, channels: int) -> FitEstimates:
-    """Read the estimates back. `verify` ignores all of them."""
-    poles, reduced = document["poles"].items(), document["reduced_chi_squared"]
-    return FitEstimates(
-        tuple(map(read_assessment, poles)),
-        tuple(
-            tuple(map(read_number, pole["residue_uncertainties"].items(exactly=channels)))
-            for pole in poles
-        ),
-        read_number(document["noise_level"]),
-        None if reduced.value is None else read_number(reduced),
-        document["warnings"].texts(),
-        document["notes"].texts(),
     )
 
 

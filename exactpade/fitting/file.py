@@ -1,0 +1,72 @@
+"""A fit's file: its claims with its estimates. docs/fit.md describes it."""
+
+from dataclasses import asdict
+
+from ..core.numerals import format_real
+from ..results.estimates import FitEstimates
+from ..results.estimates_file import read_assessment, read_number
+from ..trusted.document import FORMATS, Json, disc_json, errors_json, estimate_json, point_json
+from ..trusted.fields import Field
+from ..trusted.fit.claims import FitClaims
+
+
+def fit_json(claims: FitClaims, estimates: FitEstimates) -> Json:
+    """Write a fit."""
+    problem, data = claims.problem, claims.problem.data
+    listed = zip(claims.poles, estimates.poles, estimates.residue_uncertainties, strict=True)
+    return {
+        "format": FORMATS[1],
+        "statement": "fit",
+        "arithmetic": claims.arithmetic,
+        "digits_requested": claims.digits,
+        "unproved": claims.unproved or None,
+        "poles": [
+            {
+                "position": disc_json(pole.position),
+                "multiplicity": 1,
+                "residue": disc_json(pole.residues[0]),
+                "residues": list(map(disc_json, pole.residues)),
+                "sheet": pole.sheet,
+                "root": disc_json(pole.root),
+                **{
+                    k: v if isinstance(v, str) else estimate_json(v)
+                    for k, v in asdict(judged).items()
+                },
+                "residue_uncertainties": list(map(estimate_json, spreads)),
+            }
+            for pole, judged, spreads in listed
+        ],
+        "background": problem.degree if problem.degree >= 0 else None,
+        "centre": point_json(problem.centre),
+        "polynomials": [list(map(disc_json, row)) for row in claims.polynomials],
+        "phases": [list(map(format_real, phase)) for phase in problem.phases],
+        "threshold": None if problem.threshold is None else format_real(problem.threshold),
+        "noise_level": estimate_json(estimates.noise_level),
+        "reduced_chi_squared": estimate_json(estimates.reduced_chi_squared),
+        "warnings": list(estimates.warnings),
+        "notes": list(estimates.notes),
+        "samples": {
+            "shape": list(data.shape),
+            "names": list(data.names),
+            "nodes": list(map(point_json, data.nodes)),
+            "channels": [list(map(point_json, channel)) for channel in data.channels],
+            "sigma": data.sigma and list(map(errors_json, data.sigma)),
+            "notes": list(data.notes),
+        },
+    }
+
+
+def read_fit_estimates(document: Field, channels: int) -> FitEstimates:
+    """Read the estimates back. `verify` ignores all of them."""
+    poles, reduced = document["poles"].items(), document["reduced_chi_squared"]
+    return FitEstimates(
+        tuple(map(read_assessment, poles)),
+        tuple(
+            tuple(map(read_number, pole["residue_uncertainties"].items(exactly=channels)))
+            for pole in poles
+        ),
+        read_number(document["noise_level"]),
+        None if reduced.value is None else read_number(reduced),
+        document["warnings"].texts(),
+        document["notes"].texts(),
+    )

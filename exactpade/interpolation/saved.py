@@ -1,0 +1,30 @@
+"""Opening the file of an interpolant, a series' approximant or a given function."""
+
+from ..core.definitions import Series
+from ..core.errors import InputError
+from ..core.problem import Problem
+from ..results.estimates_file import read_estimates
+from ..trusted.enclosure.file import read_enclosure
+from ..trusted.fields import Field
+from .arithmetic import interpolant
+from .certify import GivenFunction, with_reported
+from .pade import SeriesApproximant
+from .rational_function import Estimates
+from .reconstruction import Reconstruction
+
+
+def open_enclosure(
+    document: Field, max_points: int | None, max_digits: int | None
+) -> Reconstruction | SeriesApproximant | GivenFunction:
+    """Make a result from what a file holds."""
+    claims = read_enclosure(document, max_points, max_digits)
+    if claims.degrees != claims.solution.degrees or sum(claims.degrees) >= len(claims.problem):
+        raise InputError("degrees: they do not agree with the poles, zeros and samples listed")
+    analysis, advice, noise = read_estimates(document)
+    engine = interpolant(claims.arithmetic, claims.problem, claims.digits)
+    parts = claims, advice, Estimates(claims, from_file=analysis), engine, noise
+    if isinstance(claims.problem, Problem):
+        return Reconstruction(*parts)
+    if isinstance(claims.problem, Series):
+        return SeriesApproximant(*parts)
+    return with_reported(GivenFunction(*parts), document.get("reported"))

@@ -1,0 +1,96 @@
+"""Samples from what a caller passed: two sequences, `Samples`, or a table."""
+
+import operator
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from flint import fmpq
+
+from ..core.coercion import as_list, exact_numbers, is_scalar, midpoints_and_radii
+from ..core.doubles import Doubles
+from ..core.errors import InputError
+from ..core.numerals import excerpt
+from ..core.samples import ERROR_BARS, Samples, distinct_samples, error_bounds
+from .columns.request import Request, error_bar_columns
+
+
+def with_error_bars(samples: Samples, **given: Any) -> Samples:
+    """Attach each of `ERROR_BARS` that is not None: one number, or one for each sample."""
+    bars: dict[str, Any] = {
+        name: _aligned(samples, value, name.replace("_", " "))
+        for name, value in given.items()
+        if value is not None
+    }
+    if samples._radii and "data_error" in bars:
+        bars["data_error"] = tuple(map(operator.add, bars["data_error"], samples._radii))
+    return replace(samples, **bars) if bars else samples
+
+
+def _aligned(samples: Samples, given: Any, name: str) -> tuple[fmpq, ...]:
+    """Accept one bar for each sample as it was given; merged repeats keep the largest."""
+    if isinstance(given, str) and error_bar_columns(given):
+        raise InputError(
+            f"{name}: {excerpt(given)} is not a number; to take a column, pass it to `read_table`"
+        )
+    given = given if is_scalar(given) else as_list(given, name)
+    if samples._merged is None or is_scalar(given) or len(given) != len(samples._merged):
+        return error_bounds(given, len(samples), name)
+    largest = [fmpq(0)] * len(samples)
+    for index, bar in zip(samples._merged, error_bounds(given, len(given), name), strict=True):
+        largest[index] = max(largest[index], bar)
+    return tuple(largest)
+
+
+def make_samples(nodes: Any, values: Any, *, repeats: bool = False, **bars: Any) -> Samples:
+    """Validate what a caller passed: two sequences of numbers, or `Samples` or a table alone.
+
+    `bars` are those of `with_error_bars`; with a table, they may name its columns.
+    With `repeats`, a node may have several values.
+    """
+    if isinstance(nodes, Samples):
+        if values is not None:
+            raise InputError("pass Samples alone, or nodes and values")
+        checked = _exact_samples(nodes.nodes, nodes.values, repeats)
+        samples = replace(nodes, nodes=checked.nodes, values=checked.values)
+        if checked._merged:
+            carried: dict[str, Any] = {
+                name: _aligned(checked, column, name)
+                for name in ("_radii", *ERROR_BARS)
+                if (column := getattr(nodes, name))
+            }
+            merged = nodes.merged_nodes | checked.merged_nodes
+            samples = replace(samples, _merged=checked._merged, merged_nodes=merged, **carried)
+    elif values is None:
+        from .columns.frames import split_frame
+
+        parts = split_frame(nodes, Request(bars=bars))
+        samples = _exact_samples(parts.nodes, parts.channels[0], repeats)
+        samples = replace(samples, reading=parts.reading)
+        bars |= {use: only_column(use, columns) for use, columns in parts.bars.items()}
+    else:
+        samples = _exact_samples(nodes, values, repeats)
+    return with_error_bars(samples, **bars)
+
+
+def only_column(use: str, columns: Sequence[Any]) -> Any:
+    """Return the one column that a single channel's error bars may have."""
+    if columns[1:]:
+        raise InputError(f"the {use.replace('_', ' ')} must be one column, not {len(columns)}")
+    return columns[0]
+
+
+def _exact_samples(nodes: Any, values: Any, repeats: bool) -> Samples:
+    points, heights = Doubles.of(nodes), Doubles.of(values)
+    if points and heights and len(set(points.numbers)) == len(points) == len(heights):
+        return Samples(points, heights)
+    nodes = exact_numbers(nodes, "nodes")
+    values, radii = midpoints_and_radii(values, "values")
+    if len(nodes) != len(values):
+        raise InputError(f"lengths differ: {len(nodes)} nodes but {len(values)} values")
+    if radii is None:
+        return distinct_samples(nodes, values, "index {}".format, repeats=repeats)
+    note = "values that were balls are their midpoints, and their radii count as data error"
+    samples = distinct_samples(nodes, values, "index {}".format, [note], repeats=repeats)
+    bounds = _aligned(samples, radii, "radii")
+    return replace(samples, data_error=bounds, _radii=bounds)
