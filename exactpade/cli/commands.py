@@ -2,7 +2,7 @@
 
 import dataclasses
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any
 
 import typer
@@ -66,26 +66,32 @@ def overview(
     """
 
 
-def _register(function: Callable[..., None], panel: str) -> None:
-    """Add a command. An argument whose type is a dataclass stands for the options in its fields."""
-    parameters: list[inspect.Parameter] = []
-    groups: dict[str, Any] = {}
-    for name, parameter in inspect.signature(function).parameters.items():
-        if dataclasses.is_dataclass(parameter.annotation):
-            groups[name] = parameter.annotation
-            parameters += inspect.signature(groups[name]).parameters.values()
+def _flattened(target: Callable[..., Any]) -> Iterator[inspect.Parameter]:
+    """List the options. An argument whose type is a dataclass stands for those in its fields."""
+    for parameter in inspect.signature(target).parameters.values():
+        if _is_group(parameter):
+            yield from _flattened(parameter.annotation)
         else:
-            parameters.append(parameter)
+            yield parameter.replace(kind=parameter.KEYWORD_ONLY)
 
+
+def _is_group(parameter: inspect.Parameter) -> bool:
+    return dataclasses.is_dataclass(parameter.annotation)
+
+
+def _called(target: Callable[..., Any], options: dict[str, Any]) -> Any:
+    parameters = inspect.signature(target).parameters.items()
+    return target(
+        **{n: _called(p.annotation, options) if _is_group(p) else options[n] for n, p in parameters}
+    )
+
+
+def _register(function: Callable[..., None], panel: str) -> None:
     def run(**options: Any) -> None:
         with reporting():
-            for name, group in groups.items():
-                options[name] = group(*(options.pop(f.name) for f in dataclasses.fields(group)))
-            function(**options)
+            _called(function, options)
 
-    run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
-        [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
-    )
+    run.__signature__ = inspect.Signature(list(_flattened(function)))  # type: ignore[attr-defined]
     name = function.__name__.replace("_", "-")
     app.command(name, cls=_Command, help=function.__doc__, rich_help_panel=panel)(run)
 

@@ -52,9 +52,7 @@ def cross_section(
     as_csv: opt.Csv = False,
     plot: opt.Plot = None,
     reading: Reading,
-    max_points: opt.MaxPoints = None,
-    max_digits: opt.MaxDigits = None,
-    max_bits: opt.MaxBits = None,
+    limits: opt.ProofLimits,
 ) -> None:
     """Sum the partial waves of S(J), and say what each resonance contributes."""
     from ..fitting.fit import fit
@@ -77,25 +75,29 @@ def cross_section(
     angles = [] if text is None else _angles(text, option)
     for theta in angles:
         angle_of(theta, in_degrees, option, "use --theta-deg")
-    method.check(parity=phasing.parity, degrees=degrees, noise_level=noise_level, max_bits=max_bits)
+    method.check(
+        parity=phasing.parity, degrees=degrees, noise_level=noise_level, max_bits=limits.max_bits
+    )
     shared: dict[str, Any] = {
         "arithmetic": arithmetic,
         "digits": digits,
-        "max_points": max_points,
-        "max_digits": max_digits,
+        "max_points": limits.max_points,
+        "max_digits": limits.max_digits,
     }
     data: Any = (
-        reading.measurements(file, max_points, method.sigma)
+        reading.measurements(file, limits.max_points, method.model.sigma)
         if method.fit
-        else reading.samples(file, max_points, noise_level=noise_level)
+        else reading.samples(file, limits.max_points, noise_level=noise_level)
     )
     if not energy:
         momenta(data.nodes)
     with working():
         result = (
-            fit(data, phase=phasing.phase, **method.model, **shared)
+            fit(data, phase=phasing.phase, **method.model.keywords, **shared)
             if method.fit
-            else reconstruct(data, degrees=degrees, max_bits=max_bits, **phasing.keywords, **shared)
+            else reconstruct(
+                data, degrees=degrees, max_bits=limits.max_bits, **phasing.keywords, **shared
+            )
         )
     if energy:
         levels = workflow.lifetimes(result, hbar=scale)

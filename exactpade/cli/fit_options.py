@@ -1,12 +1,30 @@
-"""The options that make a command use least squares in place of interpolation."""
+"""The options of a least-squares fit, for `fit` and for the commands that take `--fit`."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Annotated, Any
 
 from typer import Option
 
-from .fit import Background, Poles, Threshold
 from .reading import Sigma
+
+
+@dataclass(frozen=True)
+class FitModel:
+    """What is to be fitted, and with which weights."""
+
+    sigma: Sigma = None
+    poles: Annotated[str, Option(metavar="auto|N", help="The number of poles to fit.")] = "auto"
+    background: Annotated[
+        str, Option(metavar="auto|none|D", help="The degree of the polynomial beside the poles.")
+    ] = "auto"
+    threshold: Annotated[
+        str | None, Option(metavar="E0", help="Fit in sqrt(x - E0), and give each pole's sheet.")
+    ] = None
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """The same as the library's arguments, less σ, which goes with the data."""
+        return {name: value for name, value in asdict(self).items() if name != "sigma"}
 
 
 @dataclass(frozen=True)
@@ -16,18 +34,10 @@ class Method:
     fit: Annotated[
         bool, Option("--fit", help="Use least squares, as the fit command does: for noisy data.")
     ] = False
-    sigma: Sigma = None
-    poles: Poles = "auto"
-    background: Background = "auto"
-    threshold: Threshold = None
-
-    @property
-    def model(self) -> dict[str, Any]:
-        """What is to be fitted, as the library's arguments."""
-        return {"poles": self.poles, "background": self.background, "threshold": self.threshold}
+    model: FitModel = field(default_factory=FitModel)
 
     def check(self, **for_interpolation: Any) -> None:
         """Refuse the options of the method that was not chosen."""
         from ..fitting.options import check_method
 
-        check_method(self.fit, self.model | {"sigma": self.sigma}, for_interpolation)
+        check_method(self.fit, self.model.keywords | {"sigma": self.model.sigma}, for_interpolation)

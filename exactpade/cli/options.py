@@ -1,6 +1,6 @@
 """The options that commands share."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -45,3 +45,23 @@ class Phasing:
     def keywords(self) -> dict[str, Any]:
         """The same, as the library's arguments."""
         return {"phase": self.phase, "parity": self.parity}
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The limits that a command lets the user raise."""
+
+    max_points: MaxPoints = None
+    max_digits: MaxDigits = None
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """The same, as the library's arguments."""
+        return asdict(self)
+
+
+@dataclass(frozen=True)
+class ProofLimits(Limits):
+    """With the cap on the working precision of a proof."""
+
+    max_bits: MaxBits = None

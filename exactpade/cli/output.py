@@ -2,12 +2,14 @@
 
 import importlib
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core.errors import InputError
 from ..results.readable import phase_line
+from . import options as opt
 from .queries import Queries
 from .terminal import paragraph, say, write
 
@@ -51,6 +53,22 @@ class Output:
             module, name = drawing.split(".")
             draw = getattr(importlib.import_module(f"..plots.{module}", __package__), name)
             save(self._figure, self._plot, self._title, partial(draw, result))
+
+
+@dataclass(frozen=True)
+class PoleOutput:
+    """The output options of a command whose result is an approximant."""
+
+    everything: opt.All = False
+    as_json: opt.Json = False
+    as_csv: opt.Csv = False
+    plot: opt.Plot = None
+    queries: Queries = field(default_factory=Queries)
+
+    def about(self, file: str) -> Output:
+        """Check the options, for a result that comes from this file."""
+        forms = {"as_json": self.as_json, "as_csv": self.as_csv}
+        return Output(file, **forms, plot=self.plot, queries=self.queries)
 
 
 def show_reading(reading: str) -> None:

@@ -7,8 +7,7 @@ from typer import Argument, Option
 from ..core.errors import InputError
 from ..core.numerals import counted
 from . import options as opt
-from .output import Output, show_notes, show_reading
-from .queries import Queries
+from .output import PoleOutput, show_notes, show_reading
 from .reading import Reading
 from .terminal import say, working
 
@@ -24,21 +23,15 @@ def pade(
         str, Option(metavar="ball|exact", help="Exact gives an exact constant factor too.")
     ] = "ball",
     digits: opt.Digits = 15,
-    everything: opt.All = False,
-    as_json: opt.Json = False,
-    as_csv: opt.Csv = False,
-    plot: opt.Plot = None,
-    queries: Queries,
+    shown: PoleOutput,
     reading: Reading,
-    max_points: opt.MaxPoints = None,
-    max_digits: opt.MaxDigits = None,
-    max_bits: opt.MaxBits = None,
+    limits: opt.ProofLimits,
 ) -> None:
     """Find the poles, zeros and residues of a power series' Pade approximant."""
     from ..interpolation.pade import pade as approximate
     from .pole_report import show_poles
 
-    output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot, queries=queries)
+    output = shown.about(file)
     if reading.node_range is not None:
         raise InputError("--range chooses nodes, and a series has none; give --degrees")
     with working():
@@ -49,9 +42,7 @@ def pade(
             centre=centre,
             arithmetic=arithmetic,
             digits=digits,
-            max_points=max_points,
-            max_digits=max_digits,
-            max_bits=max_bits,
+            **limits.keywords,
         )
 
     def show() -> None:
@@ -65,6 +56,8 @@ def pade(
         )
         show_reading(columns)
         show_notes(result.notes)
-        show_poles(result, "from the approximant of the next lower degrees", everything=everything)
+        show_poles(
+            result, "from the approximant of the next lower degrees", everything=shown.everything
+        )
 
     output.give(result, show, "files.draw_map")

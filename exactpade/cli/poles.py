@@ -5,13 +5,11 @@ from typing import Annotated
 
 from typer import Option
 
+from ..results.estimates import NOISE_RUNS
 from . import options as opt
-from .output import Output
-from .queries import Queries
+from .output import PoleOutput
 from .reading import DataError, File, NoiseLevel, Reading
 from .terminal import paragraph, say, warn_idle, working
-
-_RUNS = 10
 
 
 def poles(
@@ -26,41 +24,35 @@ def poles(
     noise: Annotated[
         str | None, Option(metavar="FAC", help="Run the noise test, with noise of this size.")
     ] = None,
-    runs: Annotated[int, Option(metavar="K", help="Runs of the noise test.")] = _RUNS,
+    runs: Annotated[int, Option(metavar="K", help="Runs of the noise test.")] = NOISE_RUNS,
     seed: opt.Seed = 0,
-    everything: opt.All = False,
-    as_json: opt.Json = False,
-    as_csv: opt.Csv = False,
-    plot: opt.Plot = None,
-    queries: Queries,
+    shown: PoleOutput,
     reading: Reading,
-    max_points: opt.MaxPoints = None,
-    max_digits: opt.MaxDigits = None,
-    max_bits: opt.MaxBits = None,
+    limits: opt.ProofLimits,
 ) -> None:
     """Find the poles, zeros and residues, and say which poles are true."""
     from ..interpolation.reconstruct import reconstruct
     from .pole_report import show_reconstruction
 
-    output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot, queries=queries)
+    output = shown.about(file)
     if noise is None:
-        warn_idle("--noise", runs=runs != _RUNS, seed=seed != 0)
+        warn_idle("--noise", runs=runs != NOISE_RUNS, seed=seed != 0)
     with working():
         result = reconstruct(
-            reading.samples(file, max_points, data_error=data_error, noise_level=noise_level),
+            reading.samples(
+                file, limits.max_points, data_error=data_error, noise_level=noise_level
+            ),
             arithmetic=arithmetic,
             digits=digits,
             degrees=degrees,
-            max_points=max_points,
-            max_digits=max_digits,
-            max_bits=max_bits,
+            **limits.keywords,
             **phasing.keywords,
         )
         if noise is not None:
             result = result.with_noise_test(noise, runs=runs, seed=seed)
 
     def show() -> None:
-        show_reconstruction(result, everything=everything)
+        show_reconstruction(result, everything=shown.everything)
         if result.suggests_fit:
             say("")
             paragraph(

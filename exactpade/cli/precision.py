@@ -24,8 +24,7 @@ def precision(
     as_json: opt.Json = False,
     plot: opt.Plot = None,
     reading: Reading,
-    max_points: opt.MaxPoints = None,
-    max_digits: opt.MaxDigits = None,
+    limits: opt.Limits,
 ) -> None:
     """Measure how many digits the arithmetic and the data need."""
     from ..oracle.precision import precision_study
@@ -33,10 +32,9 @@ def precision(
     output = Output(file, as_json=as_json, plot=plot)
     with working():
         study = precision_study(
-            reading.samples(file, max_points),
+            reading.samples(file, limits.max_points),
             digits=digits,
-            max_points=max_points,
-            max_digits=max_digits,
+            **limits.keywords,
             **phasing.keywords,
         )
     output.give(study, lambda: show_precision(study, everything=everything), "files.draw_precision")

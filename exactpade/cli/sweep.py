@@ -48,8 +48,7 @@ def sweep(
     as_csv: opt.Csv = False,
     plot: opt.Plot = None,
     reading: Reading,
-    max_points: opt.MaxPoints = None,
-    max_digits: opt.MaxDigits = None,
+    limits: opt.Limits,
 ) -> None:
     """Follow the true poles along a parameter: Regge or energy trajectories."""
     from ..scattering.sweep.inputs import column_of
@@ -58,7 +57,7 @@ def sweep(
 
     output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot)
     method.check(parity=phasing.parity, degrees=degrees, noise_level=noise_level)
-    bars = {"sigma": method.sigma} if method.fit else {"noise_level": noise_level}
+    bars = {"sigma": method.model.sigma} if method.fit else {"noise_level": noise_level}
     slices = reading.slices(file, column_of(k_from), repeats=method.fit, **bars)
     with _dask_executor(scheduler) as executor, progress_bar("slices") as progress:
         result = sweep_slices(
@@ -68,14 +67,13 @@ def sweep(
             degrees=degrees,
             cross_sections=k_from is not None,
             elastic=elastic,
-            max_points=max_points,
-            max_digits=max_digits,
+            **limits.keywords,
             jobs=jobs,
             executor=executor,
             out=out,
             progress=progress,
             fit=method.fit,
-            **method.model,
+            **method.model.keywords,
             **phasing.keywords,
         )
 

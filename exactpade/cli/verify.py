@@ -13,7 +13,7 @@ from . import options as opt
 from .terminal import paragraph, say, working
 
 if TYPE_CHECKING:
-    from ..saved.verify import Verification
+    from ..trusted.statements import Verification
 
 # Failed claims listed before the rest are counted.
 _MAX_ROWS = 12

@@ -19,6 +19,7 @@ from ..core.numerals import brief
 from ..core.problem import Phase, Problem, interpolation_degrees
 from ..core.samples import Samples, are_real
 from ..numerics.grid import Grid, Reals
+from ..results.estimates import NOISE_RUNS
 from .arithmetic.exact import ContinuedFraction
 from .estimates.noise_test import noise_test
 from .rational_function import RationalFunction, exact_points
@@ -85,7 +86,9 @@ class Reconstruction(RationalFunction):
             coefficients[0] += float(discs.centre_ball(solution.constant).mid().arg())
         return grid, AxisPhase(coefficients, np.array(zeros, complex), np.array(poles, complex))
 
-    def with_noise_test(self, factor: object, *, runs: int = 10, seed: int = 0) -> Reconstruction:
+    def with_noise_test(
+        self, factor: object, *, runs: int = NOISE_RUNS, seed: int = 0
+    ) -> Reconstruction:
         """Return this result with `noise_test` and each pole's `survival` filled in.
 
         Each run adds factor·(g1 + i·g2) to every value, with g1 and g2 uniform in (−½, ½).

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Literal
 
 Kind = Literal["true", "froissart", "border", "background", "unjudged"]
+NOISE_RUNS = 10
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,26 @@ from ..enclosing.enclose import open_true_pole
 from ..fitting.result import open_fit
 from ..interpolation.saved import open_enclosure
 from ..scattering.cross_section.saved import open_cross_section, open_lifetimes
+from ..trusted.cross_section.file import APPROXIMANTS
 from ..trusted.document import open_document
 from ..trusted.fields import Field
+
+
+def _open_derived(opener: Callable[[Field, Any], Any], document: Field, *limits: int | None) -> Any:
+    """Open a result that follows from the approximant in its file."""
+    inner = document["approximant"]
+    openers = {statement: OPENERS[statement] for statement in APPROXIMANTS}
+    return opener(document, inner["statement"].choice(openers)(inner, *limits))
+
+
+# One for each of `trusted.statements.STATEMENTS`. They stand apart, since results hold searches.
+OPENERS: dict[str, Callable[..., Any]] = {
+    "enclosure": open_enclosure,
+    "fit": open_fit,
+    "cross-section": partial(_open_derived, open_cross_section),
+    "lifetimes": partial(_open_derived, open_lifetimes),
+    "true-pole": open_true_pole,
+}
 
 
 def load(source: Any, *, max_points: int | None = None, max_digits: int | None = None) -> Any:
@@ -19,22 +37,8 @@ def load(source: Any, *, max_points: int | None = None, max_digits: int | None =
     The discs are taken as written. Use `verify` to prove them.
     """
     name, document = open_document(source)
-    openers: dict[str, Callable[..., Any]] = {
-        "enclosure": open_enclosure,
-        "fit": open_fit,
-        "cross-section": partial(_open_derived, open_cross_section),
-        "lifetimes": partial(_open_derived, open_lifetimes),
-        "true-pole": open_true_pole,
-    }
     try:
-        return document["statement"].choice(openers)(document, max_points, max_digits)
+        return document["statement"].choice(OPENERS)(document, max_points, max_digits)
     except (InputError, NotProvedError) as error:
         kind = type(error) if isinstance(error, InputError) else InputError
         raise kind(f"{name}: {error}") from None
-
-
-def _open_derived(opener: Callable[[Field, Any], Any], document: Field, *limits: int | None) -> Any:
-    """Open a result that follows from the approximant in its file."""
-    inner = document["approximant"]
-    openers: dict[str, Callable[..., Any]] = {"enclosure": open_enclosure, "fit": open_fit}
-    return opener(document, inner["statement"].choice(openers)(inner, *limits))

@@ -1,5 +1,6 @@
 """Reconstructs many slices of S(parameter, x) and links their true poles into trajectories."""
 
+import inspect
 import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -43,9 +44,6 @@ def sweep_slices(
     phase: Any = "auto",
     parity: bool = False,
     fit: bool = False,
-    poles: Any = "auto",
-    background: Any = "auto",
-    threshold: Any = None,
     cross_sections: bool = False,
     elastic: bool = True,
     max_points: int | None = None,
@@ -54,11 +52,15 @@ def sweep_slices(
     executor: Executor | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
+    **model: Any,
 ) -> Sweep:
-    """Sweep slices that are already read. A slice's k is its `extra`, or else its parameter."""
+    """Sweep slices that are already read. A slice's k is its `extra`, or else its parameter.
+
+    `model` has any other options of `fit`.
+    """
     if not found:
         raise InputError("the input is empty: there are no slices")
-    model = {"poles": poles, "background": background, "threshold": threshold}
+    inspect.signature(fit_options).bind(**model)
     check_method(fit, model, {"parity": parity, "degrees": degrees})
     if not checked_flag(elastic) and not cross_sections:
         raise InputError("--inelastic and elastic= are for cross sections: give --k-from or k= too")

@@ -20,6 +20,12 @@ from .claims import (
     poles_of,
 )
 
+# The statements from which a cross section can follow, and their readers.
+APPROXIMANTS: dict[str, Callable[..., ApproximantClaims]] = {
+    "enclosure": read_enclosure,
+    "fit": read_fit,
+}
+
 
 def read_cross_section(
     document: Field, max_points: int | None, max_digits: int | None
@@ -105,11 +111,7 @@ def _by_place(fields: Iterable[Field]) -> dict[str, Disc]:
 def _read_approximant(
     field: Field, max_points: int | None, max_digits: int | None
 ) -> ApproximantClaims:
-    readers: dict[str, Callable[..., ApproximantClaims]] = {
-        "enclosure": read_enclosure,
-        "fit": read_fit,
-    }
-    read = field["statement"].choice(readers)
+    read = field["statement"].choice(APPROXIMANTS)
     if field.remark("arithmetic").value == "float":
         raise NotProvedError("arithmetic: a float result is an estimate, and has no certificate")
     claims = read(field, max_points, max_digits)

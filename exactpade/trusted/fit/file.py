@@ -8,9 +8,7 @@ from ...core.disc import Disc
 from ...core.limits import MAX_FIT_DEGREE, MAX_FIT_POLES, check_digits, check_fit_size
 from ...core.problem import Phase
 from ...core.samples import Measurements
-from ..document import (
-    Contradiction,
-)
+from ..document import Contradiction
 from ..fields import Field
 from .claims import FitClaims, FitProblem, FittedPole
 

@@ -1,0 +1,81 @@
+"""The kinds of statement that a result file can make, and the proof of a whole file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ..core.errors import InputError, NotProvedError
+from .cross_section.checker import check_cross_section, check_lifetimes
+from .cross_section.file import read_cross_section, read_lifetimes
+from .document import Contradiction
+from .enclosure.checker import check_enclosures
+from .enclosure.file import read_enclosure
+from .fields import Field
+from .findings import Finding, Verdict
+from .fit.checker import check_fit
+from .fit.file import read_fit
+from .true_pole.checker import check_true_pole
+from .true_pole.file import read_true_pole
+
+# For each kind of statement: the reader of its claims, and their checker.
+STATEMENTS: dict[str, tuple[Callable[..., Any], Callable[[Any], list[Finding]]]] = {
+    "enclosure": (read_enclosure, check_enclosures),
+    "fit": (read_fit, check_fit),
+    "cross-section": (read_cross_section, check_cross_section),
+    "lifetimes": (read_lifetimes, check_lifetimes),
+    "true-pole": (read_true_pole, check_true_pole),
+}
+
+
+@dataclass(frozen=True)
+class Verification:
+    """A finding for each rigorous claim. True in a boolean context only if all are proved."""
+
+    findings: tuple[Finding, ...]
+    estimates: tuple[str, ...] = ()
+    """The members of the file that were not checked: estimates, remarks, and any unknown ones."""
+    assumptions: tuple[str, ...] = ()
+    """What the user stated, and the proofs take for granted."""
+    not_refereed: tuple[str, ...] = ()
+    """With `independent`, the members of a proved file that only `verify` has read."""
+
+    @property
+    def failures(self) -> tuple[Finding, ...]:
+        """The findings that are refuted or unproved."""
+        return tuple(finding for finding in self.findings if finding.verdict != "proved")
+
+    @property
+    def verdict(self) -> Verdict:
+        """The worst finding: "refuted", "unproved" or "proved"."""
+        verdicts = {finding.verdict for finding in self.findings}
+        if "refuted" in verdicts:
+            return "refuted"
+        return "proved" if verdicts == {"proved"} else "unproved"
+
+    def __bool__(self) -> bool:
+        return self.verdict == "proved"
+
+    def __repr__(self) -> str:
+        return (
+            f"Verification({self.verdict}, {len(self.findings)} claims, failures={self.failures})"
+        )
+
+
+def check_document(
+    name: str, document: Field, max_points: int | None, max_digits: int | None
+) -> Verification:
+    """Read the claims of a parsed file, and judge each."""
+    try:
+        read, check = document["statement"].choice(STATEMENTS)
+        if document.remark("arithmetic").value == "float":
+            raise NotProvedError(
+                "arithmetic: a float result is an estimate, and has no certificate"
+            )
+        claims = read(document, max_points, max_digits)
+    except NotProvedError as failure:
+        claim, _, detail = str(failure).partition(": ")
+        verdict: Verdict = "refuted" if isinstance(failure, Contradiction) else "unproved"
+        return Verification((Finding(claim, verdict, detail),))
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from None
+    return Verification(tuple(check(claims)), document.unread(), claims.assumptions())
