@@ -10,10 +10,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from faults import seed
 from helpers import PRINTED_PHASE, ROOT, paper_result, quietly, run, sphere_samples
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from referee_helpers import seed
 from scipy.interpolate import AAA
 
 from exactpade import InputError, certify, pade, reconstruct, referee, testing, verify

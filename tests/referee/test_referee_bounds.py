@@ -7,8 +7,8 @@ from fractions import Fraction
 
 import mpmath
 import pytest
+from faults import seed
 from helpers import ROOT
-from referee_helpers import seed
 
 from exactpade.referee import arithmetic, check, claims, guesses, roots
 from exactpade.referee.arithmetic import ONE, ZERO, Ball, Exact, Undecided
