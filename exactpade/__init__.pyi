@@ -23,6 +23,7 @@ from .results.approximant import Pole as Pole
 from .saved.load import load as load
 from .saved.verify import verify as verify
 from .scattering.cross_section import cross_section as cross_section
+from .scattering.cross_section import lifetimes as lifetimes
 from .scattering.sweep import sweep as sweep
 from .scattering.sweep import sweep_table as sweep_table
 

@@ -1,67 +1,64 @@
-import ast
+"""The order of the folders, and the list of the code that must be trusted."""
 
-import pytest
+import re
+import subprocess
+import sys
+
 from helpers import ROOT
+from importlinter.cli import lint_imports
 
 import exactpade
+from exactpade.saved.load import OPENERS
+from exactpade.trusted.statements import STATEMENTS
 
-# A layer imports only from those before it.
-LAYERS = [
-    "referee",
-    "core",
-    "trusted",
-    "formats",
-    "numerics",
-    "phase",
-    "arithmetic",
-    "analysis",
-    "regions",
-    "surface",
-    "rational",
-    "result",
-    "reconstruction",
-    "models",
-    "testing",
-    "workflows",
-    "plots",
-    "cli",
-]
 PACKAGE = ROOT / "exactpade"
-MODULES = [
-    path for path in sorted(PACKAGE.rglob("*.py")) if path.parent != PACKAGE or path.stem in LAYERS
-]
 
 
-def imports(path):
-    """Yield the layer of each relative import, and the top package of each absolute one."""
-    parts = path.relative_to(PACKAGE).with_suffix("").parts
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name.split(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            base = parts[: -node.level] if node.level else ()
-            yield (*base, *(node.module or node.names[0].name).split("."))[0]
+def test_imports_follow_the_contracts_in_pyproject():
+    assert lint_imports(str(ROOT / "pyproject.toml"), no_cache=True) == 0
 
 
-def test_imports_point_one_way():
-    wrong = [
-        (path.name, target)
-        for path in MODULES
-        for target in imports(path)
-        if target
-        in LAYERS[LAYERS.index(path.relative_to(PACKAGE).parts[0].removesuffix(".py")) + 1 :]
-    ]
-    assert len(MODULES) > 50
-    assert wrong == []
+def modules_under(name):
+    path = PACKAGE / name
+    files = path.rglob("*.py") if path.is_dir() else [path]
+    parts = (file.relative_to(ROOT).with_suffix("").parts for file in files)
+    return {".".join(names) for names in parts if names[-1] != "__init__"}
 
 
-@pytest.mark.parametrize("layer", ["core", "trusted"])
-def test_the_trusted_code_has_no_floating_point_library(layer):
-    found = {target for path in (PACKAGE / layer).rglob("*.py") for target in imports(path)}
-    assert "flint" in found
-    assert not found & {"numpy", "scipy"}
+def trusted_by_the_proofs_page():
+    """Return the modules that the page says `verify` runs, and those that it says it does not."""
+    page = (ROOT / "proofs" / "README.md").read_text("utf-8")
+    rows = re.findall(r"^\| (`.*?) \|.*\| (yes|no) \|$", page, re.MULTILINE)
+    listed = {"yes": set(), "no": set()}
+    for names, answer in rows:
+        for name in re.findall("`(.*?)`", names):
+            assert (PACKAGE / name).exists()
+            listed[answer] |= modules_under(name)
+    return listed["yes"] - listed["no"], listed["no"]
+
+
+def test_verify_imports_just_the_code_that_the_proofs_page_lists():
+    stored = sorted(map(str, (ROOT / "tests" / "results").glob("*.json")))
+    script = (
+        f"import sys, exactpade\nassert all(map(exactpade.verify, {stored!r}))\nprint(*sys.modules)"
+    )
+    loaded = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    modules = set(loaded.stdout.split())
+    run, others = trusted_by_the_proofs_page()
+    assert modules & modules_under("") == run
+    assert run | others == modules_under("core") | modules_under("trusted") | {
+        "exactpade.saved.verify"
+    }
+    assert not modules & {"numpy", "scipy", "sympy", "mpmath"}
+
+
+def test_each_statement_that_verifies_also_loads():
+    assert OPENERS.keys() == STATEMENTS.keys()
 
 
 def test_every_exported_name_resolves():
     assert all(callable(getattr(exactpade, name)) for name in exactpade.__all__)
+    assert len(exactpade.__all__) == (PACKAGE / "__init__.pyi").read_text("utf-8").count("from .")
     assert f'version = "{exactpade.__version__}"' in (ROOT / "pyproject.toml").read_text("utf-8")

@@ -180,7 +180,7 @@ def test_the_command_starts_without_heavy_imports():
     command = [sys.executable, "-X", "importtime", "-m", "exactpade", "poles", str(TEST1)]
     finished = subprocess.run(command, capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in finished.stderr.splitlines()}
-    assert "exactpade.reconstruction" in imported
+    assert "exactpade.interpolation.reconstruct" in imported
     assert not imported & {"scipy", "sympy", "mpmath", "matplotlib", "hypothesis", "distributed"}
 
 

@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 from fractions import Fraction
 
 import pytest
@@ -233,20 +231,3 @@ def test_an_unattainable_node_is_known_by_its_value():
     assert document["unattainable"] == ["4"]
     assert verify(document | {"unattainable": ["4.0+0i"]})
     assert verify(document | {"unattainable": ["4.1"]}).verdict == "refuted"
-
-
-def test_verify_loads_no_search_or_heuristic_code():
-    script = (
-        "import sys, exactpade\n"
-        f"assert all(map(exactpade.verify, {list(map(str, STORED))!r}))\n"
-        "print(*sys.modules)"
-    )
-    loaded = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, check=True
-    )
-    modules = set(loaded.stdout.split())
-    ours = {name for name in modules if name.startswith("exactpade.")}
-    assert "exactpade.trusted.enclosure.checker" in ours
-    assert {name.split(".")[1] for name in ours} == {"core", "trusted", "saved"}
-    assert {name for name in ours if ".saved." in name} == {"exactpade.saved.verify"}
-    assert not modules & {"numpy", "scipy", "sympy", "mpmath"}
