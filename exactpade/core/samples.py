@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
@@ -15,6 +15,15 @@ from .gaussian import Gaussian
 from .numerals import brief
 
 ERROR_BARS = ("data_error", "noise_level", "sigma")
+# Data without a phase: |S|, 20·log10|S|, and |S|² or any other real spectrum.
+PHASELESS_FORMS = ("abs", "db", "power")
+
+
+class Quantity(NamedTuple):
+    """What a file calls the nodes or the values, and their unit; empty where it does not say."""
+
+    name: str = ""
+    unit: str = ""
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,6 +48,8 @@ class Samples:
     """If repeats were merged, the sample that each of the given ones became."""
     merged_nodes: frozenset[Gaussian] = field(default=frozenset(), compare=False)
     """The nodes at which equal samples were merged."""
+    node_quantity: Quantity = field(default=Quantity(), compare=False, kw_only=True)
+    value_quantity: Quantity = field(default=Quantity(), compare=False, kw_only=True)
 
     def __len__(self) -> int:
         return len(self.nodes)
@@ -76,6 +87,10 @@ class Measurements:
     notes: tuple[str, ...] = field(default=(), compare=False)
     reading: str = field(default="", compare=False)
     """Which columns of a file were read, as what, and which were left out."""
+    node_quantity: Quantity = field(default=Quantity(), compare=False, kw_only=True)
+    value_quantity: Quantity = field(default=Quantity(), compare=False, kw_only=True)
+    form: str = field(default="complex", kw_only=True)
+    """Either "complex", or one of `PHASELESS_FORMS`, whose values and σ are real, as given."""
 
     def __len__(self) -> int:
         return len(self.nodes)

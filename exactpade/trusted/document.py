@@ -21,7 +21,7 @@ from .fields import Field
 from .true_pole.claims import check_weighted_points
 
 # A file names the first format that can hold it, so that older programs read what they can.
-FORMATS = ("exactpade/1", "exactpade/2")
+FORMATS = ("exactpade/1", "exactpade/2", "exactpade/3")
 Json = dict[str, Any]
 _MAX_CONTAINERS = MAX_FILE_BYTES // 48
 _REPORTS = {
@@ -130,7 +130,9 @@ def _parse(text: str) -> Field:
         raise InputError(f"this is a report of `exactpade {command}`, which holds no certificate")
     if document["format"].value not in FORMATS:
         found = excerpt(str(document["format"].value))
-        raise document["format"].fail(f"this version reads {' and '.join(FORMATS)}, not {found}")
+        raise document["format"].fail(
+            f"this version reads {FORMATS[0]} to {FORMATS[-1]}, not {found}"
+        )
     return document
 
 
