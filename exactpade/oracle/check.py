@@ -15,11 +15,11 @@ from ..core.problem import given_phase
 from ..core.solution import Singularity
 from ..interpolation.audit import Audit, audit, slots_of
 from ..interpolation.estimates.float_error import allowances
-from ..interpolation.estimates.sensitivity import scales
 from ..interpolation.reconstruct import reconstruct
 from ..interpolation.reconstruction import Reconstruction, problem_of
 from ..numerics.grid import Grid
 from ..numerics.matching import pair_nearest_first
+from ..numerics.persistence import scales
 from ..reading.formats.out_pade import OutPade
 
 

@@ -14,9 +14,9 @@ from ...core.samples import Samples
 from ...core.solution import Solution
 from ...numerics.grid import Complexes, Grid
 from ...numerics.matching import pair_up
+from ...numerics.persistence import scales
 from ...results.estimates import NoiseTest, Survival
 from ..arithmetic import interpolant
-from .sensitivity import scales
 
 # A pole survives a run if it moves by less than this fraction of its scale …
 MAX_MOVE = 0.1

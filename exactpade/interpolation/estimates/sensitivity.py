@@ -18,6 +18,7 @@ from ...core.gaussian import to_float
 from ...core.problem import Problem
 from ...core.solution import Solution
 from ...numerics.grid import Complexes, Grid, Reals, leja_points, log_of, quadratic
+from ...numerics.persistence import scales
 
 # Stands in for a distance that doubles round to zero.
 _TINY = 1e-17
@@ -187,14 +188,6 @@ class Sensitivity:
     def _log_size(self, disc: Disc, length_power: int, angle: acb | int = 0) -> float:
         size = abs(centre_ball(disc)) / arb(self._grid.half_span) ** length_power / self._grid.size
         return float(size.log() + acb(angle).imag) if size > 0 else -700.0
-
-
-def scales(poles: Complexes, nodes: Complexes) -> Reals:
-    """Return each pole's distance from the nearest node, but at least the node spacing there."""
-    distances = np.abs(poles[:, None] - nodes)
-    around = np.abs(nodes[distances.argmin(axis=1), None] - nodes)
-    spacings = np.partition(around, min(2, len(nodes) - 1), axis=1)[:, :3].sum(axis=1)
-    return np.asarray(np.maximum(distances.min(axis=1), spacings / min(2, len(nodes) - 1 or 1)))
 
 
 def _determining_nodes(nodes: Complexes, poles: Complexes, count: int) -> np.ndarray:
