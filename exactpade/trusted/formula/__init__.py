@@ -1,0 +1,1 @@
+"""Formulas as trees: built, parsed, written and evaluated without running any of their text."""
