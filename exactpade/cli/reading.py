@@ -56,7 +56,7 @@ Values = Annotated[
     str | None,
     Option(
         metavar="FORM",
-        help="re-im (the default), abs-arg, db-arg or phase-shift.",
+        help="re-im, abs-arg, db-arg or phase-shift; for a fit, also abs, db or power.",
         rich_help_panel=_READING,
     ),
 ]

@@ -10,6 +10,7 @@ import typer
 from typer import Argument, Option
 
 from ..core.errors import InputError
+from ..core.extras import import_extra
 from . import options as opt
 from .cross_section import Elastic
 from .fit_options import Method
@@ -93,14 +94,9 @@ def _dask_executor(address: str | None) -> Iterator[Executor | None]:
     if address is None:
         yield None
         return
+    distributed = import_extra("distributed", "--scheduler")
     try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Dask: install exactpade with its 'dask' extra"
-        ) from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
+        client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
     with client:

@@ -92,11 +92,26 @@ class Measurements:
     form: str = field(default="complex", kw_only=True)
     """Either "complex", or one of `PHASELESS_FORMS`, whose values and σ are real, as given."""
 
+    @property
+    def values(self) -> Sequence[Any]:
+        """The value at each node: one number, or nested tuples of the shape `shape`."""
+        if not self.shape:
+            return self.channels[0]
+        items: Sequence[Any] = [value for row in zip(*self.channels, strict=True) for value in row]
+        for size in reversed(self.shape):
+            items = tuple(tuple(items[k : k + size]) for k in range(0, len(items), size))
+        return items
+
     def __len__(self) -> int:
         return len(self.nodes)
 
     def __repr__(self) -> str:
         return f"Measurements({len(self)} nodes, {len(self.channels)} channels)"
+
+
+def description(data: Samples | Measurements) -> dict[str, Any]:
+    """Return the fields that say where data came from, to hand on to data made of them."""
+    return {name: getattr(data, name) for name in ("reading", "node_quantity", "value_quantity")}
 
 
 def subset(samples: Samples, indices: Sequence[int]) -> Samples:

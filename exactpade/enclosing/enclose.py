@@ -12,9 +12,10 @@ from ..core.gaussian import to_fraction
 from ..core.limits import MAX_POINTS, whole_number
 from ..core.numerals import brief, counted
 from ..core.problem import NO_PHASE, Problem, given_phase
-from ..core.samples import Measurements, Samples, error_bounds
+from ..core.samples import Measurements, Samples, description, error_bounds
 from ..core.solution import PoleBounds
 from ..interpolation.phase import pose
+from ..reading.phaseless import needs_a_phase
 from ..reading.samples import make_samples
 from ..trusted.document import to_text
 from ..trusted.fields import Field
@@ -189,10 +190,12 @@ def observations(nodes: Any, values: Any, data_error: Any, sigma: Any) -> Sample
 
 
 def _only_channel(data: Measurements) -> Samples:
+    if data.form != "complex":
+        raise needs_a_phase("enclose", data.form)
     if len(data.channels) > 1:
         raise InputError(f"enclose takes one channel, not {len(data.channels)}")
     sigma = tuple(data.sigma[0]) if data.sigma else None
-    return Samples(data.nodes, data.channels[0], data.notes, data.reading, sigma=sigma)
+    return Samples(data.nodes, data.channels[0], data.notes, sigma=sigma, **description(data))
 
 
 def _check_enough_nodes(posed: TruePoleClaims) -> None:

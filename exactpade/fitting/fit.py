@@ -77,6 +77,8 @@ def fit(
 
 def solve_fit(measured: Measurements, options: FitOptions) -> Fit:
     """Fit checked data. Warnings are recorded in the result, and not issued."""
+    if measured.form != "complex":
+        raise InputError(f"values of the form {measured.form!r} cannot be fitted")
     check_fit_size(len(measured), len(measured.channels), options.max_points)
     with np.errstate(all="ignore"):
         frame = frame_of(measured, options.threshold)

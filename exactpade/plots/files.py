@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.errors import InputError
+from ..core.extras import import_extra
 from ..core.text import check_target, write_files
 from .reconstruction import plot_deflection, plot_fit, plot_poles
 from .studies import on_log_axis, plot_precision, plot_trajectories
@@ -28,10 +29,9 @@ def new_figure(path: Path) -> Figure:
     if path.suffix[1:].lower() not in _FORMATS:
         raise InputError(f"{path}: a plot's name must end in one of .{', .'.join(_FORMATS)}")
     check_target(path)
-    try:
-        from matplotlib.figure import Figure
-    except ImportError:
-        raise InputError("plots need Matplotlib: install exactpade with its 'plot' extra") from None
+    import_extra("matplotlib.figure", "a plot")
+    from matplotlib.figure import Figure
+
     return Figure(figsize=(11, 5.5), layout="constrained")
 
 

@@ -11,29 +11,37 @@ from ..core.coercion import as_list, exact_numbers, exact_real, is_scalar, midpo
 from ..core.doubles import Doubles, RealDoubles
 from ..core.errors import InputError
 from ..core.gaussian import Gaussian
-from ..core.samples import Measurements, Samples
+from ..core.samples import PHASELESS_FORMS, Measurements, Samples, description
 from .columns.request import Request
+from .phaseless import in_form
 
 
-def make_measurements(nodes: Any, values: Any = None, sigma: Any = None) -> Measurements:
+def make_measurements(
+    nodes: Any, values: Any = None, sigma: Any = None, *, form: str | None = None
+) -> Measurements:
     """Validate what a caller passed. Nodes may repeat, and nothing is merged.
 
     `values` has the shape (N,) or (N, ...). `Samples`, `Measurements` or a table come alone.
     `sigma` is one number, one for each node, or one for each value. With a table it may name
-    columns.
+    columns. `form` is one of `PHASELESS_FORMS`, or "complex"; by default, what the data say.
     """
+    return in_form(_gathered(nodes, values, sigma, form), form)
+
+
+def _gathered(nodes: Any, values: Any, sigma: Any, form: str | None) -> Measurements:
     if isinstance(nodes, Measurements | Samples) and values is not None:
         raise InputError(f"pass {type(nodes).__name__} alone, or nodes and values")
     if isinstance(nodes, Measurements):
         found = nodes
     elif isinstance(nodes, Samples):
         found = _checked(nodes.nodes, [nodes.values], ())
-        found = replace(found, notes=nodes.notes, reading=nodes.reading)
+        found = replace(found, notes=nodes.notes, **description(nodes))
         sigma = nodes.sigma if sigma is None else sigma
     elif values is None:
         from .columns.frames import split_frame
 
-        parts = split_frame(nodes, Request(bars={"sigma": sigma}, several=True))
+        stated = form if form in PHASELESS_FORMS else None
+        parts = split_frame(nodes, Request(values=stated, bars={"sigma": sigma}, several=True))
         count = len(parts.channels)
         found = _checked(parts.nodes, parts.channels, (count,) if count > 1 else ())
         found = replace(found, names=parts.names, reading=parts.reading)

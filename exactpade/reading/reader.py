@@ -9,7 +9,7 @@ from flint import fmpq
 from ..core.errors import InputError
 from ..core.gaussian import Gaussian
 from ..core.numerals import brief
-from ..core.samples import Measurements, Samples, distinct_samples
+from ..core.samples import PHASELESS_FORMS, Measurements, Samples, distinct_samples
 from ..core.text import Text
 from .columns.request import Request, listed_columns
 from .formats.pade2_input import RunHeader
@@ -72,6 +72,7 @@ def read_measurements(source: Any, *, sigma: Any = None, **options: Any) -> Meas
     """Read data for `fit`: repeated nodes are kept, and so is every channel.
 
     The options are those of `read_table`, and `sigma` may name a column for each channel.
+    Data without a phase are read too: `values` may be "abs", "db" or "power".
 
     >>> import io
     >>> read_measurements(io.StringIO("f,Re a,Im a,Re b,Im b\\n1,2,3,4,5\\n1,2,4,4,6")).names
@@ -198,8 +199,9 @@ def _measurements(found: Selection, at: Sequence[int], sigma: Any) -> Measuremen
         tuple(nodes), channels, found.shape, None, found.names, found.notes, found.reading
     )
     if columns := found.arrangement.others.get("sigma"):
-        return with_sigma(data, [_bars(found, column, at, positive=True) for column in columns])
-    return make_measurements(data, None, sigma)
+        data = with_sigma(data, [_bars(found, column, at, positive=True) for column in columns])
+    form = found.arrangement.form if found.arrangement.form in PHASELESS_FORMS else None
+    return make_measurements(data, None, None if columns else sigma, form=form)
 
 
 def _constant(found: Selection, at: Sequence[int]) -> fmpq:

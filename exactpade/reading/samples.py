@@ -11,8 +11,9 @@ from ..core.coercion import as_list, exact_numbers, is_scalar, midpoints_and_rad
 from ..core.doubles import Doubles
 from ..core.errors import InputError
 from ..core.numerals import excerpt
-from ..core.samples import ERROR_BARS, Samples, distinct_samples, error_bounds
+from ..core.samples import ERROR_BARS, Measurements, Samples, distinct_samples, error_bounds
 from .columns.request import Request, error_bar_columns
+from .phaseless import needs_a_phase
 
 
 def with_error_bars(samples: Samples, **given: Any) -> Samples:
@@ -48,6 +49,8 @@ def make_samples(nodes: Any, values: Any, *, repeats: bool = False, **bars: Any)
     `bars` are those of `with_error_bars`; with a table, they may name its columns.
     With `repeats`, a node may have several values.
     """
+    if isinstance(nodes, Measurements) and nodes.form != "complex":
+        raise needs_a_phase("the measurements", nodes.form)
     if isinstance(nodes, Samples):
         if values is not None:
             raise InputError("pass Samples alone, or nodes and values")

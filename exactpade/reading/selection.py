@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..core.errors import InputError
+from ..core.samples import PHASELESS_FORMS
 from ..core.text import Text
 from .columns.arrangement import arrange, channel_names
 from .columns.doubts import refuse_doubts
@@ -17,6 +18,7 @@ from .formats.sources import Worksheet, open_source
 from .formats.touchstone import Touchstone
 from .formats.touchstone_header import FORMATS, Header, ports_in_name, read_header
 from .options import Layout
+from .phaseless import needs_a_phase
 from .rows import Rows, Sheet, Window
 from .text.blocks import choose_block
 from .text.finding import find_labelled, find_table
@@ -47,7 +49,10 @@ def select(source: Any, layout: Layout, needs: Request) -> Selection:
     opened = open_source(source, None if layout.sheet is None else str(layout.sheet))
     wanted = "a table with a parameter" if needs.sweep else "a table of samples"
     with expecting(wanted, opened, runs=not needs.sweep):
-        return _select_opened(opened, layout, needs)
+        found = _select_opened(opened, layout, needs)
+    if found.arrangement.form in PHASELESS_FORMS and not needs.several:
+        raise needs_a_phase(found.rows.name, found.arrangement.form)
+    return found
 
 
 def _select_opened(opened: Text | Worksheet | Frame, layout: Layout, needs: Request) -> Selection:

@@ -9,6 +9,7 @@ from ..core.errors import LimitError
 from ..core.gaussian import Gaussian
 from ..core.limits import MAX_EXPONENT
 from ..core.numerals import ten_to
+from ..core.samples import PHASELESS_FORMS
 from .columns.outline import Arrangement
 from .rows import Rows
 
@@ -20,7 +21,7 @@ _HALF = fmpq(1, 2)
 
 def rounding_notes(form: str) -> tuple[str, ...]:
     """Return what a result must say about values of this form."""
-    if form == "re-im":
+    if form in ("re-im", *PHASELESS_FORMS):
         return ()
     factor = "exp(2i*delta)" if form == "phase-shift" else "exp(i*argument)"
     modulus = f", and 10^(dB/20) to {DECIMALS + 1} digits" if form == "db-arg" else ""
@@ -45,19 +46,23 @@ def channel_values(
     """Read a channel's values in the rows `at`."""
     if found.form == "re-im":
         return complex_numbers(rows, found, columns, at)
+    if found.form in PHASELESS_FORMS:
+        sizes = _moduli if found.form == "abs" else Rows.reals
+        return list(map(Gaussian, sizes(rows, columns[0], at)))
     angles = _signed(rows, found, columns[-1], at)
     if found.form == "phase-shift":
         return _on_unit_circle([2 * angle for angle in angles], found.angle)
-    if found.form == "db-arg":
-        moduli = _from_decibels(rows, columns[0], at)
-    else:
-        moduli = rows.reals(columns[0], at)
+    moduli = (_from_decibels if found.form == "db-arg" else _moduli)(rows, columns[0], at)
+    return list(map(Gaussian.scaled, _on_unit_circle(angles, found.angle), moduli))
+
+
+def _moduli(rows: Rows, column: int, at: Sequence[int]) -> list[fmpq]:
+    moduli = rows.reals(column, at)
     for row, modulus in zip(at, moduli, strict=True):
         if modulus < 0:
-            raise rows.error(
-                row, columns[0], "a modulus is negative; decibels need --values db-arg"
-            )
-    return list(map(Gaussian.scaled, _on_unit_circle(angles, found.angle), moduli))
+            advice = "decibels need --values db-arg, or --values db without a phase"
+            raise rows.error(row, column, f"a modulus is negative; {advice}")
+    return moduli
 
 
 def _signed(rows: Rows, found: Arrangement, column: int, at: Sequence[int]) -> list[fmpq]:

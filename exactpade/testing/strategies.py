@@ -10,6 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from ..core.errors import InputError
+from ..core.extras import missing_extra
 from ..core.limits import whole_number
 from .given_kinds import BARYCENTRIC_KINDS, QUOTIENT_KINDS, BarycentricBuilder, QuotientBuilder
 from .kinds import DEGENERATE_KINDS, REGULAR_KINDS, Builder
@@ -77,7 +78,7 @@ def _strategy(
     try:
         from hypothesis import strategies as st
     except ModuleNotFoundError as error:
-        cause = "strategies need Hypothesis: install it, or exactpade with its 'test' extra"
+        cause = missing_extra("hypothesis", "a strategy")
         raise ModuleNotFoundError(cause, name=error.name) from None
 
     chosen = list(offered if kinds == "all" else [kinds] if isinstance(kinds, str) else kinds)

@@ -12,6 +12,7 @@ from .outline import Arrangement, Outline, columns_option
 from .request import Request, error_bar_columns, possible_columns
 
 Group = tuple[int, ...]
+_SINGLE = ("phase-shift", "abs", "db", "power")
 
 
 def arrange(outline: Outline, request: Request) -> Arrangement:
@@ -98,18 +99,18 @@ def _as_listed(outline: Outline, request: Request, columns: list[int]) -> list[G
     """Group columns that come in the order parameter, node, values."""
     groups: list[Group] = [(k,) for k in columns[: request.sweep]]
     rest, form = columns[request.sweep :], request.form
-    singly = form == "phase-shift" or (
+    singly = form in _SINGLE or (
         form == "re-im" and (len(rest) == 2 or all(map(outline.is_complex, rest[1:])))
     )
     if singly and (len(rest) == 2 or (request.several and len(rest) > 2)):
         return groups + [(k,) for k in rest]
     if form == "re-im" and len(rest) == 3 and _is_pair(outline, rest[:2]):
         return [*groups, tuple(rest[:2]), (rest[2],)]
-    if form != "phase-shift" and (len(rest) in (3, 4) or (request.several and len(rest) > 4)):
+    if form not in _SINGLE and (len(rest) in (3, 4) or (request.several and len(rest) > 4)):
         node = 2 - len(rest) % 2
         pairs = zip(rest[node::2], rest[node + 1 :: 2], strict=True)
         return [*groups, tuple(rest[:node]), *pairs]
-    allowed = {"re-im": "2 or 3 or 4", "phase-shift": "2"}.get(form, "3 or 4")
+    allowed = "2" if form in _SINGLE else "2 or 3 or 4" if form == "re-im" else "3 or 4"
     raise outline.error(
         f"{form} values need {allowed} columns for the node and the value, not {len(rest)}"
         f"{', after the parameter' * request.sweep}; see --columns and --values"
@@ -167,7 +168,7 @@ def _marked_values(outline: Outline, form: str, free: list[int]) -> list[Group]:
         paired = {k for pair in pairs for k in pair.columns}
         groups += [(k,) for k in free if k not in paired and outline.is_complex(k)]
         return sorted(groups, key=min)
-    if form == "phase-shift":
+    if form in _SINGLE:
         return []
     usable = [k for k in free if not outline.marked(k, "error")]
     angles = [k for k in usable if outline.marked(k, "angle")]
@@ -186,7 +187,7 @@ def _marked_values(outline: Outline, form: str, free: list[int]) -> list[Group]:
 
 def _by_position(outline: Outline, request: Request, free: list[int]) -> list[Group]:
     keys, form = request.keys, request.form
-    counts = {"re-im": (keys + 1, keys + 2), "phase-shift": (keys + 1,)}.get(form, (keys + 2,))
+    counts: Group = (keys + 1, keys + 2) if form == "re-im" else (keys + 2 - (form in _SINGLE),)
     if len(free) - 1 in counts and _only_numbers_rows(outline, request, free):
         free = free[1:]
     if len(free) not in counts:

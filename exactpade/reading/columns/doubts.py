@@ -45,6 +45,8 @@ def refuse_doubts(outline: Outline, request: Request, found: Arrangement) -> Non
     if request.columns is None and not request.sweep and len(found.node) == 1:
         _check_node(outline, found)
     for channel in found.channels[:_MAX_CHANNELS_CHECKED]:
+        if found.form in ("abs", "db", "power"):
+            continue
         if found.form != "re-im":
             _check_polar(outline, request, found.node[0], channel)
         elif len(channel) == 1:
@@ -108,6 +110,7 @@ def _check_single(outline: Outline, request: Request, found: Arrangement, column
         ]
         raise outline.error(
             f"one real column of values, {outline.label(column)}, is ambiguous; give "
+            "--values abs, db or power for data without a phase, "
             "--values phase-shift for phase shifts, or --values re-im for real values"
             + f", or {columns_option(*index, *found.columns)} if the index is the node"
             * bool(index)

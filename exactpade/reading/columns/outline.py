@@ -18,6 +18,9 @@ _PARTS = {
     "abs-arg": ("modulus", "argument"),
     "db-arg": ("dB", "argument"),
     "phase-shift": ("phase shift",),
+    "abs": ("modulus",),
+    "db": ("dB",),
+    "power": ("power",),
 }
 FORMS = tuple(_PARTS)
 _NUMBERED = re.compile(r"(?:c|col|column|[@$#])[ _#-]?([1-9][0-9]{0,5})", re.IGNORECASE)
@@ -154,9 +157,9 @@ class Arrangement:
         uses += zip(("Re node", "Im node") if self.node[1:] else ("node",), self.node, strict=False)
         for channel in self.channels:
             parts = list(_PARTS[self.form])
-            if self.form != "re-im":
+            if self.form in ("abs-arg", "db-arg", "phase-shift"):
                 parts[-1] += f" in {_UNITS[self.angle]}"
-            elif len(channel) == 1:
+            elif self.form == "re-im" and len(channel) == 1:
                 parts = ["value" if channel[0] in outline.written_complex else "real value"]
             uses += zip(parts, channel, strict=True)
         said = [f"{use} = {'minus ' * (k in self.negated)}{outline.label(k)}" for use, k in uses]

@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from ...core.errors import InputError
+from ...core.extras import import_extra
 from ...core.numerals import excerpt
 from ...core.text import Text, check_size
 from ..columns.outline import shortened
@@ -20,13 +21,7 @@ _NUMBER = re.compile(r"(?m)^\t*\"?[(+\-−]?[0-9]*[.,]?[0-9]")
 
 def read_workbook(name: str, data: bytes, wanted: str | None) -> tuple[Text, tuple[str, ...]]:
     """Return the sheet that is wanted, or else the only one with a table; and a remark on it."""
-    try:
-        import openpyxl
-    except ImportError:
-        raise InputError(
-            f"{name}: a workbook needs openpyxl: install exactpade with its 'xlsx' extra, "
-            "or save the sheet as CSV"
-        ) from None
+    openpyxl = import_extra("openpyxl", f"{name}: a workbook")
     try:
         with warnings.catch_warnings():
             # They concern styles and extensions, which are not read.
