@@ -1,8 +1,11 @@
 """The `exactpade` command."""
 
+from .failures import guarded
+
 
 def main() -> None:
     """Run the command line."""
-    from .commands import app
+    with guarded():
+        from .commands import app
 
-    app(prog_name="exactpade")
+        app(prog_name="exactpade")

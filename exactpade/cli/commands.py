@@ -62,7 +62,7 @@ def overview(
 ) -> None:
     """Type-II Pade reconstruction with certified poles, zeros and residues.
 
-    Exit status: 0 done; 1 refuted or not provable; 2 bad input.
+    Exit status: 0 done; 1 refuted or not provable; 2 bad input or any other failure.
     """
 
 

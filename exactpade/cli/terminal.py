@@ -1,7 +1,6 @@
 """Where output goes: results to stdout; progress, warnings and errors to stderr."""
 
 import io
-import os
 import re
 import sys
 import textwrap
@@ -14,19 +13,17 @@ import typer
 
 from ..core.errors import ExactPadeWarning, InputError, NotProvedError
 from ..core.progress import listening
+from .failures import described
 
 WIDTH = 100
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def write(text: str, *, error: bool = False) -> None:
-    """Write text as it is. If the reader has left, as `head` does, the command still finishes."""
+    """Write text as it is."""
     stream = sys.stderr if error else sys.stdout
-    try:
-        stream.write(text)
-        stream.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    stream.write(text)
+    stream.flush()
 
 
 def say(text: str, *, error: bool = False) -> None:
@@ -78,9 +75,6 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 @contextmanager
 def reporting() -> Iterator[None]:
     """Turn the library's warnings and errors into messages and exit statuses."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
 
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
         say(f"warning: {message}", error=True)
@@ -94,6 +88,9 @@ def reporting() -> Iterator[None]:
         is_input = isinstance(failure, InputError)
         say(f"error: {failure}" if is_input else str(failure), error=True)
         raise typer.Exit(2 if is_input else 1) from None
+    except (OSError, EOFError) as failure:  # Click would turn some of these into status 1.
+        say(f"error: {described(failure)}", error=True)
+        raise typer.Exit(2) from None
     except MemoryError:
         say("error: the problem does not fit in memory", error=True)
         raise typer.Exit(2) from None

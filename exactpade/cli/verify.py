@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 # Failed claims listed before the rest are counted.
 _MAX_ROWS = 12
+# The finding by which the referee says that it has no check for this kind of result.
+_NO_CHECK = "referee: statement"
 
 
 def verify(
@@ -30,7 +32,7 @@ def verify(
         Option(
             "--independent",
             help="Also require a proof by the referee, which shares no code with the first "
-            "checker. It checks enclosures only.",
+            "checker. It checks interpolants, series and given functions only.",
         ),
     ] = False,
     max_points: opt.MaxPoints = None,
@@ -59,9 +61,9 @@ def verify(
             continue
         say(f"{source}:")
         show_verification(found)
-        outcomes["verified" if found else "refused"] += 1
+        outcomes[_outcome(found).lower()] += 1
     say(f"\nfiles: {', '.join(f'{count} {outcome}' for outcome, count in outcomes.items())}")
-    raise typer.Exit(2 if outcomes["unreadable"] else 1 if outcomes["refused"] else 0)
+    raise typer.Exit(2 if outcomes["unreadable"] else 0 if set(+outcomes) == {"verified"} else 1)
 
 
 def _sources(file: str) -> Sequence[str | Path]:
@@ -84,9 +86,16 @@ def _is_report(path: Path) -> bool:
         return False
 
 
+def _outcome(found: "Verification") -> str:
+    if [finding.claim for finding in found.failures] == [_NO_CHECK]:
+        return "NOT REFEREED"
+    return "VERIFIED" if found else "REFUSED"
+
+
 def show_verification(found: "Verification") -> None:
     """Print each claim that failed, then the verdict."""
-    failures = sorted(found.failures, key=lambda finding: finding.verdict)
+    gap = found.failures[0].detail if _outcome(found) == "NOT REFEREED" else ""
+    failures = [] if gap else sorted(found.failures, key=lambda finding: finding.verdict)
     for finding in failures[:_MAX_ROWS]:
         paragraph(
             f"{finding.verdict}: {finding.claim}"
@@ -98,13 +107,18 @@ def show_verification(found: "Verification") -> None:
         paragraph(f"Assumed: {assumption}")
     if found.estimates:
         paragraph(f"Only estimates or remarks, not checked: {', '.join(found.estimates)}")
-    if found.not_refereed:
+    if found.not_refereed and not gap:
         paragraph(f"Not checked by the referee, only by verify: {', '.join(found.not_refereed)}")
     first, second = Counter[str](), Counter[str]()
     for finding in found.findings:
-        (second if finding.claim.startswith("referee: ") else first)[finding.verdict] += 1
-    summary = _tally(first) + (f"; by the referee: {_tally(second)}" if second else "")
-    say(f"{'VERIFIED' if found else 'REFUSED'}: claims: {summary}")
+        if not gap or finding.verdict == "proved":
+            (second if finding.claim.startswith("referee: ") else first)[finding.verdict] += 1
+    if gap:
+        inner = f"; of the approximant, by the referee: {_tally(second)}" * bool(second)
+        paragraph(f"NOT REFEREED: {gap}. By verify alone: claims: {_tally(first)}{inner}")
+    else:
+        summary = _tally(first) + f"; by the referee: {_tally(second)}" * bool(second)
+        say(f"{_outcome(found)}: claims: {summary}")
 
 
 def _tally(counts: Counter[str]) -> str:

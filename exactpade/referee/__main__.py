@@ -1,12 +1,19 @@
 """Check the enclosures in results of exactpade, with nothing but Python.
 
-The exit status is 0 if they are proved, 1 if one is refuted or unproved, and 2 for a bad file.
+The exit status is 0 if they are proved, 1 if one is refuted or unproved, or is of a kind that has
+no check here, and 2 for a bad file or any other failure.
 """
 
 import argparse
+import io
+import os
 import sys
+import traceback
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import redirect_stdout, suppress
 from pathlib import Path
+from typing import TextIO
 
 from .claims import Report, check
 from .document import MAX_BYTES, Malformed, parse
@@ -25,42 +32,83 @@ def _plain(text: str) -> str:
     return text.encode("unicode_escape").decode("ascii")
 
 
-def _show(report: Report) -> None:
+def _lines(report: Report) -> Iterator[str]:
     failures = sorted((f for f in report.findings if not f.holds), key=lambda f: f.verdict)
+    if [finding.claim for finding in failures] == ["statement"]:
+        proved = len(report.findings) - 1
+        inner = f"; it has proved only the approximant's {proved} claims" * (proved > 0)
+        yield f"NOT CHECKED: {failures[0].detail}{inner}"
+        return
     for finding in failures[:_MAX_ROWS]:
-        print(f"{finding.verdict}: {finding.claim}: {finding.detail}".removesuffix(": "))
+        yield f"{finding.verdict}: {finding.claim}: {finding.detail}".removesuffix(": ")
     if len(failures) > _MAX_ROWS:
-        print(f"and {len(failures) - _MAX_ROWS} more claims fail")
+        yield f"and {len(failures) - _MAX_ROWS} more claims fail"
     if report.remarks:
-        print(f"Only estimates or remarks, not checked: {', '.join(report.remarks)}")
+        yield f"Only estimates or remarks, not checked: {', '.join(report.remarks)}"
     if report.unchecked:
-        print(f"Other claims and members, not checked: {_plain(', '.join(report.unchecked))}")
+        yield f"Other claims and members, not checked: {_plain(', '.join(report.unchecked))}"
     counts = Counter(finding.verdict for finding in report.findings)
     summary = ", ".join(f"{count} {verdict}" for verdict, count in sorted(counts.items()))
     rest = f"; {len(report.unchecked)} not checked" if report.unchecked else ""
-    print(f"{'VERIFIED' if report else 'REFUSED'}: claims: {summary}{rest}")
+    yield f"{'VERIFIED' if report else 'REFUSED'}: claims: {summary}{rest}"
 
 
-def main(arguments: list[str] | None = None) -> int:
+def _say(stream: TextIO | None, text: str) -> None:
+    """Print now, so that nothing fails at exit. A reader may leave early, as `head` does."""
+    if stream is None:
+        raise OSError("the stream is closed")
+    try:
+        print(text, file=stream, flush=True)
+    except OSError as error:
+        with open(os.devnull, "wb") as sink:
+            os.dup2(sink.fileno(), stream.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise
+
+
+def _read(name: str) -> bytes:
+    if name == "-" and sys.stdin is None:
+        raise Malformed("standard input is closed")
+    with sys.stdin.buffer if name == "-" else Path(name).open("rb") as file:
+        return file.read(MAX_BYTES + 1)
+
+
+def _run(arguments: list[str] | None) -> int:
     parser = argparse.ArgumentParser(prog=f"python -m {__package__}", description=__doc__)
     parser.add_argument("files", nargs="+", metavar="RESULT.json", help="or - for standard input")
     parser.add_argument("--max-points", type=_positive, metavar="N", help="the limit on points")
     parser.add_argument("--max-digits", type=_positive, metavar="D", help="the limit on digits")
-    options, status = parser.parse_args(arguments), 0
+    try:
+        # argparse would hide a failure to print the help.
+        with redirect_stdout(io.StringIO()) as helped:
+            options, status = parser.parse_args(arguments), 0
+    finally:
+        if helped.getvalue():
+            _say(sys.stdout, helped.getvalue().rstrip())
     for name in options.files:
         try:
-            with sys.stdin.buffer if name == "-" else Path(name).open("rb") as file:
-                document = parse(file.read(MAX_BYTES + 1))
+            document = parse(_read(name))
             report = check(document, max_points=options.max_points, max_digits=options.max_digits)
         except (OSError, Malformed) as error:
-            print(f"error: {name}: {getattr(error, 'strerror', error)}", file=sys.stderr)
+            _say(sys.stderr, f"error: {name}: {getattr(error, 'strerror', error)}")
             status = 2
             continue
-        if len(options.files) > 1:
-            print(f"{_plain(name)}:")
-        _show(report)
+        heading = [f"{_plain(name)}:"] * (len(options.files) > 1)
+        _say(sys.stdout, "\n".join([*heading, *_lines(report)]))
         status = max(status, 0 if report else 1)
     return status
+
+
+def main(arguments: list[str] | None = None) -> int:
+    try:
+        return _run(arguments)
+    except OSError as error:
+        message = f"error: cannot write the report: {error.strerror or error}"
+    except Exception:  # Python would exit with 1, which is a verdict.
+        message = f"{traceback.format_exc()}error: the referee itself failed, which is no verdict"
+    with suppress(OSError):
+        _say(sys.stderr, message)
+    return 2
 
 
 if __name__ == "__main__":

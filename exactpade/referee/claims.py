@@ -27,6 +27,12 @@ _REMARKS = (
     "data_error_advice survival noise_level noise_test warnings reported sweep assumes "
     "remarks suggests_fit"
 )
+_KINDS = {
+    "fit": "a fit",
+    "true-pole": "an enclosure of true poles",
+    "cross-section": "a cross section",
+    "lifetimes": "lifetimes",
+}
 # Up to this many data, exact arithmetic is cheap enough to try whenever balls keep failing.
 _FEW = 24
 
@@ -67,8 +73,8 @@ def check(document: Any, *, max_points: int | None = None, max_digits: int | Non
     findings = []
     try:
         if (statement := _statement(top)) != "enclosure":
-            reason = f"the referee checks enclosures, and this is a {statement} result"
-            findings.append(Finding("statement", None, reason))
+            kind = _KINDS.get(statement, f"a {statement[:40]!a} result")
+            findings.append(Finding("statement", None, f"the referee has no check for {kind}"))
             result = top["approximant"] if top.has("approximant") else top
         if _statement(result) == "enclosure":
             findings += _Enclosure(result, max_points, max_digits).findings()
@@ -81,8 +87,8 @@ def check(document: Any, *, max_points: int | None = None, max_digits: int | Non
 
 
 def _statement(result: Member) -> str:
-    result["format"].choice("exactpade/1", "exactpade/2")
-    return result["statement"].choice("enclosure", "true-pole", "fit", "cross-section", "lifetimes")
+    result["format"].choice("exactpade/1", "exactpade/2", "exactpade/3")
+    return str(result["statement"].of(str))
 
 
 def membership(disc: Disc, bits: int) -> Callable[[Ball, Exact | None], bool | None]:

@@ -234,7 +234,8 @@ NODE, RESIDUE = ("samples", "nodes", 0, "im"), ("poles", 0, "residue")
         (("poles", 0, "multiplicity"), True, "error"),
         (("poles",), [], "refuted"),
         *[(("unattainable",), nodes, "refuted") for nodes in [[], ["x"], ["4", "4"], ["5"]]],
-        (("format",), "exactpade/3", "error"),
+        (("format",), "exactpade/3", "proved"),
+        (("format",), "exactpade/4", "error"),
         (("statement",), [], "error"),
         (("arithmetic",), "float", "unproved"),
         (("degrees",), [2], "error"),
@@ -332,10 +333,39 @@ def test_independent_says_which_claims_rest_on_verify_alone():
     )
 
 
-def test_independent_refuses_what_the_referee_cannot_check():
-    outcome = run("verify", "--independent", RESULTS / "v1-true-pole.json")
-    assert outcome.exit_code == 1
-    assert "unproved: referee: statement: the referee checks enclosures" in outcome.stdout
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [
+        ("v1-true-pole", "an enclosure of true poles"),
+        ("v2-fit", "a fit"),
+        ("v2-cross-section", "a cross section"),
+        ("v2-lifetimes", "lifetimes"),
+    ],
+)
+def test_a_kind_that_has_no_check_is_neither_refused_nor_passed(name, kind, capsys):
+    path, reason = RESULTS / f"{name}.json", f"the referee has no check for {kind}"
+    outcome = run("verify", "--independent", path)
+    assert f"NOT REFEREED: {reason}. By verify alone" in " ".join(outcome.stdout.split())
+    assert main([str(path)]) == outcome.exit_code == 1
+    alone = capsys.readouterr().out
+    assert alone.startswith(f"NOT CHECKED: {reason}")
+    for word in ("REFUSED", "VERIFIED", "unproved"):
+        assert word not in outcome.stdout + alone
+    several = run("verify", "--independent", path, RESULTS / "v2-series.json")
+    assert several.exit_code == 1
+    assert several.stdout.endswith("files: 1 not refereed, 1 verified\n")
+
+
+def test_a_kind_that_the_referee_has_never_heard_of_is_not_checked():
+    (finding,) = referee.check({"format": "exactpade/3", "statement": "new\n"}).findings
+    assert finding == ("statement", None, "the referee has no check for a 'new\\n' result")
+
+
+def test_a_false_claim_is_refused_though_the_referee_has_no_check():
+    document = changed(stored("v2-cross-section"), ("approximant", "constant", "re"), "77")
+    outcome = run("verify", "--independent", "-", stdin=json.dumps(document))
+    assert "REFUSED: the referee has no check" not in outcome.stdout
+    assert outcome.stdout.splitlines()[-1].startswith("REFUSED: claims: ")
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@ import csv
 import functools
 import io
 import json
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from fractions import Fraction
@@ -11,6 +12,7 @@ import pytest
 from helpers import run
 
 from exactpade import ExactPadeWarning, InputError, sweep, sweep_table, verify
+from exactpade.cli import terminal
 from exactpade.cli.sweep_report import show_sweep
 from exactpade.models import HardSphereJ
 from exactpade.scattering.sweep.linking import Frame, Sighting, link
@@ -79,6 +81,32 @@ def test_a_dask_cluster_gives_the_same_answer(tmp_path):
         remote = run("sweep", table, "--json", "--scheduler", cluster.scheduler_address)
     assert remote.stdout == run("sweep", table, "--json", "--jobs", 1).stdout
     assert len(json.loads(remote.stdout)["trajectories"][0]["points"]) == 8
+
+
+def test_a_scheduler_without_workers_says_what_it_waits_for(tmp_path, monkeypatch):
+    from distributed import LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}
+    with LocalCluster(
+        n_workers=0,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp://",
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        **options,
+    ) as cluster:
+        said, address = [], cluster.scheduler_address
+        # The worker joins only when the sweep asks for one, or else after a long wait.
+        rescue = threading.Timer(60, cluster.scale, [1])
+        monkeypatch.setattr(
+            terminal, "say", lambda text, **_: (said.append(text), cluster.scale(1))
+        )
+        rescue.start()
+        outcome = run("sweep", long_table(tmp_path / "table.csv"), "--json", "--scheduler", address)
+        rescue.cancel()
+    (message,) = said
+    assert f"scheduler at {address} has no workers; waiting for one" in message
+    assert len(json.loads(outcome.stdout)["trajectories"][0]["points"]) == 8
 
 
 def test_residues_do_not_jump_when_the_slope_passes_pi(tmp_path):

@@ -4,10 +4,11 @@ import inspect
 import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from flint import fmpq
@@ -29,6 +30,8 @@ from .trajectories import SliceMessage, Sweep, Trajectory
 Progress = Callable[[int, int], None]
 # A cause that spoils one slice often spoils them all.
 _MAX_WARNINGS = 10
+# Seconds without a finished slice, after which a cluster is asked whether it has workers.
+_PATIENCE = 1.0
 _JUMP = (
     "its phase is on another aliasing branch than the first slices', so its residues and "
     "contributions do not follow on from theirs; give the phase to prevent that"
@@ -137,7 +140,7 @@ def _run_all(
         return
     futures = {executor.submit(slices.run, job): index for index, job in pending.items()}
     try:
-        for future in as_completed(futures):
+        for future in _as_completed(list(futures), executor):
             error = future.exception()
             if isinstance(error, KeyboardInterrupt):
                 raise error
@@ -145,6 +148,28 @@ def _run_all(
     finally:
         for future in futures:
             future.cancel()
+
+
+def _as_completed(futures: list[Future[Any]], executor: Executor) -> Iterator[Future[Any]]:
+    """Yield each future when it is done. Dask would wait in silence while it has no workers."""
+    finished = SimpleQueue[Future[Any]]()
+    for future in futures:
+        future.add_done_callback(finished.put)
+    client: Any = getattr(executor, "_client", None)
+    left, has_said = len(futures), False
+    while left:
+        try:
+            yield finished.get(timeout=_PATIENCE)
+            left, has_said = left - 1, False
+        except Empty:
+            if not has_said and hasattr(client, "nthreads") and not client.nthreads():
+                has_said, address = True, client.scheduler.address
+                warnings.warn(
+                    f"the Dask scheduler at {address} has no workers; waiting for one to join, "
+                    f"which `dask worker {address}` would start",
+                    ExactPadeWarning,
+                    stacklevel=2,
+                )
 
 
 def _branch_changes(outcomes: Sequence[Outcome | str | None]) -> Iterator[tuple[int, int]]:
