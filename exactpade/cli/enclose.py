@@ -41,7 +41,7 @@ def enclose(
     ] = None,
     from_data: Annotated[
         bool,
-        Option("--from-data", help="With --sigma, pay for a hypothesis chosen from these samples."),
+        Option("--from-data", help="With --sigma: the hypothesis was chosen from these samples."),
     ] = False,
     propose: Annotated[
         bool,

@@ -91,6 +91,8 @@ class Measurements:
     value_quantity: Quantity = field(default=Quantity(), compare=False, kw_only=True)
     form: str = field(default="complex", kw_only=True)
     """Either "complex", or one of `PHASELESS_FORMS`, whose values and σ are real, as given."""
+    sigma_is_estimated: bool = field(default=False, compare=False, kw_only=True)
+    """Whether a fit took `sigma` from these same values, so that no confidence can rest on it."""
 
     @property
     def values(self) -> Sequence[Any]:

@@ -1,5 +1,6 @@
 """The poles of the sampled function itself, under a hypothesis that the user states."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -70,8 +71,12 @@ class TruePoleEnclosure:
     @property
     def confidence(self) -> float | None:
         """The least probability that no disc misses; None without noise, when none can."""
-        noise = self._claims.noise
-        return float(noise.confidence) if noise else None
+        if (noise := self._claims.noise) is None:
+            return None
+        # The double stands for its shortest decimal, which must not say more than was proved.
+        nearest = float(noise.confidence)
+        is_more = Fraction(repr(nearest)) > to_fraction(noise.confidence)
+        return math.nextafter(nearest, 0) if is_more else nearest
 
     @property
     def phase(self) -> tuple[Fraction, ...]:
@@ -130,7 +135,7 @@ def enclose(
             number, or one for each sample. With it, the phase "auto" is no phase.
         confidence: With `sigma`, the least probability that no disc misses.
         from_data: With `sigma`, say that the disc, the bound, the number of poles or the phase
-            was chosen from these samples. The proof pays for that by their digits.
+            was chosen from these samples. The discs then widen with their digits.
 
     Raises:
         HypothesisError: No function that meets the hypothesis explains the samples. With `sigma`,
@@ -181,7 +186,7 @@ def enclose(
 def observations(nodes: Any, values: Any, data_error: Any, sigma: Any) -> Samples:
     """Validate samples and attach their error bars, with which a node may have several values."""
     if isinstance(nodes, Measurements):
-        nodes = _only_channel(nodes)
+        nodes = _only_channel(nodes, sigma)
     carried = (nodes.data_error, nodes.sigma) if isinstance(nodes, Samples) else ()
     repeats = any(bars is not None for bars in (data_error, sigma, *carried))
     samples = make_samples(nodes, values, repeats=repeats, data_error=data_error, sigma=sigma)
@@ -189,11 +194,16 @@ def observations(nodes: Any, values: Any, data_error: Any, sigma: Any) -> Sample
     return make_samples(samples, None) if repeats and is_exact else samples
 
 
-def _only_channel(data: Measurements) -> Samples:
+def _only_channel(data: Measurements, given_sigma: Any) -> Samples:
     if data.form != "complex":
         raise needs_a_phase("enclose", data.form)
     if len(data.channels) > 1:
         raise InputError(f"enclose takes one channel, not {len(data.channels)}")
+    if data.sigma_is_estimated and given_sigma is None:
+        raise InputError(
+            "the sigma of these samples was estimated from them by a fit, and no confidence "
+            "covers that. Give sigma= from the instrument or from other runs"
+        )
     sigma = tuple(data.sigma[0]) if data.sigma else None
     return Samples(data.nodes, data.channels[0], data.notes, sigma=sigma, **description(data))
 

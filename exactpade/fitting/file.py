@@ -52,6 +52,7 @@ def fit_json(claims: FitClaims, estimates: FitEstimates) -> Json:
             "channels": [list(map(point_json, channel)) for channel in data.channels],
             "sigma": data.sigma and list(map(errors_json, data.sigma)),
             "notes": list(data.notes),
+            **({"sigma_is_estimated": True} if data.sigma_is_estimated else {}),
         },
     }
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any, overload
@@ -102,7 +102,9 @@ class Fit(Approximant[FitPole]):
     @property
     def samples(self) -> Measurements:
         """The exact nodes and values, and the σ of the misfit; without any, each is 1."""
-        return self._claims.problem.data
+        data = self._claims.problem.data
+        is_estimated = data.sigma is not None and self.reduced_chi_squared is None
+        return replace(data, sigma_is_estimated=True) if is_estimated else data
 
     @property
     def channel_names(self) -> tuple[str, ...]:

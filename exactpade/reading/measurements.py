@@ -53,6 +53,7 @@ def _gathered(nodes: Any, values: Any, sigma: Any, form: str | None) -> Measurem
             found = replace(found, names=tuple(map(str, values.columns)))
     if sigma is None:
         return found
+    found = replace(found, sigma_is_estimated=False)
     if is_scalar(sigma):
         return with_sigma(found, sigma.split(",") if isinstance(sigma, str) else [sigma])
     return replace(found, sigma=_deviations(sigma, found))

@@ -235,7 +235,7 @@ def times(factor):
         (1, ("weights", "guesses", 0, "re"), "1", "unproved", "not inside"),
         (2, ("weights", "centres"), lambda centres: [centres[0]] * 2, "unproved", "of its own"),
         (1, ("weights", "pivots"), lambda pivots: pivots[:8], "unproved", ""),
-        (1, ("weights", "pivots"), [], "unproved", "one pivot"),
+        (1, ("weights", "pivots"), [], "unproved", "do not rule out"),
         (1, ("weights", "pivots", 0), 60, "unproved", "inside the disc"),
         (1, ("samples_used",), lambda used: used[1:], "unproved", "must be all"),
         (1, ("samples", "values", 20, "re"), "0.1", "refuted", "false alarm"),

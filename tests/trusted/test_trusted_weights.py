@@ -330,7 +330,7 @@ def test_the_misfit_allows_for_all_that_the_poles_can_move(monkeypatch):
     values = at_the_bound(NODES) + 2e-3 * (-1) ** np.arange(24)
     samples = weighted(values, error=1e-3)[0]
     multipliers = multipliers_about(samples, [acb(pole) for pole in POLES])
-    weights = samples.regression.residual(multipliers[0].products, arb(1))
+    (weights,) = samples.regression.probes(multipliers[0].products, [arb(1)])
     sums = [float(abs(weights(m.products))) for m in multipliers]
     allowed = [float(samples.allowance(weights, m).fixed) for m in multipliers]
     reach = (sums[0] - allowed[0]) / sum(sums[1:] + allowed[1:])

@@ -12,6 +12,7 @@ from ...core.numerals import parse_real, ten_to
 from ...numerics.grid import Complexes, Reals
 from ...trusted.true_pole import risk
 from ...trusted.true_pole.claims import TruePoleClaims, Weighting
+from ...trusted.true_pole.contour import steps_around
 from .guesses import guess_poles
 from .sketch import Response, Ridge, Sketch
 
@@ -29,6 +30,7 @@ class Plan:
     def __init__(self, posed: TruePoleClaims) -> None:
         self._posed, self._bound = posed, posed.hypothesis.bound
         inside, whole, stride = tuple(posed.hypothesis.inside(posed.problem)), Sketch.of(posed), 1
+        self._whole = whole
         # The margin covers the larger sizes and the smaller scales that are tried later.
         margin = 2 if posed.noise else 16
         while True:
@@ -72,6 +74,18 @@ class Plan:
         offsets = abs(np.array([complex(guess) for guess in near]) - poles)
         if (8 * offsets > self._clearances(poles)).any():
             yield self._weighting(fine)
+
+    def along_the_rim(self, used: tuple[int, ...]) -> Iterator[Weighting]:
+        """Yield a weighting of all the samples, if their contour integrals show the poles."""
+        count, whole = len(self.poles), self._whole
+        steps = steps_around(list(self._posed.hypothesis.inside(self._posed.problem).values()))
+        weighted = np.array([complex(step) for step in steps]) * whole.values
+        moments = weighted @ np.vander(whole.nodes, 2 * count, increasing=True)
+        hankel = moments[np.add.outer(np.arange(count), np.arange(count + 1))]
+        poles = np.linalg.eigvals(np.linalg.pinv(hankel[:, :-1]) @ hankel[:, 1:])
+        if abs(poles).max() < 1:
+            guesses = self._on_grid(poles, np.zeros(count))
+            yield Weighting(guesses, tuple(map(self._scale, used)), self._bound, (), guesses)
 
     def is_improved_by(
         self, centres: Complexes, radii: Reals | None, poles: Complexes, reaches: Reals

@@ -18,7 +18,12 @@ from ...core.progress import report
 from ...numerics.grid import Complexes, Reals
 from ...trusted.true_pole.claims import TruePoleClaims, Weighting
 from ...trusted.true_pole.refutation import refute_for_any_poles
-from ...trusted.true_pole.several_poles import corrections, enclose_poles, multipliers_about
+from ...trusted.true_pole.several_poles import (
+    corrections,
+    enclose_poles,
+    multipliers_about,
+    shared_disc,
+)
 from ...trusted.true_pole.weighted_samples import WeightedSamples, bits_for_weights
 from .plan import Plan
 
@@ -39,6 +44,17 @@ def enclose_by_weights(posed: TruePoleClaims) -> TruePoleClaims:
         if centres is None or not plan.is_improved_by(centres, radii, poles, reaches):
             break
         poles, reaches = centres, reaches if radii is None else 1.2 * radii
+    if len(plan.used) < len(inside := tuple(posed.hypothesis.inside(posed.problem))):
+        failure = attempts.failure
+        report("averaging along the rim")
+        attempts.use(inside)
+        for weighting in plan.along_the_rim(inside):
+            attempts.add(weighting)
+        attempts.failure = NotProvedError(
+            f"the {len(inside)} samples in the disc lie too near its rim, or are too exact, to be "
+            f"weighted all at once, and their plain average around the rim proves nothing. On "
+            f"{len(plan.used)} of them alone, {failure}"
+        )
     if attempts.best is None:
         raise attempts.failure
     return attempts.best
@@ -62,6 +78,10 @@ class _Attempts:
         self.latest: tuple[Complexes | None, Reals | None] = None, None
         """The centres of the best attempt, or else of the last; and the first radii, if proved."""
 
+    def use(self, used: tuple[int, ...]) -> None:
+        """Take other samples for the attempts that follow."""
+        self._posed = replace(self._posed, used=used)
+
     def add(self, weighting: Weighting) -> None:
         if weighting in self._tried:
             return
@@ -83,6 +103,8 @@ class _Attempts:
         if self.best is None:
             self.latest = rounded, None
         found = enclose_poles(samples, centres)
+        if shared_disc([pole.discs().position for pole in found.poles], found.poles):
+            raise NotProvedError("the data do not separate the poles")
         score = sum(float(pole.position_radius.log()) for pole in found.poles)
         if score < self._score:
             order = sorted(range(len(centres)), key=lambda k: centres[k].key())

@@ -62,8 +62,10 @@ def _read_data(samples: Field, max_points: int | None) -> Measurements:
         sigma = tuple(_read_sigma(f, count) for f in samples["sigma"].items(exactly=channels))
     if len(names := samples.remark("names", []).texts()) not in (0, channels):
         raise samples["names"].fail(f"expected {channels} names, or none")
+    notes = samples.remark("notes", []).texts()
+    guessed = samples.remark("sigma_is_estimated", False).of(bool, "true or false")
     return Measurements(
-        nodes, tuple(values), shape, sigma, names, samples.remark("notes", []).texts()
+        nodes, tuple(values), shape, sigma, names, notes, sigma_is_estimated=guessed
     )
 
 

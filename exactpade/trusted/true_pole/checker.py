@@ -10,7 +10,7 @@ from ..findings import Finding
 from .claims import TruePoleClaims
 from .one_pole import Evidence, TruePole
 from .refutation import refute_for_any_poles
-from .several_poles import enclose_poles
+from .several_poles import enclose_poles, shared_disc
 from .weighted_samples import WeightedSamples, bits_for_weights
 
 
@@ -33,7 +33,21 @@ def check_true_pole(claims: TruePoleClaims) -> list[Finding]:
             _covers(f"{place}position", bounds.position, *pole[:2], given),
             _covers(f"{place}residue", bounds.residue, *pole[2:], given),
         ]
+    if len(found) > 1:
+        findings.append(_one_each([bounds.position for bounds in claims.poles], found, given))
     return findings
+
+
+def _one_each(discs: list[Disc], found: list[TruePole], given: str) -> Finding:
+    """Judge that no disc holds a second pole."""
+    if (pair := shared_disc(discs, found)) is None:
+        return Finding("one pole in each disc", "proved", given)
+    disc, other = discs[pair[0]], found[pair[1]]
+    holds_it = _covers("", disc, *other[:2], given).verdict == "proved"
+    detail = "poles[{}].position {} the pole of poles[{}] too".format(
+        pair[0], "holds" if holds_it else "may hold", pair[1]
+    )
+    return Finding("one pole in each disc", "refuted" if holds_it else "unproved", detail)
 
 
 def _prove(claims: TruePoleClaims) -> list[TruePole]:

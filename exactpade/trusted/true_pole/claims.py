@@ -79,7 +79,7 @@ class Weighting:
     size: fmpq
     """The norm that they expect of the analytic part."""
     pivots: tuple[int, ...]
-    """The samples whose nodes make the basis for the analytic part."""
+    """The samples whose nodes make the basis for the analytic part; none for `Contour`."""
     centres: tuple[Gaussian, ...]
     """The points about which the poles are enclosed."""
 
@@ -135,7 +135,8 @@ class TruePoleClaims:
             "The disc, the bound, the number of poles and the phase may have been chosen from "
             "these samples, but not the error bars"
             if self.noise.from_data
-            else "The hypothesis and the phase must not have been chosen from these samples' noise"
+            else "The hypothesis, with its error bars, and the phase must not have been "
+            "chosen from these samples' noise"
         )
         return (
             f"if the hypothesis holds, {holds}, with confidence "

@@ -21,7 +21,8 @@ from .claims import MAX_PIVOTS, Hypothesis, Noise, TruePoleClaims, Weighting
 def true_pole_json(claims: TruePoleClaims) -> Json:
     """Write a true-pole enclosure's claims."""
     hypothesis, weighting, noise = claims.hypothesis, claims.weighting, claims.noise
-    document: Json = {"format": FORMATS[1 if weighting else 0], "statement": "true-pole"}
+    version = 0 if weighting is None else 1 if weighting.pivots else 2
+    document: Json = {"format": FORMATS[version], "statement": "true-pole"}
     if hypothesis.poles == 1:
         document |= bounds_json(claims.poles[0])
     if weighting:

@@ -3,11 +3,14 @@
 Proof, and the names used here: proofs/09-noise-and-several-poles.md, "Contradictions".
 """
 
+from collections.abc import Sequence
+from operator import mul
+
 from flint import acb, acb_mat, arb, fmpq
 
 from ...core.errors import HypothesisError, NotProvedError
 from .weighted_samples import Multiplier, WeightedSamples
-from .weights import length, solve
+from .weights import Regression, length, solve
 
 # Each size, as a part of the bound, gives another test of the misfit. The small ones test M.
 _TEST_SIZES = (fmpq(8), fmpq(1), fmpq(1, 8), fmpq(1, 64), fmpq(1, 512))
@@ -16,26 +19,30 @@ _TOO_FAR = "no function that meets it comes close enough to the samples"
 
 def refute_for_any_poles(samples: WeightedSamples) -> None:
     """Refute the hypothesis if no polynomial Q makes Q times the samples nearly analytic."""
+    if not isinstance(regression := samples.regression, Regression):
+        return
     count, bound = samples.hypothesis.poles + 1, samples.hypothesis.bound
     powers = [[t**k for t in samples.nodes] for k in range(count)]
-    scaled = [y / s for y, s in zip(samples.values, samples.regression.scales, strict=True)]
+    scaled = [y / s for y, s in zip(samples.values, regression.scales, strict=True)]
     try:
-        errors = _error_form(samples, powers) * fmpq(65, 64)
+        errors = _error_form(samples, regression.scales, powers) * fmpq(65, 64)
         sizes = [arb(bound * part) for part in _TEST_SIZES]
-        misfits = samples.regression.misfits(_times(powers, scaled), sizes)
+        misfits = regression.misfits([list(map(mul, row, scaled)) for row in powers], sizes)
     except NotProvedError:
         return
-    tail = 65 * length(samples.regression.tails) ** 2
+    tail = 65 * length(regression.tails) ** 2
     for size, misfit in zip(sizes, misfits, strict=True):
         analytic = acb_mat(count, count, (tail + 1 / size**2) * bound**2)
         if _is_positive_definite(misfit - errors - analytic):
             raise HypothesisError(_TOO_FAR)
 
 
-def _error_form(samples: WeightedSamples, powers: list[list[acb]]) -> acb_mat:
+def _error_form(
+    samples: WeightedSamples, scales: Sequence[arb], powers: list[list[acb]]
+) -> acb_mat:
     """Bound Σ|Q(t_j)·error_j/s_j|² by a Hermitian form in Q's coefficients."""
     adjoint, root = acb_mat(powers).conjugate().transpose(), arb(2).sqrt()
-    rows = list(zip(samples.errors, samples.spreads, samples.regression.scales, strict=True))
+    rows = list(zip(samples.errors, samples.spreads, scales, strict=True))
     totals = [(error + spread / root) / scale**2 for error, spread, scale in rows]
     form = (
         _times(powers, [acb(b * e) for b, e in zip(totals, samples.errors, strict=True)]) * adjoint
@@ -72,11 +79,8 @@ def refute_by_misfit(
     samples: WeightedSamples, multipliers: list[Multiplier], reaches: list[arb]
 ) -> None:
     """Refute the hypothesis if no Q within reach leaves a misfit that the errors can explain."""
-    for part in _TEST_SIZES:
-        size = arb(samples.hypothesis.bound * part)
-        weights = samples.regression.residual(multipliers[0].products, size)
-        # These weights follow the noise, so its whole norm is allowed, and then none stray.
-        weights = weights._replace(stray=arb(0))
+    sizes = [arb(samples.hypothesis.bound * part) for part in _TEST_SIZES]
+    for weights in samples.regression.probes(multipliers[0].products, sizes):
         allowed = [samples.allowance(weights, m).at(samples.budget.norm) for m in multipliers]
         sums = [abs(weights(m.products)) for m in multipliers]
         moves = (u * (s + n) for u, s, n in zip(reaches, sums[1:], allowed[1:], strict=True))

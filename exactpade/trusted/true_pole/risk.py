@@ -26,7 +26,10 @@ class Budget:
             return
         _check_no_freedom(claims, noise, weighting, inside)
         risk, count = total_risk(claims, noise), len(inside)
-        share = risk * thinning_share(claims.used, inside, claims.problem.samples.nodes)
+        if weighting.pivots:
+            share = risk * thinning_share(claims.used, inside, claims.problem.samples.nodes)
+        else:
+            share = risk * contour_share(claims.used, inside)
         self._surprise = -arb(share * OTHER).log()
         share *= size_share(weighting.size / claims.hypothesis.bound)
         self.near = deviations(share, weighting.guesses, near=True)
@@ -110,6 +113,13 @@ def thinning_share(used: Sequence[int], inside: Sequence[int], nodes: Sequence[G
     raise NotProvedError(
         "under noise the samples used must be all in the disc, or all those of every 2^k-th node"
     )
+
+
+def contour_share(used: Sequence[int], inside: Sequence[int]) -> fmpq:
+    """Give the weights along the rim the first share that no thinning has."""
+    if tuple(used) != tuple(inside):
+        raise NotProvedError("under noise the weights along the rim must use all the samples")
+    return fmpq(1, 8 * 2 ** len(inside).bit_length())
 
 
 def level(guess: Gaussian) -> int:

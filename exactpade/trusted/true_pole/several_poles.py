@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from flint import acb, acb_mat, arb, arb_mat, fmpq
 
+from ...core.balls import working_precision
+from ...core.disc import Disc, misses, precision_of
 from ...core.errors import HypothesisError, NotProvedError
 from ...core.gaussian import Gaussian
 from .one_pole import TruePole, phase_growth
@@ -61,6 +63,15 @@ def enclose_poles(samples: WeightedSamples, centres: Sequence[Gaussian]) -> Encl
     return Enclosed(poles, first_radii)
 
 
+def shared_disc(discs: Sequence[Disc], poles: Sequence[TruePole]) -> tuple[int, int] | None:
+    """Return a disc and another disc's pole that it is not proved to miss, if there are any."""
+    for k, other in itertools.permutations(range(len(poles)), 2):
+        with working_precision(precision_of(discs[k]) + poles[other].position.bits()):
+            if not misses(discs[k], *poles[other][:2]):
+                return k, other
+    return None
+
+
 def multipliers_about(samples: WeightedSamples, points: list[acb]) -> list[Multiplier]:
     """Return m_0, ..., m_n, so that Q/Q̃ = m_0 + Σ U_k·m_k."""
     others = (points[:k] + points[k + 1 :] for k in range(len(points)))
@@ -78,7 +89,7 @@ def corrections(
 
 def _too_few(count: int) -> str:
     poles = "no pole at all" if count == 1 else f"fewer than {count} poles"
-    return f"the data and the bound do not rule out a function with {poles}"
+    return f"the weighted sums of the data do not rule out a function with {poles}"
 
 
 def _inverse(rows: list[list[acb]], failure: str) -> acb_mat:

@@ -12,6 +12,7 @@ from ...core.balls import product
 from ...core.errors import NotProvedError
 from ...core.gaussian import Gaussian
 from .claims import TruePoleClaims, Weighting
+from .contour import Contour
 from .risk import Budget
 from .weights import Regression, Weights, length
 
@@ -54,9 +55,14 @@ class WeightedSamples:
         sigma = claims.noise.sigma if claims.noise else [fmpq(0)] * len(problem)
         self.spreads = [abs(factors[j]) * sigma[j] * arb(2).sqrt() for j in used]
         scales = [abs(factors[j]) * scale for j, scale in zip(used, weighting.scales, strict=True)]
-        pivots = [inside[j] for j in weighting.pivots]
-        self.regression = Regression(points, scales, pivots, weighting)
-        self.simple, self.double = self.regression.estimators(arb(weighting.size))
+        self.regression: Regression | Contour
+        if pivots := [inside[j] for j in weighting.pivots]:
+            self.regression = Regression(points, scales, pivots, weighting)
+            self.simple, self.double = self.regression.estimators(arb(weighting.size))
+        else:
+            fineness = min(weighting.scales) / hypothesis.bound / len(used)
+            self.regression = Contour(points, self.guesses, fineness)
+            self.simple, self.double = self.regression.estimators()
 
     def multiplier(self, roots: Sequence[acb]) -> Multiplier:
         """Return Π(t − root)/Π(t − guess), for no more roots than guesses."""
@@ -96,8 +102,6 @@ def _check_choices(
         raise NotProvedError("the nodes used are not distinct nodes inside the disc")
     if len(used) < 2 * count:
         raise NotProvedError("fewer than two samples a pole are used")
-    if not weighting.pivots:
-        raise NotProvedError("the weights need at least one pivot")
     for points in (weighting.guesses, weighting.centres):
         if not len(set(points)) == len(points) == count:
             raise NotProvedError("each pole needs a guess and a centre of its own")
@@ -115,4 +119,6 @@ def bits_for_weights(claims: TruePoleClaims, weighting: Weighting) -> int:
     gaps = [1 - point.norm() for point in claims.hypothesis.inside(claims.problem).values()]
     rim = int((1 / min(gaps, default=fmpq(1))).ceil()).bit_length()
     rows = 3 * len(weighting.pivots) // 2 + 8 * len(weighting.guesses)
+    # Along the rim, each of a few hundred products in a row may widen a box by √2.
+    rows += 0 if weighting.pivots else 128
     return min((160 + 8 * span + rim + rows) // 64 * 64, 8192)
