@@ -1,5 +1,6 @@
 """Questions that any approximant answers: its values on a grid, and its poles in a region."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -57,9 +58,22 @@ class Queries:
         if self.evaluate is not None:
             write(_values_csv(result, *self._grid()))
             return
-        found = result.poles_in(**self._region())
+        if getattr(result, "threshold", None) is None:
+            self._state(result.poles_in(**self._region()))
+            return
+        found = result.poles_in(**self._region(), sheet="both")
+        if all(pole.sheet for pole in found):
+            for sheet in (1, 2):
+                self._state([p for p in found if p.sheet == sheet], f"on sheet {sheet}, ")
+        else:
+            self._state(found, "on its two sheets together, ")
+        paragraph("The threshold is a branch point, and is not counted as a pole.")
+
+    def _state(self, found: Sequence[Any], where: str = "") -> None:
         count = {0: "no pole", 1: "just 1 pole"}.get(len(found), f"just {len(found)} poles")
-        paragraph(f"Proved: the approximant has {count} in {self.region}, its edge included.")
+        paragraph(
+            f"Proved: {where}the approximant has {count} in {self.region}, its edge included."
+        )
         for pole in found:
             order = f" (order {pole.multiplicity})" if pole.multiplicity > 1 else ""
             say(f"  {pole.position}{order}".replace("±", "+/-"))

@@ -253,6 +253,12 @@ def _floor(value: arb) -> fmpz:
     return mantissa << shift if shift >= 0 else mantissa >> min(-shift, mantissa.bit_length())
 
 
+def conjugate(disc: Disc) -> Disc:
+    """Return the mirror image in the real axis."""
+    centre, radius, scale = parts_of(disc)
+    return Disc(Gaussian(centre.re, -centre.im), radius, scale)
+
+
 def parts_of(disc: Disc) -> tuple[Gaussian, fmpq | None, int]:
     """Return the centre, the radius and the power of ten that multiplies both."""
     return disc._centre, disc._radius, disc._scale

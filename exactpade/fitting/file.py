@@ -15,7 +15,7 @@ def fit_json(claims: FitClaims, estimates: FitEstimates) -> Json:
     problem, data = claims.problem, claims.problem.data
     listed = zip(claims.poles, estimates.poles, estimates.residue_uncertainties, strict=True)
     return {
-        "format": FORMATS[1],
+        "format": FORMATS[2 if problem.is_paired else 1],
         "statement": "fit",
         "arithmetic": claims.arithmetic,
         "digits_requested": claims.digits,
@@ -41,11 +41,17 @@ def fit_json(claims: FitClaims, estimates: FitEstimates) -> Json:
         "polynomials": [list(map(disc_json, row)) for row in claims.polynomials],
         "phases": [list(map(format_real, phase)) for phase in problem.phases],
         "threshold": None if problem.threshold is None else format_real(problem.threshold),
+        **(
+            {"power_sigma": problem.power_sigma and list(map(errors_json, problem.power_sigma))}
+            if data.form in ("abs", "db")
+            else {}
+        ),
         "noise_level": estimate_json(estimates.noise_level),
         "reduced_chi_squared": estimate_json(estimates.reduced_chi_squared),
         "warnings": list(estimates.warnings),
         "notes": list(estimates.notes),
         "samples": {
+            **({"form": data.form} if problem.is_paired else {}),
             "shape": list(data.shape),
             "names": list(data.names),
             "nodes": list(map(point_json, data.nodes)),

@@ -29,8 +29,15 @@ from ..trusted.fit.checker import check_fit
 from ..trusted.fit.claims import FitClaims
 from ..trusted.fit.file import read_fit
 from ..trusted.fit.values import FitValues
+from ..trusted.region.conditions import conditions_of
+from ..trusted.region.fitted import Sheet, fitted_poles_in, may_be_branch_point
 from .file import fit_json, read_fit_estimates
 from .search.evaluation import FitDoubles
+
+_AT_THRESHOLD = (
+    "a listed pole cannot be told from the threshold. It is proved to be a pole in sqrt(x - E0), "
+    "but in x it may be the branch point, which is no pole"
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,6 +69,21 @@ class FitPole(Pole):
             row[name] = residues[index]
             row[f"{name}_uncertainty"] = float(np.array(self.residue_uncertainties)[index])
         return row
+
+
+def _mirrored(pole: FitPole) -> FitPole:
+    def mirror(item: Any) -> Any:
+        return tuple(map(mirror, item)) if isinstance(item, tuple) else discs.conjugate(item)
+
+    return FitPole(
+        mirror(pole.position),
+        1,
+        mirror(pole.residue),
+        mirror(pole.laurent),
+        _assess=vars(pole)["_assess"],
+        residues=mirror(pole.residues),
+        residue_uncertainties=pole.residue_uncertainties,
+    )
 
 
 @dataclass(frozen=True, repr=False)
@@ -98,6 +120,22 @@ class Fit(Approximant[FitPole]):
     def _is_proved(self) -> bool:
         # The claims may have come from a file.
         return self.proved and all(item.verdict == "proved" for item in check_fit(self._claims))
+
+    def poles_in(
+        self, *, interval: Any = None, disc: Any = None, half_plane: Any = None, sheet: Sheet = None
+    ) -> tuple[FitPole, ...]:
+        """Return the poles in a closed region, with a proof that it holds these and no others.
+
+        The region is given as for any result. With a threshold, the poles are those of the function
+        that a call with the same `sheet` evaluates; "both" asks for the two sheets together. For
+        data without a phase, each of a conjugate pair counts where it lies.
+        """
+        conditions = conditions_of(interval, disc, half_plane)
+        if sheet is not None and (sheet not in (1, 2, "both") or self.threshold is None):
+            raise InputError('sheet must be 1, 2 or "both", and needs a fit with a threshold')
+        self._require_proof()
+        poles = self.poles + tuple(map(_mirrored, self.poles * self._claims.problem.is_paired))
+        return tuple(poles[k] for k in fitted_poles_in(self._claims, conditions, sheet))
 
     @property
     def samples(self) -> Measurements:
@@ -176,7 +214,8 @@ class Fit(Approximant[FitPole]):
     @property
     def notes(self) -> tuple[str, ...]:
         """Remarks on how the samples were converted and the result obtained."""
-        return self.samples.notes + self._estimates.notes
+        at_threshold = any(may_be_branch_point(self._claims, p) for p in self._claims.poles)
+        return self.samples.notes + self._estimates.notes + (_AT_THRESHOLD,) * at_threshold
 
     @overload
     def __call__(

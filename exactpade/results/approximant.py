@@ -121,10 +121,13 @@ class Approximant(Generic[AnyPole]):
                 or the result is an estimate.
         """
         conditions = conditions_of(interval, disc, half_plane)
-        if not self._is_proved:
-            raise NotProvedError("not proved: this result is an estimate, or its certificate fails")
+        self._require_proof()
         kept = inside(conditions, [pole.position for pole in self.poles], self._sides)
         return tuple(self.poles[index] for index in kept)
+
+    def _require_proof(self) -> None:
+        if not self._is_proved:
+            raise NotProvedError("not proved: this result is an estimate, or its certificate fails")
 
     @property
     def _is_proved(self) -> bool:

@@ -8,6 +8,7 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
+from faults import seed
 from flint import acb, arb, arb_mat, ctx
 from helpers import quietly, to_mp
 
@@ -16,6 +17,7 @@ from exactpade import InputError, NotProvedError, verify
 from exactpade.core.balls import working_precision
 from exactpade.trusted.fit import minimum as fit_minimum
 from exactpade.trusted.fit import misfit as fit_misfit
+from exactpade.trusted.fit import products
 
 PHASES = [("0.3", "-0.5", "0.1"), ("0", "0.7", "0")]
 
@@ -116,7 +118,7 @@ def check_that_a_rough_guess_still_holds_the_minimiser(*modules):
 
 def check_that_a_poor_guess_is_refused(*modules):
     with working_precision(200), pytest.raises(NotProvedError):
-        attempt(modules, 1e-9)
+        attempt(modules, 1e-6)
 
 
 def check_the_test_of_convexity(_, minimum_module):
@@ -146,20 +148,20 @@ def test_the_trusted_code_passes(check):
 
 
 FAULTS = [
-    (fit_misfit, "- _spread(s, size).conjugate()", "+ _spread(s, size).conjugate()"),
-    (fit_misfit, "_spread(s, size).conjugate()", "_spread(s, size)"),
-    (fit_misfit, "count) * 2", "count)"),
-    (fit_misfit, "- coupling.conjugate()", "+ coupling.conjugate()"),
-    (fit_misfit, "best[row, k].conjugate()", "best[row, k]"),
-    (fit_misfit, "yt - best * bt", "yt"),
-    (fit_misfit, "1 / sigma[0] ** 2", "1 / sigma[0]"),
-    (fit_misfit, "sigma[0] / level", "level / sigma[0]"),
-    (fit_misfit, "turns and not on_axis", "False"),
-    (fit_misfit, "(shape, None if on_axis else phase)", "None"),
-    (fit_misfit, "v / turn", "v * turn"),
+    (fit_misfit, "r_r) - _entrywise", "r_r) + _entrywise"),
+    (fit_misfit, "inverse.transpose(), s_s", "inverse, s_s"),
+    (fit_misfit, "range(count)]) * 2", "range(count)])"),
+    (fit_misfit, "half + half.transpose()", "half + half"),
+    (fit_misfit, "group.ss - group.bs", "group.ss + group.bs"),
+    (fit_misfit, "count).conjugate()", "count)"),
+    (fit_misfit, "best.conjugate().tolist()", "best.tolist()"),
+    (fit_misfit, "group.yt - best * group.bt", "group.yt"),
+    (fit_misfit, "arb(sigma[0] ** 2)", "arb(sigma[0])"),
+    (fit_misfit, "(-plus.imag)", "plus.imag"),
+    (fit_misfit, "[-g.imag for", "[g.imag for"),
     (fit_minimum, "5 * length.upper()", "length.upper() / 5"),
     (fit_minimum, "over = misfit.expand(roots)", "over = there"),
-    (fit_minimum, "shifts[count + k]", "0"),
+    (fit_minimum, "shifts[count + k]) for", "0) for"),
     (fit_minimum, "if not exceeds_half(", "if False and exceeds_half("),
     (fit_minimum, "(abs(x) for j", "(x for j"),
     (fit_minimum, ") > 1\n", ") > 0\n"),
@@ -185,6 +187,35 @@ def test_a_seeded_fault_is_caught(module, right, wrong):
         return True
 
     assert not all(map(passes, CHECKS))
+
+
+@pytest.mark.parametrize(
+    ("function", "right", "wrong"),
+    [
+        (products._groups, "sigma[0] / level", "level / sigma[0]"),
+        (products._groups, "turns and not on_axis", "False"),
+        (products._groups, "(shape, None if on_axis else phase)", "None"),
+        (products._groups, "value / turn", "value * turn"),
+        (products.Columns.__init__, "value.conjugate()", "value"),
+        (products.Columns.products, "self._on_axis and ", ""),
+        (products.Columns.products, "fixed[row][j].conjugate()", "fixed[row][j]"),
+    ],
+)
+def test_a_fault_in_the_sums_is_caught(monkeypatch, function, right, wrong):
+    derivatives_elsewhere()
+    seed(monkeypatch, function, {right: wrong})
+    with pytest.raises((AssertionError, NotProvedError)):
+        check_the_derivatives(vars(fit_misfit), None)
+
+
+def test_the_checker_improves_a_centre_that_is_too_rough_to_start_from():
+    document = json.loads(awkward().to_json())
+    for pole in document["poles"]:
+        pole["root"] |= {
+            "re": f"{Fraction(pole['root']['re']) + Fraction(1, 10**25)}",
+            "rad": "1e-20",
+        }
+    assert verify(document)
 
 
 def test_the_discs_hold_the_minimiser_that_mpmath_finds():

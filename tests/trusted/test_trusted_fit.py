@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from faults import seed
 from flint import acb, arb, arb_mat, fmpq
 
 import exactpade
@@ -15,7 +16,7 @@ from exactpade.core.disc import Disc
 from exactpade.core.gaussian import ONE, ZERO
 from exactpade.core.problem import NO_PHASE, Phase
 from exactpade.reading.measurements import make_measurements
-from exactpade.trusted.fit import misfit as fit_misfit
+from exactpade.trusted.fit import products
 from exactpade.trusted.fit.claims import FitClaims, FitProblem, FittedPole
 from exactpade.trusted.fit.minimum import prove_minimum
 from exactpade.trusted.fit.misfit import Expansion, Misfit
@@ -50,8 +51,35 @@ def test_the_misfit_is_the_sum_over_its_channels(second, phase):
 
 def test_the_misfit_is_the_sum_over_its_blocks_of_nodes(monkeypatch):
     whole = expanded(VALUES, None, (NO_PHASE, DELAY))
-    monkeypatch.setattr(fit_misfit, "_BLOCK", 4)
+    monkeypatch.setattr(products, "_BLOCK", 4)
     assert expanded(VALUES, None, (NO_PHASE, DELAY)) == pytest.approx(whole, rel=1e-12)
+
+
+def by_partial_fractions_and_directly(monkeypatch, degree):
+    """On real nodes; two of the poles are conjugates, for which there are no partial fractions."""
+    sigma = np.stack([np.full(11, 2.0), 1.0 + np.arange(11)], axis=1)
+    data = make_measurements(NODES.real, VALUES, sigma)
+    poles = [acb(1, 0.5), acb(2.5, -0.25), acb(0.5, 0.125), acb(2, 1), acb(2, -1)]
+    for near in (products._NEAR, fmpq(100)):
+        monkeypatch.setattr(products, "_NEAR", near)
+        found = Misfit(FitProblem(data, (NO_PHASE, DELAY), degree, ZERO)).expand(poles)
+        yield np.array([float(x) for x in found.pull.entries() + found.curvature.entries()])
+
+
+@pytest.mark.parametrize("degree", [-1, 0, 2])
+def test_partial_fractions_give_the_sums_over_the_nodes(monkeypatch, degree):
+    quick, direct = by_partial_fractions_and_directly(monkeypatch, degree)
+    assert quick == pytest.approx(direct, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [("m2[j].conjugate()", "m2[j]"), ("zip(i12, m3", "zip(i11, m3"), ("* h - b)", "* h + b)")],
+)
+def test_a_fault_in_the_partial_fractions_is_caught(monkeypatch, right, wrong):
+    seed(monkeypatch, products._by_partial_fractions, {right: wrong})
+    quick, direct = by_partial_fractions_and_directly(monkeypatch, 0)
+    assert quick != pytest.approx(direct, rel=1e-3)
 
 
 def test_a_pole_that_may_be_a_node_is_refused():
@@ -69,7 +97,7 @@ def test_the_box_holds_the_minimiser_of_a_narrow_valley_and_all_that_depends_on_
         pull = curvature * arb_mat([[offset.real], [offset.imag]])
         return Expansion(pull, curvature, [[acb(1), poles[0]]])
 
-    problem = FitProblem(None, (DELAY,), 0, ZERO)
+    problem = FitProblem(make_measurements(NODES, NODES), (DELAY,), 0, ZERO)
     found = prove_minimum(problem, SimpleNamespace(expand=expand), [acb(0)], expand([acb(0)]))
     balls = found.roots[0], found.residues[0][0], found.polynomials[0][0]
     for ball, value in zip(balls, (best, (2j * best).exp(), best), strict=True):
@@ -80,7 +108,13 @@ def test_the_box_holds_the_minimiser_of_a_narrow_valley_and_all_that_depends_on_
 @pytest.mark.parametrize(("root", "residue"), [(fmpq(1, 8), fmpq(0)), (fmpq(0), fmpq(1, 8))])
 def test_a_value_allows_for_the_whole_of_each_disc(root, residue):
     pole = FittedPole(Disc(ZERO, root), Disc(ZERO, root), (Disc(ONE, residue),))
-    claims = FitClaims(FitProblem(None, (NO_PHASE,), -1, ZERO), "ball", 1, (pole,), ((),))
+    claims = FitClaims(
+        FitProblem(make_measurements(NODES, NODES), (NO_PHASE,), -1, ZERO),
+        "ball",
+        1,
+        (pole,),
+        ((),),
+    )
     value = FitValues(claims).at(acb(2), 0)
     assert value.contains(acb((1 + residue) / (2 - root)))
     assert value.rad() < 0.2

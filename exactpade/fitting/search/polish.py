@@ -173,7 +173,7 @@ def _rounded(problem: FitProblem, minimum: Minimum, digits: int, span: arb, size
                 tight(r, size * in_x * abs(problem.phases[c].factor(root)))
                 for c, r in enumerate(residues)
             ),
-            None if problem.threshold is None else sheet_of(root),
+            None if problem.threshold is None or problem.is_paired else sheet_of(root),
         )
         for root, position, residues in zip(
             minimum.roots, minimum.positions, minimum.residues, strict=True

@@ -75,6 +75,10 @@ def momenta_of(claims: ApproximantClaims) -> list[Gaussian]:
         )
     if (count := len(problem.phases)) > 1:
         raise InputError(f"a cross section is of one element, and this fit has {count} channels")
+    if problem.is_paired:
+        raise InputError(
+            "a cross section needs the phase of S, and this fit is of data without one"
+        )
     if problem.threshold is not None:
         raise InputError("a cross section needs a fit in J itself, with no threshold")
     return momenta(problem.data.nodes)

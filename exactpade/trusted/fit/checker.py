@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from ...core.balls import working_precision
-from ...core.disc import centre_ball, precision_of
+from ...core.disc import centre_ball, holds, precision_of
 from ...core.errors import NotProvedError
 from ..findings import Finding, judge_disc, judge_equal
 from .claims import FitClaims
-from .minimum import Minimum, prove_minimum, sheet_of
+from .minimum import Minimum, newton_step, prove_minimum, sheet_of
 from .misfit import Misfit
 
 _CLAIM = "strict local minimum"
@@ -22,16 +22,23 @@ def check_fit(claims: FitClaims) -> list[Finding]:
     bits = min(max(map(precision_of, stated)), 20_000) // 2 + 128
     for attempt in range(_ATTEMPTS):
         with working_precision(bits << attempt):
-            findings = _check(claims)
+            findings = _check(claims, attempt)
         if all(finding.verdict != "unproved" for finding in findings):
             break
     return findings
 
 
-def _check(claims: FitClaims) -> list[Finding]:
+def _check(claims: FitClaims, steps: int) -> list[Finding]:
     misfit, guesses = Misfit(claims.problem), [centre_ball(pole.root) for pole in claims.poles]
     try:
-        minimum = prove_minimum(claims.problem, misfit, guesses, misfit.expand(guesses))
+        there = misfit.expand(guesses)
+        # Any guess will do, but the verdicts must be about a minimiser in the stated discs.
+        for _ in range(steps if guesses else 0):
+            nearer = newton_step(guesses, there)
+            if not all(holds(pole.root, z) for pole, z in zip(claims.poles, nearer, strict=True)):
+                break
+            guesses, there = nearer, misfit.expand(nearer)
+        minimum = prove_minimum(claims.problem, misfit, guesses, there)
     except NotProvedError as failure:
         return [Finding(_CLAIM, "unproved", str(failure))]
     return [Finding(_CLAIM, "proved"), *_judged(claims, minimum)]

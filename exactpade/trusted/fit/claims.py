@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flint import acb, fmpq
+from flint import acb, arb, fmpq
 
 from ...core.disc import Disc
+from ...core.errors import InputError
 from ...core.gaussian import Gaussian
 from ...core.problem import Phase
-from ...core.samples import Measurements
+from ...core.samples import Measurements, are_real
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,7 @@ class FitProblem:
     F_c(u) = exp(iφ_c(u))·(Σ_k r_ck/(u − p_k) + Σ_{k≤degree} b_ck·(u − centre)^k).
 
     The variable u is x, or the principal root √(x − threshold). Without σ, each is 1.
+    For data without a phase, S_cj is the power, and F is real: it has each pole's conjugate too.
     """
 
     data: Measurements
@@ -27,6 +30,31 @@ class FitProblem:
     """−1 if there is no polynomial."""
     centre: Gaussian
     threshold: fmpq | None = None
+    power_sigma: tuple[Sequence[fmpq], ...] | None = None
+    """For a modulus or dB, the σ of the misfit; `data.sigma` is in the data's own form."""
+
+    def __post_init__(self) -> None:
+        if self.is_paired:
+            _check_real(self)
+
+    @property
+    def is_paired(self) -> bool:
+        """Whether the data have no phase, so that each pole stands for a conjugate pair."""
+        return self.data.form != "complex"
+
+    @property
+    def deviations(self) -> tuple[Sequence[fmpq], ...] | None:
+        """The σ_cj of the misfit."""
+        return self.power_sigma if self.data.form in ("abs", "db") else self.data.sigma
+
+    def targets(self, channel: int) -> list[acb]:
+        """Enclose the S_cj of one channel."""
+        values = self.data.channels[channel]
+        if self.data.form == "abs":
+            return [acb(value.re * value.re) for value in values]
+        if self.data.form == "db":
+            return [acb(arb(10) ** arb(value.re / 10)) for value in values]
+        return [value.ball() for value in values]
 
     def variable(self, x: Gaussian) -> acb:
         """Enclose u at a point."""
@@ -40,6 +68,17 @@ class FitProblem:
         """Enclose what turns r_ck into the residue of F_c in x, at the pole u = root."""
         factor = self.phases[channel].factor(root)
         return factor if self.threshold is None else 2 * root * factor
+
+
+def _check_real(problem: FitProblem) -> None:
+    """Require the symmetry that makes the best function with paired poles a real one."""
+    data, threshold = problem.data, problem.threshold
+    if not all(map(are_real, (data.nodes, [problem.centre], *data.channels))):
+        raise InputError("data without a phase need real nodes and real values")
+    if any(map(any, problem.phases)):
+        raise InputError("data without a phase cannot be fitted with one")
+    if threshold is not None and any(node.re < threshold for node in data.nodes):
+        raise InputError("data without a phase need every node at or above the threshold")
 
 
 @dataclass(frozen=True)

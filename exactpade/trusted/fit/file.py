@@ -7,7 +7,7 @@ from flint import fmpq
 from ...core.disc import Disc
 from ...core.limits import MAX_FIT_DEGREE, MAX_FIT_POLES, check_digits, check_fit_size
 from ...core.problem import Phase
-from ...core.samples import Measurements
+from ...core.samples import PHASELESS_FORMS, Measurements
 from ..document import Contradiction
 from ..fields import Field
 from .claims import FitClaims, FitProblem, FittedPole
@@ -44,7 +44,10 @@ def _read_problem(document: Field, max_points: int | None) -> FitProblem:
         for phase in document["phases"].items(exactly=len(data.channels))
     )
     threshold = None if document["threshold"].value is None else document["threshold"].real()
-    return FitProblem(data, phases, degree, document["centre"].point(), threshold)
+    centre, power_sigma = document["centre"].point(), None
+    if data.form in ("abs", "db"):
+        power_sigma = _read_sigmas(document["power_sigma"], len(data), len(phases))
+    return FitProblem(data, phases, degree, centre, threshold, power_sigma)
 
 
 def _read_data(samples: Field, max_points: int | None) -> Measurements:
@@ -57,16 +60,22 @@ def _read_data(samples: Field, max_points: int | None) -> Measurements:
         tuple(point.point() for point in column.items(exactly=count, most=count))
         for column in (samples["nodes"], *samples["channels"].items(exactly=channels))
     )
-    sigma = None
-    if samples["sigma"].value is not None:
-        sigma = tuple(_read_sigma(f, count) for f in samples["sigma"].items(exactly=channels))
+    sigma = _read_sigmas(samples["sigma"], count, channels)
+    stated = samples.get("form")
+    form = "complex" if stated.value is None else stated.choice({f: f for f in PHASELESS_FORMS})
     if len(names := samples.remark("names", []).texts()) not in (0, channels):
         raise samples["names"].fail(f"expected {channels} names, or none")
     notes = samples.remark("notes", []).texts()
     guessed = samples.remark("sigma_is_estimated", False).of(bool, "true or false")
     return Measurements(
-        nodes, tuple(values), shape, sigma, names, notes, sigma_is_estimated=guessed
+        nodes, tuple(values), shape, sigma, names, notes, form=form, sigma_is_estimated=guessed
     )
+
+
+def _read_sigmas(field: Field, count: int, channels: int) -> tuple[tuple[fmpq, ...], ...] | None:
+    if field.value is None:
+        return None
+    return tuple(_read_sigma(item, count) for item in field.items(exactly=channels))
 
 
 def _read_sigma(field: Field, count: int) -> tuple[fmpq, ...]:
@@ -84,7 +93,7 @@ def _read_pole(pole: Field, problem: FitProblem, proved: bool) -> FittedPole:
     if pole["multiplicity"].count(1) != 1:
         raise Contradiction(f"{pole.place}.multiplicity: every pole of a fit is simple")
     sheet = None if pole["sheet"].value is None else pole["sheet"].count(1)
-    if sheet is not None and (problem.threshold is None or sheet > 2):
+    if sheet is not None and (problem.threshold is None or problem.is_paired or sheet > 2):
         raise Contradiction(f"{pole.place}.sheet: there is no sheet {sheet}")
     root, position = (pole[key].disc(proved=proved) for key in ("root", "position"))
     return FittedPole(root, position, residues, sheet)

@@ -45,6 +45,13 @@ def prove_minimum(
     return Minimum(roots, positions, residues, [row[count:] for row in over.coefficients])
 
 
+def newton_step(guesses: Sequence[acb], there: Expansion) -> list[acb]:
+    """Guess poles that are nearer to the minimiser."""
+    axes, count = whitening(there.curvature), len(guesses)
+    shifts = (axes * (axes.transpose() * there.pull).mid()).entries()
+    return [(guess + acb(shifts[k], shifts[count + k])).mid() for k, guess in enumerate(guesses)]
+
+
 def exceeds_half(matrix: arb_mat) -> bool:
     """Prove by Gershgorin's theorem that each symmetric matrix in the ball has eigenvalues > ½."""
     return all(
@@ -55,18 +62,16 @@ def exceeds_half(matrix: arb_mat) -> bool:
 
 def whitening(matrix: arb_mat) -> arb_mat:
     """Guess an exact W for which Wᵀ·matrix·W is the identity. No bound rests on the guess."""
-    size, rest = matrix.nrows(), matrix.mid()
-    axes = arb_mat(size, size, [int(j == k) for j in range(size) for k in range(size)])
-    columns = []
-    for k in range(size):
-        if not rest[k, k] > 0:
+    rows, half = matrix.mid().tolist(), matrix.nrows() // 2
+    if not half:
+        if not rows[0][0] > 0:
             raise NotProvedError("the misfit does not rise in every direction from the poles")
-        scale = rest[k, k].rsqrt().mid()
-        row = (arb_mat(1, size, [rest[k, j] for j in range(size)]) * scale).mid()
-        column = (arb_mat(size, 1, [axes[j, k] for j in range(size)]) * scale).mid()
-        rest, axes = (rest - row.transpose() * row).mid(), (axes - column * row).mid()
-        columns.append(column.entries())
-    return arb_mat(columns).transpose()
+        return arb_mat([[rows[0][0].rsqrt().mid()]])
+    first = whitening(arb_mat([row[:half] for row in rows[:half]]))
+    cross = (first.transpose() * arb_mat([row[half:] for row in rows[:half]])).mid()
+    last = whitening(arb_mat([row[half:] for row in rows[half:]]) - cross.transpose() * cross)
+    upper = zip(first.tolist(), (-first * cross * last).mid().tolist(), strict=True)
+    return arb_mat([a + b for a, b in upper] + [[arb(0)] * half + row for row in last.tolist()])
 
 
 def sheet_of(root: acb) -> int | None:

@@ -1,18 +1,15 @@
 """The misfit as a function of the poles alone, and its derivatives. See proofs/08-fit.md."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 from operator import mul
 
-from flint import acb, acb_mat, arb, arb_mat, fmpq
+from flint import acb, acb_mat, arb, arb_mat
 
 from ...core.errors import NotProvedError
 from .claims import FitProblem
-
-# Nodes whose columns are held at once.
-_BLOCK = 512
-_I = acb(0, 1)
+from .products import Columns, Products
 
 
 @dataclass(frozen=True)
@@ -28,140 +25,102 @@ class Expansion:
     """For each channel, the best r_ck and then the best b_ck."""
 
 
-@dataclass(frozen=True)
-class _Group:
-    """Channels whose weights differ only by a factor, and so share their Gram matrices."""
-
-    weights: list[arb]
-    channels: list[int]
-    targets: list[list[acb]]
-
-
 class Misfit:
-    """A problem's weighted samples, as balls of the working precision."""
+    """Φ at the working precision. For data without a phase, a pole stands for a conjugate pair."""
 
     def __init__(self, problem: FitProblem) -> None:
-        data = problem.data
-        self._degree, self._groups = problem.degree, list[_Group]()
-        self._nodes = [problem.variable(node) for node in data.nodes]
-        centre = problem.centre.ball()
-        offsets = [node - centre for node in self._nodes]
-        # Any exact unit would do. This one keeps the columns of the powers alike in size.
-        self._unit = max(offset.abs_upper() for offset in offsets)
-        self._unit = self._unit if self._unit > 0 else arb(1)
-        self._offsets = [offset / self._unit for offset in offsets]
-        self._factors = [
-            1 / sigma[0] ** 2 for sigma in data.sigma or [[fmpq(1)]] * len(data.channels)
-        ]
-        on_axis = all(node.imag.is_zero() for node in self._nodes)
-        keys: list[object] = []
-        for channel, phase in enumerate(problem.phases):
-            sigma = data.sigma[channel] if data.sigma else None
-            shape = [sigma[0] / level for level in sigma] if sigma else [fmpq(1)] * len(data)
-            turns = [phase.factor(node) for node in self._nodes] if any(phase) else None
-            if (key := (shape, None if on_axis else phase)) not in keys:
-                keys.append(key)
-                weights = [arb(weight) for weight in shape]
-                if turns and not on_axis:
-                    weights = list(map(mul, weights, map(abs, turns)))
-                self._groups.append(_Group(weights, [], []))
-            group = self._groups[keys.index(key)]
-            values = [
-                value.ball() * w
-                for value, w in zip(data.channels[channel], group.weights, strict=True)
-            ]
-            group.channels.append(channel)
-            group.targets.append(
-                [v / turn for v, turn in zip(values, turns, strict=True)] if turns else values
-            )
+        self._columns, self._is_paired = Columns(problem), problem.is_paired
+        deviations = problem.deviations or [[1]] * len(problem.phases)
+        self._factors = [1 / arb(sigma[0] ** 2) for sigma in deviations]
 
     def expand(self, poles: Sequence[acb]) -> Expansion:
         """Enclose the expansion for all poles in these balls, or refuse."""
+        if not self._is_paired:
+            return self._expand(poles)
         count = len(poles)
-        pull, curvature = arb_mat(2 * count, 1), arb_mat(2 * count, 2 * count)
+        whole = self._expand([*poles, *(pole.conjugate() for pole in poles)])
+        pairs = arb_mat(4 * count, 2 * count)
+        for k in range(count):
+            pairs[k, k] = pairs[count + k, k] = pairs[2 * count + k, count + k] = 1
+            pairs[3 * count + k, count + k] = -1
+        back = pairs.transpose()
+        rows = [row[:count] + [acb(b.real) for b in row[2 * count :]] for row in whole.coefficients]
+        return Expansion(back * whole.pull, back * whole.curvature * pairs, rows)
+
+    def _expand(self, poles: Sequence[acb]) -> Expansion:
+        count, unit = len(poles), self._columns.unit
+        slope, hermitian = [acb(0)] * count, acb_mat(count, count)
+        symmetric = acb_mat(count, count)
         coefficients: list[list[acb]] = [[] for _ in self._factors]
-        for group in self._groups:
-            bb, bs, bt, ss, yb, ys, yt = self._products(group, poles)
-            inverse = _inverse(bb)
-            best = yb * inverse
-            first, second = ys - best * bs, yt - best * bt
-            for row, channel in enumerate(group.channels):
-                a = [best[row, k].conjugate() for k in range(best.ncols())]
-                coefficients[channel] = a[:count] + [
-                    b / self._unit**k for k, b in enumerate(a[count:])
+        for group in self._columns.products(poles):
+            inverse = _inverse(group.bb)
+            best = group.yb * inverse
+            rows = best.conjugate().tolist()
+            for channel, row in zip(group.channels, rows, strict=True):
+                coefficients[channel] = row[:count] + [
+                    b / unit**k for k, b in enumerate(row[count:])
                 ]
-                if count:
-                    s, tau = ([part[row, k] for k in range(count)] for part in (first, second))
-                    slope, bend = _derivatives(a[:count], s, tau, inverse, bs, ss)
-                    pull += slope * arb(self._factors[channel])
-                    curvature += bend * arb(self._factors[channel])
+            if count:
+                pulls, more, bent = self._derivatives(group, inverse, best)
+                slope = [old + new for old, new in zip(slope, pulls, strict=True)]
+                hermitian, symmetric = hermitian + more, symmetric + bent
+        pull = arb_mat(2 * count, 1, [g.real for g in slope] + [-g.imag for g in slope])
+        curvature = _real_form(hermitian, symmetric)
         found = chain(map(acb, pull.entries() + curvature.entries()), *coefficients)
         if not all(x.is_finite() for x in found):
             raise NotProvedError("a pole cannot be told from a node")
         return Expansion(pull, curvature, coefficients)
 
-    def _products(self, group: _Group, poles: Sequence[acb]) -> list[acb_mat]:
-        """Return BᴴB, BᴴS, BᴴT, SᴴS, YᴴB, YᴴS and YᴴT."""
-        sums: list[acb_mat] = []
-        for start in range(0, len(self._nodes), _BLOCK):
-            b, s, t, y = self._columns(group, poles, slice(start, start + _BLOCK))
-            bh, sh, yh = b.conjugate(), s.conjugate(), y.conjugate()
-            b, s, t = b.transpose(), s.transpose(), t.transpose()
-            terms = [bh * b, bh * s, bh * t, sh * s, yh * b, yh * s, yh * t]
-            sums = [old + new for old, new in zip(sums, terms, strict=True)] if sums else terms
-        return sums
-
-    def _columns(self, group: _Group, poles: Sequence[acb], part: slice) -> Iterator[acb_mat]:
-        """Yield the transposes of B, S, T and Y, for some of the nodes."""
-        nodes, weights = self._nodes[part], [acb(weight) for weight in group.weights[part]]
-        simple, squares, cubes, powers = [], [], [], [weights]
-        one = acb(1)
-        for pole in poles:
-            cauchy = [one / (node - pole) for node in nodes]
-            simple.append(list(map(mul, weights, cauchy)))
-            squares.append(list(map(mul, simple[-1], cauchy)))
-            cubes.append(list(map(mul, squares[-1], cauchy)))
-        for _ in range(self._degree):
-            powers.append(list(map(mul, powers[-1], self._offsets[part])))
-        targets = [target[part] for target in group.targets]
-        for columns in (simple + powers[: self._degree + 1], squares, cubes, targets):
-            yield acb_mat(columns) if columns else acb_mat(0, len(nodes))
+    def _derivatives(
+        self, group: Products, inverse: acb_mat, best: acb_mat
+    ) -> tuple[list[acb], acb_mat, acb_mat]:
+        """Return what a group adds to γ, P and Q."""
+        count, factors = group.ss.nrows(), _diagonal([self._factors[c] for c in group.channels])
+        residues = _corner(best, best.nrows(), count).conjugate()
+        s, tau = group.ys - best * group.bs, group.yt - best * group.bt
+        solved, weighted = inverse * group.bs, factors * residues
+        rest = group.ss - group.bs.conjugate().transpose() * solved
+        s_r = s.transpose() * weighted
+        r_r = residues.conjugate().transpose() * weighted
+        s_s = s.conjugate().transpose() * factors * s
+        hermitian = _entrywise(rest, r_r) - _entrywise(inverse.transpose(), s_s)
+        half, tau_r = _entrywise(solved, s_r), tau.transpose() * weighted
+        symmetric = half + half.transpose() - _diagonal([tau_r[k, k] for k in range(count)]) * 2
+        return [s_r[k, k] for k in range(count)], hermitian, symmetric
 
 
 def _inverse(gram: acb_mat) -> acb_mat:
     """Invert a Gram matrix, scaled to a unit diagonal so that no unit of the data matters."""
     size = gram.nrows()
-    scale = _diagonal([acb(gram[k, k].real.mid().rsqrt().mid()) for k in range(size)])
+    scale = _diagonal([gram[k, k].real.mid().rsqrt().mid() for k in range(size)])
     try:
         return scale * (scale * gram * scale).solve(scale, algorithm="precond")
     except ZeroDivisionError:
         raise NotProvedError("the model's terms cannot be shown to be independent") from None
 
 
-def _derivatives(
-    a: list[acb], s: list[acb], tau: list[acb], inverse: acb_mat, bs: acb_mat, ss: acb_mat
-) -> tuple[arb_mat, arb_mat]:
-    """Return one channel's pull and curvature."""
-    size, count = inverse.nrows(), len(a)
-    shifts, moves = _spread([acb(1)] * count, count), _spread(a, count)
-    coupling = bs * moves - _spread(s, size).conjugate()
-    curvature = (
-        moves.conjugate().transpose() * ss * moves
-        - coupling.conjugate().transpose() * (inverse * coupling)
-        - shifts.transpose() * _spread(list(map(mul, tau, a)), count) * 2
+def _real_form(hermitian: acb_mat, symmetric: acb_mat) -> arb_mat:
+    """Return the matrix of Re(δᴴ·P·δ + δᵀ·Q·δ) in the real and then the imaginary parts of δ."""
+    plus, minus = hermitian + symmetric, hermitian - symmetric
+    upper = zip(plus.real.tolist(), (-plus.imag).tolist(), strict=True)
+    lower = zip(minus.imag.tolist(), minus.real.tolist(), strict=True)
+    size = 2 * hermitian.nrows()
+    return arb_mat(size, size, [x for left, right in chain(upper, lower) for x in left + right])
+
+
+def _entrywise(matrix: acb_mat, square: acb_mat) -> acb_mat:
+    """Multiply a square matrix, entry by entry, by the top left corner of another."""
+    size = square.nrows()
+    return acb_mat(
+        size, size, list(map(mul, _corner(matrix, size, size).entries(), square.entries()))
     )
-    return (moves.transpose() * acb_mat(count, 1, s)).real, curvature.real
 
 
-def _spread(entries: list[acb], rows: int) -> acb_mat:
-    """Return diag(entries)·[I, iI], with rows of zeros added below."""
-    matrix = acb_mat(rows, 2 * len(entries))
-    for k, entry in enumerate(entries):
-        matrix[k, k], matrix[k, len(entries) + k] = entry, entry * _I
-    return matrix
+def _corner(matrix: acb_mat, height: int, width: int) -> acb_mat:
+    return acb_mat([row[:width] for row in matrix.tolist()[:height]])
 
 
-def _diagonal(entries: list[acb]) -> acb_mat:
+def _diagonal(entries: Sequence[acb | arb]) -> acb_mat:
     matrix = acb_mat(len(entries), len(entries))
     for k, entry in enumerate(entries):
         matrix[k, k] = entry
