@@ -1,8 +1,10 @@
 """Exact values of the number types that callers bring."""
 
 import cmath
+import numbers
 import sys
 from collections.abc import Mapping, Set
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -58,8 +60,14 @@ def exact_real(value: object, place: str) -> fmpq:
 
 def as_list(values: Any, name: str) -> list[Any]:
     """Return the items of an ordered collection."""
-    if not isinstance(values, str | bytes | Mapping | Set):
+    # A data frame would give the names of its columns.
+    if not isinstance(values, str | bytes | bytearray | Mapping | Set) and not hasattr(
+        type(values), "columns"
+    ):
         try:
+            # pandas' own `tolist` rounds long doubles.
+            if getattr(getattr(values, "dtype", None), "char", None) in ("g", "G"):
+                values = values.to_numpy() if hasattr(values, "to_numpy") else values
             return list(values.tolist() if hasattr(values, "dtype") else values)
         except (TypeError, AttributeError):
             pass
@@ -91,18 +99,20 @@ def exact_number(value: Any) -> Gaussian:
         return exact_number(value.exact_value())
     sympy = sys.modules.get("sympy")
     if sympy is not None and isinstance(value, sympy.Expr):
-        return Gaussian(*(_symbolic(part) for part in value.as_real_imag()))
+        return _symbolic(value, sympy)
     if _has_no_axes(value) and hasattr(value, "base") and value.base is not value:
         value = value[()]
         if isinstance(value, str) or not hasattr(value, "dtype"):
             return exact_number(value)
-    if isinstance(value, acb) or hasattr(value, "_mpc_") or _is_numpy_complex(value):
+    if isinstance(value, acb) or hasattr(value, "_mpci_") or _is_complex_type(value):
         return Gaussian(_real(value.real), _real(value.imag))
     return Gaussian(_real(value))
 
 
-def _is_numpy_complex(value: Any) -> bool:
-    return _has_no_axes(value) and value.dtype.kind == "c"
+def _is_complex_type(value: Any) -> bool:
+    if isinstance(value, numbers.Complex):
+        return not isinstance(value, numbers.Real)
+    return hasattr(value, "_mpc_") or (_has_no_axes(value) and value.dtype.kind == "c")
 
 
 def _real(value: Any) -> fmpq:
@@ -120,27 +130,47 @@ def _real(value: Any) -> fmpq:
             )
         return _dyadic(*value.man_exp())
     if hasattr(value, "_mpf_"):
-        return _mpf(value)
+        # gmpy2 writes zero as mpmath writes an infinity.
+        return _mpf(value._mpf_, value) if value != 0 else fmpq(0)
+    if hasattr(value, "_mpi_"):
+        low, high = value._mpi_
+        if low != high:
+            raise InputError("an interval is not an exact number; pass its .mid")
+        return _mpf(low, value)
     if hasattr(value, "numerator") and hasattr(value, "denominator"):
-        return _bounded(fmpq(int(value.numerator), int(value.denominator)))
+        with suppress(TypeError):
+            return _bounded(fmpq(int(value.numerator), int(value.denominator)))
     if hasattr(value, "as_integer_ratio"):
         try:
             return _bounded(fmpq(*map(int, value.as_integer_ratio())))
         except (ValueError, OverflowError):
             raise InputError(f"{value} is not finite") from None
+    if value is None or hasattr(value, "mask"):
+        raise InputError("a missing or masked value is not a number")
     raise InputError(f"{excerpt(repr(value))} is not a number")
 
 
-def _symbolic(value: Any) -> fmpq:
-    if value.is_Rational:
-        return _bounded(fmpq(int(value.p), int(value.q)))
-    if value.is_Float:
-        return _mpf(value)
-    raise InputError(f"{excerpt(str(value))} is not a finite rational; round it with .evalf(n)")
+def without_floats(expression: Any) -> Any:
+    """Put its exact value for each Float of a SymPy expression, so that no later step rounds."""
+    sympy = sys.modules["sympy"]
+    exact = {x: _mpf(x._mpf_, x) for x in expression.atoms(sympy.Float)}
+    return expression.xreplace({x: sympy.Rational(int(q.p), int(q.q)) for x, q in exact.items()})
 
 
-def _mpf(value: Any) -> fmpq:
-    sign, mantissa, exponent, _ = value._mpf_
+def _symbolic(value: Any, sympy: Any) -> Gaussian:
+    exact = without_floats(value)
+    re, im = (exact, sympy.S.Zero) if exact.is_Rational else exact.as_real_imag()
+    if not (re.is_Rational and im.is_Rational):
+        raise InputError(f"{excerpt(str(value))} is not a finite rational; round it with .evalf(n)")
+    # Unless the number was written as a + b·I, the parts come from SymPy's algebra.
+    gap = exact - (re + im * sympy.I)
+    if gap != 0 and (abs(gap.evalf()) * 10**40 < ((abs(re) + abs(im)) or 1)) is not sympy.true:
+        raise InputError(f"SymPy's parts of {excerpt(str(value))} do not agree with its value")
+    return Gaussian(*(_bounded(fmpq(int(part.p), int(part.q))) for part in (re, im)))
+
+
+def _mpf(parts: Any, value: object) -> fmpq:
+    sign, mantissa, exponent, _ = parts
     if not mantissa and exponent:
         raise InputError(f"{value} is not finite")
     return _dyadic(fmpz(-int(mantissa) if sign else int(mantissa)), fmpz(int(exponent)))

@@ -18,15 +18,13 @@ from ..core.limits import check_terms
 from ..core.solution import Solution
 from ..numerics.grid import EPSILON
 from ..numerics.matching import pair_nearest_first
-from ..reading.polynomials import polynomial_terms
+from ..reading.given_functions import barycentric_form, form_of_object, quotient_of
 from ..trusted.document import Json, point_json
 from ..trusted.fields import Field
 from .audit import Audit, audit, slots_of
 from .rational_function import RationalFunction, certified
 
 Reported = tuple[tuple[Gaussian, ...], tuple[Gaussian, ...] | None]
-# The names of the nodes, values and weights in SciPy's AAA, and in baryrat.
-_ATTRIBUTES = (("support_points", "support_values", "weights"), ("nodes", "values", "weights"))
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,9 +93,10 @@ def certify(
 
     Args:
         function: A `scipy.interpolate.AAA` or baryrat object, whose own poles and residues are
-            then scored in `audit`; or the pair of polynomials from `scipy.interpolate.pade`.
+            then scored in `audit`; SciPy's `FloaterHormannInterpolator` or
+            `BarycentricInterpolator`; or the pair of polynomials from `scipy.interpolate.pade`.
         nodes, values, weights: Instead, the form Σ w·f/(z − x) over Σ w/(z − x).
-        numerator, denominator: Instead, two polynomials: NumPy's or SymPy's objects, or
+        numerator, denominator: Instead, two polynomials: NumPy's, SymPy's or FLINT's objects, or
             coefficients with the constant term first.
         poles, residues: What the program says they are, to be scored in `audit`.
         arithmetic: "ball", or "exact" for exact polynomials and values too.
@@ -114,22 +113,17 @@ def certify(
             "give one of: a function; nodes, values and weights; numerator and denominator"
         )
     form: Quotient | BarycentricForm
+    remarks: list[str] = []
     if isinstance(function, tuple) and len(function) == 2:
-        function, pair = None, list(function)
+        form = quotient_of(function, remarks, is_named=False)
     elif function is not None:
-        sums = _barycentric_parts(function)
-    if sums[0] is None:
-        names = ("numerator", "denominator")
-        form = Quotient(*(tuple(polynomial_terms(*item)) for item in zip(pair, names, strict=True)))
+        form = form_of_object(function)
     else:
-        form = BarycentricForm(
-            *(tuple(exact_numbers(*item)) for item in zip(sums, _ATTRIBUTES[1], strict=True))
-        )
+        form = barycentric_form(sums) if counts[1] else quotient_of(pair, remarks, is_named=True)
     check_terms(len(form), arithmetic, max_points)
     if poles is None and residues is not None:
         raise InputError("residues need their poles")
-    remarks: list[str] = []
-    if poles is None and function is not None:
+    if poles is None and (hasattr(function, "polres") or hasattr(function, "poles")):
         poles, residues = _own_poles(function, remarks)
     reported = None if poles is None else _reported(poles, residues)
     result = certified(
@@ -142,16 +136,6 @@ def certify(
         lambda found: _notes(form, found) + remarks,
     )
     return replace(result, _reported=reported)
-
-
-def _barycentric_parts(function: Any) -> list[Any]:
-    for names in _ATTRIBUTES:
-        if all(hasattr(function, name) for name in names):
-            return [getattr(function, name) for name in names]
-    raise InputError(
-        f"expected a SciPy AAA or a baryrat object, not {type(function).__name__}; give other "
-        "functions by keyword, as nodes, values and weights or as numerator and denominator"
-    )
 
 
 def _own_poles(function: Any, remarks: list[str]) -> tuple[Any, Any]:

@@ -9,9 +9,10 @@ from ..core.definitions import Series
 from ..core.disc import Disc
 from ..core.errors import InputError
 from ..core.limits import check_terms
+from ..core.numerals import brief
 from ..core.problem import diagonal_degrees, given_degrees
 from ..core.solution import Solution
-from ..reading.polynomials import is_expression, polynomial_terms, taylor_terms
+from ..reading.polynomials import is_expression, is_polynomial, polynomial_terms, taylor_terms
 from .rational_function import RationalFunction, certified
 
 
@@ -83,12 +84,15 @@ def pade(
     origin = exact_complex(centre, "centre")
     asked = None if degrees is None else given_degrees(degrees)
     check_terms(sum(asked or ()) + 1, arithmetic, max_points)
+    remarks = []
     if is_expression(coefficients):
         if asked is None:
             raise InputError("an expression needs degrees=(m, n)")
         terms = taylor_terms(coefficients, origin, sum(asked) + 1)
     else:
-        terms = polynomial_terms(coefficients, "coefficients")
+        terms = polynomial_terms(coefficients, "coefficients", padded=True)
+        if origin and is_polynomial(coefficients):
+            remarks.append(f"the polynomial's variable is taken to be z − ({brief(origin)})")
     if not terms:
         raise InputError("the input is empty: there are no coefficients")
     m, n = asked or diagonal_degrees(len(terms))
@@ -109,7 +113,7 @@ def pade(
                     m, n, *solution.degrees
                 )
             )
-        return found
+        return remarks + found
 
     series = Series(tuple(terms[: m + n + 1]), origin, (m, n))
     return certified(SeriesApproximant, series, arithmetic, digits, max_digits, max_bits, notes)

@@ -13,13 +13,12 @@ from .columns.request import Request
 from .formats.sources import open_source
 from .formats.touchstone_header import read_header
 from .options import Layout
+from .polynomials import MAX_COEFFICIENTS
 from .rows import Rows, Sheet, Window
 from .selection import open_sheet
 from .text.text_sheet import TextSheet
 from .values import complex_numbers
 from .wrong_kind import expecting
-
-_MAX_COEFFICIENTS = 100_000
 
 
 def read_coefficients(source: Any, layout: Layout) -> tuple[list[Gaussian], str]:
@@ -37,7 +36,7 @@ def read_coefficients(source: Any, layout: Layout) -> tuple[list[Gaussian], str]
     outline = sheet.outline
     given = outline.indices(layout.wanted())
     columns = given or _without_index(outline)
-    rows = sheet.rows(columns, Window(max_rows=_MAX_COEFFICIENTS))
+    rows = sheet.rows(columns, Window(max_rows=MAX_COEFFICIENTS))
     if len(rows) == 1 and len(columns) > 3:
         return [rows.numbers(k)[0] for k in columns], "coefficients = the one row, from the power 0"
     powers, parts = _split(outline, rows, columns, layout)

@@ -112,6 +112,9 @@ def _label(name: str, channel: int, shape: tuple[int, ...]) -> str:
 
 def _by_channel(given: Any, name: str) -> tuple[list[Any], tuple[int, ...]]:
     """Split an array or nested sequences along every axis but the first."""
+    if hasattr(given, "iloc") and given.ndim == 2:
+        # One array for all the columns would round large whole numbers to doubles.
+        return [given.iloc[:, k].to_numpy() for k in range(given.shape[1])], given.shape[1:]
     given = given.to_numpy() if hasattr(given, "columns") else given
     if isinstance(given, Doubles) or getattr(given, "ndim", 0) == 1:
         return [given], ()

@@ -1,22 +1,34 @@
 """Coefficients from the forms in which other libraries keep polynomials and series."""
 
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import flint
 import numpy as np
+from flint import fmpq
 
 from ..core import disc as discs
-from ..core.coercion import exact_numbers
-from ..core.errors import InputError
-from ..core.gaussian import Gaussian
+from ..core.coercion import exact_numbers, without_floats
+from ..core.errors import InputError, LimitError
+from ..core.gaussian import ONE, ZERO, Gaussian
 from ..core.numerals import brief, excerpt
+from ..trusted.enclosure.polynomial import GaussianPolynomial
 
+MAX_COEFFICIENTS = 100_000
+_MAX_CONVERTED = 2000
 # Their `coeffs()` lists every power from the constant term up. Other types' may skip or reverse.
-_DENSE = (
-    *(flint.fmpz_poly, flint.fmpq_poly, flint.arb_poly, flint.acb_poly),
-    *(flint.fmpz_series, flint.fmpq_series, flint.arb_series, flint.acb_series),
-)
+_POLYNOMIALS = (flint.fmpz_poly, flint.fmpq_poly, flint.arb_poly, flint.acb_poly)
+_SERIES = (flint.fmpz_series, flint.fmpq_series, flint.arb_series, flint.acb_series)
+# NumPy's bases: (a, b, c, d) in d·p[k+1] = (a·x + b)·p[k] − c·p[k−1], from p[0] = 1.
+_RECURRENCES: dict[str, Callable[[int], tuple[int, int, int, int]]] = {
+    "Polynomial": lambda k: (1, 0, 0, 1),
+    "Chebyshev": lambda k: (2 if k else 1, 0, 1, 1),
+    "Legendre": lambda k: (2 * k + 1, 0, k, k + 1),
+    "Laguerre": lambda k: (-1, 2 * k + 1, k, k + 1),
+    "Hermite": lambda k: (2, 0, 2 * k, 1),
+    "HermiteE": lambda k: (1, 0, k, 1),
+}
 
 
 def is_expression(given: Any) -> bool:
@@ -25,24 +37,35 @@ def is_expression(given: Any) -> bool:
     return sympy is not None and isinstance(given, sympy.Expr | sympy.Poly)
 
 
-def polynomial_terms(given: Any, name: str) -> list[Gaussian]:
-    """Return the coefficients, the constant term first, which is a plain sequence's order."""
+def is_polynomial(given: Any) -> bool:
+    """Tell an object that knows which power each coefficient has from a plain sequence."""
+    return is_expression(given) or hasattr(given, "coeffs") or hasattr(given, "mapparms")
+
+
+def is_series(given: Any) -> bool:
+    """Recognise FLINT's power series, which end in an O(…)."""
+    return isinstance(given, _SERIES)
+
+
+def polynomial_terms(given: Any, name: str, *, padded: bool = False) -> list[Gaussian]:
+    """Return the coefficients, the constant term first, which is a plain sequence's order.
+
+    With `padded`, a series has the zeros between its last other term and its O(…).
+    """
     if is_expression(given):
-        expression, symbol = _in_one_symbol(given)
-        if (polynomial := expression.as_poly(symbol)) is None:
+        expression, symbol = in_one_symbol(given)
+        if (polynomial := without_floats(expression).as_poly(symbol)) is None:
             raise InputError(f"{name} is not a polynomial: {excerpt(str(given))}")
         given = polynomial.all_coeffs()[::-1]
     elif isinstance(given, np.poly1d):
         given = given.coeffs[::-1]
     elif hasattr(given, "mapparms"):
-        if not isinstance(given, np.polynomial.Polynomial) or tuple(given.mapparms()) != (0, 1):
-            raise InputError(
-                f"{name} is not a series in powers of x itself; "
-                "pass its .convert(kind=numpy.polynomial.Polynomial)"
-            )
-        given = given.coef
-    elif isinstance(given, _DENSE):
-        given = given.coeffs()
+        return _in_powers(given, name)
+    elif padded and is_series(given):
+        length = max(min(given.prec, MAX_COEFFICIENTS), 0)
+        given = [*given.coeffs(), *[0] * length][:length]
+    elif isinstance(given, _POLYNOMIALS + _SERIES):
+        given = given.coeffs() or [0]
     elif hasattr(given, "coeffs"):
         raise InputError(
             f"{name}: the order of the coefficients in a {type(given).__name__} is not known; "
@@ -51,11 +74,36 @@ def polynomial_terms(given: Any, name: str) -> list[Gaussian]:
     return exact_numbers(given, name)
 
 
+def _in_powers(given: Any, name: str) -> list[Gaussian]:
+    """Expand one of NumPy's classes in powers of x. Its own `convert` and `mapparms` round."""
+    kinds = [kind for kind in _RECURRENCES if isinstance(given, getattr(np.polynomial, kind))]
+    if not kinds:
+        raise InputError(f"{name}: the basis of a {type(given).__name__} is not known")
+    terms = exact_numbers(given.coef, name)
+    (a, b), (c, d) = (exact_numbers(getattr(given, k), f"{name}.{k}") for k in ("domain", "window"))
+    if a == b:
+        raise InputError(f"{name}: its domain is a single point")
+    if kinds == ["Polynomial"] and (a, b) == (c, d):
+        return terms
+    if len(terms) > _MAX_CONVERTED:
+        raise LimitError(f"{name}: more than {_MAX_CONVERTED} coefficients to turn into powers")
+    slope, of = (d - c) / (b - a), GaussianPolynomial.of
+    offset, total, before, current = c - slope * a, of([]), of([]), of([ONE])
+    for k, term in enumerate(terms):
+        total += of([term]) * current
+        *steps, divisor = _RECURRENCES[kinds[0]](k)
+        times, plus, back = (Gaussian(fmpq(step, divisor)) for step in steps)
+        factor = of([times * offset + plus, times * slope])
+        before, current = current, factor * current - of([back]) * before
+    return [*total.coefficients(), *[ZERO] * len(terms)][: len(terms)]
+
+
 def taylor_terms(given: Any, origin: Gaussian, count: int) -> list[Gaussian]:
     """Expand a SymPy expression about the origin."""
     import sympy
 
-    name, (expression, symbol) = excerpt(str(given.as_expr())), _in_one_symbol(given)
+    name, (expression, symbol) = excerpt(str(given.as_expr())), in_one_symbol(given)
+    expression = without_floats(expression)
     step, centre = sympy.Dummy("h"), discs.exact(origin).to_sympy()
     if (order := expression.getO()) is not None:
         if order.point != (centre,) or order.getn() < count:
@@ -77,13 +125,19 @@ def taylor_terms(given: Any, origin: Gaussian, count: int) -> list[Gaussian]:
     return exact_numbers(terms, f"{name}: coefficient")
 
 
-def _in_one_symbol(given: Any) -> tuple[Any, Any]:
-    """Return the expression, with each float as its exact value, and its symbol."""
+def in_one_symbol(given: Any) -> tuple[Any, Any]:
+    """Return a SymPy object as an expression, and its symbol."""
     import sympy
 
     expression = given.as_expr()
+    if isinstance(given, sympy.Poly):
+        if given.domain.is_FiniteField:
+            raise InputError(f"{excerpt(str(given))} has a modulus, so it has no complex values")
+        if given.free_symbols_in_domain & expression.free_symbols:
+            raise InputError(
+                f"{excerpt(str(given))} must have one symbol, and none in coefficients"
+            )
     if len(symbols := expression.free_symbols) > 1:
         listed = ", ".join(sorted(map(str, symbols)))
         raise InputError(f"{excerpt(str(expression))} must have one symbol, not {listed}")
-    exact = {number: sympy.Rational(number) for number in expression.atoms(sympy.Float)}
-    return expression.xreplace(exact), symbols.pop() if symbols else sympy.Dummy("x")
+    return expression, next(iter(symbols), sympy.Dummy("x"))
