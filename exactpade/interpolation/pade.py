@@ -12,7 +12,8 @@ from ..core.limits import check_terms
 from ..core.numerals import brief
 from ..core.problem import diagonal_degrees, given_degrees
 from ..core.solution import Solution
-from ..reading.polynomials import is_expression, is_polynomial, polynomial_terms, taylor_terms
+from ..reading.polynomials import is_expression, is_polynomial, polynomial_terms
+from ..reading.taylor import taylor_terms
 from .rational_function import RationalFunction, certified
 
 
@@ -72,7 +73,8 @@ def pade(
 
     Args:
         coefficients: Numbers, the constant term first, of which m + n + 1 are used; or a SymPy
-            expression in one symbol whose Taylor coefficients are rational.
+            expression in one symbol whose Taylor coefficients are rational. If they had to come
+            from SymPy's own `series`, and so are checked but not proved, `notes` says so.
         degrees: (m, n). By default every coefficient is used, and m is n or n + 1.
         arithmetic: "ball", or "exact" for exact polynomials and values too.
         digits, max_points, max_digits, max_bits: As for `reconstruct`.
@@ -84,11 +86,11 @@ def pade(
     origin = exact_complex(centre, "centre")
     asked = None if degrees is None else given_degrees(degrees)
     check_terms(sum(asked or ()) + 1, arithmetic, max_points)
-    remarks = []
+    remarks: list[str] = []
     if is_expression(coefficients):
         if asked is None:
             raise InputError("an expression needs degrees=(m, n)")
-        terms = taylor_terms(coefficients, origin, sum(asked) + 1)
+        terms = taylor_terms(coefficients, origin, sum(asked) + 1, remarks)
     else:
         terms = polynomial_terms(coefficients, "coefficients", padded=True)
         if origin and is_polynomial(coefficients):
@@ -113,7 +115,7 @@ def pade(
                     m, n, *solution.degrees
                 )
             )
-        return remarks + found
+        return found + remarks
 
     series = Series(tuple(terms[: m + n + 1]), origin, (m, n))
     return certified(SeriesApproximant, series, arithmetic, digits, max_digits, max_bits, notes)

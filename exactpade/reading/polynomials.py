@@ -8,11 +8,10 @@ import flint
 import numpy as np
 from flint import fmpq
 
-from ..core import disc as discs
 from ..core.coercion import exact_numbers, without_floats
 from ..core.errors import InputError, LimitError
 from ..core.gaussian import ONE, ZERO, Gaussian
-from ..core.numerals import brief, excerpt
+from ..core.numerals import excerpt
 from ..trusted.enclosure.polynomial import GaussianPolynomial
 
 MAX_COEFFICIENTS = 100_000
@@ -96,33 +95,6 @@ def _in_powers(given: Any, name: str) -> list[Gaussian]:
         factor = of([times * offset + plus, times * slope])
         before, current = current, factor * current - of([back]) * before
     return [*total.coefficients(), *[ZERO] * len(terms)][: len(terms)]
-
-
-def taylor_terms(given: Any, origin: Gaussian, count: int) -> list[Gaussian]:
-    """Expand a SymPy expression about the origin."""
-    import sympy
-
-    name, (expression, symbol) = excerpt(str(given.as_expr())), in_one_symbol(given)
-    expression = without_floats(expression)
-    step, centre = sympy.Dummy("h"), discs.exact(origin).to_sympy()
-    if (order := expression.getO()) is not None:
-        if order.point != (centre,) or order.getn() < count:
-            raise InputError(f"{name} does not give {count} coefficients about {brief(origin)}")
-        expression = expression.removeO()
-    if expression.has(sympy.Order):
-        raise InputError(f"{name} has an O(…) inside it; expand it into one series first")
-    moved = expression.subs(symbol, centre + step)
-    # SymPy expands from one side, and so finds a series for |x|.
-    sides = "+" if moved.is_meromorphic(step, 0) else "+-"
-    try:
-        expansions = (sympy.series(moved, step, 0, count, side).removeO() for side in sides)
-        found = {sympy.Poly(sympy.expand(expansion), step) for expansion in expansions}
-    except (sympy.PolynomialError, sympy.PoleError, NotImplementedError, ValueError):
-        found = set()
-    if len(found) != 1:
-        raise InputError(f"{name} has no Taylor series at {brief(origin)}")
-    terms = [*found.pop().all_coeffs()[::-1], *[0] * count][:count]
-    return exact_numbers(terms, f"{name}: coefficient")
 
 
 def in_one_symbol(given: Any) -> tuple[Any, Any]:
