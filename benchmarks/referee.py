@@ -1,4 +1,4 @@
-"""Times the referee and `verify` on the results that docs/referee.md lists."""
+"""Times the referee and `verify` on the results that docs/reference/referee.md lists."""
 
 import json
 import math
