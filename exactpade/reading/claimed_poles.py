@@ -7,7 +7,6 @@ from ..core.errors import ExactPadeWarning, InputError
 from ..core.gaussian import Gaussian
 from ..core.numerals import counted
 from ..core.text import Text
-from .columns.headings import has_role
 from .text.finding import find_table
 from .text.lines import Lines
 from .text.text_sheet import TextSheet
@@ -30,7 +29,7 @@ def _poles_and_residues(text: Text) -> tuple[list[Gaussian], list[Gaussian] | No
     sheet = TextSheet(table, None)
     outline = sheet.outline
     columns = list(outline.preview)
-    if columns[1:] and has_role(outline.name(0), "index"):
+    if columns[1:] and outline.heading(0).says("index"):
         del columns[0]
     # A header may put an imaginary part first.
     for real, imaginary in (pair.columns for pair in outline.pairs):

@@ -6,8 +6,7 @@ from typing import Any
 from ..core.errors import InputError
 from ..core.gaussian import Gaussian
 from ..core.text import Text
-from .columns.doubts import is_monotonic
-from .columns.headings import has_role
+from .columns.number_signs import is_monotonic
 from .columns.outline import Arrangement, Outline
 from .columns.request import Request
 from .formats.sources import open_source
@@ -66,8 +65,8 @@ def _without_index(outline: Outline) -> list[int]:
     first, *rest = outline.preview
     redundant = (
         rest[1:]
-        and has_role(outline.name(first), "index")
-        and (rest[2:] or has_role(outline.name(rest[0]), "power"))
+        and outline.heading(first).says("index")
+        and (rest[2:] or outline.heading(rest[0]).says("exponent"))
     )
     return rest if redundant else [first, *rest]
 
@@ -91,7 +90,7 @@ def _split(
     first, second = columns[:2]
     numbers = rows.numbers(first)
     wrong = next((k for k, z in enumerate(numbers) if z.re != k or z.im), None)
-    is_named = any(has_role(outline.name(first), role) for role in ("power", "index"))
+    is_named = any(map(outline.heading(first).says, ("exponent", "index")))
     if len(columns) == 3 or is_named or second in outline.written_complex:
         if wrong is not None:
             raise rows.error(
@@ -119,14 +118,14 @@ def _refuse_doubts(
     sheet: Sheet, rows: Rows, powers: int | None, parts: list[int], layout: Layout
 ) -> None:
     outline = sheet.outline
-    roles = ("angle", "modulus", "decibel", "error")
     unpaired = parts[1:] and tuple(parts) not in [pair.columns for pair in outline.pairs]
     if (
         unpaired
         and layout.values is None
         and (
-            outline.marked(parts[0], "im")
-            or any(outline.marked(k, role) for k in parts for role in roles)
+            outline.heading(parts[0]).part == "im"
+            or any(outline.heading(k).part not in ("", "re", "im") for k in parts)
+            or outline.errors & set(parts)
         )
     ):
         raise outline.error(

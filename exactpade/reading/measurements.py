@@ -44,7 +44,13 @@ def _gathered(nodes: Any, values: Any, sigma: Any, form: str | None) -> Measurem
         parts = split_frame(nodes, Request(values=stated, bars={"sigma": sigma}, several=True))
         count = len(parts.channels)
         found = _checked(parts.nodes, parts.channels, (count,) if count > 1 else ())
-        found = replace(found, names=parts.names, reading=parts.reading)
+        found = replace(
+            found,
+            names=parts.names,
+            notes=found.notes + parts.notes,
+            form=parts.form if parts.form in PHASELESS_FORMS else "complex",
+            **parts.description,
+        )
         if parts.bars:
             return with_sigma(found, parts.bars["sigma"])
     else:

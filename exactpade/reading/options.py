@@ -10,8 +10,9 @@ from flint import fmpq
 from ..core.coercion import as_list, exact_real
 from ..core.errors import InputError
 from ..core.numerals import excerpt
-from .columns.outline import FORMS
+from .columns.outline import FORMS, WITH_ANGLE
 from .columns.request import Column, Request, listed_columns
+from .rows import Window
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,8 @@ class Layout:
             raise InputError(f"values must be one of {', '.join(FORMS)}, not {self.values!r}")
         if self.angle not in (None, "rad", "deg", "pi"):
             raise InputError(f"angle must be rad, deg or pi, not {self.angle!r}")
-        if self.angle not in (None, "rad") and self.values in (None, "re-im"):
-            raise InputError("--angle needs --values abs-arg, db-arg or phase-shift")
+        if self.angle not in (None, "rad") and self.values not in (None, *WITH_ANGLE):
+            raise InputError(f"--angle needs --values {', '.join(WITH_ANGLE)}")
         if self.decimal not in (None, "point", "comma"):
             raise InputError(f"decimal must be 'point' or 'comma', not {self.decimal!r}")
 
@@ -49,6 +50,7 @@ class Layout:
             values=self.values,
             angle=self.angle,
             element=self.element_indices(),
+            ends=Window(*self.ends()).rough_ends(),
         )
 
     def element_indices(self) -> tuple[int, int] | None:

@@ -186,7 +186,7 @@ def _samples(
     for use, columns in found.arrangement.others.items():
         if use in bars:
             given[use] = _bars(found, only_column(use, columns), at, positive=use == "sigma")
-    return with_error_bars(replace(samples, reading=found.reading), **given)
+    return with_error_bars(replace(samples, **found.description), **given)
 
 
 def _measurements(found: Selection, at: Sequence[int], sigma: Any) -> Measurements:
@@ -196,7 +196,7 @@ def _measurements(found: Selection, at: Sequence[int], sigma: Any) -> Measuremen
         for columns in found.arrangement.channels
     )
     data = Measurements(
-        tuple(nodes), channels, found.shape, None, found.names, found.notes, found.reading
+        tuple(nodes), channels, found.shape, None, found.names, found.notes, **found.description
     )
     if columns := found.arrangement.others.get("sigma"):
         data = with_sigma(data, [_bars(found, column, at, positive=True) for column in columns])

@@ -11,7 +11,14 @@ from ..core.coercion import as_list, exact_numbers, is_scalar, midpoints_and_rad
 from ..core.doubles import Doubles
 from ..core.errors import InputError
 from ..core.numerals import excerpt
-from ..core.samples import ERROR_BARS, Measurements, Samples, distinct_samples, error_bounds
+from ..core.samples import (
+    ERROR_BARS,
+    PHASELESS_FORMS,
+    Measurements,
+    Samples,
+    distinct_samples,
+    error_bounds,
+)
 from .columns.request import Request, error_bar_columns
 from .phaseless import needs_a_phase
 
@@ -68,8 +75,10 @@ def make_samples(nodes: Any, values: Any, *, repeats: bool = False, **bars: Any)
         from .columns.frames import split_frame
 
         parts = split_frame(nodes, Request(bars=bars))
+        if parts.form in PHASELESS_FORMS:
+            raise needs_a_phase("the table", parts.form)
         samples = _exact_samples(parts.nodes, parts.channels[0], repeats)
-        samples = replace(samples, reading=parts.reading)
+        samples = replace(samples, notes=samples.notes + parts.notes, **parts.description)
         bars |= {use: only_column(use, columns) for use, columns in parts.bars.items()}
     else:
         samples = _exact_samples(nodes, values, repeats)

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..core.errors import InputError
-from ..core.samples import PHASELESS_FORMS
+from ..core.samples import PHASELESS_FORMS, Quantity
 from ..core.text import Text
-from .columns.arrangement import arrange, channel_names
-from .columns.doubts import refuse_doubts
+from .columns.arrangement import arrange
+from .columns.doubts import refuse_doubts, refuse_varying
 from .columns.frames import Frame
 from .columns.outline import Arrangement, Outline
 from .columns.request import Request, error_bar_columns
@@ -35,7 +35,8 @@ class Selection:
     rows: Rows
     arrangement: Arrangement
     window: Window
-    reading: str
+    description: dict[str, Any]
+    """The line that says what was read, and the names and units."""
     notes: tuple[str, ...] = ()
     names: tuple[str, ...] = ()
     shape: tuple[int, ...] = ()
@@ -122,19 +123,21 @@ def open_sheet(
 def _select(sheet: Sheet, layout: Layout, needs: Request, *, certain: bool = False) -> Selection:
     outline, request = sheet.outline, layout.added_to(needs)
     found, window = arrange(outline, request), Window(*layout.ends(), needs.max_rows)
-    rows = sheet.rows(found.all_columns, window, found.node[0], found.parameter)
+    rows = sheet.rows([*found.all_columns, *found.fixed], window, found.node[0], found.parameter)
     nodes = outline.reals(found.node[0])
     if not certain:
         refuse_doubts(outline, request, found)
+    refuse_varying(outline, {k: rows.cells[k] for k in found.fixed})
     # A line that could be a sample and was not read is noted in the result itself.
     notes = [remark for remark in sheet.remarks if remark.startswith("line ")]
+    reading = "; ".join([found.describe(outline), *(r for r in sheet.remarks if r not in notes)])
     return Selection(
         rows,
         found,
         window,
-        "; ".join([found.describe(outline), *(r for r in sheet.remarks if r not in notes)]),
-        (*notes, *rounding_notes(found.form)),
-        channel_names(outline, found),
+        {"reading": reading} | found.quantities(outline),
+        (*notes, *found.notes, *rounding_notes(found.form)),
+        found.channel_names(outline),
         (len(found.channels),) if found.channels[1:] else (),
         extent=f"; they run from about {min(nodes):g} to {max(nodes):g}" if nodes else "",
     )
@@ -187,7 +190,11 @@ def _select_touchstone(header: Header, layout: Layout, needs: Request) -> Select
         file.rows(found.columns, window),
         found,
         window,
-        file.describe(names),
+        {
+            "reading": file.describe(names),
+            "node_quantity": Quantity("frequency", header.options.unit),
+            "value_quantity": Quantity(header.options.parameter if names[1:] else names[0]),
+        },
         rounding_notes(found.form),
         names,
         (file.ports, file.ports) if names[1:] else (),

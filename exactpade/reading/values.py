@@ -16,6 +16,7 @@ from .rows import Rows
 DECIMALS = 40
 _BITS = bits_for(DECIMALS + 10)
 _HALF_TURNS = {"deg": fmpq(1, 180), "pi": fmpq(1)}
+_PHASE_SHIFTS = ("phase-shift", "eta-delta")
 _HALF = fmpq(1, 2)
 
 
@@ -23,7 +24,7 @@ def rounding_notes(form: str) -> tuple[str, ...]:
     """Return what a result must say about values of this form."""
     if form in ("re-im", *PHASELESS_FORMS):
         return ()
-    factor = "exp(2i*delta)" if form == "phase-shift" else "exp(i*argument)"
+    factor = "exp(2i*delta)" if form in _PHASE_SHIFTS else "exp(i*argument)"
     modulus = f", and 10^(dB/20) to {DECIMALS + 1} digits" if form == "db-arg" else ""
     return (
         f"{factor} was rounded to {DECIMALS} decimals{modulus}; every certificate is about "
@@ -47,21 +48,24 @@ def channel_values(
     if found.form == "re-im":
         return complex_numbers(rows, found, columns, at)
     if found.form in PHASELESS_FORMS:
-        sizes = _moduli if found.form == "abs" else Rows.reals
-        return list(map(Gaussian, sizes(rows, columns[0], at)))
+        sizes = _moduli if found.form == "abs" else _signed
+        return list(map(Gaussian, sizes(rows, found, columns[0], at)))
     angles = _signed(rows, found, columns[-1], at)
+    if found.form in _PHASE_SHIFTS:
+        angles = [2 * angle for angle in angles]
     if found.form == "phase-shift":
-        return _on_unit_circle([2 * angle for angle in angles], found.angle)
-    moduli = (_from_decibels if found.form == "db-arg" else _moduli)(rows, columns[0], at)
+        return _on_unit_circle(angles, found.angle)
+    moduli = (_from_decibels if found.form == "db-arg" else _moduli)(rows, found, columns[0], at)
     return list(map(Gaussian.scaled, _on_unit_circle(angles, found.angle), moduli))
 
 
-def _moduli(rows: Rows, column: int, at: Sequence[int]) -> list[fmpq]:
+def _moduli(rows: Rows, found: Arrangement, column: int, at: Sequence[int]) -> list[fmpq]:
     moduli = rows.reals(column, at)
     for row, modulus in zip(at, moduli, strict=True):
         if modulus < 0:
             advice = "decibels need --values db-arg, or --values db without a phase"
-            raise rows.error(row, column, f"a modulus is negative; {advice}")
+            cause = f"a modulus is negative; {advice}"
+            raise rows.error(row, column, "eta is negative" if found.form == "eta-delta" else cause)
     return moduli
 
 
@@ -81,13 +85,13 @@ def _on_unit_circle(angles: Sequence[fmpq], unit: str) -> list[Gaussian]:
         return [Gaussian(_rounded(ball.real), _rounded(ball.imag)) for ball in balls]
 
 
-def _from_decibels(rows: Rows, column: int, at: Sequence[int]) -> list[fmpq]:
+def _from_decibels(rows: Rows, found: Arrangement, column: int, at: Sequence[int]) -> list[fmpq]:
     # Programs write a modulus of zero as -inf dB.
     finite = [row for row in at if str(rows.cells[column][row]).strip().lower() != "-inf"]
     moduli = dict.fromkeys(at, fmpq(0))
     with working_precision(_BITS):
         log_ten = arb.const_log10()
-        for row, decibels in zip(finite, rows.reals(column, finite), strict=True):
+        for row, decibels in zip(finite, _signed(rows, found, column, finite), strict=True):
             decades = int((decibels / 20).floor())
             if abs(decades) > MAX_EXPONENT:
                 cause = f"the modulus has an exponent past the limit of ±{MAX_EXPONENT}"

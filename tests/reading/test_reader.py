@@ -168,7 +168,7 @@ def test_text_among_the_data_is_an_error_and_a_doubtful_footer_a_warning():
         ("1,102\t0.5\t1\n1,104\t0.25\t1\n", {}, "ambiguous.*--decimal"),
         ("0;0,5;1\n1;0.25;1\n", {}, "ambiguous.*--decimal"),
         ("J abs arg\n0 1 2\n", {}, "--values"),
-        ("E delta(deg)\n0 30\n1 40\n", {"values": "phase-shift"}, "--angle"),
+        ("E delta\n0 30\n1 40\n", {}, "--angle"),
         (PLAIN, {"angle": "deg"}, "--values"),
         (PLAIN, {"columns": "1,2,9"}, "no row has numbers in columns 1,2,9"),
         (PLAIN, {"columns": "0,1,2"}, "from 1 on"),

@@ -1,18 +1,18 @@
-"""Chooses the columns of the node and the values: as asked, by the header, or by position."""
+"""Chooses the columns of the node and the values: as asked, by the headings, or by position."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 
 from ...core.errors import InputError
 from ...core.numerals import counted
-from .headings import customary_order, element_in, has_role, is_negated, shared_name
-from .outline import Arrangement, Outline, columns_option
+from ...core.samples import PHASELESS_FORMS
+from .advice import Answer
+from .by_headings import by_headings, in_form_of
+from .headings import customary_order, parse_heading
+from .number_signs import is_even_grid, is_monotonic
+from .outline import SINGLE, WITH_ANGLE, Arrangement, Outline
 from .request import Request, error_bar_columns, possible_columns
-
-Group = tuple[int, ...]
-_SINGLE = ("phase-shift", "abs", "db", "power")
 
 
 def arrange(outline: Outline, request: Request) -> Arrangement:
@@ -34,7 +34,11 @@ def arrange(outline: Outline, request: Request) -> Arrangement:
     found = found or _arranged(outline, request, reserved)
     if both := reserved & set(found.columns):
         raise outline.error(f"{outline.labels(both)} cannot be both data and error bars")
-    return replace(found, others=others)
+    if found.form in PHASELESS_FORMS and request.bars.get("sigma", 0) is None:
+        others |= _deviations(outline, request, found)
+    if request.angle not in (None, "rad") and found.form not in WITH_ANGLE:
+        raise outline.error(f"--angle needs --values {', '.join(WITH_ANGLE)}")
+    return replace(found, others=others, negated=_negated(outline, request, found))
 
 
 def _bar_columns(outline: Outline, request: Request, use: str, given: object) -> list[int]:
@@ -53,171 +57,201 @@ def _bar_columns(outline: Outline, request: Request, use: str, given: object) ->
     return columns
 
 
+def _deviations(outline: Outline, request: Request, found: Arrangement) -> dict[str, list[int]]:
+    """Take σ for data without a phase from the one error bar that follows each channel."""
+    values = [channel[0] for channel in found.channels]
+    bars = [k + 1 for k in values]
+    fitting = all(
+        bar in outline.errors
+        and not outline.heading(bar).says("not a deviation")
+        and outline.heading(bar).unit in ("", outline.heading(k).unit)
+        and min(outline.reals(bar), default=0) > 0
+        and bar + 1 not in outline.errors
+        for k, bar in zip(values, bars, strict=True)
+    )
+    return {"sigma": bars} if fitting and request.columns is None else {}
+
+
+def _negated(outline: Outline, request: Request, found: Arrangement) -> frozenset[int]:
+    """Return the columns whose heading says that they hold minus the part."""
+    if request.columns is not None and request.values is not None:
+        return frozenset()
+    signed = {k for pair in outline.pairs for k in pair.columns}
+    signed |= {channel[-1] for channel in found.channels if found.form in WITH_ANGLE}
+    sizes = [channel[0] for channel in found.channels if found.form in ("db", "db-arg")]
+    # A loss is written with either sign, and a passive device has no gain.
+    losses = {k for k in sizes if outline.heading(k).says("loss") and sum(outline.reals(k)) > 0}
+    return frozenset(k for k in (*signed, *sizes) if outline.heading(k).negated or k in losses)
+
+
 def _arranged(outline: Outline, request: Request, reserved: set[int]) -> Arrangement:
     if request.columns is not None:
         columns = outline.indices(request.columns)
         if len(set(columns)) < len(columns):
             raise InputError("--columns names the same column twice")
-        groups = _as_listed(outline, request, columns)
+        found = _listed_and_headed(outline, request, columns) or _listed(outline, request, columns)
     else:
         free = [k for k in outline.preview if k not in reserved]
-        groups = _by_header(outline, request, free) or _by_position(outline, request, free)
-    keys, channels = groups[: request.keys], groups[request.keys :]
+        found = by_headings(outline, request, free) or _by_position(outline, request, free)
     if request.element is not None:
         wanted = "{}{}".format(*request.element)
-        channels = [c for c in channels if wanted in map(element_in, outline.names(c[0]))]
+        channels = [c for c in found.channels if wanted in _elements(outline, c)]
         if len(channels) != 1:
             raise outline.error(
                 f"--element needs a Touchstone file, or a header that names S{wanted} once; "
                 "choose a table's values with --columns"
             )
-    if channels[1:] and not request.several:
-        raise outline.error(
-            f"there are {len(channels)} sets of values, so it is ambiguous which to read; "
-            f"name one with --columns, such as {columns_option(*chain(*keys, channels[0]))}"
+        found = replace(found, channels=tuple(channels))
+    if found.channels[1:] and not request.several and found.form not in PHASELESS_FORMS:
+        names = found.channel_names(outline) or [outline.labels(c) for c in found.channels]
+        raise outline.ask(
+            f"there are {len(found.channels)} sets of values, so it is ambiguous which to read",
+            zip((outline.option(*found.keys, *c) for c in found.channels), names, strict=True),
         )
-    found = Arrangement(
-        keys[-1], tuple(channels), keys[0][0] if request.sweep else None, request.form,
-        request.angle or "rad",
-    )  # fmt: skip
-    if request.columns is not None and request.values is not None:
-        return found
-    parts = (
-        {k for pair in outline.pairs for k in pair.columns} if request.form == "re-im" else set()
-    )
-    parts |= {c[1] for c in channels if request.form in ("abs-arg", "db-arg")}
-    return replace(found, negated=frozenset(k for k in parts if is_negated(outline.name(k))))
+    return found
 
 
-def channel_names(outline: Outline, found: Arrangement) -> tuple[str, ...]:
-    """Name each of several channels by the header, if it tells them apart."""
-    names = tuple(shared_name(outline.name(c[0]), outline.name(c[-1])) for c in found.channels)
-    return names if all(names) and len(set(names)) == len(names) > 1 else ()
+def _elements(outline: Outline, channel: tuple[int, ...]) -> set[str]:
+    """Return the matrix elements that any line of the header names over a channel."""
+    over = (row[k] for row in outline.headers for k in channel if k < len(row))
+    return {parse_heading(text).element for text in over}
 
 
-def _as_listed(outline: Outline, request: Request, columns: list[int]) -> list[Group]:
-    """Group columns that come in the order parameter, node, values."""
-    groups: list[Group] = [(k,) for k in columns[: request.sweep]]
-    rest, form = columns[request.sweep :], request.form
-    singly = form in _SINGLE or (
-        form == "re-im" and (len(rest) == 2 or all(map(outline.is_complex, rest[1:])))
-    )
-    if singly and (len(rest) == 2 or (request.several and len(rest) > 2)):
-        return groups + [(k,) for k in rest]
-    if form == "re-im" and len(rest) == 3 and _is_pair(outline, rest[:2]):
-        return [*groups, tuple(rest[:2]), (rest[2],)]
-    if form not in _SINGLE and (len(rest) in (3, 4) or (request.several and len(rest) > 4)):
-        node = 2 - len(rest) % 2
-        pairs = zip(rest[node::2], rest[node + 1 :: 2], strict=True)
-        return [*groups, tuple(rest[:node]), *pairs]
-    allowed = "2" if form in _SINGLE else "2 or 3 or 4" if form == "re-im" else "3 or 4"
-    raise outline.error(
-        f"{form} values need {allowed} columns for the node and the value, not {len(rest)}"
-        f"{', after the parameter' * request.sweep}; see --columns and --values"
-    )
-
-
-def _is_pair(outline: Outline, columns: Sequence[int]) -> bool:
-    return any(pair.columns == tuple(columns) for pair in outline.pairs)
-
-
-def _by_header(outline: Outline, request: Request, free: list[int]) -> list[Group] | None:
-    """Use names, or complex cells, that mark the values beyond doubt."""
-    values = _marked_values(outline, request.form, free)
-    if not values:
+def _listed_and_headed(
+    outline: Outline, request: Request, columns: list[int]
+) -> Arrangement | None:
+    """Let the headings give the form of the columns that were asked for."""
+    if request.values is not None:
         return None
-    taken = {k for group in values for k in group}
-    others = [k for k in free if k not in taken]
-    proper = [k for k in others if not has_role(outline.name(k), "index")]
-    if len(proper) < request.keys and values[1:] and request.form == "re-im":
-        nodes = [group for group in values if _names_a_node(outline, group)]
-        if nodes or len(others) < request.keys:
-            node = nodes[0] if nodes else values[0]
-            if len(proper) < request.sweep or any(map(element_in, outline.names(node[0]))):
-                return None
-            return [*((k,) for k in proper), node, *(group for group in values if group != node)]
-    if len(values[0]) == 1 and (not outline.headers or values[0][0] in free[: request.keys]):
-        # Without names, complex cells may be nodes, and a further column may be anything.
-        is_named = all(has_role(outline.name(k), "node") for k in others)
-        if not is_named and others != free[: request.keys]:
+    for keys in (request.keys, request.keys + 1):
+        node, rest = columns[request.sweep : keys], columns[keys:]
+        groups = outline.groups(sorted(rest))
+        groups.sort(key=lambda group: rest.index(group.columns[0]))
+        if sum(len(group.columns) for group in groups) < max(len(rest), 1):
+            continue
+        form = groups[0].form
+        if len({(group.form, group.angle) for group in groups}) > 1:
+            continue
+        # A real function may be interpolated, whatever it is called.
+        if form == "re-im" or (form == "power" and not request.several):
             return None
-    named = [k for k in proper if outline.name(k)]
-    derived = ("error", "modulus", "decibel", "angle")
-    for keys in (
-        named,
-        others,
-        [k for k in named if k < min(taken)],
-        [k for k in named if not any(has_role(outline.name(k), role) for role in derived)],
-    ):
-        if len(keys) == request.keys:
-            return [*((k,) for k in keys), *values]
+        if len(node) == 1 or len(groups[0].columns) == 2:
+            parameter = columns[0] if request.sweep else None
+            channels = tuple(group.columns for group in groups)
+            found = Arrangement(tuple(node), channels, parameter, headed=True)
+            return in_form_of(outline, request, found, groups[0])
     return None
 
 
-def _names_a_node(outline: Outline, group: Group) -> bool:
-    stems = [pair.stem for pair in outline.pairs if pair.columns == group]
-    return has_role(stems[0] if stems else outline.name(group[0]), "node")
+def _listed(outline: Outline, request: Request, columns: list[int]) -> Arrangement:
+    """Group columns that come in the order parameter, node, values."""
+    rest, form = columns[request.sweep :], request.form
+    pairs = [pair.columns for pair in outline.pairs]
+    singly = form in SINGLE or (
+        form == "re-im" and (len(rest) == 2 or all(map(outline.is_complex, rest[1:])))
+    )
+    groups: list[tuple[int, ...]]
+    if singly and (len(rest) == 2 or (request.several and len(rest) > 2)):
+        groups = [(k,) for k in rest]
+    elif form == "re-im" and len(rest) == 3 and tuple(rest[:2]) in pairs:
+        groups = [tuple(rest[:2]), (rest[2],)]
+    elif form not in SINGLE and (len(rest) in (3, 4) or (request.several and len(rest) > 4)):
+        node = 2 - len(rest) % 2
+        groups = [tuple(rest[:node]), *zip(rest[node::2], rest[node + 1 :: 2], strict=True)]
+    else:
+        allowed = "2" if form in SINGLE else "2 or 3 or 4" if form == "re-im" else "3 or 4"
+        raise outline.error(
+            f"{form} values need {allowed} columns for the node and the value, not {len(rest)}"
+            f"{', after the parameter' * request.sweep}; see --columns and --values"
+        )
+    return Arrangement(
+        groups[0],
+        tuple(groups[1:]),
+        columns[0] if request.sweep else None,
+        form,
+        request.angle or outline.heading(rest[-1]).angle or "rad",
+        headed=form == "re-im" and all(channel in pairs for channel in groups[1:]),
+    )
 
 
-def _marked_values(outline: Outline, form: str, free: list[int]) -> list[Group]:
-    if form == "re-im":
-        pairs = [pair for pair in outline.pairs if set(pair.columns) <= set(free)]
-        # Sigma may name a self-energy, so it is an error bar only beside other values.
-        bars = [pair for pair in pairs if all(outline.marked(k, "error") for k in pair.columns)]
-        groups: list[Group] = [pair.columns for pair in pairs if pair not in bars or bars == pairs]
-        paired = {k for pair in pairs for k in pair.columns}
-        groups += [(k,) for k in free if k not in paired and outline.is_complex(k)]
-        return sorted(groups, key=min)
-    if form in _SINGLE:
-        return []
-    usable = [k for k in free if not outline.marked(k, "error")]
-    angles = [k for k in usable if outline.marked(k, "angle")]
-    sizes = [
-        k
-        for k in usable
-        if k not in angles and outline.marked(k, "decibel" if form == "db-arg" else "modulus")
-    ]
-    if form == "abs-arg":
-        sizes = [k for k in sizes if not outline.marked(k, "decibel")]
-    pairs_found = list(zip(sizes, angles, strict=False))
-    elements = [{element_in(outline.name(k)) for k in pair} - {None} for pair in pairs_found]
-    matched = len(sizes) == len(angles) and all(len(found) < 2 for found in elements)
-    return list(pairs_found) if matched else []
-
-
-def _by_position(outline: Outline, request: Request, free: list[int]) -> list[Group]:
+def _by_position(outline: Outline, request: Request, free: list[int]) -> Arrangement:
     keys, form = request.keys, request.form
-    counts: Group = (keys + 1, keys + 2) if form == "re-im" else (keys + 2 - (form in _SINGLE),)
+    counts = (keys + 1, keys + 2) if form == "re-im" else (keys + 2 - (form in SINGLE),)
     if len(free) - 1 in counts and _only_numbers_rows(outline, request, free):
         free = free[1:]
+    fixed: list[int] = []
+    if len(free) > max(counts) and not request.sweep:
+        fixed = [k for k in free if _is_parameter(outline, request, k)]
+        if len(rest := [k for k in free if k not in {*fixed, *outline.errors}]) == max(counts):
+            free = rest
     if len(free) not in counts:
-        raise _miscounted(outline, request, free, counts)
+        raise _miscounted(outline, request, free, max(counts), min(counts))
     if len(free) == keys + 2 and (found := [k for k in free[keys:] if outline.is_complex(k)]):
         meant = [*free[found[0] == free[-1] :][:keys], found[0]]
         raise outline.error(
             f"{outline.label(found[0])} must be real if the value has two columns; give --columns, "
-            f"such as {columns_option(*meant)}"
+            f"such as {outline.option(*meant)}"
         )
-    return _as_listed(outline, replace(request, several=False), free)
+    return replace(_listed(outline, replace(request, several=False), free), fixed=tuple(fixed))
 
 
-def _miscounted(outline: Outline, request: Request, free: list[int], counts: Group) -> InputError:
+def _is_parameter(outline: Outline, request: Request, column: int) -> bool:
+    """Say whether a column is constant, and cannot be half of a complex number."""
+    heading = outline.heading(column)
+    is_whole = request.form in SINGLE or not (heading.says("neutral") or heading.part)
+    return outline.is_constant(column) and (is_whole or bool(heading.unit))
+
+
+def _miscounted(
+    outline: Outline, request: Request, free: list[int], most: int, fewest: int
+) -> InputError:
     found = f"the rows have {counted(len(free), 'column')} of numbers"
-    if len(free) < min(counts):
-        needed = f"{'the parameter, ' * request.sweep}the node and the value need {min(counts)}"
+    if len(free) < fewest:
+        needed = f"{'the parameter, ' * request.sweep}the node and the value need {fewest}"
         return outline.error(f"{found}, but {needed} or more; see --columns and --values")
-    advice = columns_option(*free[: max(counts)])
-    if max(counts) == 3 and not request.sweep:
-        advice += f", or {columns_option(*free[:4])} for complex nodes"
-    if request.several and not request.sweep and free[4:]:
-        advice += f", or {columns_option(*free[:5])} for two channels"
+    more = ""
     if len(outline.preview[free[0]]) <= 4 < len(free) // 2:
-        advice += ". Each sample must be a row, not a column"
+        more = ". Each sample must be a row, not a column"
     elif not request.sweep and _looks_swept(outline, free):
-        advice += f". If {outline.label(free[0])} is a parameter, use `exactpade sweep`"
-    return outline.error(
-        f"{found}, so it is ambiguous which to read; name them with --columns, such as {advice}"
+        more = f". If {outline.label(free[0])} is a parameter, use `exactpade sweep`"
+    return outline.ask(
+        f"{found}, so it is ambiguous which to read",
+        _likely_columns(outline, request, free, most),
+        more,
     )
+
+
+def _likely_columns(outline: Outline, request: Request, free: list[int], most: int) -> list[Answer]:
+    """List ways to pick `most` columns, or more: first those in which the node moves steadily."""
+
+    def answer(*columns: int, meaning: str = "") -> Answer:
+        node = f"the node in {outline.label(columns[request.sweep])}"
+        return outline.option(*columns), meaning or node
+
+    answers = []
+    if not request.sweep:
+        named = [g.columns for g in outline.groups(free) if len(g.columns) == most - 1][:1]
+        steady = [k for k in free if is_monotonic(outline.reals(k))]
+        # A node comes before its values, or is an even grid; any other column may only be smooth.
+        nodes = [k for k in steady if is_even_grid(outline.reals(k)) or k == steady[0]]
+        for k in sorted(nodes, key=lambda k: not outline.heading(k).names_a_node)[:2]:
+            varying = [j for j in free if j != k and not outline.is_constant(j)]
+            varying = [j for j in varying if j not in nodes] or varying
+            values = named[0] if named else sorted(varying, key=lambda j: j < k)[: most - 1]
+            if len(values) == most - 1 and k not in values:
+                answers.append(answer(k, *values))
+        if most == 3:
+            off_axis = answer(*free[:4], meaning="complex nodes")
+            on_a_line = outline.is_constant(free[1]) or not any(outline.reals(free[0]))
+            answers.insert(0 if on_a_line else len(answers), off_axis)
+        if request.several and most == 3 and free[4:]:
+            answers.append(answer(*free[:5], meaning="two channels"))
+        if request.form in PHASELESS_FORMS and min(outline.reals(free[2]), default=0) > 0:
+            bars = f"{outline.option(*free[:2])} --sigma column:{free[2] + 1}"
+            answers.append((bars, "values and their error bars"))
+    if request.sweep or not (answers[1:] or outline.is_constant(free[0])):
+        answers.insert(0, answer(*free[:most]))
+    return answers or [answer(*free[:most])]
 
 
 def _looks_swept(outline: Outline, free: list[int]) -> bool:
@@ -228,13 +262,11 @@ def _looks_swept(outline: Outline, free: list[int]) -> bool:
 def _only_numbers_rows(outline: Outline, request: Request, free: list[int]) -> bool:
     """Say whether the first column is a DataFrame's index that is not the node."""
     first = free[0]
-    if not has_role(outline.name(first), "index"):
+    if not outline.heading(first).says("index"):
         return False
     if not all(x.is_integer() for x in outline.reals(first)):
         return False
     if request.form != "re-im" or len(free) > request.keys + 2:
         return True
-    names = [outline.name(k) for k in free[-2:]]
-    return not (
-        customary_order(*names) and names[0][:1].isalpha() and not has_role(names[0], "node")
-    )
+    a, b = map(outline.heading, free[-2:])
+    return not (customary_order(a, b) and a.name[:1].isalpha() and not a.names_a_node)

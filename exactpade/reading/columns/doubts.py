@@ -1,32 +1,56 @@
-"""Refuses a choice of columns that the names or the numbers speak against."""
+"""Asks about a choice of columns that the names or the numbers speak against."""
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 from ...core.errors import ExactPadeWarning
-from .headings import (
-    customary_order,
-    element_in,
-    has_role,
-    is_neutral,
-    mentions_imaginary_first,
-    mentions_polar_form,
-    unit_of,
-)
-from .outline import Arrangement, Outline, columns_option
-from .polar_signs import FULL_TURN, likely_polar_form
+from ...core.samples import PHASELESS_FORMS
+from .advice import MAX_ETA, likely_units, polar_answers, reading, single_answers
+from .headings import customary_order, mentions
+from .number_signs import FULL_TURN, is_even_grid, is_monotonic, likely_polar_form
+from .outline import ANGLE_UNITS, Arrangement, Outline
 from .request import Request, possible_columns
 
-_ANY_FORM = (
-    "--values re-im, abs-arg, db-arg or phase-shift, and for an angle --angle rad, deg or pi"
-)
 _MAX_CHANNELS_CHECKED = 16
+_FEWEST_ROWS = 10
+_SIZES, _ANGLES = ("abs", "db", "radius", "gain", "eta", "power"), ("angle", "shift")
 
 
 def refuse_doubts(outline: Outline, request: Request, found: Arrangement) -> None:
-    """Raise an error that names the option which settles the doubt."""
+    """Raise a question that names the options which settle the doubt."""
+    _warn_of_whole_bars(outline, request, found)
+    if request.columns is None and not request.sweep and len(found.node) == 1:
+        _check_first_row(outline, request, found)
+        _check_node(outline, found)
+    for channel in found.channels[:_MAX_CHANNELS_CHECKED]:
+        if found.form in PHASELESS_FORMS:
+            _check_modulus(outline, request, found, channel[0])
+        elif found.form != "re-im":
+            _check_polar(outline, request, found, channel)
+        elif len(channel) == 1:
+            _check_single(outline, request, found, channel[0])
+        elif not found.headed and (request.columns is None or request.values is None):
+            _check_order(outline, found, channel)
+            if request.values is None:
+                _check_names(outline, found, channel)
+                _check_numbers(outline, request, found, channel)
+
+
+def refuse_varying(outline: Outline, fixed: Mapping[int, Sequence[Any]]) -> None:
+    """Check in every row the columns that the preview showed to be constant."""
+    for column, cells in fixed.items():
+        if len({cell.strip() if isinstance(cell, str) else cell for cell in cells}) > 1:
+            raise outline.error(
+                f"{outline.label(column)} is nearly constant, but not in every row. If it is a "
+                "parameter, use `exactpade sweep`; or else name the columns to read with --columns"
+            )
+
+
+def _warn_of_whole_bars(outline: Outline, request: Request, found: Arrangement) -> None:
     for use, given in request.bars.items():
         if not (columns := possible_columns(given)):
             continue
@@ -42,221 +66,236 @@ def refuse_doubts(outline: Outline, request: Request, found: Arrangement) -> Non
             ExactPadeWarning,
             stacklevel=2,
         )
-    if request.columns is None and not request.sweep and len(found.node) == 1:
-        _check_node(outline, found)
-    for channel in found.channels[:_MAX_CHANNELS_CHECKED]:
-        if found.form in ("abs", "db", "power"):
-            continue
-        if found.form != "re-im":
-            _check_polar(outline, request, found.node[0], channel)
-        elif len(channel) == 1:
-            _check_single(outline, request, found, channel[0])
-        elif request.columns is None or request.values is None:
-            _check_order(outline, found, channel)
-            if request.values is None:
-                _check_parts(outline, found, channel)
 
 
-def is_monotonic(numbers: Sequence[float]) -> bool:
-    """Say whether the numbers only rise or only fall."""
-    return all(a < b for a, b in pairwise(numbers)) or all(a > b for a, b in pairwise(numbers))
-
-
-def _is_even_grid(numbers: Sequence[float]) -> bool:
-    steps = [b - a for a, b in pairwise(numbers)]
-    return len(steps) > 4 and max(steps) - min(steps) < 1e-3 * abs(steps[0])
+def _check_first_row(outline: Outline, request: Request, found: Arrangement) -> None:
+    """Notice a line such as `101 4.9 5.1`, which gives the number of rows and their range."""
+    nodes = outline.reals(found.node[0])
+    if not outline.count or found.headed or len(nodes) < _FEWEST_ROWS:
+        return
+    first, *rest = nodes
+    if not is_monotonic(rest) or not request.ends[0] <= first <= request.ends[1]:
+        return
+    low, high = min(rest), max(rest)
+    is_far = max(low - first, first - high) > high - low
+    if is_far + (not is_monotonic(nodes)) + (first == outline.count - 1) < 2:
+        return
+    middle = f"{(first + (high if first > high else low)) / 2:.15g}"
+    without = f"--range={':' * (first > high)}{middle}{':' * (first < low)}", "the other rows"
+    raise outline.ask(
+        f"the node {first:g} stands apart from the others, so this row may be a heading. If so, "
+        "start it with #",
+        [*[without] * is_far, (outline.option(*found.columns), "all rows")],
+    )
 
 
 def _check_node(outline: Outline, found: Arrangement) -> None:
     """Notice that the nodes stand in a column that would be read as a value."""
     node, channel = found.node[0], found.channels[0]
-    if has_role(outline.name(node), "node") or outline.is_complex(channel[0]):
+    if outline.heading(node).names_a_node or outline.is_complex(channel[0]):
         return
     disordered = outline.is_complex(node) or not is_monotonic(outline.reals(node))
     for column in channel:
         numbers = outline.reals(column)
-        if outline.pairs:
+        if found.headed:
             # The line that put the node last may be a remark, and no header.
             likelier = disordered and column < node and len(numbers) > 3 and is_monotonic(numbers)
-        elif has_role(outline.name(column), "node") and is_monotonic(numbers):
-            likelier = not (channel[1:] and customary_order(*map(outline.name, channel)) > 0)
+        elif outline.heading(column).names_a_node and is_monotonic(numbers):
+            likelier = not (channel[1:] and customary_order(*map(outline.heading, channel)) > 0)
         else:
-            likelier = disordered and _is_even_grid(numbers)
-            likelier &= not _is_even_grid(sorted(outline.reals(node)))
+            likelier = disordered and is_even_grid(numbers)
+            likelier &= not is_even_grid(sorted(outline.reals(node)))
         if likelier:
-            rest = [k for k in found.columns if k != column]
-            raise outline.error(
-                f"{outline.label(column)} looks more like the nodes than {outline.label(node)} "
-                f"does; give the node and then the value, as in {columns_option(column, *rest)} "
-                f"or {columns_option(*found.columns)}"
+            orders = [column, *sorted(k for k in (node, *channel) if k != column)], found.columns
+            values = " --values re-im" * (found.headed and found.form == "re-im")
+            raise outline.ask(
+                f"{outline.label(column)} looks more like the nodes than {outline.label(node)}",
+                [(outline.option(*o) + values, f"the node in column {o[0] + 1}") for o in orders],
             )
+
+
+def _check_modulus(outline: Outline, request: Request, found: Arrangement, column: int) -> None:
+    if found.form == "abs" and request.values is None and min(outline.reals(column), default=0) < 0:
+        doubt = f"{outline.label(column)} is negative, so it is no modulus"
+        raise outline.ask(doubt, single_answers(outline, found, column))
 
 
 def _check_single(outline: Outline, request: Request, found: Arrangement, column: int) -> None:
     if request.values is not None or column in outline.written_complex:
         return
-    if any(outline.marked(column, role) for role in ("angle", "modulus", "decibel")):
-        raise outline.error(
-            f"{outline.label(column)} does not look like a real value; give {_ANY_FORM}"
+    answers = single_answers(outline, found, column)
+    if outline.heading(column).part in {*_SIZES, *_ANGLES} - {"power"}:
+        raise outline.ask(f"{outline.label(column)} does not look like a real value", answers)
+    if request.columns is not None:
+        return
+    if any(outline.heading(k).part == "im" for k in range(column, column + 3)):
+        raise outline.ask(
+            f"the header names an imaginary part, but {outline.label(column)} is the only column "
+            "of values with numbers",
+            [("--values re-im", "real values")],
         )
-    if request.columns is None:
-        if any(has_role(name, "im") for names in outline.headers[:1] for name in names):
-            raise outline.error(
-                f"the header names an imaginary part, but {outline.label(column)} is the only "
-                "column of values with numbers; give --values re-im if they are real"
-            )
-        index = [
-            k for k in outline.preview if k < min(found.columns) and k not in found.all_columns
-        ]
-        raise outline.error(
-            f"one real column of values, {outline.label(column)}, is ambiguous; give "
-            "--values abs, db or power for data without a phase, "
-            "--values phase-shift for phase shifts, or --values re-im for real values"
-            + f", or {columns_option(*index, *found.columns)} if the index is the node"
-            * bool(index)
-            + ". A sweep's rows are the parameter, x, Re S and Im S; without a parameter, use "
-            "`exactpade poles`" * request.sweep
-        )
+    if index := [
+        k for k in outline.preview if k < min(found.columns) and k not in found.all_columns
+    ]:
+        answers.insert(1, (outline.option(*index, *found.columns), "the index as the node"))
+    raise outline.ask(
+        f"one real column of values, {outline.label(column)}, is ambiguous",
+        answers,
+        ". A sweep's rows are the parameter, x, Re S and Im S; without a parameter, use "
+        "`exactpade poles`" * request.sweep,
+    )
 
 
 def _check_order(outline: Outline, found: Arrangement, channel: Sequence[int]) -> None:
     """Notice two columns that are not one quantity's real part and then its imaginary part."""
     first, second = channel
+    a, b = map(outline.heading, channel)
     pairs = [pair.columns for pair in outline.pairs]
     if (first, second) in pairs:
         return
-    keys = found.keys
-    settle = f"give {columns_option(*keys, first, second)} --values re-im to read them so anyway"
-    names = outline.name(first), outline.name(second)
-    paired = {k for pair in pairs for k in pair}
-    real, imaginary = ([outline.marked(k, role) for k in channel] for role in ("re", "im"))
+    said = {} if pairs or {a.part, b.part} & {"re", "im"} else mentions(outline.prose)
+    as_they_stand = f"{outline.option(*found.keys, first, second)} --values re-im"
     if (
         (second, first) in pairs
-        or (imaginary[0] and not real[0] and not imaginary[1])
-        or (real[1] and not imaginary[1] and not real[0])
-        or customary_order(*names) < 0
-        or (not pairs and not any(real + imaginary) and mentions_imaginary_first(outline.prose))
+        or (a.part != b.part and (a.part == "im" or b.part == "re"))
+        or customary_order(a, b) < 0
+        or said.get("re", 0) > said.get("im", math.inf)
     ):
-        raise outline.error(
-            f"the header suggests that {outline.label(first)} is the imaginary part and "
-            f"{outline.label(second)} the real part; give {columns_option(*keys, second, first)} "
-            f"--values re-im if so, or else {columns_option(*keys, first, second)} --values re-im"
+        raise outline.ask(
+            f"the header suggests that {outline.label(first)} is the imaginary part",
+            [
+                (f"{outline.option(*found.keys, second, first)} --values re-im", "Im and then Re"),
+                (as_they_stand, "Re and then Im"),
+            ],
         )
-    elsewhere = any(
-        has_role(name, "im") for names in outline.headers[:1] for name in names[second + 1 :]
-    )
+    elsewhere = any(outline.heading(k).part == "im" for k in range(first + 1, second + 9))
     if (
-        paired & set(channel)
-        or real == [True, True] != imaginary
-        or imaginary == [True, True] != real
-        or (
-            real[0]
-            and not imaginary[1]
-            and (elsewhere or outline.names(first + 1)[:1] != outline.names(second)[:1])
-        )
-        or len(set(map(element_in, names)) - {None}) > 1
+        {k for pair in pairs for k in pair} & set(channel)
+        or a.part == b.part in ("re", "im")
+        or (a.part == "re" and b.part != "im" and elsewhere)
+        or len({a.element, b.element} - {""}) > 1
     ):
-        raise outline.error(
-            f"{outline.labels(channel)} do not look like the real and imaginary part of one "
-            f"quantity; choose others with --columns, or {settle}"
+        raise outline.ask(
+            f"{outline.labels(channel)} do not look like Re and Im of one quantity",
+            [
+                *(
+                    (outline.option(*found.keys, *g.columns), outline.labels(g.columns))
+                    for g in outline.pairs
+                ),
+                (as_they_stand, "Re and Im all the same"),
+            ],
         )
 
 
-def _check_parts(outline: Outline, found: Arrangement, channel: Sequence[int]) -> None:
+def _check_names(outline: Outline, found: Arrangement, channel: Sequence[int]) -> None:
     """Notice a size and an angle, or a value and its error, that would be read as Re and Im."""
-    first, second = channel
-    names = outline.name(first), outline.name(second)
-    units = [unit_of(name) for k in channel for name in outline.names(k)]
-    in_decibels = any(outline.marked(k, "decibel") for k in channel)
-    if tuple(channel) in [pair.columns for pair in outline.pairs]:
-        own = [unit_of(name) for name in names]
-        scaled = own[0] != own[1] or any(has_role(name, "decibel") for name in names)
-        if not scaled and not (in_decibels and "deg" in units):
-            return
-        raise outline.error(
-            f"the units of {outline.labels(channel)} do not suit a real and an imaginary part; "
-            f"give {_ANY_FORM}"
+    a, b = headings = [outline.heading(k) for k in channel]
+    customary = customary_order(a, b) > 0
+    as_parts = reading(outline, found, [channel], "re-im"), "Re and Im"
+    if not customary and channel[1] in outline.errors and min(outline.reals(channel[1])) >= 0:
+        barred = replace(found, others={"sigma": channel[1:]})
+        raise outline.ask(
+            f"{outline.label(channel[1])} looks like an error bar, not an imaginary part",
+            [
+                *(
+                    (f"{options} --sigma column:{channel[1] + 1}", meaning)
+                    for options, meaning in single_answers(outline, barred, channel[0])
+                    if options.split()[-1] in PHASELESS_FORMS
+                ),
+                (reading(outline, found, [channel[:1]], "re-im"), "real values"),
+                as_parts,
+            ],
         )
-    customary = customary_order(*names) > 0
     sizes = [
-        k for k in channel if outline.marked(k, "modulus") and min(outline.reals(k), default=0) >= 0
+        k
+        for k, heading in zip(channel, headings, strict=True)
+        if heading.part in _SIZES and min(outline.reals(k), default=0) >= 0
     ]
-    angles = [k for k in channel if outline.marked(k, "angle")]
-    if in_decibels or angles or len(sizes) > customary:
-        unit = next((unit for unit in units if unit), None) or _apparent_unit(outline, angles)
-        form = "db-arg" if in_decibels else "abs-arg"
-        one_of_each = len(angles) == 1 and not {"δ", "delta"} & set(
-            outline.name(angles[0]).lower().split()
+    angles = [k for k in channel if outline.heading(k).part in _ANGLES]
+    if angles or len(sizes) > customary or "db" in (a.part, b.part):
+        swapped = angles == [channel[0]] or (not angles and a.part not in _SIZES)
+        ordered = channel[::-1] if swapped else channel
+        answers = polar_answers(outline, found, ordered)
+        if not angles:
+            answers[1:1] = single_answers(outline, found, ordered[0])[:1]
+        raise outline.ask(
+            f"{outline.labels(channel)} do not look like a real and an imaginary part",
+            [*answers, as_parts],
         )
-        raise outline.error(
-            f"{outline.labels(channel)} do not look like a real and an imaginary part; give "
-            + (f"--values {form} --angle {unit} if that is what they are, or else " * one_of_each)
-            + _ANY_FORM
-        )
-    if (
-        not customary
-        and outline.marked(second, "error")
-        and min(outline.reals(second), default=0) >= 0
-    ):
-        raise outline.error(
-            f"{outline.label(second)} looks like an error bar, not an imaginary part; leave it "
-            "out with --columns, or give --values re-im"
-        )
+
+
+def _check_numbers(
+    outline: Outline, request: Request, found: Arrangement, channel: Sequence[int]
+) -> None:
+    """Notice a column of zeros, or a polar reading that is a far simpler function."""
     if len(found.node) > 1 or outline.is_complex(found.node[0]):
         return
-    unknown = not customary and all(names) and not all(map(is_neutral, names))
+    a, b = headings = [outline.heading(k) for k in channel]
+    as_parts = reading(outline, found, [channel], "re-im"), "Re and Im"
+    unknown = all(h.text for h in headings) and not all(h.says("neutral") for h in headings)
+    unknown = unknown and customary_order(a, b) <= 0
+    second = outline.reals(channel[1])
+    # A real function may well be interpolated, but measurements without Im have lost their phase.
+    if len(second) >= _FEWEST_ROWS and not any(second) and (request.several or unknown):
+        raise outline.ask(
+            f"{outline.label(channel[1])} is all zeros, so the values may have no phase",
+            [
+                *(x for x in single_answers(outline, found, channel[0]) if "re-im" not in x[0]),
+                as_parts,
+            ],
+        )
     rows = list(zip(*(outline.preview[k] for k in (found.node[0], *channel)), strict=True))
     if found.parameter is not None:
         parameters = outline.preview[found.parameter]
         rows = [row for row, p in zip(rows, parameters, strict=True) if p == parameters[0]]
     points = [
-        (x.real, a.real, b.real)
-        for x, a, b in rows
-        if math.isfinite(abs(x.real) + abs(a.real) + abs(b.real))
+        (x.real, p.real, q.real)
+        for x, p, q in rows
+        if math.isfinite(abs(x.real) + abs(p.real) + abs(q.real))
     ]
-    if guess := likely_polar_form(points, suspected=unknown or mentions_polar_form(outline.prose)):
+    said = set(mentions(outline.prose))
+    in_prose = bool(said & set(_SIZES) and said & set(_ANGLES) and "im" not in said)
+    if guess := likely_polar_form(points, suspected=unknown or in_prose):
+        ordered = channel[:: -1 if guess.swapped else 1]
+        answers = polar_answers(outline, found, ordered, guess.form, guess.angle)
+        answers += polar_answers(outline, found, ordered, guess.form)[:2]
         size = "decibels" if guess.form == "db-arg" else "a modulus"
-        reordered = f"{columns_option(*found.keys, second, first)} " * guess.swapped
-        size_first = channel[:: -1 if guess.swapped else 1]
-        raise outline.error(
-            f"the numbers in {outline.labels(size_first)} could be {size} and an angle; if so, "
-            f"give {reordered}--values {guess.form} --angle "
-            f"{_apparent_unit(outline, size_first[1:])} or the angle's true unit; for a real and "
-            "an imaginary part give --values re-im"
+        raise outline.ask(
+            f"the numbers in {outline.labels(ordered)} could be {size} and an angle",
+            [*answers, as_parts],
         )
 
 
-def _apparent_unit(outline: Outline, columns: Sequence[int]) -> str:
-    angles = [abs(x) for k in columns for x in outline.reals(k)]
-    return "deg" if max(angles, default=0) > FULL_TURN["rad"] else "rad"
-
-
-def _check_polar(outline: Outline, request: Request, node: int, channel: Sequence[int]) -> None:
-    size, angle = channel[0], channel[-1]
-    if request.form == "abs-arg" and has_role(outline.name(size), "decibel"):
-        raise outline.error(f"{outline.label(size)} is in decibels; give --values db-arg")
-    angle_first = outline.marked(size, "angle") and not outline.marked(angle, "angle")
+def _check_polar(
+    outline: Outline, request: Request, found: Arrangement, channel: Sequence[int]
+) -> None:
+    size, angle = outline.heading(channel[0]), outline.heading(channel[-1])
+    sizes, numbers = outline.reals(channel[0]) or [0], outline.reals(channel[-1]) or [0]
+    if found.form == "abs-arg" and (size.part == "db" or (found.headed and min(sizes) < 0)):
+        cause = "is in decibels" if size.part == "db" else "is negative, so it is no modulus"
+        answers = polar_answers(outline, found, channel, angle=request.angle)
+        raise outline.ask(f"{outline.label(channel[0])} {cause}", answers)
+    angle_first = size.part in _ANGLES and angle.part not in _ANGLES
+    if found.form == "eta-delta" and not found.headed and min(numbers) >= 0:
+        angle_first |= max(numbers) <= MAX_ETA and (max(sizes) > MAX_ETA or min(sizes) < 0)
     if request.columns is None and angle_first:
-        raise outline.error(
-            f"{outline.label(size)} looks like the angle, which must come last; give --columns"
+        raise outline.ask(
+            f"{outline.label(channel[0])} looks like the angle, which must come last",
+            [(outline.option(*found.keys, *channel[::-1]), "that order")],
         )
-    if request.angle is not None:
+    if request.angle or angle.angle or likely_units(outline, channel[-1])[0] == "rad":
         return
-    units = set(map(unit_of, outline.names(angle)))
-    numbers = outline.reals(angle)
-    large = "rad" not in units and _apparent_unit(outline, [angle]) == "deg"
     # Radians pass 2π only when unwrapped, and then they move in small steps.
-    ordered = [y for _, y in sorted(zip(outline.reals(node), numbers, strict=False))]
-    leaps = not request.sweep and any(abs(a - b) > FULL_TURN["rad"] for a, b in pairwise(ordered))
-    in_range = max(map(abs, numbers), default=0) <= FULL_TURN["deg"]
-    if units & {"deg", "pi"} or (large and ((leaps and in_range) or request.form == "db-arg")):
-        raise outline.error(
-            f"{outline.label(angle)} may not be in radians; give --angle rad, deg or pi"
+    ordered = [y for _, y in sorted(zip(outline.reals(found.node[0]), numbers, strict=False))]
+    leaps = not request.sweep and any(abs(p - q) > FULL_TURN["rad"] for p, q in pairwise(ordered))
+    if (leaps and max(map(abs, numbers)) <= FULL_TURN["deg"]) or found.form == "db-arg":
+        raise outline.ask(
+            f"{outline.label(channel[-1])} may not be in radians",
+            [(f"--angle {unit}", ANGLE_UNITS[unit]) for unit in ("deg", "rad")],
         )
-    if large:
-        warnings.warn(
-            f"{outline.where}: {outline.label(angle)} was read as radians, though it reaches "
-            f"{max(numbers, key=abs):.4g}; give --angle deg or --angle rad",
-            ExactPadeWarning,
-            stacklevel=2,
-        )
+    warnings.warn(
+        f"{outline.where}: {outline.label(channel[-1])} was read as radians, though it reaches "
+        f"{max(numbers, key=abs):.4g}; give --angle deg or --angle rad",
+        ExactPadeWarning,
+        stacklevel=2,
+    )

@@ -8,13 +8,15 @@ from typing import Any
 
 from flint import acb, arb
 
-from ...core.coercion import as_list, exact_complex, exact_real, is_scalar
+from ...core.coercion import as_list, exact_complex, exact_number, exact_real, is_scalar
 from ...core.errors import InputError
 from ...core.gaussian import Gaussian
-from .arrangement import arrange, channel_names
-from .doubts import refuse_doubts
+from ..rows import Rows
+from ..values import channel_values, rounding_notes
+from .arrangement import arrange
+from .doubts import refuse_doubts, refuse_varying
 from .headings import INDEX
-from .outline import Outline, preview_rows
+from .outline import WITH_ANGLE, Outline, preview_rows
 from .request import Request
 
 MAX_COLUMNS = 10_000
@@ -28,6 +30,9 @@ class Frame:
     columns: Sequence[Any]
     names: Sequence[str] = ()
     remarks: tuple[str, ...] = ()
+    units: Sequence[str] = ()
+    loose: bool = False
+    """As for `Outline`."""
 
     def outline(self, *, leading: bool = False) -> Outline:
         """Preview the columns that hold numbers."""
@@ -49,7 +54,9 @@ class Frame:
             for k, numbers in preview.items()
             if isinstance(seen[k][0], complex | acb) or any(z.imag for z in numbers)
         )
-        return Outline(self.where, preview, written, [self.names] if any(self.names) else [])
+        units = [f"[{unit}]" if unit else "" for unit in self.units]
+        headers = [row for row in (self.names, units) if any(row)]
+        return Outline(self.where, preview, written, headers, loose=self.loose)
 
 
 def roughly(cell: Any) -> complex:
@@ -122,7 +129,9 @@ class Parts:
     bars: dict[str, list[Any]]
     """The columns that error bars named, by option."""
     names: tuple[str, ...]
-    reading: str
+    form: str
+    notes: tuple[str, ...]
+    description: dict[str, Any]
 
 
 def split_frame(table: Any, request: Request) -> Parts:
@@ -132,6 +141,7 @@ def split_frame(table: Any, request: Request) -> Parts:
     try:
         found = arrange(outline, request)
         refuse_doubts(outline, request, found)
+        refuse_varying(outline, {k: as_list(frame.columns[k], "a column") for k in found.fixed})
     except InputError as error:
         raise InputError(
             f"{error}. `read_table` takes this table, and these options as keywords; "
@@ -139,6 +149,14 @@ def split_frame(table: Any, request: Request) -> Parts:
         ) from None
 
     def joined(group: Sequence[int]) -> Any:
+        if group != found.node and (
+            found.form in WITH_ANGLE or (found.form == "db" and group[0] in found.negated)
+        ):
+            cells = {k: as_list(frame.columns[k], "a column") for k in group}
+            at = range(len(cells[group[0]]))
+            return channel_values(
+                Rows(frame.where, at, cells, exact_number, "row"), found, group, at
+            )
         if len(group) == 1:
             return frame.columns[group[0]]
         parts = [frame.columns[k] for k in group]
@@ -160,6 +178,9 @@ def split_frame(table: Any, request: Request) -> Parts:
         joined(found.node),
         list(map(joined, found.channels)),
         {use: [frame.columns[k] for k in group] for use, group in found.others.items()},
-        channel_names(outline, found),
-        "; ".join([found.describe(outline), *frame.remarks]),
+        found.channel_names(outline),
+        found.form,
+        (*found.notes, *rounding_notes(found.form)),
+        {"reading": "; ".join([found.describe(outline), *frame.remarks])}
+        | found.quantities(outline),
     )

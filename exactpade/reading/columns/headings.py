@@ -1,107 +1,209 @@
-"""What a column's name says about its content."""
+"""Parses one column's heading into a quantity, a part of it, and a unit."""
 
 import functools
 import re
 import unicodedata
-from collections.abc import Mapping
 from dataclasses import dataclass
+
+from ...core.samples import Quantity
 
 INDEX = "index"
 """The name given to the unnamed column with which pandas and R number their rows."""
 
+_JOINT = "\u200b"
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
+_SIGNS = str.maketrans({"′": "'", "’": "'", "″": "''", '"': "''", "−": "-", "º": "°", "˚": "°"})
 
 
-def _any_word(words: str, anywhere: str = "") -> re.Pattern[str]:
-    """Match whole words, in which * stands for any letters; and `anywhere`, within words too."""
-    listed = "|".join(words.replace("*", r"[^\W\d_]*").split())
+def _words(words: str, anywhere: str = "") -> re.Pattern[str]:
+    """Match whole words, in which * is any letters and ~ any gap; and `anywhere`, within words."""
+    listed = "|".join(words.replace("*", r"[^\W\d_]*").replace("~", r"[\W_]?").split())
     return re.compile("|".join([rf"(?<![^\W\d_])(?:{listed})(?![^\W\d_])", *anywhere.split()]))
 
 
-_REAL = _any_word(
-    r"re real(?:e|es|en|teil|part|del|ni|na|is|[s-z])? reel* reaal* rzeczyw* gercek valos"
-    r" деиств* веществ* in[\s_-]?phase resistance conductance storage",
-    r"real(?![a-z]) 实部? 実数?部? 實部? 실수부?",
-)
-_IMAGINARY = _any_word(
-    r"im img imag(?!es?\b)* immag* urojon* sanal kepzetes мним*"
-    r" quadrature out[\s_-]?of[\s_-]?phase reactance susceptance",
-    r"imag(?![a-z]) [虚虛][数數]?部? 허수부?",
-)
-# Too short to trust alone: these count only if two names differ in nothing else.
-_SHORT_REAL = re.compile(r"(?<![a-z])re?|re?(?![a-z])|(?<!')'(?!')|(?<=[a-z])p$")
-_SHORT_IMAGINARY = re.compile(r"(?<![a-z])im?|im?(?![a-z])|''|(?<=[a-z])pp$")
-_ROLES = {
-    "decibel": _any_word(r"*db db[mvic] de[cz]ibel* log[\s_]?mag* дб"),
-    "angle": _any_word(
-        "arg argument* ang angle* angulo angolo winkel hoek kat vinkel ph pha phs phi theta"
-        " fase faza fas faz vaihe delta dephasage desfase sfasamento фаз* угол аргумент"
-        " [a-z]arg [a-z]ang [a-z]ph φ θ δ",
-        "phas 相位 位相 角 위상 ∠",
+# The first part that a heading mentions, in this order, is its own: Re(amplitude) is a real part.
+_PARTS = {
+    "re": _words(
+        r"re real(?:e|es|en|teil|part|del|ni|na|is)? reel* reaal* rzeczyw* gercek valos деиств*"
+        r" веществ* in~phase resistance conductance storage",
+        r"real(?![a-z]) (?<![a-z])real(?=[s-z](?![a-z])) 实部? 実数?部? 實部? 실수부?",
     ),
-    "modulus": _any_word(
-        "abs* [a-z]abs mod modul* mag* [a-hj-z]mag amp ampl* ampiezza betrag belopp genlik norm"
-        " rho r radius gain eta power intensity v?swr модул* амплит* ρ η",
-        r"\| 幅 模 絶対値 크기 진폭",
+    "im": _words(
+        r"im img imag(?!es?\b)* immag* urojon* sanal kepzetes мним* quadrature out~of~phase"
+        r" reactance susceptance",
+        r"imag(?![a-z]) [虚虛][数數]?部? 허수부?",
     ),
-    "error": _any_word(
-        r"err* *err sigma sig std* sd unc uncert* incert* fehler* unsicher* noise weights? var"
-        r" variance погрешн* ошибк* σ (?:d|delta|δ)[\s_]?(?:re|im|real|imag|[sy]) ey",
-        r"± \+/- ^[su]\( 误差 誤差",
+    "db": _words(r"db(?:[mvic]|20)?(?!\W?10) de[cz]ibel* log~mag* mlog дб", r"db$"),
+    "shift": _words("phase~shifts? eigen~phases? dephasage desfase sfasamento streuphase delta δ"),
+    "angle": _words(
+        "arg argument* c?ang angle* angulo angolo winkel hoek kat vinkel ph pha phs phz phas*"
+        " phi theta fase faza fas faz vaihe фаз* угол аргумент φ θ",
+        r"(?<=\b[a-z])(?:arg|ang|ph[sz]?)\b phase 相位 位相 角度? 위상 ∠",
     ),
-    "node": re.compile(
-        r"(?:[xzjlefkwt]|nu|ell|omega|[ωλν]|lambda|nodes?|time|zeit|temps|wn|iwn?|[kmgt]?hz|[kmg]?ev)"
-        r"(?:$|\s*[(\[/_ ])|fre[qkc]|energ|wave|частот|энерг|频率|周波数"
+    "eta": _words("eta η inelasticity elasticity"),
+    "power": _words(
+        "power intensit* counts? cross~sections? xs xsec* psd transmittance reflectance yield",
+        r"(?:(?<=[|)])|(?<=abs)|(?<=mag))\s?(?:\^|\*\*)?2$ squared",
     ),
-    "index": re.compile(r"^(?:index|idx|unnamed: 0|level_0|#|row|no\.?|nr\.?|id)$"),
-    "power": re.compile(r"^(?:[nkjm]|powers?|order|degree|exponent)$"),
+    "abs": _words(
+        "abs absolute* mod modul[eou]s? modul (?:lin~)?mag magn magnitud* amp ampl amplitud*"
+        " ampiezza betrag belopp genlik модул* амплит*",
+        r"(?<=\b[a-hj-z])(?:abs|mag|mod)\b \| 振?幅[度值]? 模 絶対値 크기 진폭",
+    ),
+    # A modulus only beside an angle.
+    "radius": _words("norm rho r radius ρ"),
+    # A size on a scale that the word does not give.
+    "gain": _words("gain v?swr db"),
 }
-_UNITS = {
-    "deg": _any_word("deg degs degre* grad gradi grados graus grader град*", "° 度"),
-    "pi": _any_word("pi", "π"),
-    "rad": _any_word("rad rads radian* рад"),
+# Too short to trust alone: these count only if two headings differ in nothing else.
+_SHORT_PARTS = {
+    "re": re.compile(r"(?<![a-z])re?|re?(?![a-z])|(?<!')'(?!')|(?<=[a-z])p$"),
+    "im": re.compile(r"(?<![a-z])im?|im?(?![a-z])|''|(?<=[a-z])pp$"),
 }
-_NEUTRAL = re.compile(r"(?:[a-z]|col|column|var|val|value|data|field|unnamed|arr|ch)?[\W\d_]*")
+_FILLERS = _words("parts? of the linear lin unwrapped wrapped formatted")
+_ANGLES = {
+    "deg": _words("deg degs degre* grad gradi grados graus grader град*", "° 度"),
+    "rad": _words("rad rads radian* рад"),
+    "pi": re.compile(r"^(?:units of |[x×*/] ?)?(?:pi|π)(?: rad)?$"),
+}
+_BASE_UNIT = (
+    r"(?:[fpnuµμmckgt]?(?:hz|ev|ohms?|ω|barns?|sec|rad)|[fpnuµμmck][bmsvawfh]|[mk]k|db[a-z]{0,2}"
+    r"|deg[a-z]*(?: [cfk])?|radians?|°c?|hartrees?|ry|bohr"
+    r"|angstroms?|å|a\.? ?u\.?|arb\.?(?: ?u[a-z.]*)?|sr|rpm"
+    r"|%|[bcfhkmnsvaw1])(?:\^?\(?-?[0-9]\)?|[²³]|⁻¹)?"
+)
+_UNIT = re.compile(rf"{_BASE_UNIT}(?: ?[/*·] ?{_BASE_UNIT}){{0,3}}|(?:units of )?(?:pi|π)|-?", re.I)
+_BEFORE_UNIT = re.compile(r" ?[(\[]| ?/ ?| in |[_,] ?| |(?<=[a-z0-9])(?=[kMGT]Hz$|[kMG]eV$)")
+_NEGATED = re.compile(r"(?:-|minus|neg(?:ative)?(?![a-z]))[\W_]*(?=[^\W\d])")
+_ERROR = _words(
+    r"err* *err std* sd unc uncert* incert* fehler* unsicher* noise weights? var variance"
+    r" погрешн* ошибк* (?:d|delta|δ)~(?:re|im|real|imag|y) ey",
+    r"± \+/- ^[su]\( 误差 誤差",
+)
+_CLASSES = {
+    "sigma": _words("sigma sig σ", r"^[a-z]sig$"),
+    "not a deviation": _words("noise weights? var variance rel* sys*", "%"),
+    "loss": _words("loss attenuation"),
+    "barn": _words("[pnuμm]?b(?:arns?)?"),
+    "spectral": _words(
+        "f?fre[qkc]* energ* omega ω wave~(?:length|number)* nodes? частот* энерг* [kmgt]?hz"
+        r" [kmg]?ev",
+        "频率 周波数",
+    ),
+    "time": _words("time zeit temps"),
+    "node": re.compile(r"^(?:[xzjlefkwt]|nu|ell|[λν]|lambda|wn|iwn?)(?:$|\s*[\[/_ ]|\s\()"),
+    "index": re.compile(r"^(?:index|idx|unnamed: 0|level_0|#|row|no\.?|nr\.?|id|pt|point)$"),
+    "exponent": re.compile(r"^(?:[nkjm]|powers?|order|degree|exponent)$"),
+    "neutral": re.compile(
+        r"^(?:[a-z]|col|column|var|val|value|data|field|unnamed|arr|ch)?[\W\d_]*$"
+    ),
+}
 _CUSTOMARY = {("x", "y"), ("i", "q"), ("r", "x"), ("g", "b"), ("u", "v"), ("cos", "sin")}
-_NOT_A_PART = re.compile(
-    r"(?:real|imaginary)[\s-]+(?:ax[ie]s|freq|time|energ|line|data|world)|\b\w+ ?= ?[-+.]?[0-9]"
-)
+_ELEMENT = re.compile(r"(?<![a-z])(?:re|im|real|imag)?([syz])[\s_(\[]*(\d)[,_ ]?(\d)(?!\d)")
 
 
-@functools.lru_cache(maxsize=1024)
-def _plain(name: str) -> str:
-    """Drop accents and case, and part the words of camelCase."""
-    letters = unicodedata.normalize("NFKD", name[:2000].replace("dB", " db "))
-    letters = unicodedata.normalize(
-        "NFC", "".join(c for c in letters if not "\u0300" <= c <= "\u036f")
+@dataclass(frozen=True)
+class Heading:
+    """What stands over a column. Whatever it does not say is empty."""
+
+    text: str = ""
+    name: str = ""
+    """The text without its unit."""
+    quantity: str = ""
+    """The name without the words for its part: S21 for Re(S21)."""
+    part: str = ""
+    """One of `_PARTS`; "shift" is a phase shift."""
+    unit: str = ""
+    angle: str = ""
+    """The unit, if it is "deg", "rad" or "pi"."""
+    negated: bool = False
+    is_error: bool = False
+
+    @property
+    def key(self) -> str:
+        """The quantity, without case or punctuation."""
+        return key_of(self.quantity)
+
+    @property
+    def element(self) -> str:
+        """The "21" of a heading that mentions S21 or Z(2,1)."""
+        found = _ELEMENT.search(folded(self.name))
+        return found[2] + found[3] if found else ""
+
+    @property
+    def whole(self) -> Quantity:
+        """The column's own name and unit."""
+        return Quantity(self.name, self.unit)
+
+    @property
+    def names_a_node(self) -> bool:
+        """Whether the name is one that nodes usually have."""
+        return any(map(self.says, ("node", "spectral", "time")))
+
+    def says(self, what: str) -> bool:
+        """Say whether the heading has a word of one of `_CLASSES`."""
+        if what == "barn":
+            return bool(_CLASSES[what].match(folded(self.unit)))
+        if what == "spectral" and re.fullmatch("[kmgt]?(?:hz|ev)|rad/s", folded(self.unit)):
+            return True
+        text = self.text if what == "not a deviation" else self.name
+        return bool(_CLASSES[what].search(folded(_jointed(text))))
+
+    def as_part(self, part: str) -> list[str]:
+        """Return each quantity of which this could be the short form for "re" or "im"."""
+        name = _jointed(self.name)
+        name = name[sign.end() :] if (sign := _NEGATED.match(folded(name))) else name
+        # ZPlot writes Z'(a) and Z''(b).
+        name = re.sub(r"(?<=')\([ab]\)$", "", name)
+        marks = _SHORT_PARTS[part].finditer(folded(name))
+        return [_tidy(name[: mark.start()] + name[mark.end() :]) for mark in marks]
+
+
+@functools.lru_cache(maxsize=4096)
+def parse_heading(text: str, unit: str = "") -> Heading:
+    """Parse a heading. A `unit` from a row below it counts if it has none of its own."""
+    text = "".join(filter(str.isprintable, " ".join(text[:200].split())))
+    name, own = _split_unit(unicodedata.normalize("NFC", text).translate(_SIGNS))
+    unit = own or re.sub(r"^[(\[](.*)[)\]]$|^[-#]$", r"\1", unit.translate(_SIGNS).strip()[:30])
+    rest = _jointed(name)
+    if sign := _NEGATED.match(folded(rest)):
+        rest = rest[sign.end() :]
+    is_error = bool(_ERROR.search(folded(rest)))
+    angle = _angle_unit(unit) or (not unit and _angle_unit(rest.replace("pi", ""))) or ""
+    # Rohde & Schwarz's analysers write ang:S21, always in degrees.
+    angle = angle or "deg" * name.startswith("ang:")
+    part = next((part for part, words in _PARTS.items() if words.search(folded(rest))), "")
+    if part not in ("re", "im"):
+        if _PARTS["db"].search(folded(unit)):
+            part = "db"
+        elif angle in ("deg", "rad") and part != "shift":
+            part = "angle"
+    own_words = {"db": ["db", "abs", "power"], "power": ["power", "abs"]}.get(part, [part])
+    if part:
+        for pattern in (*(_PARTS[own] for own in own_words), _FILLERS, _ANGLES[angle or "deg"]):
+            rest = _without(pattern, rest)
+    return Heading(text, name, _tidy(rest), part, unit, angle, bool(sign), is_error)
+
+
+def is_unit(text: str) -> bool:
+    """Say whether a cell of a header is a unit, and no name."""
+    text = text.translate(_SIGNS).strip()
+    return bool(_UNIT.fullmatch(text) or re.fullmatch(r"\(.*\)|\[.*\]", text))
+
+
+def mentions(prose: str) -> dict[str, int]:
+    """Return the parts that free text mentions, each with the place where it last does."""
+    plain = re.sub(
+        r"(?:real|imaginary)[\s-]+(?:ax[ie]s|freq|time|energ|line|data|world)|\b\w+ ?= ?[-+.]?\d",
+        "",
+        folded(_jointed(prose)),
     )
-    letters = re.sub("[′’]", "'", letters.replace('"', "''").replace("−", "-"))
-    return _CAMEL.sub(" ", letters).casefold().strip()
+    return {part: found.end() for part, words in _PARTS.items() for found in words.finditer(plain)}
 
 
-def has_role(name: str, role: str) -> bool:
-    """Say whether a name suggests a role: "re", "im", or one of `_ROLES`."""
-    plain = _plain(name)
-    if role in ("re", "im"):
-        return bool((_REAL if role == "re" else _IMAGINARY).search(plain))
-    if role == "node":
-        return bool(_ROLES[role].match(plain))
-    return bool(_ROLES[role].search(plain)) or (role == "angle" and unit_of(name) in ("deg", "rad"))
-
-
-def unit_of(name: str) -> str | None:
-    """Return the unit of angle that a name mentions."""
-    return next((unit for unit, words in _UNITS.items() if words.search(_plain(name))), None)
-
-
-def is_negated(name: str) -> bool:
-    """Recognise a name such as -Im(Z), which impedance spectrometers write."""
-    return bool(re.match(r"(?:-|minus|neg(?:ative)?)[\s_]*[^\W\d]", _plain(name)))
-
-
-def customary_order(first: str, second: str) -> int:
+def customary_order(first: Heading, second: Heading) -> int:
     """Return 1 for two names such as y1, y2 or I, Q; -1 if they are reversed; otherwise 0."""
-    a, b = (re.sub(r"\s*[(\[/].*", "", _plain(name)) for name in (first, second))
+    a, b = (re.sub(r"\s*[(\[/].*", "", folded(heading.name)) for heading in (first, second))
     if (a, b) in _CUSTOMARY or (b, a) in _CUSTOMARY:
         return 1 if (a, b) in _CUSTOMARY else -1
     if a[:-1] == b[:-1] and a[-1:].isdecimal() and b[-1:].isdecimal():
@@ -109,82 +211,71 @@ def customary_order(first: str, second: str) -> int:
     return 0
 
 
-def is_neutral(name: str) -> bool:
-    """Say whether a name only tells columns apart."""
-    return bool(_NEUTRAL.fullmatch(_plain(name)))
+def key_of(quantity: str) -> str:
+    """Drop a name's case and punctuation."""
+    return "".join(filter(str.isalnum, folded(quantity)))
 
 
-def element_in(name: str) -> str | None:
-    """Return "21" for a name that mentions S21 or S(2,1)."""
-    found = re.search(
-        r"(?<![a-z])(?:re|im|real|imag)?[syz][\s_(\[]*(\d)[,_ ]?(\d)(?!\d)", _plain(name)
-    )
-    return found[1] + found[2] if found else None
+def folded(text: str) -> str:
+    """Drop case and accents, letter for letter, so that places in the text stay as they are."""
+    return text.lower() if text.isascii() else "".join(map(_folded_letter, text))
 
 
-def mentions_imaginary_first(prose: str) -> bool:
-    """Say whether free text lists the real part after the imaginary part."""
-    plain = _NOT_A_PART.sub("", _plain(prose))
-    ends = [[found.end() for found in part.finditer(plain)] for part in (_REAL, _IMAGINARY)]
-    return all(ends) and ends[0][-1] > ends[1][-1]
+def _folded_letter(letter: str) -> str:
+    plain = unicodedata.normalize("NFKD", letter)
+    return (plain if all(map(unicodedata.combining, plain[1:])) else letter).lower()[0]
 
 
-def mentions_polar_form(prose: str) -> bool:
-    """Say whether free text names a size and an angle, and no real or imaginary part."""
-    prose = _NOT_A_PART.sub("", _plain(prose))
-    size = has_role(prose, "modulus") or has_role(prose, "decibel")
-    return size and has_role(prose, "angle") and not has_role(prose, "im")
+def _jointed(text: str) -> str:
+    """Mark where the words of camelCase meet."""
+    return _CAMEL.sub(_JOINT, text.replace("dB", f"{_JOINT}db"))
 
 
-@dataclass(frozen=True)
-class Pair:
-    """The columns of one quantity's real and imaginary parts."""
-
-    columns: tuple[int, int]
-    stem: str
-    """What the two names share, in lower case."""
+def _without(pattern: re.Pattern[str], text: str) -> str:
+    for found in reversed(list(pattern.finditer(folded(text)))):
+        text = f"{text[: found.start()]}{_JOINT}{text[found.end() :]}"
+    return text
 
 
-def find_pairs(names: Mapping[int, str]) -> list[Pair]:
-    """Pair each real part with its imaginary part, in the order of the columns."""
-    pairs: list[Pair] = []
-    free = {k: _plain(name) for k, name in names.items() if name}
-    for real, imaginary in ((_REAL, _IMAGINARY), (_SHORT_REAL, _SHORT_IMAGINARY)):
-        waiting: dict[str, list[int]] = {}
-        for k, name in free.items():
-            for stem in _stems(name, imaginary):
-                waiting.setdefault(stem, []).append(k)
-        for k in list(free):
-            for stem in _stems(free.get(k, ""), real):
-                partner = next((j for j in waiting.get(stem, ()) if j in free and j != k), None)
-                # A first column named i counts the rows.
-                if partner is not None and (stem or real is _REAL or partner != min(names)):
-                    pairs.append(Pair((k, partner), stem))
-                    del free[k], free[partner]
-                    break
-    parts = [
-        [k for k in free if has_role(names[k], role) and not has_role(names[k], other)]
-        for role, other in (("re", "im"), ("im", "re"))
-    ]
-    if not pairs and len(parts[0]) == len(parts[1]) == 1:
-        (k,), (j,) = parts
-        elements = {element_in(names[k]), element_in(names[j])} - {None}
-        if len(elements) < 2 and has_role(names[k], "error") == has_role(names[j], "error"):
-            pairs.append(Pair((k, j), _stems(free[k], _REAL)[0]))
-    return sorted(pairs, key=lambda pair: min(pair.columns))
+def _tidy(rest: str) -> str:
+    """Remove the punctuation that is left where words were cut out."""
+    rest = re.sub(r"\(\s*\)|\[\s*\]", "", rest.replace(_JOINT, ""))
+    rest = " ".join(rest.split()).strip(" _.,:;/-")
+    inner = re.fullmatch(r"[(\[{]((?:[^()\[\]]|\([^()]*\)|\[[^\[\]]*\])*)[)\]}]", rest)
+    return _tidy(inner[1]) if inner else rest
 
 
-def _stems(name: str, marker: re.Pattern[str]) -> list[str]:
-    """Return the name without the marker, for each place where the marker stands."""
-    rests = (f"{name[: found.start()]} {name[found.end() :]}" for found in marker.finditer(name))
-    return [
-        " ".join(re.findall(r"[^\W_]+", re.sub(r"^(?:minus|neg\w*)", "", rest))) for rest in rests
-    ]
+def _angle_unit(text: str) -> str:
+    plain = folded(text)
+    if re.search(r"rad\w* ?/|rad\w* s|(?:°|deg\w*)\W?[cfk]\b", plain):
+        return ""
+    return next((unit for unit in ("pi", "deg", "rad") if _ANGLES[unit].search(plain)), "")
 
 
-def shared_name(first: str, second: str) -> str:
-    """Return what two names have in common, such as S21 for Re(S21) and Im(S21)."""
-    words = [re.findall(r"[^\W_]+", _CAMEL.sub(" ", name)) for name in (first, second)]
-    if shared := [word for word in words[0] if word in words[1] and word.lower() != "part"]:
-        return " ".join(shared)
-    return re.sub(r"(?i)^re?(?:al)?|re?(?:al)?$", "", first).strip(" _.'") or first
+def _split_unit(text: str) -> tuple[str, str]:
+    if len(text) > 2 and re.fullmatch(r"(?i)[kmgt]?hz|[kmg]?ev|ohms?", text):
+        return "", text
+    for mark in _BEFORE_UNIT.finditer(text, 1):
+        name, unit = text[: mark.start()], text[mark.end() :]
+        if bracketed := mark[0].endswith(("(", "[")):
+            if not unit.endswith((")", "]")):
+                continue
+            unit = unit[:-1].strip()
+        if not _UNIT.fullmatch(unit) and not (bracketed and _is_angle_word(unit)):
+            continue
+        # In Re(S), V(1), H(s) and "Im A1" the letter is no unit.
+        if re.fullmatch(r"[A-Za-z1]\d?|\w\w\d|[A-Za-z1]\W[A-Za-z1]\d", unit) and (
+            mark[0].strip() not in ("/", "(", "[")
+            or mark[0] == "("
+            or unit[0] == "1"
+            or any(words.fullmatch(folded(name.lstrip("-"))) for words in _PARTS.values())
+        ):
+            continue
+        # Nor are the two in E_cm.
+        if bracketed or "/" in mark[0] or not re.fullmatch(r"(?i)(?!hz|ev|db)\w\w|π", unit):
+            return name.strip(), unit.strip("-")
+    return text, ""
+
+
+def _is_angle_word(text: str) -> bool:
+    return any(words.fullmatch(folded(text)) for words in _ANGLES.values())

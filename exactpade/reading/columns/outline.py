@@ -8,23 +8,29 @@ from itertools import chain
 
 from ...core.errors import InputError
 from ...core.numerals import excerpt
-from .headings import Pair, find_pairs, has_role
+from ...core.samples import Quantity
+from .groups import Group, error_columns, find_groups
+from .headings import Heading, is_unit, parse_heading
 from .request import Column
 
 PREVIEW_ROWS = 400
 _MAX_LISTED = 8
+_MAX_ANSWERS = 6
 _PARTS = {
     "re-im": ("Re", "Im"),
     "abs-arg": ("modulus", "argument"),
     "db-arg": ("dB", "argument"),
     "phase-shift": ("phase shift",),
+    "eta-delta": ("eta", "phase shift"),
     "abs": ("modulus",),
     "db": ("dB",),
     "power": ("power",),
 }
 FORMS = tuple(_PARTS)
+WITH_ANGLE = ("abs-arg", "db-arg", "phase-shift", "eta-delta")
+SINGLE = tuple(form for form, parts in _PARTS.items() if len(parts) == 1)
 _NUMBERED = re.compile(r"(?:c|col|column|[@$#])[ _#-]?([1-9][0-9]{0,5})", re.IGNORECASE)
-_UNITS = {"rad": "radians", "deg": "degrees", "pi": "units of pi"}
+ANGLE_UNITS = {"rad": "radians", "deg": "degrees", "pi": "units of pi"}
 
 
 @dataclass(frozen=True)
@@ -39,39 +45,65 @@ class Outline:
     """Each way to read a line above the table as a name for each column, the likeliest first."""
     prose: str = ""
     """Those lines as free text."""
+    count: int = 0
+    """The number of rows, if they are lines of text."""
+    loose: bool = False
+    """The columns are the arrays of a workspace, which nobody arranged as a table."""
 
     @cached_property
-    def _named(self) -> tuple[Sequence[str], list[Pair]]:
-        for names in self.headers:
-            if pairs := find_pairs({k: names[k] for k in self.preview if k < len(names)}):
-                return names, pairs
+    def _names(self) -> Sequence[str]:
+        """The reading of the header that says most."""
 
-        def merit(names: Sequence[str]) -> int:
-            return sum(
-                bool(name) and name[0] not in "([" for name in names[: max(self.preview) + 1]
+        def merit(names: Sequence[str]) -> tuple[bool, bool, int]:
+            named = {k: parse_heading(names[k]) for k in self.preview if k < len(names)}
+            return (
+                not _are_units(names),
+                any(group.columns[1:] for group in find_groups(named)),
+                sum(bool(h.text) and h.text[0] not in "([" for h in named.values()),
             )
 
-        return max(self.headers, key=merit, default=()), []
+        return max(self.headers, key=merit, default=())
 
-    @property
-    def pairs(self) -> list[Pair]:
-        """The columns that the header marks as real and imaginary parts."""
-        return self._named[1]
+    @cached_property
+    def _headings(self) -> dict[int, Heading]:
+        names = self._names
+        units = next((row for row in self.headers if row is not names and _are_units(row)), ())
+        # A heading may stand in a line of its own, above a gap in the line of the others.
+        rows = [names, *(row for row in self.headers if not all(row) and row is not units)]
+        return {
+            k: parse_heading(
+                next((row[k] for row in rows if any(row[k : k + 1])), ""), "".join(units[k : k + 1])
+            )
+            for k in {*self.preview, *range(len(names))}
+        }
+
+    def heading(self, column: int) -> Heading:
+        """Return what stands over a column."""
+        return self._headings.get(column, Heading())
 
     def name(self, column: int) -> str:
-        """Return the column's likeliest name, or nothing."""
-        names = self._named[0]
-        return names[column] if column < len(names) else ""
+        """Return the column's heading as it was written, or nothing."""
+        return self.heading(column).text
 
-    def names(self, column: int) -> list[str]:
-        """Return all that stands over a column, such as its name and its unit."""
-        return [
-            names[column] for names in self.headers if names[column : column + 1] and names[column]
-        ]
+    def groups(self, columns: Iterable[int]) -> list[Group]:
+        """Return the values that these columns hold, by their headings or their complex cells."""
+        headings = {k: self.heading(k) for k in columns}
+        return find_groups(headings, [k for k in headings if self.is_complex(k)])
 
-    def marked(self, column: int, role: str) -> bool:
-        """Say whether anything over the column suggests the role."""
-        return any(has_role(name, role) for name in self.names(column))
+    @cached_property
+    def pairs(self) -> list[Group]:
+        """The columns that the header marks as real and imaginary parts."""
+        return [g for g in self.groups(self.preview) if g.form == "re-im" and g.columns[1:]]
+
+    @cached_property
+    def errors(self) -> frozenset[int]:
+        """The columns that the header marks as error bars."""
+        return error_columns({k: self.heading(k) for k in self.preview})
+
+    def is_constant(self, column: int) -> bool:
+        """Say whether more than a few cells were previewed, and all are the same."""
+        numbers = self.preview[column]
+        return len(numbers) > 3 and all(z == numbers[0] for z in numbers)
 
     def reals(self, column: int) -> list[float]:
         """Return the real parts of the previewed cells that are numbers."""
@@ -83,7 +115,7 @@ class Outline:
 
     def label(self, column: int) -> str:
         """Name a column for people."""
-        name = "".join(filter(str.isprintable, " ".join(self.name(column).split())))
+        name = self.name(column)
         name = name if len(name) <= 30 else name[:27] + "..."
         return f"column {column + 1}" + (f" ({name})" if name else "")
 
@@ -113,13 +145,32 @@ class Outline:
                     raise self.error(f"no single column is named {name!r}: {len(matches)} are")
         if numbered := _NUMBERED.fullmatch(name):
             return int(numbered[1]) - 1
-        known = [excerpt(found) for found in self._named[0] if found]
+        known = [excerpt(found) for found in self._names if found]
         there = f"the header has {shortened(known, 30)}" if known else "no header was found"
         raise self.error(f"no single column is named {excerpt(name)}; {there}")
 
     def error(self, cause: str) -> InputError:
         """Return an error that names the table."""
         return InputError(f"{self.where}: {cause}")
+
+    def ask(self, doubt: str, answers: Iterable[tuple[str, str]], more: str = "") -> InputError:
+        """Return a question. Each answer is some options and their meaning, the likeliest first."""
+        said = [f"{options} for {meaning}" for options, meaning in dict(answers).items()]
+        return self.error(f"{doubt}; give {', or '.join(said[:_MAX_ANSWERS])}{more}")
+
+    def option(self, *columns: int) -> str:
+        """Write the option that picks these columns."""
+        names = [self.name(k) for k in columns]
+        by_name = self.loose and all(re.fullmatch(r"[A-Za-z_][\w./]*", name) for name in names)
+        return "--columns " + ",".join(names if by_name else (str(k + 1) for k in columns))
+
+
+def _are_units(names: Sequence[str]) -> bool:
+    """Recognise a row of units. Letters alone, as in `f H S`, are names."""
+    units = [name for name in names if name and is_unit(name)]
+    return 2 * len(units) > sum(map(bool, names)) and not all(
+        re.fullmatch(r"[A-Za-z]\d?|\d", unit) for unit in units
+    )
 
 
 @dataclass(frozen=True)
@@ -135,6 +186,11 @@ class Arrangement:
     """Columns whose name says that they hold minus the part."""
     others: Mapping[str, Sequence[int]] = field(default_factory=dict)
     """The columns of error bars, by option, and that of a sweep's "constant"."""
+    headed: bool = False
+    """The headings say what the values' columns hold."""
+    fixed: tuple[int, ...] = ()
+    """Columns that were left out as parameters, and must then be constant."""
+    notes: tuple[str, ...] = ()
 
     @property
     def keys(self) -> list[int]:
@@ -151,14 +207,42 @@ class Arrangement:
         """Every column that is read, once."""
         return list(dict.fromkeys(chain(self.columns, *self.others.values())))
 
+    def quantities(self, outline: Outline) -> dict[str, Quantity]:
+        """Return the names and units of the nodes and of the values, as samples carry them."""
+        names, units = zip(*(self._quantity(outline, c) for c in self.channels), strict=True)
+        # S11 and S21 are both S.
+        stems = {re.sub(r"[\W\d_]+$", "", name) for name in names}
+        name = names[0] if len(set(names)) == 1 else stems.pop() if len(stems) == 1 else ""
+        unit = units[0] if len(set(units)) == 1 else ""
+        return {
+            "node_quantity": self._quantity(outline, self.node)
+            if self.node[1:]
+            else outline.heading(self.node[0]).whole,
+            "value_quantity": Quantity("S")
+            if self.form in ("phase-shift", "eta-delta")
+            else Quantity(name, {"db": unit or "dB", "db-arg": ""}.get(self.form, unit)),
+        }
+
+    def channel_names(self, outline: Outline) -> tuple[str, ...]:
+        """Name each of several channels by the header, if it tells them apart."""
+        names = tuple(self._quantity(outline, channel).name for channel in self.channels)
+        return names if all(names) and len(set(names)) == len(names) > 1 else ()
+
+    @staticmethod
+    def _quantity(outline: Outline, columns: Sequence[int]) -> Quantity:
+        if not columns[1:]:
+            return outline.heading(columns[0]).whole
+        groups = [group for group in outline.groups(columns) if group.columns[1:]]
+        return groups[0].quantity if groups else Quantity()
+
     def describe(self, outline: Outline) -> str:
         """Say in one line which columns are read, as what, and which are left out."""
         uses = [] if self.parameter is None else [("parameter", self.parameter)]
         uses += zip(("Re node", "Im node") if self.node[1:] else ("node",), self.node, strict=False)
         for channel in self.channels:
             parts = list(_PARTS[self.form])
-            if self.form in ("abs-arg", "db-arg", "phase-shift"):
-                parts[-1] += f" in {_UNITS[self.angle]}"
+            if self.form in WITH_ANGLE:
+                parts[-1] += f" in {ANGLE_UNITS[self.angle]}"
             elif self.form == "re-im" and len(channel) == 1:
                 parts = ["value" if channel[0] in outline.written_complex else "real value"]
             uses += zip(parts, channel, strict=True)
@@ -166,13 +250,14 @@ class Arrangement:
         said = [shortened(said, 11)]
         said += [f"{u.replace('_', ' ')} = {outline.labels(k)}" for u, k in self.others.items()]
         used = set(self.all_columns)
-        left = outline.labels(k for k in outline.preview if k not in used)
+        left = shortened(
+            [
+                outline.label(k) + " as a constant" * (k in self.fixed)
+                for k in outline.preview
+                if k not in used
+            ]
+        )
         return ", ".join(said) + (f"; left out: {left}" if left else "")
-
-
-def columns_option(*columns: int) -> str:
-    """Write the option that picks these columns."""
-    return "--columns " + ",".join(str(k + 1) for k in columns)
 
 
 def shortened(items: Sequence[str], most: int = _MAX_LISTED) -> str:

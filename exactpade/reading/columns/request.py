@@ -1,5 +1,6 @@
 """What a caller wants of a table, and the ways to refer to a column."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -31,6 +32,8 @@ class Request:
     several: bool = False
     """More than one channel is welcome."""
     max_rows: int | None = None
+    ends: tuple[float, float] = (-math.inf, math.inf)
+    """Roughly the range of nodes that is wanted."""
 
     @property
     def form(self) -> str:

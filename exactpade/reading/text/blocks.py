@@ -6,7 +6,7 @@ from itertools import islice
 
 from ...core.errors import LimitError
 from ...core.numerals import excerpt
-from ..columns.doubts import is_monotonic
+from ..columns.number_signs import is_monotonic
 from ..columns.outline import shortened
 from .decimal_mark import rough_cell
 from .header import headers

@@ -46,6 +46,7 @@ class TextSheet:
             frozenset(k for k, column in cells.items() if any(map(_COMPLEX_CELL.search, column))),
             names,
             "\n".join(line[:400] for line in reversed(table.above)),
+            len(table),
         )
 
     def rows(

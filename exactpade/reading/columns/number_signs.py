@@ -1,4 +1,4 @@
-"""Judges from the numbers alone whether two columns are a size and an angle, not Re and Im.
+"""What the numbers alone suggest: which are nodes, and whether two are a size and an angle.
 
 Ranges rule forms out: a modulus is never negative. Among the forms that remain, the right one
 usually makes the data a simpler rational function, so that its Loewner matrix has lower rank.
@@ -31,6 +31,17 @@ class Guess:
     form: str
     angle: str
     swapped: bool
+
+
+def is_monotonic(numbers: Sequence[float]) -> bool:
+    """Say whether the numbers only rise or only fall."""
+    return all(a < b for a, b in pairwise(numbers)) or all(a > b for a, b in pairwise(numbers))
+
+
+def is_even_grid(numbers: Sequence[float]) -> bool:
+    """Say whether the numbers move in equal steps."""
+    steps = [b - a for a, b in pairwise(numbers)]
+    return len(steps) > 4 and max(steps) - min(steps) < 1e-3 * abs(steps[0])
 
 
 def likely_polar_form(points: Sequence[Point], *, suspected: bool) -> Guess | None:

@@ -1,0 +1,92 @@
+"""The answers that a question offers: whole sets of options, each of which reads the table."""
+
+from collections.abc import Sequence
+from itertools import chain
+
+from .number_signs import FULL_TURN
+from .outline import ANGLE_UNITS, WITH_ANGLE, Arrangement, Outline
+
+Answer = tuple[str, str]
+"""Options, and what they take the columns for."""
+
+_MEANINGS = {
+    "abs-arg": "a modulus and an argument",
+    "db-arg": "decibels and an argument",
+    "eta-delta": "eta and a phase shift",
+    "phase-shift": "a phase shift",
+    "abs": "a modulus without a phase",
+    "db": "decibels without a phase",
+    "power": "a power or cross section",
+    "re-im": "real values",
+}
+# An inelasticity is at most 1, but for its error.
+MAX_ETA = 1.2
+
+
+def reading(
+    outline: Outline,
+    found: Arrangement,
+    channels: Sequence[Sequence[int]],
+    form: str,
+    angle: str = "",
+) -> str:
+    """Write the options for a reading. --columns is left out if the table has just these."""
+    columns = [*found.keys, *chain(*channels)]
+    bars = set(chain(*found.others.values()))
+    all_in_order = columns == [k for k in outline.preview if k not in bars]
+    options = [outline.option(*columns)] * (not all_in_order) + [f"--values {form}"]
+    return " ".join(options + [f"--angle {angle}"] * bool(angle))
+
+
+def polar_answers(
+    outline: Outline,
+    found: Arrangement,
+    columns: Sequence[int],
+    form: str = "",
+    angle: str | None = None,
+) -> list[Answer]:
+    """List the forms that a size and an angle, or a phase shift alone, allow; `form` first."""
+    size, last = outline.heading(columns[0]), outline.heading(columns[-1])
+    sizes = outline.reals(columns[0]) or [0]
+    if len(columns) == 1:
+        forms = ["phase-shift"]
+    elif min(sizes) < 0 or size.part == "db":
+        forms = ["db-arg"]
+    elif form:
+        forms = [form]
+    else:
+        halved = max(sizes) <= MAX_ETA and (last.part == "shift" or size.part == "eta")
+        forms = ["eta-delta"] * halved + ["abs-arg"] + ["db-arg"] * (size.part != "eta")
+    stated = angle or last.angle
+    units = [stated] if stated else likely_units(outline, columns[-1])
+    return [
+        (reading(outline, found, [columns], f, unit), f"{_MEANINGS[f]} in {ANGLE_UNITS[unit]}")
+        for unit in units[: 3 // len(forms)]
+        for f in forms
+    ]
+
+
+def likely_units(outline: Outline, column: int) -> list[str]:
+    """List the units of an angle, the likeliest first."""
+    is_large = max(map(abs, outline.reals(column)), default=0) > FULL_TURN["rad"]
+    return ["deg", "rad"] if is_large else ["rad", "deg", "pi"]
+
+
+def single_answers(outline: Outline, found: Arrangement, column: int) -> list[Answer]:
+    """List the forms that one real column allows."""
+    numbers, part = outline.reals(column) or [0], outline.heading(column).part
+    if min(numbers) >= 0:
+        forms = ["abs", "power", "db", "re-im", "phase-shift"]
+    elif max(numbers) < -0.1 * min(numbers) or part in ("abs", "gain"):
+        forms = ["db", "re-im", "phase-shift"]
+    else:
+        forms = ["re-im", "phase-shift", "db"]
+    named = {"angle": "phase-shift", "shift": "phase-shift", "re": "re-im"}.get(part, part)
+    unit = outline.heading(column).angle or likely_units(outline, column)[0]
+    return [
+        (
+            reading(outline, found, [[column]], form, unit * (form in WITH_ANGLE)),
+            _MEANINGS[form] + f" in {ANGLE_UNITS[unit]}" * (form in WITH_ANGLE),
+        )
+        for form in sorted(forms, key=lambda form: form != named)
+    ]

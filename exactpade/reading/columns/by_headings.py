@@ -1,0 +1,206 @@
+"""Follows the headings where they settle which columns are the node and the values."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from ...core.samples import PHASELESS_FORMS
+from .advice import polar_answers, reading
+from .groups import Group
+from .headings import customary_order, folded, key_of, parse_heading
+from .outline import WITH_ANGLE, Arrangement, Outline
+from .request import Request
+
+# Of several forms in one table, the first is read.
+_PREFERRED = ("re-im", "abs-arg", "db-arg", "eta-delta", "phase-shift", "", "abs", "power", "db")
+
+
+def by_headings(outline: Outline, request: Request, free: list[int]) -> Arrangement | None:
+    """Return the reading that the headings or complex cells give, or None if they give none."""
+    groups = _as_requested(outline, request, outline.groups(free), free)
+    varying = [g for g in groups if request.sweep or not all(map(outline.is_constant, g.columns))]
+    groups = [g for g in varying if g.kind != "reference"] or varying or groups
+    if not groups:
+        return None
+    spare = [k for k in free if k not in {c for g in groups if g.columns[1:] for c in g.columns}]
+    node = _complex_node(outline, request, groups, spare)
+    groups = [group for group in groups if group != node]
+    first = min(groups, key=lambda group: _rank(outline, request, group))
+    values = [g for g in groups if (g.form, g.angle) == (first.form, first.angle)]
+    taken = {k for g in (*values, *[node] * bool(node)) if g for k in g.columns}
+    others = [k for k in free if k not in taken]
+    if node:
+        keys = _keys(outline, request.keys - 1, others, min(taken), groups)
+    else:
+        keys = _keys(outline, request.keys, others, min(taken), groups)
+    if keys is None or not _explains_enough(outline, request, first, others, keys):
+        return None
+    found = Arrangement(
+        node.columns if node else (keys[-1],),
+        tuple(group.columns for group in values),
+        keys[0] if request.sweep else None,
+        headed=True,
+    )
+    if request.element is None:
+        found = _of_one_kind(outline, found, values)
+    fixed = [k for k in others if k < min(taken) and k not in keys and outline.is_constant(k)]
+    return in_form_of(
+        outline, request, replace(found, fixed=() if request.sweep else tuple(fixed)), first
+    )
+
+
+def in_form_of(outline: Outline, request: Request, found: Arrangement, group: Group) -> Arrangement:
+    """Take the form and the angle's unit from the headings, or ask for what they do not say."""
+    angle = request.angle or group.angle
+    if not group.form or (group.form in WITH_ANGLE and not angle and request.values is None):
+        answers = polar_answers(outline, found, group.columns, group.form, request.angle)
+        as_parts = reading(outline, found, [group.columns], "re-im"), "Re and Im"
+        if outline.heading(group.columns[0]).part == "re":
+            doubt = f"the units of {outline.labels(group.columns)} do not suit Re and Im"
+            raise outline.ask(doubt, [*answers * bool(group.angle), as_parts])
+        lacking = "the angle's unit" if group.form else "their form"
+        raise outline.ask(
+            f"the headings of {outline.labels(group.columns)} do not give {lacking}", answers
+        )
+    return replace(found, form=group.form, angle=angle or "rad")
+
+
+def _as_requested(
+    outline: Outline, request: Request, groups: list[Group], free: list[int]
+) -> list[Group]:
+    """Keep the values that suit --values, which also settles what the headings leave open."""
+    form = request.values
+    if form is None:
+        return groups
+    if form in PHASELESS_FORMS:
+        alone = [g for k in free if k not in outline.errors for g in outline.groups([k])]
+        groups = [group for group in alone if group.form in PHASELESS_FORMS]
+    same = [g for g in groups if g.form == form or (form, g.form) == ("phase-shift", "eta-delta")]
+    alike = {
+        "abs-arg": ("",),
+        "db-arg": ("", "abs-arg"),
+        "eta-delta": ("",),
+        "db": ("abs", "power"),
+    }
+    return same or [replace(g, form=form) for g in groups if g.form in alike.get(form, ())]
+
+
+def _rank(outline: Outline, request: Request, group: Group) -> tuple[bool, bool, int]:
+    # A phase shift with a name of its own is not the angle of some other column.
+    name = folded(outline.name(group.columns[0]))
+    apart = group.form == "phase-shift" and bool(group.quantity.name) and "phase" in name
+    unsettled = group.form in WITH_ANGLE and not (group.angle or request.angle)
+    form = "" if unsettled else group.form
+    return bool(not apart or unsettled), form in PHASELESS_FORMS, _PREFERRED.index(form)
+
+
+def _complex_node(
+    outline: Outline, request: Request, groups: list[Group], spare: list[int]
+) -> Group | None:
+    """Return the complex quantity that is the node, if one is."""
+    candidates = [group for group in groups if group.form == "re-im"]
+    if len(groups) < 2 or not candidates:
+        return None
+    names = [group.quantity.name for group in groups]
+    for group in candidates:
+        argument = rf"\w[(\[]{re.escape(group.quantity.name)}[)\]]"
+        if group.quantity.name and any(re.search(argument, name) for name in names):
+            return group
+    singles = {group.columns[0] for group in groups if not group.columns[1:]}
+    real = [k for k in spare if k not in singles and k not in outline.errors]
+    proper = [k for k in real if not outline.heading(k).says("index")]
+    keyed = sum(outline.heading(k).names_a_node for k in proper) >= request.keys
+    for group in candidates:
+        name, leads = group.quantity.name, group is groups[0]
+        # F and Z name values as often as f and z name nodes, so a later letter needs more.
+        after_value = not leads and re.fullmatch("[STFGHRfg]", names[0]) and name in tuple("xzkwEJ")
+        if parse_heading(name).says("spectral") or after_value or (leads and name == "z"):
+            return None if keyed else group
+    needed = len(proper) < request.keys and (
+        len(real) < request.keys or parse_heading(names[0]).names_a_node
+    )
+    is_value = outline.heading(groups[0].columns[0]).element or groups[0].form != "re-im"
+    return groups[0] if needed and not is_value else None
+
+
+def _keys(
+    outline: Outline, count: int, others: list[int], start: int, groups: Sequence[Group]
+) -> list[int] | None:
+    """Return the node's column, after any parameter's: all that the headings leave of `others`."""
+    heading, grouped = outline.heading, {k for g in groups if g.columns[1:] for k in g.columns}
+
+    def is_parameter(k: int) -> bool:
+        # A constant y beside x, or a column without a name, may be half of a complex node.
+        halves = customary_order(heading(k - 1), heading(k)) or customary_order(
+            heading(k), heading(k + 1)
+        )
+        return count == 1 and bool(heading(k).text) and outline.is_constant(k) and not halves
+
+    def is_outranked(k: int) -> bool:
+        swept = [j for j in others if heading(j).says("spectral") and _are_distinct(outline, j)]
+        return count == 1 and bool(swept) and k not in swept and not heading(k).says("node")
+
+    reasons: list[Callable[[int], bool]] = [
+        lambda k: k in outline.errors,
+        lambda k: heading(k).says("index"),
+        is_parameter,
+        lambda k: k in grouped,
+        lambda k: k > start and not heading(k).text,
+        lambda k: k > start and bool(heading(k).part),
+        is_outranked,
+        lambda k: k > start,
+        lambda k: bool(heading(k).part),
+    ]
+    for reason in reasons:
+        if len(rest := [k for k in others if not reason(k)]) >= count:
+            others = rest
+    return others if len(others) == count else None
+
+
+def _are_distinct(outline: Outline, column: int) -> bool:
+    return len(set(numbers := outline.reals(column))) > len(numbers) / 2
+
+
+def _explains_enough(
+    outline: Outline, request: Request, value: Group, others: list[int], keys: list[int]
+) -> bool:
+    """Say whether no column is left that could change what the value's columns mean."""
+    if value.columns[1:] or (value.form != "re-im" and request.values):
+        return True
+    left = [k for k in others if k not in keys and k not in outline.errors]
+    if value.form == "re-im":
+        # Without names, complex cells may be nodes, and a further column may be anything.
+        leads = value.columns[0] < max(keys, default=-1)
+        named = all(outline.heading(k).names_a_node for k in keys)
+        return not (left and not outline.headers) and (named or not leads)
+    if value.form == "phase-shift" and value.quantity.name:
+        return True
+    # An unknown column may be the phase, or the inelasticity.
+    return all(
+        outline.is_constant(k)
+        or outline.heading(k).says("index")
+        or outline.heading(k).names_a_node
+        or outline.heading(k).part in PHASELESS_FORMS
+        for k in left
+    )
+
+
+def _of_one_kind(outline: Outline, found: Arrangement, values: list[Group]) -> Arrangement:
+    """Keep the channels that are the same kind of quantity as the first."""
+    letters = {key_of(group.quantity.name)[:1] for group in values}
+    # Beside x, the letters y and z are directions.
+    kinds = [("" if "x" in letters else g.kind, key_of(g.quantity.unit)) for g in values]
+    same = [g for g, kind in zip(values, kinds, strict=True) if kind == kinds[0]]
+    stems = {re.sub(r"\d", "", key_of(group.quantity.name)) for group in values}
+    if outline.loose and len(stems) > 1:
+        raise outline.ask(
+            "the arrays hold several quantities, so it is ambiguous which to read",
+            [(outline.option(*found.keys, *g.columns), g.quantity.name) for g in values],
+        )
+    if not (other := next((group for group in values if group not in same), None)):
+        return found
+    note = (
+        f"{outline.labels(other.columns)}: another kind of quantity, which was left out; "
+        f"to read it give {outline.option(*found.keys, *other.columns)}"
+    )
+    return replace(found, channels=tuple(group.columns for group in same), notes=(note,))

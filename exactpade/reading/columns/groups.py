@@ -1,0 +1,160 @@
+"""Joins the headings of a table into values: two parts of one quantity, or one column alone."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from ...core.samples import Quantity
+from .headings import Heading, folded, key_of
+
+Headings = Mapping[int, Heading]
+
+_POLAR = {"abs": "abs-arg", "radius": "abs-arg", "db": "db-arg", "gain": "", "power": "", "eta": ""}
+_ALONE = {"shift": "phase-shift", "abs": "abs", "db": "db", "power": "power"}
+# Quantities of different kinds have different poles.
+_KINDS = {
+    "reference": r"\bref\b|^ref\W?imp|reference|^z\W?(?:0|o|ref|c)\b|port\W?imp",
+    "scattering": r"^[st](?![a-z])|(?<![a-z])s[\W_]*\d\W?\d|^(?:refl|transm)",
+    "impedance": r"^z(?![a-z]{3})|impedance|resistance|reactance",
+    "admittance": r"^y(?![a-z]{3})|admittance|conductance|susceptance",
+    "permittivity": r"^(?:eps|ε)|permittivity",
+    "permeability": r"^(?:mu|μ)(?![a-z])|permeability",
+    "modulus": r"^m$",
+    "capacitance": r"capacitance",
+    "conductivity or self-energy": r"^(?:sigma|σ)|conductivity",
+}
+
+
+@dataclass(frozen=True)
+class Group:
+    """The columns of one value: Re and then Im, a size and then an angle, or one column."""
+
+    columns: tuple[int, ...]
+    form: str
+    """As for --values; empty if the headings join the columns but do not say how."""
+    quantity: Quantity
+    angle: str = ""
+    kind: str = ""
+    """One of `_KINDS`, if the name is known."""
+
+
+def error_columns(headings: Headings) -> frozenset[int]:
+    """Return the columns of error bars. Sigma is one only beside values of another name."""
+    names = {key_of(heading.name) for heading in headings.values()} - {""}
+    errors = {
+        k
+        for k, heading in headings.items()
+        if heading.is_error
+        or (
+            re.sub(r"^(?:delta|[dδ])(?=.)", "", key_of(heading.name))
+            in names - {key_of(heading.name)}
+            and not (heading.angle and heading.part == "shift")
+        )
+    }
+    sigmas = {k for k, heading in headings.items() if heading.says("sigma")} - errors
+    others = [headings[k] for k in sorted(headings)[1:] if k not in errors | sigmas]
+    for k in sigmas:
+        if headings[k].part in ("re", "im"):
+            beside = any(other.part in ("re", "im") for other in others)
+        else:
+            beside = any(not other.names_a_node for other in others)
+        errors |= {k} if beside else set()
+    return frozenset(errors)
+
+
+def find_groups(headings: Headings, complex_columns: Sequence[int] = ()) -> list[Group]:
+    """Return the values that the headings and the complex cells mark, in the columns' order."""
+    errors = error_columns(headings)
+    groups = [_group((k,), "re-im", headings[k].name, headings) for k in complex_columns]
+    free = {k: h for k, h in headings.items() if k not in errors and k not in complex_columns}
+    for find in (_cartesian, _short_cartesian, _polar):
+        for group in list(find(free)):
+            groups.append(group)
+            del free[group.columns[0]], free[group.columns[1]]
+    for k, heading in free.items():
+        is_cross_section = not heading.part and (heading.says("sigma") or heading.says("barn"))
+        if form := "power" if is_cross_section else _ALONE.get(heading.part):
+            groups.append(_group((k,), form, heading.quantity, headings))
+    return sorted(groups, key=lambda group: min(group.columns))
+
+
+def _group(columns: tuple[int, ...], form: str, name: str, headings: Headings) -> Group:
+    first, last = headings[columns[0]], headings[columns[-1]]
+    unit = "" if first.angle else first.unit or "" if last.angle else first.unit or last.unit
+    plain = folded(name or first.name * (key_of(first.name) not in ("", "re", "real", "mod")))
+    kind = next((kind for kind, pattern in _KINDS.items() if re.search(pattern, plain)), "")
+    return Group(columns, form, Quantity(name, unit), last.angle, kind)
+
+
+def _cartesian(free: Headings) -> Iterator[Group]:
+    for k, j in _matched(free, ("re",), ("im",)):
+        yield _parts(k, j, free[k].quantity or free[j].quantity, free)
+
+
+def _short_cartesian(free: Headings) -> Iterator[Group]:
+    waiting: dict[str, list[int]] = {}
+    for j, heading in free.items():
+        for name in heading.as_part("im"):
+            # A first column named i counts the rows.
+            if name or j != min(free):
+                waiting.setdefault(key_of(name), []).append(j)
+    taken: set[int] = set()
+    for k, heading in free.items():
+        for name in heading.as_part("re"):
+            partner = next((j for j in waiting.get(key_of(name), ()) if j not in {k, *taken}), None)
+            if partner is not None and k not in taken:
+                taken |= {k, partner}
+                yield _parts(k, partner, name, free)
+
+
+def _parts(k: int, j: int, name: str, free: Headings) -> Group:
+    units = [key_of(free[column].unit) for column in (k, j)]
+    clash = (
+        (all(units) and units[0] != units[1])
+        or free[k].angle != free[j].angle
+        or any(unit.startswith("db") for unit in units)
+    )
+    return _group((k, j), "" if clash else "re-im", name, free)
+
+
+def _polar(free: Headings) -> Iterator[Group]:
+    found = _matched(free, ("eta",), ("shift",))
+    for k, j in found:
+        yield _group((k, j), "eta-delta", free[k].quantity, free)
+    taken = {k for pair in found for k in pair}
+    for sizes in (("abs", "db"), ("radius", "gain", "power", "eta")):
+        rest = {k: heading for k, heading in free.items() if k not in taken}
+        for k, j in _matched(rest, sizes, ("angle", "shift")):
+            taken |= {k, j}
+            size, angle = free[k], free[j]
+            # The phase shift of an S matrix is half its argument; that of a filter is all of it.
+            halved = angle.part == "shift" and (
+                size.key == "s" or "shift" not in folded(angle.name)
+            )
+            form = "" if halved else _POLAR[size.part]
+            yield _group((k, j), form, size.quantity or angle.quantity, free)
+
+
+def _matched(free: Headings, first: Iterable[str], second: Iterable[str]) -> list[tuple[int, int]]:
+    """Pair parts of the same quantity; then a last two, or neighbours, that do not disagree."""
+    firsts, seconds = ([k for k in free if free[k].part in parts] for parts in (first, second))
+    by_key: dict[str, list[int]] = {}
+    for k in firsts:
+        by_key.setdefault(free[k].key, []).append(k)
+    pairs: dict[int, int] = {}
+    # The first column is the node, unless nothing else could be the second part.
+    for j in seconds[seconds[:1] == [min(free, default=0)] and len(seconds) > len(firsts) :]:
+        if waiting := by_key.get(free[j].key):
+            k = j - 1 if j - 1 in waiting and len(waiting) > len(seconds) else waiting[0]
+            waiting.remove(k)
+            pairs[k] = j
+    firsts = [k for k in firsts if k not in pairs]
+    seconds = sorted(set(seconds) - set(pairs.values()))
+    for k in firsts:
+        alone = len(firsts) == len(seconds) == 1
+        j = seconds[0] if alone else k + 1
+        if j in seconds and len({free[k].element, free[j].element} - {""}) < 2:
+            shared = [set(re.findall(r"[^\W_]+", folded(free[c].quantity))) for c in (k, j)]
+            if shared[0] <= shared[1] or shared[1] <= shared[0] or (alone and not pairs):
+                pairs[k] = j
+    return list(pairs.items())
