@@ -57,8 +57,8 @@ def test_an_expression_is_expanded_by_one_route_or_the_other(text, expected, is_
 
 
 def test_a_long_series_of_sympy_s_is_checked_too():
-    result = pade(sympy.polylog(2, x), (0, 210))
-    assert coefficients(result)[1:] == [Rational(1, k * k) for k in range(1, 211)]
+    result = pade(log(2 + x) - log(2), (0, 205))
+    assert coefficients(result)[1:] == [-(Rational(-1, 2) ** k) / k for k in range(1, 206)]
 
 
 def test_the_file_says_what_rests_on_sympy():
@@ -106,6 +106,12 @@ def test_sympy_s_wrong_series_is_never_used():
 def test_what_has_no_series_is_an_input_error(expression):
     with pytest.raises(InputError):
         pade(expression, (2, 2))
+
+
+@pytest.mark.parametrize("expression", [x * hyper([1], [2], 1), hyper([x], [2], Rational(1, 2))])
+def test_hyper_of_a_constant_argument_is_explained(expression):
+    with pytest.raises(InputError, match=r"coefficient\[1\].* is not a finite rational"):
+        pade(expression, (1, 1))
 
 
 def test_a_series_that_cannot_be_checked_is_refused():
