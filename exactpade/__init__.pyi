@@ -6,15 +6,22 @@ from .core.errors import HypothesisError as HypothesisError
 from .core.errors import InputError as InputError
 from .core.errors import LimitError as LimitError
 from .core.errors import NotProvedError as NotProvedError
+from .core.samples import Measurements as Measurements
 from .core.samples import Samples as Samples
+from .enclosing.enclose import TruePoleEnclosure as TruePoleEnclosure
 from .enclosing.enclose import enclose as enclose
 from .enclosing.proposal import propose_hypotheses as propose_hypotheses
 from .fitting.fit import fit as fit
+from .fitting.result import Fit as Fit
+from .interpolation.audit import Audit as Audit
+from .interpolation.certify import GivenFunction as GivenFunction
 from .interpolation.certify import certify as certify
+from .interpolation.pade import SeriesApproximant as SeriesApproximant
 from .interpolation.pade import pade as pade
 from .interpolation.reconstruct import reconstruct as reconstruct
 from .interpolation.reconstruction import Reconstruction as Reconstruction
 from .oracle.check import check as check
+from .oracle.precision import PrecisionStudy as PrecisionStudy
 from .oracle.precision import precision_study as precision_study
 from .reading.formats.out_pade import read_out_pade as read_out_pade
 from .reading.reader import read_measurements as read_measurements
@@ -24,7 +31,10 @@ from .saved.load import load as load
 from .saved.verify import verify as verify
 from .scattering.cross_section import cross_section as cross_section
 from .scattering.cross_section import lifetimes as lifetimes
+from .scattering.cross_section.lifetimes import Lifetimes as Lifetimes
+from .scattering.cross_section.report import CrossSection as CrossSection
 from .scattering.sweep import sweep as sweep
 from .scattering.sweep import sweep_table as sweep_table
+from .scattering.sweep.trajectories import Sweep as Sweep
 
 __version__: str

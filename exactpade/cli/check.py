@@ -24,28 +24,31 @@ def check(
         Argument(metavar="CLAIMED", help="An out_pade, or a table of poles and optional residues."),
     ],
     *,
-    digits: Annotated[
-        int | None, Option(metavar="D", help="Exit with 1 unless all poles are there, to D digits.")
-    ] = None,
+    target_digits: opt.TargetDigits = None,
     allow_missing: Annotated[
-        bool, Option("--allow-missing", help="With --digits, judge only the poles claimed.")
+        bool, Option("--allow-missing", help="With --target-digits, judge only the poles claimed.")
     ] = False,
     degrees: opt.Degrees = None,
     phasing: opt.Phasing,
     as_json: opt.Json = False,
+    as_csv: opt.Csv = False,
     reading: Reading,
     max_points: opt.MaxPoints = None,
     max_digits: opt.MaxDigits = None,
 ) -> None:
-    """Count the correct digits in another program's poles."""
+    """Count the correct digits in another program's poles.
+
+    With --target-digits, the exit status is 1 unless every pole is there, to that many digits.
+    """
     from ..core.limits import check_digits
     from ..core.text import read_text
     from ..oracle.check import check as check_poles
     from ..reading.claimed_poles import read_claimed_poles
     from ..reading.formats.out_pade import is_out_pade, parse_out_pade
 
+    output, digits = Output(file, as_json=as_json, as_csv=as_csv), target_digits
     if digits is None:
-        warn_idle("--digits", allow_missing=allow_missing)
+        warn_idle("--target-digits", allow_missing=allow_missing)
     most = 30 if digits is None else max(30, check_digits(digits, max_digits))
     with working():
         samples, text = reading.samples(file, max_points), read_text(claimed)
@@ -62,7 +65,7 @@ def check(
             max_digits=most,
             **phasing.keywords,
         )
-    Output(file, as_json=as_json).give(audit, lambda: show_audit(audit))
+    output.give(audit, lambda: show_audit(audit))
     if digits is not None and not audit.passes(digits, allow_missing=allow_missing):
         say(
             f"failed: a claim has fewer than {digits} digits, or a pole is missing or extra",

@@ -19,6 +19,7 @@ from .pade import pade
 from .pade2 import pade2
 from .poles import poles
 from .precision import precision
+from .spellings import accept_older_names
 from .sweep import sweep
 from .terminal import reporting, say
 from .verify import verify
@@ -36,7 +37,10 @@ class _PlainFlags:
 
 
 class _Command(_PlainFlags, TyperCommand):
-    pass
+    def make_parser(self, ctx: Any) -> Any:
+        parser = super().make_parser(ctx)
+        accept_older_names(self, parser, ctx)
+        return parser
 
 
 class _Group(_PlainFlags, TyperGroup):

@@ -39,8 +39,9 @@ def conform(
         str,
         Option(metavar="A,B", help="Kinds, or the groups regular, models, degenerate and all."),
     ] = "default",
-    digits: Annotated[
-        int, Option(metavar="D", help="The program's working digits: single 7, quadruple 34.")
+    working_digits: Annotated[
+        int,
+        Option(metavar="D", help="The digits of the program's arithmetic: single 7, quadruple 34."),
     ] = 16,
     spare_points: Annotated[
         int, Option(metavar="K", help="Add K samples to each problem.", rich_help_panel=_OWN_DEGREE)
@@ -50,8 +51,9 @@ def conform(
         Option("--allow-extra", help="Ignore poles that match none.", rich_help_panel=_OWN_DEGREE),
     ] = False,
     timeout: Annotated[float, Option(metavar="SECONDS", help="Time allowed for each case.")] = 30,
-    jobs: Annotated[int, Option(metavar="J", help="Cases to run at once.")] = 1,
+    jobs: opt.Jobs = 1,
     as_json: opt.Json = False,
+    as_csv: opt.Csv = False,
     junit: Annotated[Path | None, Option(metavar="OUT", help="Also save JUnit XML.")] = None,
     export: Annotated[
         Path | None, Option(metavar="DIR", help="Write the problems and answers as plain files.")
@@ -61,13 +63,14 @@ def conform(
     from ..core.text import check_target, write_files
     from ..oracle import conform as workflow
 
-    if run is None and (export is None or as_json or junit is not None):
+    if run is None and (export is None or as_json or as_csv or junit is not None):
         raise InputError("give --run 'COMMAND {}' for a report, or --export DIR for the problems")
+    output = Output("", as_json=as_json, as_csv=as_csv)
     if junit is not None:
         check_target(junit)
     program = None if run is None else workflow.Program(run, timeout)
     with working():
-        suite = workflow.build_suite(kinds, digits=digits, spare_points=spare_points)
+        suite = workflow.build_suite(kinds, digits=working_digits, spare_points=spare_points)
     if export is not None:
         count = workflow.export(suite, export)
         say(f"wrote {count} problems and their answers to {export}", error=program is not None)
@@ -75,9 +78,13 @@ def conform(
         return
     with _ending_in_order(), progress_bar("cases") as progress:
         report = workflow.conform(
-            program, suite, allow_extra=allow_extra, jobs=jobs, progress=progress
+            program,
+            suite,
+            allow_extra=allow_extra,
+            jobs=1 if jobs is None else jobs,
+            progress=progress,
         )
-    Output("", as_json=as_json).give(report, lambda: show_report(report))
+    output.give(report, lambda: show_report(report))
     if junit is not None:
         write_files({junit: report.to_junit()})
     raise typer.Exit(0 if report else 1)

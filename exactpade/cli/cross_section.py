@@ -13,8 +13,9 @@ from ..trusted.cross_section.claims import momenta
 from . import options as opt
 from .fit_options import Method
 from .output import Output
-from .reading import File, NoiseLevel, Reading
-from .terminal import working
+from .reading import File, Reading
+from .terminal import say, working
+from .values import grid_of
 
 Elastic = Annotated[
     bool, Option("--elastic/--inelastic", help="T = S - 1, or T = S as for a reactive element.")
@@ -29,13 +30,12 @@ def cross_section(
         str | None, Option("--k", metavar="K", help="The wave number in the entrance channel.")
     ] = None,
     elastic: Elastic = True,
-    theta_deg: Annotated[
+    theta: Annotated[
         str | None,
-        Option(metavar="A,B|LO:HI:STEP", help="Give the amplitudes at these angles, in degrees."),
+        Option(metavar="A,B|LO:HI:COUNT", help="Give the amplitudes at these angles, in degrees."),
     ] = None,
-    theta_rad: Annotated[
-        str | None, Option(metavar="A,B|LO:HI:STEP", help="The same, in radians.")
-    ] = None,
+    theta_deg: opt.Older = None,
+    theta_rad: opt.Older = None,
     energy: Annotated[
         bool, Option("--energy", help="The nodes are energies: give widths and lifetimes instead.")
     ] = False,
@@ -46,7 +46,7 @@ def cross_section(
     digits: opt.Digits = 15,
     degrees: opt.Degrees = None,
     phasing: opt.Phasing,
-    noise_level: NoiseLevel = None,
+    noise_level: opt.Older = None,
     method: Method,
     as_json: opt.Json = False,
     as_csv: opt.Csv = False,
@@ -63,18 +63,19 @@ def cross_section(
     from .cross_section_report import show_cross_section, show_lifetimes
 
     output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot)
-    if energy and (k or theta_deg or theta_rad or not elastic):
+    flags = {"--theta": theta, "--theta-deg": theta_deg, "--theta-rad": theta_rad}
+    asked = {flag: text for flag, text in flags.items() if text is not None}
+    if energy and (k or asked or not elastic):
         raise InputError("--k, --inelastic and the angles are for data in J, not with --energy")
     if not energy and (k is None or hbar is not None):
         raise InputError("give --k K for data in J, or --energy [--hbar H] for data in energy")
-    if theta_deg is not None and theta_rad is not None:
-        raise InputError("give --theta-deg or --theta-rad, not both")
+    if len(asked) > 1:
+        raise InputError("give {} or {}, not both".format(*asked))
     scale = positive("1" if hbar is None else hbar, "--hbar") if energy else positive(k, "--k")
     in_degrees = theta_rad is None
-    option, text = ("--theta-deg", theta_deg) if in_degrees else ("--theta-rad", theta_rad)
-    angles = [] if text is None else _angles(text, option)
-    for theta in angles:
-        angle_of(theta, in_degrees, option, "use --theta-deg")
+    angles = [angle for flag, text in asked.items() for angle in _angles(text, flag)]
+    for angle in angles:
+        angle_of(angle, in_degrees, next(iter(asked)), "use --theta")
     method.check(
         parity=phasing.parity, degrees=degrees, noise_level=noise_level, max_bits=limits.max_bits
     )
@@ -87,7 +88,9 @@ def cross_section(
     data: Any = (
         reading.measurements(file, limits.max_points, method.model.sigma)
         if method.fit
-        else reading.samples(file, limits.max_points, noise_level=noise_level)
+        else reading.samples(
+            file, limits.max_points, sigma=method.model.sigma, noise_level=noise_level
+        )
     )
     if not energy:
         momenta(data.nodes)
@@ -109,19 +112,41 @@ def cross_section(
     raise typer.Exit(0 if arithmetic == "float" or Rounding.of(result).proved else 1)
 
 
-def _angles(text: str, option: str) -> list[fmpq]:
-    """Read a list whose items are numbers or LO:HI:STEP, with both ends included."""
+def _angles(text: str, flag: str) -> list[fmpq]:
+    """Read a list whose items are numbers or grids, which include both ends."""
     angles: list[fmpq] = []
     for item in text.split(","):
-        parts = [exact_real(part.strip(), option) for part in item.split(":")]
-        low, high, step = parts if len(parts) == 3 else (parts[0], parts[0], fmpq(len(parts) == 1))
-        if step <= 0 or high < low:
-            raise InputError(
-                f"{option}: {excerpt(item)} must be a number, or LO:HI:STEP with LO <= HI "
-                "and STEP > 0"
-            )
-        count = int(((high - low) / step).floor()) + 1
+        if ":" not in item:
+            low, step, count = exact_real(item.strip(), flag), fmpq(0), 1
+        elif flag == "--theta":
+            low, step, count = _counted(item, flag)
+        else:
+            low, step, count = _stepped(item, flag)
         if len(angles) + count > _MAX_ANGLES:
-            raise LimitError(f"{option}: the angles are more than the limit of {_MAX_ANGLES}")
+            raise LimitError(f"{flag}: the angles are more than the limit of {_MAX_ANGLES}")
         angles += [low + j * step for j in range(count)]
     return angles
+
+
+def _counted(item: str, flag: str) -> tuple[fmpq, fmpq, int]:
+    grid = grid_of(item, flag, _MAX_ANGLES)
+    if grid.low.im or grid.high.im:
+        raise InputError(f"{flag}: angles are real, unlike {excerpt(item)}")
+    return grid.low.re, grid.step.re, grid.count
+
+
+def _stepped(item: str, flag: str) -> tuple[fmpq, fmpq, int]:
+    """Read LO:HI:STEP, which the older flags take."""
+    parts = [exact_real(part.strip(), flag) for part in item.split(":")]
+    if len(parts) != 3 or parts[2] <= 0 or parts[1] < parts[0]:
+        raise InputError(
+            f"{flag}: {excerpt(item)} must be a number, or LO:HI:STEP with LO <= HI and STEP > 0"
+        )
+    low, high, step = parts
+    if low < high < low + step:
+        say(
+            f"warning: {flag} {item} is one angle, since its third number is a step. "
+            "--theta takes LO:HI:COUNT",
+            error=True,
+        )
+    return low, step, int(((high - low) / step).floor()) + 1

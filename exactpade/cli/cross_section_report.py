@@ -1,37 +1,31 @@
 """The printed form of cross sections and of lifetimes."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 from ..core.disc import Disc
 from ..core.numerals import counted
 from ..fitting.result import Fit
-from ..results.readable import exact_text, phase_line, radius_text, rough, trusted
+from ..results.lines import HEADINGS, Line
+from ..results.readable import exact_text, phase_line, rough
+from ..results.units import Quantities
 from ..scattering.cross_section.lifetimes import Lifetimes
 from ..scattering.cross_section.report import AtAngle, CrossSection
 from ..scattering.cross_section.rounding import Rounding
 from .output import show_notes, show_reading
 from .terminal import paragraph, say, table
 
-Rounder = Callable[[Disc, float, int], str]
-# Two labels, a disc or a remark in its place, its uncertainty, and how to round it.
-Line = tuple[str, str, Disc | str, float | None, Rounder]
 # A sum that has not converged is very uncertain, but its value is of use all the same.
 _SUM_SHARE = 1e-4
+# The name of a group of lines, which stands beside the first.
+Group = tuple[str, list[Line]]
 
 
-def real_text(disc: Disc, uncertainty: float, digits: int) -> str:
-    """Round a real quantity as `trusted` rounds a complex one."""
-    return trusted(disc, uncertainty, digits).split(" ")[0]
-
-
-def _sum_text(disc: Disc, uncertainty: float, digits: int) -> str:
-    return trusted(disc, min(uncertainty, _SUM_SHARE * abs(disc)), digits)
-
-
-def real_sum_text(disc: Disc, uncertainty: float, digits: int) -> str:
-    """Round a real sum over J to its uncertainty, but keep four digits or more."""
-    return _sum_text(disc, uncertainty, digits).split(" ")[0]
+def sum_line(name: str, disc: Disc | None, blur: float | None, *, is_real: bool = True) -> Line:
+    """Round a sum over J to its uncertainty, but keep four digits or more."""
+    if disc is None or blur is None:
+        return Line(name, "diverges")
+    return Line(name, disc, blur, is_real=is_real, rounding=min(blur, _SUM_SHARE * abs(disc)))
 
 
 def show_cross_section(found: CrossSection) -> None:
@@ -40,44 +34,38 @@ def show_cross_section(found: CrossSection) -> None:
     kind = "elastic, T = S - 1" if found.elastic else "inelastic, T = S"
     say(f"J = 0 to {len(found.partial) - 1}, k = {exact_text(found.k)}, {kind}")
     _show_input(result)
-    lines: list[Line] = [
-        ("total", "cross section", found.total, found.total_uncertainty, real_sum_text)
-    ]
+    groups = [("total", [sum_line("cross section", found.total, found.total_uncertainty)])]
     for number, r in enumerate(found.resonances, 1):
-        lines += [
-            (f"pole {number}", "J", r.pole.position, r.pole.uncertainty, trusted),
-            ("", "residue of S", r.residue, r.residue_uncertainty, trusted),
-            ("", "angular life (rad)", r.angular_life, r.angular_life_uncertainty, real_text),
-            ("", "contribution", r.contribution, r.contribution_uncertainty, real_text),
+        lines = [
+            Line("J", r.pole.position, r.pole.uncertainty),
+            Line("residue of S", r.residue, r.residue_uncertainty),
+            Line("angular life (rad)", r.angular_life, r.angular_life_uncertainty, is_real=True),
+            Line("contribution", r.contribution, r.contribution_uncertainty, is_real=True),
         ]
-    lines.append(
-        ("remainder", "total - poles", found.remainder, found.remainder_uncertainty, real_sum_text)
-    )
-    _show(result, "", lines)
+        groups.append((f"pole {number}", lines))
+    rest = sum_line("total - poles", found.remainder, found.remainder_uncertainty)
+    _show(result, "", [*groups, ("remainder", [rest])])
     if not found.resonances:
         say("No pole above the real axis is labelled true.")
     if found.angles:
         heading = f"theta\n({found.angles[0].unit})"
-        _show(result, heading, (line for angle in found.angles for line in _angle_lines(angle)))
+        _show(result, heading, map(_at_angle, found.angles))
     _show_legend(
         result, "Sums keep four digits or more. That a pole explains a feature is not proved."
     )
 
 
-def _angle_lines(angle: AtAngle) -> Iterator[Line]:
-    yield (
-        exact_text(angle.theta),
-        "|f|^2",
-        angle.differential,
-        angle.differential_uncertainty,
-        real_sum_text,
-    )
-    yield "", "amplitude f", angle.amplitude, angle.amplitude_uncertainty, _sum_text
-    yield "", "nearside", angle.nearside or "diverges", angle.nearside_uncertainty, _sum_text
-    yield "", "farside", angle.farside or "diverges", angle.farside_uncertainty, _sum_text
+def _at_angle(angle: AtAngle) -> Group:
+    lines = [
+        sum_line("|f|^2", angle.differential, angle.differential_uncertainty),
+        sum_line("amplitude f", angle.amplitude, angle.amplitude_uncertainty, is_real=False),
+        sum_line("nearside", angle.nearside, angle.nearside_uncertainty, is_real=False),
+        sum_line("farside", angle.farside, angle.farside_uncertainty, is_real=False),
+    ]
     for number, term in enumerate(angle.terms, 1):
-        blur = term.amplitude_uncertainty if term else None
-        yield "", f"pole {number}", term.amplitude if term else "diverges", blur, trusted
+        cells = (term.amplitude, term.amplitude_uncertainty) if term else ("diverges", None)
+        lines.append(Line(f"pole {number}", *cells))
+    return exact_text(angle.theta), lines
 
 
 def show_lifetimes(found: Lifetimes) -> None:
@@ -85,17 +73,21 @@ def show_lifetimes(found: Lifetimes) -> None:
     result = found.approximant
     say(f"{counted(len(result.samples), 'sample')} in energy, hbar = {exact_text(found.hbar)}")
     _show_input(result)
-    lines: list[Line] = []
+    groups, unit = [], Quantities.of(result).position
     for number, level in enumerate(found.resonances, 1):
-        lines += [
-            (f"pole {number}", "position", level.energy, level.energy_uncertainty, real_text),
-            ("", "full width", level.width, level.width_uncertainty, real_text),
-            ("", "lifetime", level.lifetime or "no bound", level.lifetime_uncertainty, real_text),
+        energy, width = level.energy, level.width
+        lines = [
+            Line("position", energy, level.energy_uncertainty, unit(abs(energy)), is_real=True),
+            Line("full width", width, level.width_uncertainty, unit(abs(width)), is_real=True),
+            Line(
+                "lifetime", level.lifetime or "no bound", level.lifetime_uncertainty, is_real=True
+            ),
         ]
-    if not lines:
+        groups.append((f"pole {number}", lines))
+    if not groups:
         say("\nNo pole is labelled true.")
         return
-    _show(result, "", lines)
+    _show(result, "", groups)
     _show_legend(result, "")
 
 
@@ -103,30 +95,20 @@ def _show_input(result: Any) -> None:
     show_reading(result.samples.reading)
     if isinstance(result, Fit):
         poles = counted(len(result.poles), "pole")
-        say(f"by least squares: {poles}, noise {result.noise_level:.2g}")
+        say(f"by least squares: {poles}, noise {rough(result.noise_level, 2)}")
     paragraph(phase_line(result.phase, getattr(result, "parity", False)))
     show_notes((*result.notes, *getattr(result, "remarks", ())))
 
 
-def _show(result: Any, heading: str, lines: Iterable[Line]) -> None:
+def _show(result: Any, heading: str, groups: Iterable[Group]) -> None:
     rounding = Rounding.of(result)
-
-    def row(
-        group: str, name: str, value: Disc | str, blur: float | None, text: Rounder
-    ) -> list[str]:
-        if isinstance(value, str):
-            return [group, name, value]
-        return [
-            group,
-            name,
-            text(value, blur or 0, rounding.digits),
-            rough(blur),
-            radius_text(value),
-        ]
-
+    rows = (
+        ["" if index else group, line.name, *line.cells(rounding.digits)]
+        for group, lines in groups
+        for index, line in enumerate(lines)
+    )
     say("")
-    headings = [heading, "", "value", "uncertainty\n(estimate)", "radius\n(proved)"]
-    table(headings[: 4 + rounding.proved], (row(*line) for line in lines))
+    table([heading, "", "value", *HEADINGS[: 1 + rounding.proved]], rows)
 
 
 def _show_legend(result: Any, caution: str) -> None:

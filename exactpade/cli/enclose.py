@@ -5,14 +5,17 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from ..core.errors import InputError
-from ..core.numerals import brief
-from ..results.readable import phase_line, whole_disc
+from ..core.numerals import brief, excerpt
+from ..results.readable import phase_line
+from ..results.units import Quantities
 from ..trusted.true_pole.claims import DEFAULT_CONFIDENCE, MAX_WEIGHTED_POINTS
 from . import options as opt
 from .enclose_proposal import show_proposals
 from .output import Output, show_notes, show_reading
+from .pole_table import show_discs
 from .reading import DataError, File, Reading, Sigma
 from .terminal import paragraph, say, warn_idle, working
+from .values import region_of
 
 if TYPE_CHECKING:
     from ..core.samples import Samples
@@ -25,14 +28,15 @@ _MAX_LISTED = 60
 def enclose(
     file: File,
     *,
-    disc: Annotated[
+    region: Annotated[
         str | None,
-        Option(metavar="CENTRE,RADIUS", help="A disc in which S is analytic but for --poles."),
+        Option(metavar="disc:CENTRE,RADIUS", help="Where S is analytic, but for --poles."),
     ] = None,
+    disc: opt.Older = None,
     bound: Annotated[
         str | None, Option(metavar="M", help="A bound on |S*exp(-i*phase)| on its rim.")
     ] = None,
-    poles: Annotated[int, Option(metavar="n", help="The number of simple poles in the disc.")] = 1,
+    poles: Annotated[int, Option(metavar="N", help="The number of poles.")] = 1,
     data_error: DataError = None,
     sigma: Sigma = None,
     confidence: Annotated[
@@ -49,6 +53,7 @@ def enclose(
     ] = False,
     phasing: opt.Phasing,
     as_json: opt.Json = False,
+    as_csv: opt.Csv = False,
     reading: Reading,
     max_points: opt.MaxPoints = None,
 ) -> None:
@@ -60,9 +65,15 @@ def enclose(
         raise InputError("--propose suggests the bound; give one or the other")
     if propose and poles != 1:
         raise InputError("--propose suggests the number of poles; give --poles or --propose")
+    if region is not None:
+        if disc is not None:
+            raise InputError("give --region or --disc, not both")
+        disc = region_of(region, "disc")["disc"]
     if not propose and None in (disc, bound):
-        raise InputError("--disc and --bound are needed; --propose suggests them from a fit")
-    centre, radius = _split(disc)
+        raise InputError("--region and --bound are needed; --propose suggests them from a fit")
+    if disc is not None and disc.count(",") != 1:
+        raise InputError(f"the disc must be CENTRE,RADIUS, not {excerpt(disc)}")
+    output = Output(file, as_json=as_json, as_csv=as_csv)
     if confidence is not None and sigma is None:
         raise InputError("--confidence needs --sigma; under --data-error alone no disc can miss")
     if sigma is None:
@@ -74,17 +85,16 @@ def enclose(
     if propose:
         with working():
             proposals = propose_hypotheses(
-                samples, centre=centre, radius=radius, max_points=max_points, **phasing.keywords
+                samples, disc=disc, max_points=max_points, **phasing.keywords
             )
-        show_proposals(proposals, samples, as_json=as_json)
+        show_proposals(proposals, samples, as_json=as_json, as_csv=as_csv)
         return
     with working():
         if samples.data_error is None and samples.sigma is None:
             say("warning: without --data-error, the samples are assumed exact", error=True)
         found = enclose_poles(
             samples,
-            centre=centre,
-            radius=radius,
+            disc=disc,
             bound=bound,
             poles=poles,
             confidence=DEFAULT_CONFIDENCE if confidence is None else confidence,
@@ -92,18 +102,7 @@ def enclose(
             max_points=max_points,
             **phasing.keywords,
         )
-    Output(file, as_json=as_json).give(
-        found, lambda: show_enclosure(found, samples, phasing.parity)
-    )
-
-
-def _split(disc: str | None) -> tuple[str | None, str | None]:
-    if disc is None:
-        return None, None
-    centre, _, radius = disc.rpartition(",")
-    if not centre:
-        raise InputError(f"--disc must be CENTRE,RADIUS, not {disc[:60]!r}")
-    return centre, radius
+    output.give(found, lambda: show_enclosure(found, samples, phasing.parity))
 
 
 def show_enclosure(found: "TruePoleEnclosure", samples: "Samples", parity: bool) -> None:
@@ -121,6 +120,4 @@ def show_enclosure(found: "TruePoleEnclosure", samples: "Samples", parity: bool)
         say(f"If the hypothesis holds, it is proved that {function} has")
     else:
         paragraph(f"It is proved that, {found.statement}.")
-    for pole in found.poles:
-        paragraph(f"pole    {whole_disc(pole.position)}", indent="  ")
-        paragraph(f"residue {whole_disc(pole.residue)}", indent="  ")
+    show_discs(enumerate(found.poles, 1), Quantities.of(found))

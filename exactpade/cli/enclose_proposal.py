@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
+from ..results.export import csv_table
 from .output import show_notes, show_reading
 from .terminal import paragraph, say, write
 
@@ -18,13 +19,18 @@ _CAUTION = (
 )
 
 
-def show_proposals(proposals: Sequence["Proposal"], samples: "Samples", *, as_json: bool) -> None:
+def show_proposals(
+    proposals: Sequence["Proposal"], samples: "Samples", *, as_json: bool, as_csv: bool
+) -> None:
     """Print each proposal in words and as options."""
     from ..trusted.document import to_text
 
     if as_json:
         listed = [asdict(proposal) for proposal in proposals]
         write(to_text({"format": "exactpade-proposal/1", "caution": _CAUTION, "proposals": listed}))
+        return
+    if as_csv:
+        write(csv_table([asdict(proposal) | {"caution": _CAUTION} for proposal in proposals]))
         return
     show_reading(samples.reading)
     show_notes(samples.notes)
@@ -33,7 +39,7 @@ def show_proposals(proposals: Sequence["Proposal"], samples: "Samples", *, as_js
         say("")
         paragraph(str(proposal))
         say(
-            f"  --disc {proposal.centre},{proposal.radius} --bound {proposal.bound} --poles "
+            f"  --region disc:{proposal.centre},{proposal.radius} --bound {proposal.bound} --poles "
             f"{proposal.poles} --phase {proposal.phase}" + " --from-data" * bool(samples.sigma)
         )
     if samples.data_error is None and samples.sigma is None:

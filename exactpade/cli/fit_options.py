@@ -13,7 +13,7 @@ class FitModel:
     """What is to be fitted, and with which weights."""
 
     sigma: Sigma = None
-    poles: Annotated[str, Option(metavar="auto|N", help="The number of poles to fit.")] = "auto"
+    poles: Annotated[str, Option(metavar="auto|N", help="The number of poles.")] = "auto"
     background: Annotated[
         str, Option(metavar="auto|none|D", help="The degree of the polynomial beside the poles.")
     ] = "auto"
@@ -40,4 +40,4 @@ class Method:
         """Refuse the options of the method that was not chosen."""
         from ..fitting.options import check_method
 
-        check_method(self.fit, self.model.keywords | {"sigma": self.model.sigma}, for_interpolation)
+        check_method(self.fit, self.model.keywords, for_interpolation)

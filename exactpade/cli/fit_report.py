@@ -8,9 +8,11 @@ import numpy as np
 
 from ..core.numerals import counted
 from ..fitting.result import Fit, FitPole
-from ..results.readable import exact_text, phase_line
+from ..results.lines import Line
+from ..results.readable import exact_text, phase_line, rough
+from ..results.units import Quantities, Unit
 from .output import show_notes, show_reading
-from .pole_table import Line, show_pole_table
+from .pole_table import show_pole_table
 from .terminal import paragraph, say
 
 # Poles shown when none is labelled true.
@@ -34,7 +36,13 @@ def show_fit(result: Fit, *, everything: bool) -> None:
     if shown:
         digits = result.digits if result.proved else 15
         lines = partial(_lines, names)
-        show_pole_table(shown, digits, with_reasons=everything or not true, lines=lines)
+        show_pole_table(
+            shown,
+            digits,
+            with_reasons=everything or not true,
+            quantities=Quantities.of(result),
+            lines=lines,
+        )
     hidden = [counted(len(folded), "more background pole")] * bool(folded)
     if shown and (more := len(result.phases) - len(names)):
         hidden.append(counted(more, "more channel"))
@@ -62,35 +70,31 @@ def _show_model(result: Fit, names: tuple[str, ...]) -> None:
     for name, phase in zip([""] if alike else names, result.phases, strict=False):
         paragraph(f"{name} {phase_line(phase, False)}".lstrip())
     if (reduced := result.reduced_chi_squared) is None:
-        say(f"noise: {result.noise_level:.2g}, estimated so that the reduced chi-squared is 1")
+        say(
+            f"noise: {rough(result.noise_level, 2)}, estimated so that the reduced chi-squared is 1"
+        )
     else:
         say(f"reduced chi-squared: {reduced:.3g}")
     show_notes(result.notes)
 
 
-def _lines(names: tuple[str, ...], pole: FitPole) -> Iterator[Line]:
-    yield "pole", pole.position, pole.uncertainty
+def _lines(names: tuple[str, ...], pole: FitPole, quantities: Quantities) -> Iterator[Line]:
+    unit, residue_unit = (f(abs(pole.position)) for f in (quantities.position, quantities.residue))
+    yield Line("pole", pole.position, pole.uncertainty, unit)
     if pole.sheet is not None:
-        yield "sheet", str(pole.sheet)
+        yield Line("sheet", str(pole.sheet))
     blur = 2 * pole.uncertainty
-    yield "full width", _measured(pole.width, blur)
+    yield _measured("full width", pole.width, blur, quantities.position(pole.width))
     if blur < pole.width:
-        yield "Q", _measured(pole.q, math.hypot(pole.q, 0.5) * blur / pole.width)
+        yield _measured("Q", pole.q, math.hypot(pole.q, 0.5) * blur / pole.width, Unit())
     residues, spreads = np.array(pole.residues, object).flat, np.ravel(pole.residue_uncertainties)
     for name, residue, spread in zip(names, residues, spreads.tolist(), strict=False):
-        yield f"residue {name}".rstrip(), residue, spread
+        yield Line(f"residue {name}".rstrip(), residue, spread, residue_unit)
 
 
-def _measured(value: float, uncertainty: float) -> str:
-    """Write a number to the second digit of its uncertainty, and the uncertainty."""
-    if not (0 < uncertainty < math.inf and 0 < value < math.inf):
-        return f"{value:.3g}"
-    top, last = math.floor(math.log10(value)), math.floor(math.log10(uncertainty)) - 1
-    if -5 < top < 9 and last > top - 15:
-        return "{:.{n}f} +/- {:.{n}f}".format(
-            round(value, -last), round(uncertainty, -last), n=max(-last, 0)
-        )
-    return f"{value:.{min(max(top - last, 0), 14)}e} +/- {uncertainty:.1e}"
+def _measured(name: str, value: float, uncertainty: float, unit: Unit) -> Line:
+    """Show a real estimate to the second digit of its uncertainty."""
+    return Line(name, value, uncertainty, unit, rounding=uncertainty / 10)
 
 
 def _legend(result: Fit) -> str:

@@ -10,6 +10,9 @@ _LIMITS = "Limits"
 
 Arithmetic = Annotated[str, Option(metavar="ball|exact|float", help="Float proves nothing.")]
 Digits = Annotated[int, Option(metavar="D", help="Digits to prove in each position and residue.")]
+TargetDigits = Annotated[
+    int | None, Option(metavar="D", help="The correct digits that are wanted in each pole.")
+]
 Degrees = Annotated[
     str | None, Option(metavar="M,N", help="Degrees of the numerator and the denominator.")
 ]
@@ -21,7 +24,10 @@ Json = Annotated[bool, Option("--json", help="Print JSON instead of a table.")]
 Csv = Annotated[bool, Option("--csv", help="Print CSV instead of a table.")]
 All = Annotated[bool, Option("--all", help="Show what the table would fold into a count.")]
 Plot = Annotated[Path | None, Option(metavar="OUT", help="Save a figure (.png, .pdf, .svg).")]
-Seed = Annotated[int, Option(metavar="S", help="Seed of the noise.")]
+Jobs = Annotated[int | None, Option(metavar="K", help="How many jobs to run at once.")]
+Older = Annotated[str | None, Option(hidden=True)]
+"""An option of an earlier release, which still works though a better one has its job."""
+Seed = Annotated[int, Option(metavar="S", help="The seed of the added noise.")]
 MaxPoints = Annotated[
     int | None, Option(metavar="N", help="Raise the limit on points.", rich_help_panel=_LIMITS)
 ]

@@ -7,9 +7,11 @@ from ..interpolation.estimates.evidence import FIRM
 from ..interpolation.rational_function import RationalFunction
 from ..interpolation.reconstruction import Reconstruction
 from ..results.approximant import Pole
-from ..results.readable import exact_text, radius_text, rough, trusted, whole_disc
+from ..results.lines import HEADINGS, Line
+from ..results.readable import exact_text, rough
+from ..results.units import Quantities
 from .output import show_input, show_notes
-from .pole_table import show_pole_table
+from .pole_table import show_discs, show_pole_table
 from .terminal import paragraph, say, table
 
 # Poles shown when none is labelled true.
@@ -47,7 +49,8 @@ def show_poles(result: RationalFunction, basis: str, *, everything: bool) -> Non
             else "No poles."
         )
     if shown:
-        show_pole_table(shown, digits_shown(result), with_reasons=everything)
+        digits, quantities = digits_shown(result), Quantities.of(result)
+        show_pole_table(shown, digits, with_reasons=everything, quantities=quantities)
     if folded:
         kinds = ", ".join(
             f"{n} {kind}" for kind, n in sorted(Counter(p.kind for p in folded).items())
@@ -71,23 +74,22 @@ def _unlikeliness(pole: Pole) -> tuple[bool, bool, float]:
 
 
 def _show_zeros(result: RationalFunction) -> None:
-    columns = 2 if result.arithmetic == "float" else 3
-    rows = (
-        [trusted(z.position, 0, digits_shown(result)), str(z.multiplicity), radius_text(z.position)]
-        for z in result.zeros
-    )
-    table(["zero of the approximant", "order", "radius (proved)"][:columns], rows)
+    rows, quantities = [], Quantities.of(result)
+    for zero in result.zeros:
+        line = Line("", zero.position, 0, quantities.position(abs(zero.position)))
+        value, _, radius = line.cells(digits_shown(result))
+        rows.append([value, str(zero.multiplicity), radius])
+    table(["zero of the approximant", "order", HEADINGS[1]][: 2 + result.proved], rows)
 
 
 def _show_data_error(result: RationalFunction, poles: list[Pole]) -> None:
     if not any(pole.under_data_error or pole.data_error_advice for pole in poles):
         return
     say("\nUnder the data error (proved for every data set within it):")
+    bounded = [(k, p.under_data_error) for k, p in enumerate(poles, 1) if p.under_data_error]
+    show_discs(bounded, Quantities.of(result))
     for number, pole in enumerate(poles, 1):
-        if (bounds := pole.under_data_error) is not None:
-            paragraph(f"{number}: pole {whole_disc(bounds.position)}", indent="  ")
-            paragraph(f"residue {whole_disc(bounds.residue)}", indent="     ")
-        elif (advice := pole.data_error_advice) is not None:
+        if pole.under_data_error is None and (advice := pole.data_error_advice) is not None:
             text = f"{number}: not proved: {advice.reason}."
             if advice.largest_error:
                 text += (

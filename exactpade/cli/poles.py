@@ -8,7 +8,7 @@ from typer import Option
 from ..results.estimates import NOISE_RUNS
 from . import options as opt
 from .output import PoleOutput
-from .reading import DataError, File, NoiseLevel, Reading
+from .reading import DataError, File, Reading, Sigma
 from .terminal import paragraph, say, warn_idle, working
 
 
@@ -20,11 +20,12 @@ def poles(
     degrees: opt.Degrees = None,
     phasing: opt.Phasing,
     data_error: DataError = None,
-    noise_level: NoiseLevel = None,
-    noise: Annotated[
-        str | None, Option(metavar="FAC", help="Run the noise test, with noise of this size.")
+    sigma: Sigma = None,
+    noise_level: opt.Older = None,
+    add_noise: Annotated[
+        str | None, Option(metavar="SIZE", help="Add noise of this size, and see which poles stay.")
     ] = None,
-    runs: Annotated[int, Option(metavar="K", help="Runs of the noise test.")] = NOISE_RUNS,
+    runs: Annotated[int, Option(metavar="K", help="How many times to add noise.")] = NOISE_RUNS,
     seed: opt.Seed = 0,
     shown: PoleOutput,
     reading: Reading,
@@ -35,12 +36,12 @@ def poles(
     from .pole_report import show_reconstruction
 
     output = shown.about(file)
-    if noise is None:
-        warn_idle("--noise", runs=runs != NOISE_RUNS, seed=seed != 0)
+    if add_noise is None:
+        warn_idle("--add-noise", runs=runs != NOISE_RUNS, seed=seed != 0)
     with working():
         result = reconstruct(
             reading.samples(
-                file, limits.max_points, data_error=data_error, noise_level=noise_level
+                file, limits.max_points, data_error=data_error, sigma=sigma, noise_level=noise_level
             ),
             arithmetic=arithmetic,
             digits=digits,
@@ -48,8 +49,8 @@ def poles(
             **limits.keywords,
             **phasing.keywords,
         )
-        if noise is not None:
-            result = result.with_noise_test(noise, runs=runs, seed=seed)
+        if add_noise is not None:
+            result = result.with_noise_test(add_noise, runs=runs, seed=seed)
 
     def show() -> None:
         show_reconstruction(result, everything=shown.everything)

@@ -1,8 +1,6 @@
 """`exactpade precision`: the digits that the arithmetic and the data need."""
 
-from typing import TYPE_CHECKING, Annotated
-
-from typer import Option
+from typing import TYPE_CHECKING
 
 from ..core.numerals import counted
 from ..results.readable import rough, trusted
@@ -18,10 +16,11 @@ if TYPE_CHECKING:
 def precision(
     file: File,
     *,
-    digits: Annotated[int, Option(metavar="D", help="Correct digits wanted in each pole.")] = 10,
+    target_digits: opt.TargetDigits = 10,
     phasing: opt.Phasing,
     everything: opt.All = False,
     as_json: opt.Json = False,
+    as_csv: opt.Csv = False,
     plot: opt.Plot = None,
     reading: Reading,
     limits: opt.Limits,
@@ -29,11 +28,11 @@ def precision(
     """Measure how many digits the arithmetic and the data need."""
     from ..oracle.precision import precision_study
 
-    output = Output(file, as_json=as_json, plot=plot)
+    output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot)
     with working():
         study = precision_study(
             reading.samples(file, limits.max_points),
-            digits=digits,
+            digits=10 if target_digits is None else target_digits,
             **limits.keywords,
             **phasing.keywords,
         )

@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Option
 
-from ..core.errors import InputError, LimitError
-from ..core.numerals import excerpt
-from .terminal import paragraph, say, write
-
-if TYPE_CHECKING:
-    from ..core.gaussian import Gaussian
+from ..core.errors import InputError
+from ..results.units import Quantities
+from .pole_table import show_discs
+from .terminal import paragraph, write
+from .values import Grid, grid_of, region_of
 
 _PANEL = "Questions"
 MAX_GRID = 10**6
@@ -32,7 +31,7 @@ class Queries:
     region: Annotated[
         str | None,
         Option(
-            metavar="KIND:WHERE",
+            metavar="SHAPE:WHERE",
             help="Prove which poles lie in interval:A,B or disc:CENTRE,RADIUS, or in the "
             "half-plane upper, lower, left or right.",
             rich_help_panel=_PANEL,
@@ -56,61 +55,39 @@ class Queries:
     def answer(self, result: Any) -> None:
         """Print the answer to the one question that was asked."""
         if self.evaluate is not None:
-            write(_values_csv(result, *self._grid()))
+            write(_values_csv(result, self._grid()))
             return
         if getattr(result, "threshold", None) is None:
-            self._state(result.poles_in(**self._region()))
+            self._state(result, result.poles_in(**self._region()))
             return
         found = result.poles_in(**self._region(), sheet="both")
         if all(pole.sheet for pole in found):
             for sheet in (1, 2):
-                self._state([p for p in found if p.sheet == sheet], f"on sheet {sheet}, ")
+                self._state(result, [p for p in found if p.sheet == sheet], f"on sheet {sheet}, ")
         else:
-            self._state(found, "on its two sheets together, ")
+            self._state(result, found, "on its two sheets together, ")
         paragraph("The threshold is a branch point, and is not counted as a pole.")
 
-    def _state(self, found: Sequence[Any], where: str = "") -> None:
+    def _state(self, result: Any, found: Sequence[Any], where: str = "") -> None:
         count = {0: "no pole", 1: "just 1 pole"}.get(len(found), f"just {len(found)} poles")
         paragraph(
             f"Proved: {where}the approximant has {count} in {self.region}, its edge included."
         )
-        for pole in found:
-            order = f" (order {pole.multiplicity})" if pole.multiplicity > 1 else ""
-            say(f"  {pole.position}{order}".replace("±", "+/-"))
+        show_discs(enumerate(found, 1), Quantities.of(result), residues=False)
 
-    def _grid(self) -> tuple["Gaussian", "Gaussian", int]:
-        from ..core.coercion import exact_complex
-
-        parts = (self.evaluate or "").split(":")
-        count = parts[-1].strip()
-        if len(parts) != 3 or not count.isdecimal() or not count.strip("0"):
-            given = excerpt(":".join(parts))
-            raise InputError(f"--evaluate must be LO:HI:COUNT with a COUNT from 1 on, not {given}")
-        if len(count) > 12 or int(count) > MAX_GRID:
-            raise LimitError(f"--evaluate: COUNT is more than the limit of {MAX_GRID}")
-        low, high = (exact_complex(end, "--evaluate") for end in parts[:2])
-        return low, high, int(count)
+    def _grid(self) -> Grid:
+        return grid_of(self.evaluate or "", "--evaluate", MAX_GRID)
 
     def _region(self) -> dict[str, Any]:
-        kind, _, where = (self.region or "").partition(":")
-        options: dict[str, Any] = dict.fromkeys(("interval", "disc", "half_plane"))
-        if kind in ("interval", "disc"):
-            return options | {kind: where}
-        if kind not in ("upper", "lower", "left", "right"):
-            raise InputError(
-                "--region must be interval:A,B or disc:CENTRE,RADIUS, or upper, lower, left or "
-                f"right with an optional :OFFSET, not {excerpt(self.region or '')}"
-            )
-        return options | {"half_plane": (kind, where or 0)}
+        shapes = ("interval", "disc", "half_plane")
+        return dict.fromkeys(shapes) | region_of(self.region or "", *shapes)
 
 
-def _values_csv(result: Any, low: "Gaussian", high: "Gaussian", count: int) -> str:
+def _values_csv(result: Any, grid: Grid) -> str:
     """Evaluate in doubles, at the doubles that are printed."""
     import numpy as np
-    from flint import fmpq
 
-    step = (high - low).scaled(fmpq(1, max(count - 1, 1)))
-    points = np.array([complex(low + step.scaled(fmpq(k))) for k in range(count)])
+    points = np.array(list(map(complex, grid.points())))
     if not np.isfinite(points).all():
         raise InputError("--evaluate: the points are too large for doubles")
     values = result(points)

@@ -27,13 +27,9 @@ File = Annotated[
         help="A table (text, .xlsx, .npy, .npz), Touchstone or PADE_II input; - is standard input.",
     ),
 ]
-NoiseLevel = Annotated[
-    str | None,
-    Option(metavar="SIZE", help="The samples' noise, instead of the estimate." + _OR_COLUMN),
-]
 Sigma = Annotated[
     str | None,
-    Option(metavar="S", help="The standard deviation of each of Re and Im." + _OR_COLUMN),
+    Option(metavar="S", help="The noise: the standard deviation of Re and of Im." + _OR_COLUMN),
 ]
 Range = Annotated[
     str | None,

@@ -15,16 +15,14 @@ from . import options as opt
 from .cross_section import Elastic
 from .fit_options import Method
 from .output import Output
-from .reading import NoiseLevel, Reading
+from .reading import Reading
 from .terminal import progress_bar, say
 
 
 def sweep(
     file: Annotated[str, Argument(metavar="FILE", help="A table of parameter, x, Re S, Im S.")],
     *,
-    jobs: Annotated[
-        int | None, Option(metavar="K", help="Local processes; by default one a core.")
-    ] = None,
+    jobs: opt.Jobs = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
@@ -36,7 +34,7 @@ def sweep(
     digits: opt.Digits = 15,
     degrees: opt.Degrees = None,
     phasing: opt.Phasing,
-    noise_level: NoiseLevel = None,
+    noise_level: opt.Older = None,
     method: Method,
     k_from: Annotated[
         str | None,
@@ -58,7 +56,7 @@ def sweep(
 
     output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot)
     method.check(parity=phasing.parity, degrees=degrees, noise_level=noise_level)
-    bars = {"sigma": method.model.sigma} if method.fit else {"noise_level": noise_level}
+    bars = {"sigma": method.model.sigma} if noise_level is None else {"noise_level": noise_level}
     slices = reading.slices(file, column_of(k_from), repeats=method.fit, **bars)
     with _dask_executor(scheduler) as executor, progress_bar("slices") as progress:
         result = sweep_slices(

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from ..core.numerals import counted
-from ..results.readable import exact_text, radius_text, rough, trusted
+from ..results.lines import HEADINGS, Line
+from ..results.readable import exact_text
+from ..results.units import Quantities, labelled
 from ..scattering.sweep.trajectories import Point, Sweep
-from .cross_section_report import real_sum_text, real_text
+from .cross_section_report import sum_line
 from .output import show_notes, show_reading
 from .terminal import paragraph, say, table
 
@@ -25,7 +27,7 @@ def show_sweep(sweep: Sweep, digits: int, notes: Iterable[str] = (), *, everythi
     show_notes(notes)
     if sweep.cross_sections:
         _show_totals(sweep, digits, everything)
-    proved = any(t.points[0].position.rad is not None for t in sweep.trajectories)
+    proved = any(point.position.rad is not None for point in sweep.poles)
     for number, trajectory in enumerate(sweep.trajectories, 1):
         points = trajectory.points
         shown, folded = _thinned(points, everything)
@@ -34,18 +36,14 @@ def show_sweep(sweep: Sweep, digits: int, notes: Iterable[str] = (), *, everythi
         rows = (
             [
                 exact_text(point.parameter),
-                trusted(point.position, point.uncertainty, min(digits, 12)),
-                rough(point.uncertainty),
-                *[radius_text(point.position)] * proved,
-                _contribution(point, digits)
-                if sweep.cross_sections
-                else trusted(point.residue, point.residue_uncertainty, min(digits, 6)),
+                *_position(point, sweep._quantities).cells(min(digits, 12))[: 2 + proved],
+                _last_column(point, sweep).cells(min(digits, 8 if sweep.cross_sections else 6))[0],
                 *[str(point.sheet or "-")] * sheets,
                 "ambiguous" if point.ambiguous else "",
             ]
             for point in shown
         )
-        headings = ["parameter", "pole", "uncertainty\n(estimate)", *["radius\n(proved)"] * proved]
+        headings = [_parameter_heading(sweep), "pole", *HEADINGS[: 1 + proved]]
         headings.append("contribution" if sweep.cross_sections else "residue")
         headings += ["sheet"] * sheets
         if any(point.ambiguous for point in shown):
@@ -78,23 +76,31 @@ def _thinned(rows: Sequence[Row], everything: bool) -> tuple[list[Row], str]:
 
 def _show_totals(sweep: Sweep, digits: int, everything: bool) -> None:
     shown, folded = _thinned(sweep.cross_sections, everything)
+    has_own_k = any(found.k != found.parameter for found in shown)
     say(f"\nCross sections{folded}; the remainder is the total less the poles' contributions")
     rows = (
         [
             exact_text(found.parameter),
-            exact_text(found.k),
-            real_sum_text(found.total, found.total_uncertainty, min(digits, 12)),
-            rough(found.total_uncertainty),
-            real_sum_text(found.remainder, found.remainder_uncertainty, min(digits, 12)),
-            rough(found.remainder_uncertainty),
+            *[exact_text(found.k)] * has_own_k,
+            *sum_line("", found.total, found.total_uncertainty).cells(min(digits, 12))[:2],
+            *sum_line("", found.remainder, found.remainder_uncertainty).cells(min(digits, 12))[:2],
         ]
         for found in shown
     )
-    blur = "uncertainty\n(estimate)"
-    table(["parameter", "k", "total", blur, "remainder", blur], rows)
+    first = [_parameter_heading(sweep), "k"] if has_own_k else ["k"]
+    table([*first, "total", HEADINGS[0], "remainder", HEADINGS[0]], rows)
 
 
-def _contribution(point: Point, digits: int) -> str:
-    if point.contribution is None:
-        return "-"
-    return real_text(point.contribution, point.contribution_uncertainty or 0, min(digits, 8))
+def _parameter_heading(sweep: Sweep) -> str:
+    return labelled(sweep.parameter_quantity, "parameter")
+
+
+def _position(point: Point, quantities: Quantities) -> Line:
+    return Line("", point.position, point.uncertainty, quantities.position(abs(point.position)))
+
+
+def _last_column(point: Point, sweep: Sweep) -> Line:
+    if not sweep.cross_sections:
+        unit = sweep._quantities.residue(abs(point.position))
+        return Line("", point.residue, point.residue_uncertainty, unit)
+    return Line("", point.contribution or "-", point.contribution_uncertainty or 0, is_real=True)

@@ -58,6 +58,11 @@ class Samples:
         ends = (brief(end(self.nodes, key=Gaussian.key)) for end in (min, max))
         return "Samples({} nodes from {} to {})".format(len(self), *ends)
 
+    @property
+    def largest_noise(self) -> tuple[fmpq, ...] | None:
+        """The largest error of each sample that estimates are to expect: `noise_level`, or 2σ."""
+        return self.noise_level or (self.sigma and tuple(2 * level for level in self.sigma))
+
     def between(self, low: object = None, high: object = None) -> Samples:
         """Keep the nodes whose real part is in [low, high]. None leaves that end open."""
         lowest = None if low is None else exact_real(low, "lower end of the range")

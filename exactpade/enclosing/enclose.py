@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from flint import fmpq
+
 from ..core import disc as discs
 from ..core.coercion import exact_complex, exact_real
 from ..core.disc import Disc
 from ..core.errors import HypothesisError, InputError, NotProvedError
-from ..core.gaussian import to_fraction
+from ..core.gaussian import Gaussian, to_fraction
 from ..core.limits import MAX_POINTS, whole_number
 from ..core.numerals import brief, counted
 from ..core.problem import NO_PHASE, Problem, given_phase
@@ -18,8 +20,10 @@ from ..core.solution import PoleBounds
 from ..interpolation.phase import pose
 from ..reading.phaseless import needs_a_phase
 from ..reading.samples import make_samples
+from ..results.surface import PoleResult, Row
 from ..trusted.document import to_text
 from ..trusted.fields import Field
+from ..trusted.region.conditions import pair_of
 from ..trusted.true_pole.claims import (
     DEFAULT_CONFIDENCE,
     Hypothesis,
@@ -33,7 +37,7 @@ from .search.weighting import enclose_by_weights, look_for_contradiction
 
 
 @dataclass(frozen=True, repr=False)
-class TruePoleEnclosure:
+class TruePoleEnclosure(PoleResult):
     """Discs that hold the sampled function's poles and residues, if the hypothesis is true."""
 
     _claims: TruePoleClaims
@@ -42,6 +46,20 @@ class TruePoleEnclosure:
     def poles(self) -> tuple[PoleBounds, ...]:
         """A `position` and a `residue` for each pole, by increasing real part."""
         return self._claims.poles
+
+    @property
+    def proved(self) -> bool:
+        """True, under the hypothesis: `enclose` gives no result without a proof."""
+        return all(pole.position.rad is not None for pole in self.poles)
+
+    @property
+    def samples(self) -> Samples:
+        """The exact nodes and values."""
+        return self._claims.problem.samples
+
+    def _rows(self) -> list[Row]:
+        conditions = {"confidence": self.confidence, "hypothesis": self.hypothesis}
+        return [{"position": p.position, "residue": p.residue} | conditions for p in self.poles]
 
     @property
     def position(self) -> Disc:
@@ -110,8 +128,7 @@ def enclose(
     nodes: Any,
     values: Any = None,
     *,
-    centre: object,
-    radius: object,
+    disc: Any = None,
     bound: object,
     poles: int = 1,
     data_error: Any = None,
@@ -121,14 +138,17 @@ def enclose(
     phase: Any = "auto",
     parity: bool = False,
     max_points: int | None = None,
+    centre: object = None,
+    radius: object = None,
 ) -> TruePoleEnclosure:
     """Enclose the poles and the residues of the function that was sampled.
 
-    The hypothesis: in the closed disc of this centre and radius, f = S·exp(−iφ) is analytic but
+    The hypothesis: in the closed disc, f = S·exp(−iφ) is analytic but
     for so many simple poles, and |f| ≤ bound on the rim. The bound is on f, not on S, so give the
     phase for which you know it. With error bars of either kind, nodes may repeat.
 
     Args:
+        disc: (centre, radius). They may also be given apart, as `centre` and `radius`.
         poles: The number of poles in the disc.
         data_error: A bound on the modulus of each sample's error, apart from the noise.
         sigma: The standard deviation of independent Gaussian noise in each of Re and Im: one
@@ -145,14 +165,15 @@ def enclose(
     >>> import numpy as np
     >>> x, noise = np.linspace(-1, 1, 101), np.random.default_rng(1).normal(0, 1e-3, (2, 101))
     >>> y = 0.1 / (x - 0.1j) + noise[0] + 1j * noise[1]
-    >>> found = enclose(x, y, centre=0, radius=1, bound=1, sigma=1e-3)
+    >>> found = enclose(x, y, disc=(0, 1), bound=1, sigma=1e-3)
     >>> found.position.contains(0.1j), found.position.rad < 1e-2, found.confidence
     (True, True, 0.999)
     """
+    if (given := given_disc(disc, centre, radius)) is None:
+        raise InputError("enclose needs disc=(centre, radius)")
     samples = observations(nodes, values, data_error, sigma)
     hypothesis = Hypothesis(
-        exact_complex(centre, "centre"),
-        exact_real(radius, "radius"),
+        *given,
         exact_real(bound, "bound"),
         whole_number("poles", poles, least=1),
     )
@@ -181,6 +202,19 @@ def enclose(
         raise NotProvedError(
             f"not proved: {failure}; a smaller bound or {remedy} or a larger disc, would help"
         ) from None
+
+
+def given_disc(disc: Any, centre: object, radius: object) -> tuple[Gaussian, fmpq] | None:
+    """Read a disc that is given whole, or in its two parts."""
+    if disc is not None:
+        if centre is not None or radius is not None:
+            raise InputError("give disc=(centre, radius), or centre= and radius=, not both")
+        centre, radius = pair_of(disc, "disc", "its centre and radius")
+    elif centre is None and radius is None:
+        return None
+    if centre is None or radius is None:
+        raise InputError("give both the disc's centre and its radius, or neither")
+    return exact_complex(centre, "centre"), exact_real(radius, "radius")
 
 
 def observations(nodes: Any, values: Any, data_error: Any, sigma: Any) -> Samples:

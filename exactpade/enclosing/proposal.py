@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ..core.balls import working_precision
-from ..core.coercion import exact_complex, exact_real
 from ..core.errors import InputError, NotProvedError
 from ..core.gaussian import Gaussian, to_float
 from ..core.numerals import format_complex, format_real, parse_real
@@ -17,7 +16,7 @@ from ..fitting.fit import solve_fit
 from ..fitting.options import fit_options
 from ..reading.measurements import make_measurements
 from ..trusted.true_pole.claims import check_weighted_points
-from .enclose import observations
+from .enclose import given_disc, observations
 from .search.discs import MARGIN, Candidate, FittedFunction
 
 
@@ -50,17 +49,18 @@ def propose_hypotheses(
     nodes: Any,
     values: Any = None,
     *,
-    centre: object = None,
-    radius: object = None,
+    disc: Any = None,
     data_error: Any = None,
     sigma: Any = None,
     phase: Any = "auto",
     parity: bool = False,
     max_points: int | None = None,
+    centre: object = None,
+    radius: object = None,
 ) -> tuple[Proposal, ...]:
     """Suggest hypotheses for `enclose` that cover the poles which a fit labels true.
 
-    With `centre` and `radius`, suggest the bound and the number of poles for that disc. The other
+    With `disc`, suggest the bound and the number of poles for that disc. The other
     arguments are those of `enclose`. A fit says little about the function away from its nodes, so
     each proposal is an assumption, which only your knowledge of the function can justify.
 
@@ -76,12 +76,10 @@ def propose_hypotheses(
     """
     samples, stated = observations(nodes, values, data_error, sigma), given_phase(phase)
     check_weighted_points(len(samples), max_points)
-    if centre is None and radius is None:
+    if (given := given_disc(disc, centre, radius)) is None:
         fitted = _fitted(samples, stated, parity)
-        return tuple(_proposal(disc, stated) for disc in _covering(fitted))
-    if centre is None or radius is None:
-        raise InputError("give both the disc's centre and its radius, or neither")
-    middle, reach = exact_complex(centre, "centre"), exact_real(radius, "radius")
+        return tuple(_proposal(found, stated) for found in _covering(fitted))
+    middle, reach = given
     if reach <= 0:
         raise InputError("the disc's radius must be positive")
     disc = _fitted(samples, stated, parity).candidate(complex(middle), to_float(reach))

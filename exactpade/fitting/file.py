@@ -5,7 +5,15 @@ from dataclasses import asdict
 from ..core.numerals import format_real
 from ..results.estimates import FitEstimates
 from ..results.estimates_file import read_assessment, read_number
-from ..trusted.document import FORMATS, Json, disc_json, errors_json, estimate_json, point_json
+from ..trusted.document import (
+    FORMATS,
+    Json,
+    disc_json,
+    errors_json,
+    estimate_json,
+    point_json,
+    quantities_json,
+)
 from ..trusted.fields import Field
 from ..trusted.fit.claims import FitClaims
 
@@ -58,6 +66,7 @@ def fit_json(claims: FitClaims, estimates: FitEstimates) -> Json:
             "channels": [list(map(point_json, channel)) for channel in data.channels],
             "sigma": data.sigma and list(map(errors_json, data.sigma)),
             "notes": list(data.notes),
+            **quantities_json(data),
             **({"sigma_is_estimated": True} if data.sigma_is_estimated else {}),
         },
     }

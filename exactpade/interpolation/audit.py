@@ -11,6 +11,7 @@ from ..core.disc import Disc
 from ..core.gaussian import Gaussian
 from ..core.numerals import format_real
 from ..results.approximant import Pole
+from ..results.export import csv_table
 from ..trusted.document import disc_json, estimate_json, to_text
 from .rational_function import RationalFunction
 
@@ -78,6 +79,26 @@ class Audit(Generic[Reference]):
                 "extra": [claim for claim in claims if claim["pole"] is None],
             }
         )
+
+    def to_csv(self) -> str:
+        """Write a row for each claim, and then one for each pole that is missing."""
+        rows = [
+            {"status": "matched" if claim.pole else "extra", "claim": claim.position}
+            | {
+                "position": claim.pole and claim.pole.position,
+                "kind": claim.pole and claim.pole.kind,
+            }
+            | {
+                name: value
+                for name, value in vars(claim).items()
+                if name not in ("position", "pole")
+            }
+            for claim in self.claims
+        ]
+        rows += [
+            {"status": "missing", "position": p.position, "kind": p.kind} for p in self.missing
+        ]
+        return csv_table(rows, discs=("claim", "position"))
 
     def __repr__(self) -> str:
         counts = len(self.claims), len(self.missing), len(self.extra)

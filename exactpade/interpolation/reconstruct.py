@@ -36,6 +36,7 @@ def reconstruct(
     phase: Any = "auto",
     parity: bool = False,
     data_error: Any = None,
+    sigma: Any = None,
     noise_level: Any = None,
     max_points: int | None = None,
     max_digits: int | None = None,
@@ -57,8 +58,9 @@ def reconstruct(
         parity: Multiply each value by exp(iπx) first. R then interpolates the changed values.
         data_error: A bound on |error| for all samples, or one for each. Fills each pole's
             `under_data_error`, or else its `data_error_advice`.
-        noise_level: The error of all samples, or of each, for the estimates only. By default it is
-            estimated from the data, and is at least the data error.
+        sigma: The noise's standard deviation in each of Re and Im, for all samples or for each.
+            Only estimates use it. By default it is estimated from the data and the data error.
+        noise_level: The same as the largest error to expect, which is taken to be 2·sigma.
         max_points, max_digits, max_bits: Replace the limits on samples, on digits and on working
             precision.
 
@@ -74,12 +76,14 @@ def reconstruct(
     """
     if hasattr(nodes, "__len__") and not is_scalar(nodes):
         check_points(len(nodes), arithmetic, max_points)
-    samples = make_samples(nodes, values, data_error=data_error, noise_level=noise_level)
+    samples = make_samples(
+        nodes, values, data_error=data_error, sigma=sigma, noise_level=noise_level
+    )
     check_points(len(samples), arithmetic, max_points)
     digits = check_digits(digits, max_digits)
     if max_bits is not None:
         max_bits = whole_number("max_bits", max_bits, least=2)
-    errors, noise = samples.data_error, samples.noise_level
+    errors, noise = samples.data_error, samples.largest_noise
     if errors and arithmetic == "float":
         raise InputError("discs under a data error need a proof: use ball or exact arithmetic")
 

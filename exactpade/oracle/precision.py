@@ -24,6 +24,7 @@ from ..interpolation.reconstruction import Reconstruction, problem_of
 from ..numerics.matching import pair_nearest_first
 from ..reading.samples import make_samples
 from ..results.approximant import Pole
+from ..results.surface import PoleResult, Row
 from ..trusted.document import disc_json, estimate_json, to_text
 from ..trusted.enclosure.interpolant import ball_interpolant, exact_form
 from .fixed_precision import Attempt, paper_method, stable_method
@@ -63,7 +64,7 @@ class Level:
 
 
 @dataclass(frozen=True, repr=False)
-class PrecisionStudy:
+class PrecisionStudy(PoleResult):
     """What each pole needs for `digits` correct digits, and the runs that showed it."""
 
     digits: int
@@ -72,6 +73,17 @@ class PrecisionStudy:
     paper_levels: tuple[Level, ...]
     stable_levels: tuple[Level, ...]
     paper_misfit_in_doubles: float
+
+    @property
+    def proved(self) -> bool:
+        """Whether the poles, against which the digits were measured, have proved discs."""
+        return self.reference.proved
+
+    def _rows(self) -> list[Row]:
+        return [
+            needs.pole._columns() | {key: x for key, x in vars(needs).items() if key != "pole"}
+            for needs in self.poles
+        ]
 
     @property
     def leading_poles(self) -> tuple[PoleNeeds, ...]:

@@ -3,7 +3,8 @@
 from .cross_section import plot_contributions, plot_differential, plot_partial_waves, plot_total
 from .fit import plot_fitted, plot_fitted_poles, plot_residuals
 from .reconstruction import plot_deflection, plot_fit, plot_poles
-from .studies import plot_precision, plot_trajectories
+from .studies import plot_precision
+from .sweep import plot_trajectories
 
 __all__ = [
     "plot_contributions",

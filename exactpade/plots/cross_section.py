@@ -8,8 +8,9 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.samples import Samples
-from .reconstruction import BLUE, GREEN, GREY, ORANGE, RED
-from .studies import name_parameter, plot_trajectories
+from ..results.units import Quantities
+from .style import BLUE, GREEN, GREY, ORANGE, RED, as_text, legend_above, letter_panels, name_axis
+from .sweep import name_parameter, plot_trajectories, trajectory_style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 # Only the first poles get a curve or a name.
 _POLE_COLOURS = (RED, GREEN, "#CC79A7", "#56B4E9")
-_MAX_TRAJECTORIES = 8
+_AREA = "length²"
 # A contribution below this share of the largest would be drawn on the axis.
 _LEAST_SHARE = 1e-3
 
@@ -42,9 +43,9 @@ def plot_differential(found: CrossSection, ax: Axes) -> Axes:
         ax.plot(angles, term, "--", color=colour, linewidth=0.9, label=f"pole {number}")
     if (sizes := np.abs(whole[whole != 0]) ** 2).size:
         ax.set(yscale="log", ylim=(min(sizes.min(), np.median(sizes) / 1e4), 5 * sizes.max()))
-    ax.set(xlabel="θ (degrees)", ylabel="dσ/dΩ", title="Differential cross section")
+    ax.set(xlabel="θ (degrees)", ylabel=f"dσ/dΩ ({_AREA}/sr)")
     ax.set(xlim=(0, 180), xticks=range(0, 181, 30))
-    ax.legend(fontsize="small", ncols=4, loc="upper right")
+    legend_above(ax, 4)
     return ax
 
 
@@ -58,11 +59,12 @@ def plot_partial_waves(found: CrossSection, ax: Axes) -> Axes:
         ax.vlines(x, 0, y, color=RED, linewidth=1)
         ax.plot(x, y, "o", color=RED, label="pole's contribution")
         for number, point in enumerate(zip(x, y, strict=True), 1):
-            ax.annotate(str(number), point, (5, -10), textcoords="offset points", color=RED)
+            if abs(point[1]) > _LEAST_SHARE * max(map(abs, y)):
+                ax.annotate(str(number), point, (5, -10), textcoords="offset points", color=RED)
     ax.axhline(0, color="black", linewidth=0.5)
     ax.margins(y=0.15)
-    ax.set(xlabel="J", ylabel="cross section", title=f"Total: {found.total.real:.6g}")
-    ax.legend(fontsize="small")
+    ax.set(xlabel="J", ylabel=f"share of σ = {found.total.real:.6g} ({_AREA})")
+    legend_above(ax, 2)
     return ax
 
 
@@ -76,8 +78,8 @@ def plot_total(sweep: Sweep, ax: Axes) -> Axes:
     ax.plot(parameters, remainders, "--", color=RED, label="total less the poles")
     ax.margins(y=0.15)
     name_parameter(sweep, ax)
-    ax.set(ylabel="cross section", title="Total cross section")
-    ax.legend(fontsize="small")
+    ax.set(ylabel=f"σ ({_AREA})")
+    legend_above(ax, 2)
     return ax
 
 
@@ -88,18 +90,15 @@ def plot_contributions(sweep: Sweep, ax: Axes) -> Axes:
         for t in sweep.trajectories
     ]
     peaks = np.array([np.abs(np.nan_to_num(curve)).max() for curve in curves])
-    named = np.argsort(-peaks)[:_MAX_TRAJECTORIES]
     visible = [k for k, peak in enumerate(peaks) if peak > _LEAST_SHARE * peaks.max()]
     for k in visible:
-        label = f"trajectory {k + 1}" if k in named else None
         parameters = [float(point.parameter) for point in sweep.trajectories[k].points]
-        ax.plot(parameters, curves[k], ".-", color=f"C{k}", linewidth=1, label=label)
+        ax.plot(parameters, curves[k], ".-", markersize=4, **trajectory_style(k))
     ax.axhline(0, color="black", linewidth=0.5)
     ax.margins(y=0.15)
     name_parameter(sweep, ax)
-    ax.set(ylabel="contribution")
-    if visible:
-        ax.legend(fontsize="small", ncols=2)
+    ax.set(ylabel=f"contribution ({_AREA})")
+    legend_above(ax, 4)
     return ax
 
 
@@ -108,34 +107,41 @@ def draw_cross_section(found: CrossSection, figure: Figure) -> None:
     axes = figure.subplot_mosaic("AB", width_ratios=(2, 3))
     plot_partial_waves(found, axes["A"])
     plot_differential(found, axes["B"])
+    letter_panels(*axes.values())
 
 
 def draw_sweep(sweep: Sweep, figure: Figure) -> None:
     """Draw the total above the contributions, beside the trajectories."""
     axes = figure.subplot_mosaic("AC;BC", width_ratios=(3, 2), height_ratios=(3, 2))
     axes["B"].sharex(axes["A"])
-    plot_total(sweep, axes["A"]).set(xlabel="")
+    plot_total(sweep, axes["A"])
     plot_contributions(sweep, axes["B"])
-    plot_trajectories(sweep, axes["C"]).set(xlabel="Re J", ylabel="Im J", title="Trajectories")
+    plot_trajectories(sweep, axes["C"])
+    letter_panels(axes["A"], axes["B"], axes["C"])
 
 
 def draw_lifetimes(found: Lifetimes, figure: Figure) -> None:
-    """Draw the samples above the lifetimes. A band and a bar span each resonance's full width."""
-    above, below = figure.subplots(2, sharex=True, height_ratios=(3, 2))
+    """Draw the samples, with a band over each resonance's full width and its lifetime above."""
+    figure.set_size_inches(7, 4)
+    ax, (node, value) = figure.subplots(), Quantities.of(found.approximant)
     if samples := getattr(found.approximant, "samples", None):
         first = samples.values if isinstance(samples, Samples) else samples.channels[0]
         x, y = (np.array(list(map(complex, column))) for column in (samples.nodes, first))
-        order = np.argsort(x.real)
-        for part, name, colour in ((y.real, "Re S", BLUE), (y.imag, "Im S", ORANGE)):
-            above.plot(x.real[order], part[order], ".-", color=colour, linewidth=0.6, label=name)
-        above.legend(fontsize="small")
+        order, symbol = np.argsort(x.real), as_text(value.name or "S")
+        for part, name, colour in ((y.real, "Re", BLUE), (y.imag, "Im", ORANGE)):
+            label = f"{name} {symbol}"
+            ax.plot(x.real[order], part[order], ".-", color=colour, linewidth=0.6, label=label)
     for number, level in enumerate(found.resonances, 1):
         energy, half = level.energy.real, level.width.real / 2
-        above.axvspan(energy - half, energy + half, color=RED, alpha=0.15)
+        band = "full width Γ" if number == 1 else None
+        ax.axvspan(energy - half, energy + half, color=RED, alpha=0.15, label=band)
         if level.lifetime is not None:
-            point = energy, level.lifetime.real
-            below.errorbar(*point, xerr=half, fmt="o", color=RED, capsize=3)
-            below.annotate(str(number), point, (4, 5), textcoords="offset points")
-            below.set_yscale("log")
-    above.set(title="Resonances (a band or a bar spans the full width)")
-    below.set(xlabel="energy", ylabel="lifetime")
+            text, top = f"{number}: ħ/Γ = {level.lifetime.real:.3g} ", ax.get_xaxis_transform()
+            ax.text(
+                energy, 1, text, transform=top, rotation=90, ha="center", va="top", size="small"
+            )
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, high + 0.45 * (high - low) * bool(found.resonances))
+    name_axis(ax.xaxis, node, "energy")
+    name_axis(ax.yaxis, value, "S")
+    legend_above(ax, 3)

@@ -11,7 +11,9 @@ from ..core.errors import InputError
 from ..core.extras import import_extra
 from ..core.text import check_target, write_files
 from .reconstruction import plot_deflection, plot_fit, plot_poles
-from .studies import on_log_axis, plot_precision, plot_trajectories
+from .studies import on_log_axis, plot_precision
+from .style import as_text, letter_panels
+from .sweep import plot_trajectories
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,15 +34,15 @@ def new_figure(path: Path) -> Figure:
     import_extra("matplotlib.figure", "a plot")
     from matplotlib.figure import Figure
 
-    return Figure(figsize=(11, 5.5), layout="constrained")
+    return Figure(figsize=(9, 4.8), layout="constrained")
 
 
 def save(figure: Figure, path: Path, title: str, draw: Callable[[Figure], None]) -> None:
     """Draw, and write the file whole. The title is the user's text, and is not read as TeX."""
     draw(figure)
-    figure.suptitle(title.encode(errors="replace").decode(), parse_math=False, fontsize="medium")
+    figure.suptitle(as_text(title), parse_math=False, fontsize="medium")
     image = io.BytesIO()
-    figure.savefig(image, format=path.suffix[1:].lower(), dpi=110)
+    figure.savefig(image, format=path.suffix[1:].lower(), dpi=150)
     write_files({path: image.getvalue()})
 
 
@@ -50,10 +52,12 @@ def draw_reconstruction(result: Reconstruction, figure: Figure) -> None:
     plot_poles(result, axes["A"])
     plot_fit(result, axes["B"])
     plot_deflection(result, axes["C"])
+    letter_panels(*axes.values())
 
 
 def draw_map(result: RationalFunction, figure: Figure) -> None:
     """Draw the poles and zeros alone."""
+    figure.set_size_inches(5.5, 4.5)
     plot_poles(result, figure.subplots())
 
 
@@ -76,3 +80,4 @@ def draw_sweep(sweep: Sweep, figure: Figure) -> None:
     axes = figure.subplot_mosaic("AB;AC")
     for key, part in zip("ABC", ("plane", "real", "imag"), strict=True):
         plot_trajectories(sweep, axes[key], part=part)
+    letter_panels(*axes.values())

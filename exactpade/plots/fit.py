@@ -8,7 +8,7 @@ import numpy as np
 
 from ..fitting.result import Fit
 from ..numerics.grid import Complexes, Reals
-from .reconstruction import BLUE, GREY, ORANGE, RED, expect, grid_over, scale_to
+from .style import BLUE, GREY, ORANGE, RED, expect, grid_over, scale_to
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

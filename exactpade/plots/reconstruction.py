@@ -6,16 +6,29 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core.errors import InputError
 from ..core.samples import are_real
 from ..interpolation.rational_function import RationalFunction
 from ..interpolation.reconstruction import Reconstruction
 from ..numerics.grid import Complexes, Reals
+from ..results.units import Quantities
+from .style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    as_text,
+    expect,
+    grid_over,
+    legend_above,
+    name_axis,
+    name_plane,
+    scale_to,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-BLUE, ORANGE, GREEN, RED, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#777777"
 _POLE_STYLES: dict[str, dict[str, Any]] = {
     "true": {"color": RED, "s": 55, "zorder": 4},
     "froissart": {"facecolors": "none", "edgecolors": GREEN, "s": 55, "zorder": 3},
@@ -24,29 +37,6 @@ _POLE_STYLES: dict[str, dict[str, Any]] = {
 }
 # The map shows this many node spans about the nodes.
 _VIEW = 1.5
-
-
-def expect(result: object, kind: type, advice: str) -> None:
-    """Refuse a result that another function draws."""
-    if not isinstance(result, kind):
-        raise InputError(f"this figure is not for a {type(result).__name__}; {advice}")
-
-
-def is_logarithmic(nodes: Reals) -> bool:
-    """Say whether most nodes would crowd into the first twentieth of an axis from 0."""
-    return bool(nodes.min() > 0 and np.median(nodes) < nodes.max() / 20)
-
-
-def grid_over(nodes: Reals, count: int) -> Reals:
-    """Return points that are evenly spaced on the axis that suits the nodes."""
-    spaced = np.geomspace if is_logarithmic(nodes) else np.linspace
-    return np.asarray(spaced(nodes.min(), nodes.max(), count))
-
-
-def scale_to(nodes: Reals, ax: Axes) -> None:
-    """Give the nodes the axis that suits them."""
-    if is_logarithmic(nodes):
-        ax.set_xscale("log")
 
 
 def plot_poles(result: RationalFunction, ax: Axes) -> Axes:
@@ -66,23 +56,24 @@ def plot_poles(result: RationalFunction, ax: Axes) -> Axes:
 
     if (test := result.noise_test) is not None:
         noisy = [z for run in test.poles for z in run]
-        scatter(
-            noisy, f"poles with noise {test.factor:g}", counts=False, color=ORANGE, s=7, zorder=6
-        )
+        scatter(noisy, "poles with added noise", counts=False, color="#CC79A7", s=5, zorder=6)
     for kind, style in _POLE_STYLES.items():
         scatter(
-            [complex(p.position) for p in result.poles if p.kind == kind], f"{kind} pole", **style
+            [complex(p.position) for p in result.poles if p.kind == kind],
+            f"{kind} pole",
+            **style,
         )
     zeros = [complex(zero.position) for zero in result.zeros]
     scatter(zeros, "zero", color="black", marker="+", s=30, linewidths=0.8, zorder=5)
     scatter(nodes.tolist(), "node", color=GREY, marker="|", s=14, linewidths=0.7, zorder=1)
-    title = "Poles and zeros of the [{}/{}] approximant".format(*result.degrees)
-    ax.set(
-        xlabel="Re x", ylabel="Im x", title=title + (f" ({hidden} out of view)" if hidden else "")
-    )
-    ax.legend(
-        fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=3, frameon=False
-    )
+    if ax.dataLim.height < 1e-9 * (width := ax.dataLim.width):
+        # Roots on one line would otherwise get a vertical scale that means nothing.
+        ax.set_ylim(ax.dataLim.y0 - width / 4, ax.dataLim.y0 + width / 4)
+    name_plane(ax, Quantities.of(result).node)
+    legend_above(ax, 3)
+    if hidden:
+        corner = {"xycoords": "axes fraction", "ha": "right", "color": GREY, "fontsize": "small"}
+        ax.annotate(f"{hidden} more out of view", (0.98, 0.02), **corner)  # type: ignore[arg-type]
     return ax
 
 
@@ -108,14 +99,21 @@ def plot_fit(result: Reconstruction, ax: Axes) -> Axes:
     else:
         places = points = np.arange(len(nodes), dtype=float)
         curve, style = result(list(result.samples.nodes)), "x"
-    for part, name, colour in ((np.real, "Re S", BLUE), (np.abs, "|S|", ORANGE)):
+    node, value = Quantities.of(result)
+    symbol = as_text(value.name or "S")
+    for part, name, colour in ((np.real, f"Re {symbol}", BLUE), (np.abs, f"|{symbol}|", ORANGE)):
         ax.plot(points, part(curve), style, color=colour, linewidth=1, label=name)
         ax.plot(places, part(values), "o", color=colour, markersize=4, markerfacecolor="none")
     scale_to(places, ax)
     size = np.abs(values).max() or 1
-    ax.set_ylim(min(values.real.min(), 0) - 0.25 * size, 1.7 * size)
-    ax.set(xlabel="x" if style == "-" else "sample", title="Samples (circles) and approximant")
-    ax.legend(fontsize="small", ncols=2, loc="upper right")
+    ax.plot([], [], "o", color=GREY, markersize=4, markerfacecolor="none", label="samples")
+    ax.set_ylim(min(values.real.min(), 0) - 0.15 * size, 1.3 * size)
+    if style == "-":
+        name_axis(ax.xaxis, node)
+    else:
+        ax.set_xlabel("number of the sample")
+    name_axis(ax.yaxis, value, "S")
+    legend_above(ax, 3)
     return ax
 
 
@@ -129,8 +127,12 @@ def plot_deflection(result: Reconstruction, ax: Axes) -> Axes:
     if any(result.phase[1:]):
         ax.plot(points, smooth, "--", color=GREY, linewidth=1, label="quadratic phase")
     scale_to(np.array(result.samples.nodes, complex).real, ax)
-    ax.set(xlabel="x", ylabel="d(arg R)/dx", title="Deflection function")
-    ax.legend(fontsize="small")
+    node, value = Quantities.of(result)
+    name_axis(ax.xaxis, node)
+    per = f"rad/{node.unit}" if node.unit else "rad"
+    slope_name = f"d arg {value.name or 'S'} / d {node.name or 'x'} ({per})"
+    ax.set_ylabel(as_text(slope_name), parse_math=False)
+    legend_above(ax, 2)
     return ax
 
 

@@ -25,7 +25,7 @@ from .roots import Root, enclose, rational_roots, require_disjoint
 _REMARKS = (
     "condition uncertainty residue_condition residue_uncertainty significance kind reason notes "
     "data_error_advice survival noise_level noise_test warnings reported sweep assumes "
-    "remarks suggests_fit"
+    "remarks suggests_fit node_quantity value_quantity"
 )
 _KINDS = {
     "fit": "a fit",

@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import InitVar, dataclass, field
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-import numpy as np
-
-from ..core.disc import Disc, radius_about_double
+from ..core.disc import Disc
 from ..core.errors import NotProvedError
-from ..core.solution import PoleBounds, Zero
-from ..numerics.grid import Complexes
+from ..core.solution import PoleBounds
 from ..trusted.region.boundary import Boundary
 from ..trusted.region.conditions import conditions_of
 from ..trusted.region.sides import Sides, inside, sides_of_discs
 from .estimates import Assessment, DataErrorAdvice, Kind, Survival
-from .export import csv_table, html_table
-from .readable import radius_text, rough, trusted
+from .surface import PoleResult, Row
 
 
 @dataclass(frozen=True, repr=False)
@@ -80,24 +75,21 @@ class Pole:
         return f"Pole(position={self.position}{order}, residue={self.residue})"
 
 
-class Arrays(NamedTuple):
-    """Centres rounded to doubles, in the order of the result's `poles` and `zeros`."""
-
-    poles: Complexes
-    zeros: Complexes
-    residues: Complexes
-
-
 AnyPole = TypeVar("AnyPole", bound=Pole)
 
 
-class Approximant(Generic[AnyPole]):
+class Approximant(PoleResult, Generic[AnyPole]):
     """A rational function times a phase. A subclass gives `poles`, and `zeros` if it has them."""
 
     if TYPE_CHECKING:
 
         @property
         def poles(self) -> tuple[AnyPole, ...]: ...
+
+    @property
+    def proved(self) -> bool:
+        """Whether the poles and residues have proved discs, and are not just estimates."""
+        return self._is_proved
 
     @property
     def true_poles(self) -> tuple[AnyPole, ...]:
@@ -138,53 +130,5 @@ class Approximant(Generic[AnyPole]):
         """Place each pole inside (1), outside (−1) or on (0) a boundary, where that is proved."""
         return sides_of_discs(boundary, [pole.position for pole in self.poles])
 
-    def to_numpy(self) -> Arrays:
-        """Return arrays `poles`, `zeros` and `residues`. A multiple root stands once."""
-        zeros: Sequence[Zero] = getattr(self, "zeros", ())
-        return Arrays(
-            np.array([complex(pole.position) for pole in self.poles], complex),
-            np.array([complex(zero.position) for zero in zeros], complex),
-            np.array([complex(pole.residue) for pole in self.poles], complex),
-        )
-
-    def records(self) -> list[dict[str, Any]]:
-        """Return a dict of plain numbers and text for each pole, as `pandas.DataFrame` takes.
-
-        A disc gives a complex double and a radius about that double, which is NaN if unproved.
-        """
-        records: list[dict[str, Any]] = [{} for _ in self.poles]
-        for record, pole in zip(records, self.poles, strict=True):
-            for name, value in pole._columns().items():
-                if isinstance(value, Disc):
-                    radius = radius_about_double(value)
-                    record[name] = complex(value)
-                    record[f"{name}_radius"] = math.nan if radius is None else radius
-                elif value is not None:
-                    record[name] = value
-        return records
-
-    def to_csv(self) -> str:
-        """Write a row for each pole, with every digit of its discs."""
-        rows = [pole._columns() for pole in self.poles]
-        return csv_table(rows, discs=("position", "residue"))
-
-    def _repr_html_(self) -> str:
-        true = self.true_poles
-        rows = [
-            [
-                pole.kind,
-                trusted(pole.position, pole.uncertainty, 15),
-                rough(pole.uncertainty),
-                radius_text(pole.position),
-                trusted(pole.residue, pole.residue_uncertainty, 15),
-            ]
-            for pole in (*true, *(pole for pole in self.poles if pole.kind != "true"))
-        ]
-        headings = [
-            "kind (estimate)",
-            "pole",
-            "uncertainty (estimate)",
-            "radius (proved)",
-            "residue",
-        ]
-        return html_table(repr(self), headings, rows)
+    def _rows(self) -> list[Row]:
+        return [pole._columns() for pole in self.poles]

@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpz
 
 from ..core import disc as discs
 from ..core.balls import working_precision
@@ -19,9 +19,12 @@ from ..core.numerals import (
     significant_figures,
     ten_to,
 )
+from .units import Unit
 
 # Digits shown of a number that is entirely uncertain, to tell it from its neighbours.
 _LEAST_DIGITS = 2
+# The powers of ten that are written without an exponent.
+_PLAIN = range(-4, 7)
 
 
 def trusted(disc: Disc, uncertainty: float, most: int) -> str:
@@ -38,8 +41,12 @@ def trusted(disc: Disc, uncertainty: float, most: int) -> str:
             place -= 1
     if radius:
         place = max(place, significant_figures(radius, 1)[1] + 1)
+    # Both parts take the same exponent, so that their digits line up.
+    is_plain = not scale and top in _PLAIN
+    power, suffix = (0, "") if is_plain else (top, f"e{fmpz(top + scale)}")
     real, imaginary = (
-        _at_place(part, place, top, scale, uncertainty > 0) for part in (centre.re, abs(centre.im))
+        text if (text := _at_place(part, place, power, uncertainty > 0)) == "0" else text + suffix
+        for part in (centre.re, abs(centre.im))
     )
     return f"{real} {'-' if centre.im < 0 else '+'} {imaginary}i"
 
@@ -52,29 +59,57 @@ def _is_too_coarse(centre: Gaussian, place: int, uncertainty: float, scale: int)
     return narrow or (not scale and abs(lost) > uncertainty)
 
 
-def _at_place(value: fmpq, place: int, top: int, scale: int, keep_zeros: bool) -> str:
-    units = nearest_integer(value / ten_to(place))
-    if keep_zeros and not scale and place <= 0 and top > -5:
-        figures = str(abs(units)).rjust(1 - place, "0")
-        split = len(figures) + place
-        return f"{'-' if units < 0 else ''}{figures[:split]}.{figures[split:]}".rstrip(".")
-    return format_real(fmpq(units), place + scale)
+def _at_place(value: fmpq, place: int, power: int, keep_zeros: bool) -> str:
+    """Round to a decimal place, and write the result as a multiple of 10^power."""
+    units, decimals = nearest_integer(value / ten_to(place)), power - place
+    figures = (str(abs(units)) + "0" * -decimals * bool(units)).rjust(1 + decimals, "0")
+    split = len(figures) - max(decimals, 0)
+    fraction = figures[split:] if keep_zeros else figures[split:].rstrip("0")
+    return f"{'-' if units < 0 else ''}{figures[:split]}.{fraction}".rstrip(".")
 
 
-def rough(value: float | None) -> str:
-    """Write an estimate with one digit."""
-    return "-" if value is None or math.isnan(value) else f"{value:.0e}" if value else "0"
+def trusted_real(disc: Disc, uncertainty: float, most: int) -> str:
+    """Round a real quantity as `trusted` rounds a complex one."""
+    return trusted(disc, uncertainty, most).split(" ")[0]
+
+
+def in_unit(disc: Disc, unit: Unit) -> Disc:
+    """Express a disc in a unit, exactly."""
+    centre, radius, scale = discs.parts_of(disc)
+    return discs.scaled(centre, radius, scale - unit.exponent) if unit.exponent else disc
+
+
+def rough(value: float | None, digits: int = 1) -> str:
+    """Write an estimate with few digits."""
+    if value is None or math.isnan(value):
+        return "-"
+    if not 0 < abs(value) < math.inf:
+        return f"{value:.0f}"
+    figure, _, power = f"{value:.{digits - 1}e}".partition("e")
+    return _evenly(fmpq(int(figure.replace(".", ""))), int(power) - digits + 1)
 
 
 def radius_text(disc: Disc) -> str:
     """Write a proved radius exactly."""
     _, radius, scale = discs.parts_of(disc)
-    return "-" if radius is None else format_real(radius, scale)
+    return "-" if radius is None else _evenly(radius, scale)
 
 
-def whole_disc(disc: Disc) -> str:
-    """Write a disc exactly."""
-    return str(disc).replace("±", "+/-")
+def _evenly(value: fmpq, scale: int) -> str:
+    """Write value·10^scale exactly, with an exponent just where `trusted` would use one."""
+    if not value or (parts := decimal_parts(value)) is None:
+        return format_real(value, scale)
+    top = len(str(abs(parts[0]))) + parts[1] - 1
+    if top + scale in _PLAIN:
+        return format_real(value, scale)
+    return f"{format_real(value, -top)}e{fmpz(top + scale)}"
+
+
+def centre_text(disc: Disc) -> str:
+    """Write a disc's centre exactly, so that its radius is about the number that is shown."""
+    centre, _, scale = discs.parts_of(disc)
+    real, imaginary = (_evenly(part, scale) for part in (centre.re, abs(centre.im)))
+    return f"{real} {'-' if centre.im < 0 else '+'} {imaginary}i"
 
 
 def decimal_cells(disc: Disc) -> list[str]:

@@ -14,7 +14,7 @@ from ..core.gaussian import Gaussian
 from ..core.limits import MAX_FILE_BYTES, check_points
 from ..core.numerals import excerpt, format_real
 from ..core.problem import Phase, Problem
-from ..core.samples import Samples, error_bounds
+from ..core.samples import Measurements, Quantity, Samples, error_bounds
 from ..core.solution import PoleBounds
 from ..core.text import Text, read_text
 from .fields import Field
@@ -24,6 +24,7 @@ from .true_pole.claims import check_weighted_points
 FORMATS = ("exactpade/1", "exactpade/2", "exactpade/3")
 Json = dict[str, Any]
 _MAX_CONTAINERS = MAX_FILE_BYTES // 48
+_QUANTITIES = ("node_quantity", "value_quantity")
 _REPORTS = {
     "exactpade-check/1": "check",
     "exactpade-conform/1": "conform",
@@ -74,6 +75,20 @@ def errors_json(errors: Sequence[fmpq] | None) -> str | list[str] | None:
     return texts[0] if len(set(texts)) == 1 else texts
 
 
+def quantities_json(data: Samples | Measurements) -> Json:
+    """Write the names and units that the data came with, if any. They are remarks."""
+    return {key: found._asdict() for key in _QUANTITIES if any(found := getattr(data, key))}
+
+
+def read_quantities(samples: Field) -> dict[str, Any]:
+    """Read what `quantities_json` wrote."""
+    stated = {key: samples.remark(key, {}) for key in _QUANTITIES}
+    return {
+        key: Quantity(*(field.remark(part, "").of(str, "text") for part in Quantity._fields))
+        for key, field in stated.items()
+    }
+
+
 def problem_json(problem: Problem) -> Json:
     """Write what a result is about."""
     samples = problem.samples
@@ -84,6 +99,7 @@ def problem_json(problem: Problem) -> Json:
             "nodes": [point_json(node) for node in samples.nodes],
             "values": [point_json(value) for value in samples.values],
             "notes": list(samples.notes),
+            **quantities_json(samples),
         },
     }
 
@@ -153,7 +169,7 @@ def read_problem(
         )
     values = tuple(value.point() for value in samples["values"].items(exactly=count, most=count))
     return Problem(
-        Samples(nodes, values, samples.get("notes", []).texts()),
+        Samples(nodes, values, samples.get("notes", []).texts(), **read_quantities(samples)),
         Phase(*(coefficient.real() for coefficient in document["phase"].items(exactly=3))),
         document["parity"].of(bool, "true or false"),
     )

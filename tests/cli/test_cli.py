@@ -158,7 +158,7 @@ def test_the_map_draws_each_pole_under_its_label():
     result = paper_result(phase=PRINTED_PHASE).with_noise_test("1e-6", runs=2)
     ax = plots.plot_poles(result, Figure().subplots())
     counts = {points.get_label(): len(points.get_offsets()) for points in ax.collections}
-    assert counts.pop("poles with noise 1e-06") > 30
+    assert counts.pop("poles with added noise") > 30
     assert counts == {
         "true pole": 4,
         "froissart pole": 4,

@@ -177,9 +177,9 @@ def test_a_file_in_the_place_of_a_folder_is_named_before_any_output(arguments):
 @pytest.mark.parametrize(
     ("arguments", "idle", "needed"),
     [
-        (["poles"], "--runs 2", "--noise 1e-6"),
-        (["poles"], "--seed 2", "--noise 1e-6"),
-        (["check", "claimed.csv"], "--allow-missing", "--digits 2"),
+        (["poles"], "--runs 2", "--add-noise 1e-6"),
+        (["poles"], "--seed 2", "--add-noise 1e-6"),
+        (["check", "claimed.csv"], "--allow-missing", "--target-digits 2"),
         (
             ["enclose", "--disc=9,5", "--bound=100", "--phase=0,2.74,-0.0473", "--data-error=1e-9"],
             "--from-data",

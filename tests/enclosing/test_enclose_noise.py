@@ -321,7 +321,7 @@ def test_the_command_reads_a_column_of_sigma_with_repeated_nodes(tmp_path):
     printed = " ".join(run("enclose", path, *options, "--poles", 2).stdout.split())
     assert "2 simple poles" in printed
     assert "with confidence 0.99:" in printed
-    assert printed.count("+/-") == 4
+    assert printed.count(" pole ") == printed.count(" residue ") == 2
     written = run("enclose", path, *options, "--poles", 2, "--json").stdout
     assert "VERIFIED" in run("verify", "-", stdin=written).stdout
     data = exactpade.read_measurements(path, sigma="err")
@@ -334,7 +334,7 @@ def test_the_command_proposes_options_that_it_accepts():
     text, sigma = table(*measured(1e-3)), ("--sigma", "1e-3")
     printed = run("enclose", "-", *sigma, "--propose", stdin=text).stdout
     assert "Nothing here is proved" in printed
-    options = next(line for line in printed.splitlines() if "--disc" in line).split()
+    options = next(line for line in printed.splitlines() if "--region disc:" in line).split()
     assert "--from-data" in options
     assert run("enclose", "-", *sigma, *options, stdin=text).exit_code == 0
     listed = json.loads(run("enclose", "-", *sigma, "--propose", "--json", stdin=text).stdout)

@@ -12,36 +12,57 @@ from fractions import Fraction
 import numpy as np
 import pandas
 import pytest
-from helpers import TEST1, paper_result, run, sphere_samples
+from helpers import TEST1, TEST2, paper_result, run, sphere_samples
 
+import exactpade
 from exactpade import certify, pade, reconstruct
 from exactpade.results.export import csv_table, html_table
 
+LINE = np.linspace(-1, 1, 41)
+NOISY = 0.1 / (LINE - 0.1j) + np.random.default_rng(1).normal(0, 1e-3, (41, 2)) @ [1, 1j]
+MOVING = [[1 / (x - 3 - k * 0.25j) for x in range(8)] for k in (1, 2)]
 RESULTS = {
     "ball": paper_result,
     "float": lambda: paper_result(arithmetic="float"),
     "series": lambda: pade([1, 1, 2, 5, 14, 42, 132]),
     "given": lambda: certify(numerator=[1, 2], denominator=[5, 0, 1, 1j]),
     "no poles": lambda: reconstruct([0, 1], [1, 2]),
+    "fit": lambda: exactpade.fit(LINE, NOISY),
+    "float fit": lambda: exactpade.fit(LINE, NOISY, arithmetic="float"),
+    "enclosure": lambda: exactpade.enclose(LINE, NOISY, disc=(0, 1), bound=1, sigma=1e-3),
+    "cross section": lambda: exactpade.cross_section(paper_result(), k=1),
+    "float cross section": lambda: exactpade.cross_section(paper_result(arithmetic="float"), k=1),
+    "lifetimes": lambda: exactpade.lifetimes(reconstruct(exactpade.read_table(TEST2))),
+    "study": lambda: exactpade.precision_study(range(4), MOVING[0][:4], phase=None),
+    "sweep": lambda: exactpade.sweep([1, 2], range(8), MOVING, jobs=1),
 }
 
 
 @pytest.mark.parametrize("name", RESULTS)
-def test_every_form_lists_the_same_poles(name):
+def test_every_result_has_the_same_surface(name):
     result = RESULTS[name]()
+    poles = [getattr(item, "pole", item) for item in result.poles]
+    assert getattr(exactpade, type(result).__name__) is type(result)
+    assert result.proved is ("float" not in name)
+    assert bool(poles) == (name != "no poles")
+    assert json.loads(result.to_json())["format"].startswith("exactpade")
     arrays, frame = result.to_numpy(), pandas.DataFrame(result.records())
-    table = pandas.read_csv(io.StringIO(result.to_csv()))
-    assert arrays.poles.tolist() == [complex(pole.position) for pole in result.poles]
-    assert arrays.zeros.tolist() == [complex(zero.position) for zero in result.zeros]
-    assert len(frame) == len(table) == len(result.poles)
-    assert result._repr_html_().count("<tr>") == len(result.poles) + 1
-    if result.poles:
+    assert arrays.poles.tolist() == [complex(pole.position) for pole in poles]
+    assert arrays.zeros.tolist() == [complex(z.position) for z in getattr(result, "zeros", ())]
+    table = pandas.read_csv(io.StringIO(result.to_csv())).dropna(subset="re")
+    assert len(frame) == len(table) == len(poles)
+    assert result._repr_html_().count("<tr>") == len(poles) + 1
+    if poles:
         assert frame["position"].tolist() == arrays.poles.tolist()
         assert frame["residue"].tolist() == arrays.residues.tolist()
-        assert frame["kind"].tolist() == table["kind"].tolist() == [p.kind for p in result.poles]
-        assert frame["uncertainty"].dtype == float
+        assert (frame["position_radius"] >= 0).all() == result.proved
+        plain = (bool, int, float, complex, str)
+        assert all(isinstance(cell, plain) for row in result.records() for cell in row.values())
         assert not any(column.startswith("_") for column in frame)
         assert (table["re"] + 1j * table["im"]).tolist() == pytest.approx(arrays.poles, rel=1e-15)
+    if "kind" in table:
+        assert frame["kind"].tolist() == table["kind"].tolist() == [pole.kind for pole in poles]
+        assert frame["uncertainty"].dtype == float
 
 
 def test_a_records_radius_covers_the_rounding_to_a_double():

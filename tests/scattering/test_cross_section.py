@@ -399,7 +399,7 @@ def test_the_command_for_data_in_energy(tmp_path):
         ((TEST1,), "give --k K"),
         ((TEST1, "--k", -1), "--k must be positive"),
         ((TEST1, "--k", 1, "--energy"), "not with --energy"),
-        ((TEST1, "--k", 1, "--theta-rad", 120), "use --theta-deg"),
+        ((TEST1, "--k", 1, "--theta-rad", 120), "use --theta"),
         ((TEST1, "--k", 1, "--theta-deg", "0:90"), "LO:HI:STEP"),
         ((TEST1, "--k", 1, "--theta-deg", "0:90:1e-9"), "limit of 10000"),
         ((TEST1, "--k", 1, "--theta-deg", 1, "--theta-rad", 1), "not both"),

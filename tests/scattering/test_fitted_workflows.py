@@ -155,7 +155,7 @@ def test_a_fit_on_another_aliasing_branch_is_pointed_out():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"sigma": 1}, "give --fit"),
+        ({"fit": True, "noise_level": 1}, "not with --fit"),
         ({"threshold": 0}, "give --fit"),
         ({"fit": "yes"}, "True or False"),
         ({"fit": True, "degrees": (1, 1)}, "not with --fit"),

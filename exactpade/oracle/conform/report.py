@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
+from ...results.export import csv_table
 from .judge import Outcome
 from .suite import VERSION, Suite
 
@@ -75,6 +76,21 @@ class Report:
             "cases": list(map(_case_members, self.outcomes)),
         }
         return json.dumps(document, indent=2) + "\n"
+
+    def to_csv(self) -> str:
+        """Write a row for each case."""
+        names = (
+            "name",
+            "kind",
+            "samples",
+            "status",
+            "failure",
+            "reason",
+            "digits",
+            "residue_digits",
+        )
+        cases = map(_case_members, self.outcomes)
+        return csv_table([{n: "" if case[n] is None else case[n] for n in names} for case in cases])
 
     def to_junit(self) -> str:
         """Write a test suite with a test for each case, and a class for each kind."""

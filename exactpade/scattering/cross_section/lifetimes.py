@@ -14,7 +14,7 @@ from ...core.gaussian import to_fraction
 from ...results.approximant import Pole
 from ...results.export import csv_table
 from ...trusted.cross_section import sums as bounds
-from .members import members, real_cells, result_file
+from .members import FromApproximant, members, real_cells, result_file
 from .rounding import Rounding, positive, spread
 from .source import checked
 
@@ -34,7 +34,7 @@ class Level:
 
 
 @dataclass(frozen=True)
-class Lifetimes:
+class Lifetimes(FromApproximant):
     """A `Level` for each true pole, the least uncertain first."""
 
     hbar: Fraction
@@ -42,11 +42,6 @@ class Lifetimes:
     warnings: tuple[str, ...]
     approximant: Any
     """The reconstruction or fit that was given."""
-
-    @property
-    def poles(self) -> tuple[Pole, ...]:
-        """The poles of the `resonances`."""
-        return tuple(level.pole for level in self.resonances)
 
     def to_json(self) -> str:
         """Write the result with its approximant's certificate, for `verify` and `load`."""

@@ -10,7 +10,10 @@ from flint import fmpq
 
 from ...core.disc import Disc
 from ...core.numerals import format_real
+from ...results.approximant import Pole
 from ...results.readable import decimal_cells
+from ...results.surface import PoleResult, Row, record_of
+from ...results.units import Quantities
 from ...trusted.document import FORMATS, disc_json, estimate_json, to_text
 
 _REAL = (
@@ -66,6 +69,37 @@ def real_cells(row: Mapping[str, Any]) -> dict[str, Any]:
         else:
             cells[name] = value
     return cells
+
+
+def real_doubles(row: Mapping[str, Any]) -> dict[str, Any]:
+    """Give each real quantity a double, and a radius about that double."""
+    real = record_of({name: value for name, value in row.items() if name.endswith(_REAL)})
+    return {**row, **{name: value.real for name, value in real.items()}}
+
+
+class FromApproximant(PoleResult):
+    """A result that says more about each true pole of an approximant."""
+
+    approximant: Any
+    resonances: tuple[Any, ...]
+
+    @property
+    def poles(self) -> tuple[Pole, ...]:
+        """The poles of the `resonances`."""
+        return tuple(resonance.pole for resonance in self.resonances)
+
+    @property
+    def proved(self) -> bool:
+        """Whether the discs are proved to hold the approximant's values."""
+        return bool(self.approximant._is_proved)
+
+    @property
+    def _quantities(self) -> Quantities:
+        return Quantities.of(self.approximant)
+
+    def _rows(self) -> list[Row]:
+        rows = [(found.pole._columns(), real_doubles(members(found))) for found in self.resonances]
+        return [of_pole | more | of_pole for of_pole, more in rows]
 
 
 class Numeral:

@@ -13,12 +13,11 @@ from ...core.coercion import as_list, is_scalar
 from ...core.disc import Disc
 from ...core.errors import InputError
 from ...core.gaussian import to_fraction
-from ...results.approximant import Pole
 from ...results.export import csv_table
 from ...trusted.cross_section import sums as bounds
 from ...trusted.cross_section.claims import Angle
 from .angles import angle_of, over_angles
-from .members import members, real_cells, result_file
+from .members import FromApproximant, members, real_cells, result_file
 from .resonance import Resonance
 from .rounding import Rounding, size, spread
 
@@ -51,7 +50,7 @@ class AtAngle:
 
 
 @dataclass(frozen=True, repr=False)
-class CrossSection:
+class CrossSection(FromApproximant):
     """The cross sections of one S-matrix element. See `cross_section`.
 
     A disc holds the approximant's value, and each `…_uncertainty` estimates how far off the
@@ -81,11 +80,6 @@ class CrossSection:
     _rounding: Rounding
     angles: tuple[AtAngle, ...] = ()
     """The angles that `with_angles` was given."""
-
-    @property
-    def poles(self) -> tuple[Pole, ...]:
-        """The poles of the `resonances`."""
-        return tuple(resonance.pole for resonance in self.resonances)
 
     def amplitude(self, theta: Any, *, degrees: bool = False) -> Any:
         """Return f(θ) = (1/2ik)·Σ(2J + 1)·T_J·P_J(cos θ)."""

@@ -39,7 +39,7 @@ def sweep(
     Keyword options:
         arithmetic, digits, degrees, phase, parity, max_points, max_digits: As for `reconstruct`.
         fit: Use `fit` for each slice, with its `poles`, `background` and `threshold`.
-        sigma, noise_level: With `fit` and without it: one number, or an item for each slice.
+        sigma: As for `reconstruct` or `fit`: one number, or an item for each slice.
         k: For data in J, each slice's wave number, or "parameter" if that is it. The sweep then
             has `cross_sections`, and each point its `contribution`.
         elastic: As for `cross_section`.
@@ -69,7 +69,7 @@ def sweep(
     found = []
     for parameter, grid, row, bars in zip(given, grids, rows, sizes, strict=True):
         try:
-            samples = None if fit else make_samples(grid, row, noise_level=bars)
+            samples = None if fit else make_samples(grid, row, **{bar: bars})
             measured = make_measurements(grid, row, bars) if fit else None
             found.append(RawSlice(parameter, samples, measurements=measured))
         except InputError as error:
@@ -105,8 +105,8 @@ def sweep_table(
 
 def _error_bar(fit: bool, sigma: Any, noise_level: Any) -> tuple[str, Any]:
     """Return the error bar that the method uses, with its name."""
-    check_method(fit, {"sigma": sigma}, {"noise_level": noise_level})
-    return ("sigma", sigma) if fit else ("noise_level", noise_level)
+    check_method(fit, {}, {"noise_level": noise_level})
+    return ("sigma", sigma) if noise_level is None else ("noise_level", noise_level)
 
 
 def column_of(k: object) -> str | None:

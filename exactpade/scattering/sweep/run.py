@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
@@ -18,6 +19,7 @@ from ...core.gaussian import Gaussian, to_float, to_fraction
 from ...core.limits import check_digits, check_points, whole_number
 from ...core.numerals import brief
 from ...core.problem import NO_PHASE, given_degrees, given_phase
+from ...core.samples import Quantity, description
 from ...core.text import write_files
 from ...fitting.options import check_method, fit_options
 from ...reading.reader import RawSlice
@@ -237,5 +239,11 @@ def _assemble(
         tuple(SliceMessage(to_fraction(parameter), text) for parameter, text in cautions),
         reused,
         tuple(outcome.total for _, outcome in good if outcome.total),
-        good[0][0].samples.reading,
+        **description(good[0][0].samples),
+        parameter_quantity=_parameter_quantity(good[0][0].samples.reading),
     )
+
+
+def _parameter_quantity(reading: str) -> Quantity:
+    heading = re.search(r"parameter = column \d+ \((.+?)\), node", reading)
+    return Quantity(heading[1] if heading else "")

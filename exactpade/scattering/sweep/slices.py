@@ -68,7 +68,10 @@ class Job:
 
     def key(self) -> str:
         """Return a digest of all that the result depends on, except `turns`."""
-        given = [_data_json(self.samples), errors_json(getattr(self.samples, "noise_level", None))]
+        given = [
+            _data_json(self.samples),
+            errors_json(getattr(self.samples, "largest_noise", None)),
+        ]
         return _digest(json.dumps([__version__, repr(self.settings), *given]))
 
 
@@ -119,7 +122,10 @@ def _reconstruct(job: Job) -> Reconstruction:
     problem = pose(job.samples, phase, settings.parity, settings.arithmetic, degrees)
     problem = aliasing.moved(problem, job.turns)
     attempt = partial(
-        solve, arithmetic=settings.arithmetic, digits=settings.digits, noise=job.samples.noise_level
+        solve,
+        arithmetic=settings.arithmetic,
+        digits=settings.digits,
+        noise=job.samples.largest_noise,
     )
     try:
         return attempt(problem)

@@ -7,9 +7,12 @@ from flint import fmpq
 
 from ...core.disc import Disc
 from ...core.numerals import format_real
+from ...core.samples import Quantity
 from ...results.export import csv_table
+from ...results.surface import PoleResult, Row
+from ...results.units import Quantities
 from ...trusted.document import disc_json, to_text
-from ..cross_section.members import Numeral, as_json, members, real_cells
+from ..cross_section.members import Numeral, as_json, members, real_cells, real_doubles
 
 _CSV_HEADER = (
     "trajectory,parameter,re,im,radius,residue_re,residue_im,residue_radius,uncertainty,ambiguous"
@@ -76,7 +79,7 @@ class SliceMessage:
 
 
 @dataclass(frozen=True, repr=False)
-class Sweep:
+class Sweep(PoleResult):
     """The trajectories, longest first, and what happened to the slices."""
 
     trajectories: tuple[Trajectory, ...]
@@ -89,6 +92,32 @@ class Sweep:
     """One for each slice that did not fail, if the sweep was given k."""
     reading: str = field(default="", compare=False)
     """For a table: which columns were read as parameter, node and value, and which were not."""
+    parameter_quantity: Quantity = field(default=Quantity(), compare=False, kw_only=True)
+    node_quantity: Quantity = field(default=Quantity(), compare=False, kw_only=True)
+    value_quantity: Quantity = field(default=Quantity(), compare=False, kw_only=True)
+
+    @property
+    def poles(self) -> tuple[Point, ...]:
+        """The points of all trajectories, one trajectory after another."""
+        return tuple(point for found in self.trajectories for point in found.points)
+
+    @property
+    def proved(self) -> bool:
+        """Whether there are poles, and each has proved discs. Their linking never is proved."""
+        return bool(self.poles) and all(point.position.rad is not None for point in self.poles)
+
+    @property
+    def _quantities(self) -> Quantities:
+        return Quantities(self.node_quantity, self.value_quantity)
+
+    def _rows(self) -> list[Row]:
+        return [
+            {"trajectory": number}
+            | real_doubles(members(point))
+            | {"parameter": float(point.parameter)}
+            for number, found in enumerate(self.trajectories, 1)
+            for point in found.points
+        ]
 
     def to_json(self) -> str:
         """Write the trajectories and the failures."""

@@ -8,7 +8,7 @@ from ...core.disc import Disc
 from ...core.limits import MAX_FIT_DEGREE, MAX_FIT_POLES, check_digits, check_fit_size
 from ...core.problem import Phase
 from ...core.samples import PHASELESS_FORMS, Measurements
-from ..document import Contradiction
+from ..document import Contradiction, read_quantities
 from ..fields import Field
 from .claims import FitClaims, FitProblem, FittedPole
 
@@ -68,7 +68,15 @@ def _read_data(samples: Field, max_points: int | None) -> Measurements:
     notes = samples.remark("notes", []).texts()
     guessed = samples.remark("sigma_is_estimated", False).of(bool, "true or false")
     return Measurements(
-        nodes, tuple(values), shape, sigma, names, notes, form=form, sigma_is_estimated=guessed
+        nodes,
+        tuple(values),
+        shape,
+        sigma,
+        names,
+        notes,
+        form=form,
+        sigma_is_estimated=guessed,
+        **read_quantities(samples),
     )
 
 

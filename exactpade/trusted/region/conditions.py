@@ -27,9 +27,9 @@ def conditions_of(interval: Any, disc: Any, half_plane: Any) -> list[Condition]:
     if sum(option is not None for option in (interval, disc, half_plane)) != 1:
         raise InputError("give one of interval=(a, b), disc=(centre, radius) and half_plane=")
     if interval is not None:
-        return _interval(*_pair(interval, "interval", "its two ends"))
+        return _interval(*pair_of(interval, "interval", "its two ends"))
     if disc is not None:
-        centre, radius = _pair(disc, "disc", "its centre and radius")
+        centre, radius = pair_of(disc, "disc", "its centre and radius")
         if (size := exact_real(radius, "the disc's radius")) <= 0:
             raise InputError("the disc's radius must be positive")
         return [
@@ -37,14 +37,15 @@ def conditions_of(interval: Any, disc: Any, half_plane: Any) -> list[Condition]:
         ]
     if isinstance(half_plane, str) and "," not in half_plane:
         half_plane = half_plane, 0
-    name, offset = _pair(half_plane, "half_plane", "its name and offset")
+    name, offset = pair_of(half_plane, "half_plane", "its name and offset")
     if not isinstance(name, str) or name not in _HALF_PLANES:
         raise InputError(f"half_plane must be {', '.join(_HALF_PLANES)}, not {excerpt(str(name))}")
     direction, normal = _HALF_PLANES[name]
     return [Condition(Boundary(normal.scaled(exact_real(offset, "the offset")), direction))]
 
 
-def _pair(given: Any, name: str, meaning: str) -> list[Any]:
+def pair_of(given: Any, name: str, meaning: str) -> list[Any]:
+    """Read two things, given as a sequence or as text with a comma."""
     parts = given.split(",") if isinstance(given, str) else given
     if is_scalar(parts) or len(parts := as_list(parts, name)) != 2:
         raise InputError(f"{name} needs {meaning}, not {excerpt(str(given))}")
