@@ -17,6 +17,7 @@ FORMS = {
     "modulus, degrees": lambda s: (abs(s), np.angle(s, deg=True)),
     "modulus, radians": lambda s: (abs(s), np.angle(s)),
     "dB, degrees": lambda s: (20 * np.log10(abs(s)), np.angle(s, deg=True)),
+    "dB, radians": lambda s: (20 * np.log10(abs(s)), np.angle(s)),
 }
 
 

@@ -8,13 +8,14 @@ from typer import Argument, Option
 from ..core.numerals import counted
 from ..results.readable import rough, trusted
 from . import options as opt
-from .output import Output, show_input
+from .output import Output, show_input, show_notes, show_reading
 from .reading import File, Reading
 from .terminal import say, table, warn_idle, working
 
 if TYPE_CHECKING:
     from ..interpolation.audit import Audit
     from ..interpolation.reconstruction import Reconstruction
+    from ..reading.claimed_poles import Claims
 
 
 def check(
@@ -41,31 +42,26 @@ def check(
     With --target-digits, the exit status is 1 unless every pole is there, to that many digits.
     """
     from ..core.limits import check_digits
-    from ..core.text import read_text
     from ..oracle.check import check as check_poles
     from ..reading.claimed_poles import read_claimed_poles
-    from ..reading.formats.out_pade import is_out_pade, parse_out_pade
 
     output, digits = Output(file, as_json=as_json, as_csv=as_csv), target_digits
     if digits is None:
         warn_idle("--target-digits", allow_missing=allow_missing)
     most = 30 if digits is None else max(30, check_digits(digits, max_digits))
     with working():
-        samples, text = reading.samples(file, max_points), read_text(claimed)
-        found, residues = (
-            (parse_out_pade(text), None) if is_out_pade(text) else read_claimed_poles(text)
-        )
+        samples, claims = reading.samples(file, max_points), read_claimed_poles(claimed)
         audit = check_poles(
             samples,
-            poles=found,
-            residues=residues,
+            poles=claims.poles,
+            residues=claims.residues,
             degrees=degrees,
             digits=most,
             max_points=max_points,
             max_digits=most,
             **phasing.keywords,
         )
-    output.give(audit, lambda: show_audit(audit))
+    output.give(audit, lambda: show_audit(audit, claims))
     if digits is not None and not audit.passes(digits, allow_missing=allow_missing):
         say(
             f"failed: a claim has fewer than {digits} digits, or a pole is missing or extra",
@@ -74,9 +70,11 @@ def check(
         raise typer.Exit(1)
 
 
-def show_audit(audit: "Audit[Reconstruction]") -> None:
+def show_audit(audit: "Audit[Reconstruction]", claimed: "Claims") -> None:
     """Print each claim's digits, and what is missing."""
     show_input(audit.reference)
+    show_reading(f"the claims: {claimed.reading}")
+    show_notes(claimed.notes)
     say("")
     verdicts = {True: "yes", False: "no", None: "-"}
     rows = (

@@ -8,7 +8,7 @@ from typer import Option
 from . import options as opt
 from .fit_options import FitModel
 from .output import PoleOutput
-from .reading import File, Reading
+from .reading import File, FitReading
 from .terminal import working
 
 
@@ -20,7 +20,7 @@ def fit(
     arithmetic: Annotated[str, Option(metavar="ball|float", help="Float proves nothing.")] = "ball",
     digits: opt.Digits = 15,
     shown: PoleOutput,
-    reading: Reading,
+    reading: FitReading,
     limits: opt.Limits,
 ) -> None:
     """Find resonances in noisy or measured data, by certified least squares."""

@@ -8,7 +8,7 @@ from ..core.errors import InputError
 from ..core.numerals import counted
 from . import options as opt
 from .output import PoleOutput, show_notes, show_reading
-from .reading import Reading
+from .reading import SeriesReading
 from .terminal import say, working
 
 
@@ -24,7 +24,7 @@ def pade(
     ] = "ball",
     digits: opt.Digits = 15,
     shown: PoleOutput,
-    reading: Reading,
+    reading: SeriesReading,
     limits: opt.ProofLimits,
 ) -> None:
     """Find the poles, zeros and residues of a power series' Pade approximant."""

@@ -24,7 +24,8 @@ File = Annotated[
     str,
     Argument(
         metavar="FILE",
-        help="A table (text, .xlsx, .npy, .npz), Touchstone or PADE_II input; - is standard input.",
+        help="A table (text, .xlsx, .npy, .npz, .mat, HDF5), Touchstone or PADE_II input; "
+        "- is standard input.",
     ),
 ]
 Sigma = Annotated[
@@ -44,21 +45,32 @@ Columns = Annotated[
     str | None,
     Option(
         metavar="1,2,3",
-        help="Columns of the node and value, by number or name.",
+        help="Columns or arrays of the node and value, by number or name.",
         rich_help_panel=_READING,
     ),
 ]
+_FORMS = "re-im, abs-arg, db-arg, phase-shift or eta-delta"
 Values = Annotated[
     str | None,
     Option(
+        metavar="FORM", help=f"{_FORMS}; by default as the header says.", rich_help_panel=_READING
+    ),
+]
+FitValues = Annotated[
+    str | None,
+    Option(
         metavar="FORM",
-        help="re-im, abs-arg, db-arg or phase-shift; for a fit, also abs, db or power.",
+        help=f"{_FORMS}; to fit data without a phase, abs, db or power.",
         rich_help_panel=_READING,
     ),
 ]
 Angle = Annotated[
     str | None,
-    Option(metavar="rad|deg|pi", help="Unit of angles; rad by default.", rich_help_panel=_READING),
+    Option(
+        metavar="rad|deg|pi",
+        help="Unit of angles, if the header has none.",
+        rich_help_panel=_READING,
+    ),
 ]
 Decimal = Annotated[
     str | None,
@@ -78,13 +90,13 @@ Block = Annotated[
 ]
 Element = Annotated[
     str | None,
-    Option(metavar="I,J", help="Which S_ij of a Touchstone file.", rich_help_panel=_READING),
+    Option(metavar="I,J", help="Which S_ij, of several in the file.", rich_help_panel=_READING),
 ]
 Sheet = Annotated[
     str | None,
     Option(
         metavar="NAME",
-        help="Which sheet of a workbook, or array of an .npz file.",
+        help="Which sheet of a workbook, or which array or group of arrays.",
         rich_help_panel=_READING,
     ),
 ]
@@ -145,3 +157,28 @@ class Reading:
         from ..reading.reader import read_slices
 
         return read_slices(file, self.layout, extra, repeats=repeats, **error_bars)
+
+
+@dataclass(frozen=True)
+class FitReading(Reading):
+    """Those of a command that can fit, and so takes data without a phase."""
+
+    values: FitValues = None
+
+
+@dataclass(frozen=True)
+class SeriesReading(Reading):
+    """Those for coefficients. The hidden ones are there to say why they do not apply."""
+
+    node_range: Annotated[str | None, Option("--range", hidden=True)] = None
+    columns: Annotated[
+        str | None,
+        Option(
+            metavar="1,2",
+            help="The coefficients' column, or those of Re and Im, by number or name.",
+            rich_help_panel=_READING,
+        ),
+    ] = None
+    values: Annotated[str | None, Option(hidden=True)] = None
+    angle: Annotated[str | None, Option(hidden=True)] = None
+    element: Annotated[str | None, Option(hidden=True)] = None

@@ -15,7 +15,7 @@ from . import options as opt
 from .cross_section import Elastic
 from .fit_options import Method
 from .output import Output
-from .reading import Reading
+from .reading import FitReading
 from .terminal import progress_bar, say
 
 
@@ -46,7 +46,7 @@ def sweep(
     as_json: opt.Json = False,
     as_csv: opt.Csv = False,
     plot: opt.Plot = None,
-    reading: Reading,
+    reading: FitReading,
     limits: opt.Limits,
 ) -> None:
     """Follow the true poles along a parameter: Regge or energy trajectories."""

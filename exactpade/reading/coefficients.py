@@ -27,11 +27,11 @@ def read_coefficients(source: Any, layout: Layout) -> tuple[list[Gaussian], str]
             "coefficients are real or complex numbers without nodes: "
             "--range, --element and polar --values do not apply"
         )
-    opened = open_source(source, None if layout.sheet is None else str(layout.sheet))
+    opened = open_source(source, layout.sheet, layout.wanted())
     if isinstance(opened, Text) and read_header(opened):
         raise InputError(f"{opened.name}: a Touchstone file holds samples, not coefficients")
     with expecting("a table of coefficients", opened):
-        sheet = open_sheet(opened, layout, Request(), _powers_column, series=True)
+        sheet = open_sheet(opened, layout, Request(), _powers_as_nodes, series=True)
     outline = sheet.outline
     given = outline.indices(layout.wanted())
     columns = given or _without_index(outline)
@@ -54,10 +54,10 @@ def read_coefficients(source: Any, layout: Layout) -> tuple[list[Gaussian], str]
     return numbers, "; ".join(reading)
 
 
-def _powers_column(outline: Outline) -> int | None:
+def _powers_as_nodes(outline: Outline) -> Arrangement:
     first = min(outline.preview)
     whole = all(x.is_integer() for x in outline.reals(first))
-    return first if whole and len(outline.preview) > 1 else None
+    return Arrangement((first,) if whole and len(outline.preview) > 1 else (), ())
 
 
 def _without_index(outline: Outline) -> list[int]:

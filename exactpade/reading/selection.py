@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from ..core.errors import InputError
@@ -20,8 +21,9 @@ from .formats.touchstone_header import FORMATS, Header, ports_in_name, read_head
 from .options import Layout
 from .phaseless import needs_a_phase
 from .rows import Rows, Sheet, Window
-from .text.blocks import choose_block
-from .text.finding import find_labelled, find_table
+from .text.blocks import choose_block, find_blocks
+from .text.choice import Choice
+from .text.finding import find_table
 from .text.lines import Lines
 from .text.text_sheet import TextSheet
 from .values import rounding_notes
@@ -47,7 +49,8 @@ class Selection:
 
 def select(source: Any, layout: Layout, needs: Request) -> Selection:
     """Read any kind of source, up to the conversion of its numbers."""
-    opened = open_source(source, None if layout.sheet is None else str(layout.sheet))
+    bars = [column for bar in needs.bars.values() for column in error_bar_columns(bar)]
+    opened = open_source(source, layout.sheet, [*layout.wanted(), *bars])
     wanted = "a table with a parameter" if needs.sweep else "a table of samples"
     with expecting(wanted, opened, runs=not needs.sweep):
         found = _select_opened(opened, layout, needs)
@@ -70,21 +73,19 @@ def _select_opened(opened: Text | Worksheet | Frame, layout: Layout, needs: Requ
                 "to read the file as a table, give --values"
             )
 
-    def node_of(outline: Outline) -> int | None:
-        return None if needs.sweep else arrange(outline, layout.added_to(needs)).node[0]
-
-    return _select(open_sheet(opened, layout, needs, node_of), layout, needs)
+    arranged = partial(arrange, request=layout.added_to(needs))
+    return _select(open_sheet(opened, layout, needs, arranged), layout, needs)
 
 
 def open_sheet(
     opened: Text | Worksheet | Frame,
     layout: Layout,
     needs: Request,
-    node_of: Callable[[Outline], int | None],
+    arranged: Callable[[Outline], Arrangement],
     *,
     series: bool = False,
 ) -> Sheet:
-    """Find the table, and in it the block that is meant. `node_of` helps to tell blocks apart."""
+    """Find the table, and in it the block that is meant. `arranged` helps to tell blocks apart."""
     if isinstance(opened, Frame):
         if layout.block is not None:
             raise InputError(f"{opened.where}: an array has no blocks; see --sheet")
@@ -93,31 +94,8 @@ def open_sheet(
         lines, remarks = Lines(opened.text, "\t"), opened.remarks
     else:
         lines, remarks = Lines(opened, decimal=layout.decimal if series else None), ()
-    wanted = layout.wanted()
-    numbers = [item for item in wanted if isinstance(item, int)]
-    if wanted and numbers == wanted:
-        table = find_table(lines, numbers, series=series)
-    else:
-        table = find_labelled(lines, by_name=bool(wanted), series=series)
-        numbers = list(map(TextSheet(table, layout.decimal).outline.find, wanted)) if wanted else []
-        if max(numbers, default=-1) >= table.width:
-            table = find_table(lines, numbers, series=series)
-    table = replace(table, remarks=(*remarks, *table.remarks))
-    sheet = TextSheet(table, layout.decimal, leading=needs.sweep)
-    if needs.sweep and layout.block is None:
-        # The parameter's column tells the blocks of a sweep apart.
-        table.refuse_headings()
-        return sheet
-    try:
-        node = node_of(sheet.outline)
-    except InputError:
-        # The blocks may have headers of their own; any error comes again for the one chosen.
-        node = min(sheet.outline.preview, default=None)
-    mark = "." if node is None else sheet.likely_mark(node)
-    block = choose_block(
-        table, node, mark, None if layout.block is None else str(layout.block).strip()
-    )
-    return sheet if block is table else TextSheet(block, layout.decimal, leading=needs.sweep)
+    choice = Choice(lines, layout.wanted(), layout.decimal, arranged, remarks, series, needs.sweep)
+    return choice.sheet(None if layout.block is None else str(layout.block).strip())
 
 
 def _select(sheet: Sheet, layout: Layout, needs: Request, *, certain: bool = False) -> Selection:
@@ -156,7 +134,8 @@ def select_run(text: Text, layout: Layout, needs: Request) -> Selection:
         if table.mask[place] != "d":
             raise text.error(place + 1, "this is one of the nread data rows, but it is not numbers")
     span = range(places[header.jstart - 1], places[header.jfin - 1] + 1)
-    table = choose_block(replace(table, span=span, above=()), None, ".", str(layout.block or "all"))
+    table = replace(table, span=span, above=())
+    table = choose_block(table, find_blocks(table, None, "."), str(layout.block or "all"))
     found = _select(TextSheet(table, layout.decimal), layout, needs, certain=certain)
     note = f"PADE_II input: rows {header.jstart} to {header.jfin} of {header.nread} are used"
     return replace(found, notes=(note, *found.notes), run=header)

@@ -8,8 +8,14 @@ from ..core.errors import InputError
 from ..core.text import Text
 from .formats.out_pade import is_out_pade
 from .formats.pade2_input import is_run
+from .text.table import LOG_ADVICE, NoTableError
 
 _RESULT = re.compile(r'\s*\{\s*"format":\s*"exactpade/')
+_LOGS = {
+    "FRESCO": r"\bFRESCOX? +- +version",
+    "MOLSCAT": r"-- MOLSCAT --",
+    "ABC": r"\ba'\s+v'\s+j'\s+k'",
+}
 
 
 @contextmanager
@@ -20,9 +26,13 @@ def expecting(wanted: str, source: object, *, runs: bool = False) -> Iterator[No
     """
     try:
         yield
-    except InputError:
+    except InputError as error:
         if not isinstance(source, Text):
             raise
+        for program, mark in _LOGS.items() if isinstance(error, NoTableError) else ():
+            if re.search(mark, source.content[:1_000_000]):
+                cause = f"this is a log of {program}, not {wanted}; {LOG_ADVICE}"
+                raise InputError(f"{source.name}: {cause}") from None
         if _RESULT.match(source.content):
             kind, reader = "a result file", "`exactpade verify`"
         elif is_out_pade(source):

@@ -299,8 +299,8 @@ def test_every_table_of_results_says_what_was_read(command):
 def test_a_claimed_pole_at_whole_numbers_is_no_header():
     for first in ("0 1", "1 2", "2,3"):
         rest = "\n0.318309886 -1.414213562".replace(" ", first[1])
-        assert len(read_claimed_poles(Text("poles", first + rest))[0]) == 2
+        assert len(read_claimed_poles(Text("poles", first + rest)).poles) == 2
     with pytest.warns(ExactPadeWarning, match="line 1 only numbers the columns"):
-        assert len(read_claimed_poles(Text("poles", "0,1\n0.318309886,-1.414213562"))[0]) == 1
+        assert len(read_claimed_poles(Text("poles", "0,1\n0.318309886,-1.414213562")).poles) == 1
     with pytest.raises(InputError, match="expected Re and Im"):
         read_claimed_poles(Text("poles", "# index\n0.5\n0.7"))

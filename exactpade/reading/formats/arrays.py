@@ -1,22 +1,19 @@
 """NumPy's .npy and .npz files, and arrays and DataFrames, as sheets. Nothing is unpickled."""
 
 import io
-import itertools
 import math
 import zipfile
 import zlib
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from ...core.coercion import as_list, exact_number
 from ...core.errors import InputError
 from ...core.numerals import excerpt
 from ...core.text import check_size
-from ..columns.frames import MAX_COLUMNS, Frame, frame_of, roughly
-from ..columns.outline import shortened
+from ..columns.frames import Frame, roughly
 from ..rows import EVERY_ROW, Rows, Window
+from .named_arrays import frame_of_array, is_under
 
 NPY_MARK = b"\x93NUMPY"
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
@@ -62,68 +59,21 @@ class FrameSheet:
 
 def read_npy(name: str, data: bytes) -> Frame:
     """Read a file of one array."""
-    return _frame(name, _array(name, data))
+    return frame_of_array(name, _array(name, data))
 
 
-def read_npz(name: str, archive: zipfile.ZipFile, wanted: str | None) -> Frame:
-    """Read the array that is `wanted`, or else take the arrays of one length as named columns."""
+def npz_arrays(name: str, archive: zipfile.ZipFile, wanted: str | None) -> dict[str, Any]:
+    """Return an archive's arrays, with None for each that is pickled or not `wanted`."""
     members = {item.filename.removesuffix(".npy"): item for item in archive.infolist()}
-    listed = shortened(list(map(excerpt, members)))
-    if wanted is not None and wanted not in members:
-        raise InputError(f"{name}: no array is named {excerpt(wanted)}; there are {listed}")
-    arrays = {}
-    for key in members if wanted is None else [wanted]:
+    arrays = dict.fromkeys(members)
+    for key in (key for key in members if is_under(key, wanted)):
         try:
             data = archive.read(members[key])
         except ZIP_ERRORS as error:
             raise InputError(f"{name}: a damaged .npz file: {error}") from None
         if len(members) == 1 or wanted or b"'|O'" not in data[:200]:
             arrays[key] = _array(f"{name}, array {excerpt(key)}", data)
-    arrays = {
-        key: array
-        for key, array in arrays.items()
-        if array.size > 1 and array.dtype.kind in "iufcV"
-    }
-    lengths = Counter(len(array) for array in arrays.values()).most_common(2)
-    vectors = [
-        key
-        for key, array in arrays.items()
-        if array.ndim == 1 and not array.dtype.names and len(array) == lengths[0][0]
-    ]
-    if len(arrays) == 1:
-        used = list(arrays)
-        frame = _frame(f"{name}, array {excerpt(used[0])}", arrays[used[0]])
-    elif vectors and lengths[0][1] > (lengths[1][1] if lengths[1:] else 1):
-        used = [
-            key
-            for key, array in arrays.items()
-            if len(array) == lengths[0][0] and not array.dtype.names
-        ]
-        frame = _side_by_side(name, {key: arrays[key] for key in used})
-    else:
-        raise InputError(
-            f"{name}: it is not clear which of the arrays {listed} make the table; name a "
-            "two-dimensional one with --sheet, or save nodes and values of one length"
-        )
-    left = shortened([excerpt(key) for key in members if key not in used])
-    return replace(frame, remarks=frame.remarks + (f"arrays left out: {left}",) * bool(left))
-
-
-def _side_by_side(name: str, arrays: dict[str, Any]) -> Frame:
-    if sum(math.prod(array.shape[1:]) for array in arrays.values()) > MAX_COLUMNS:
-        raise InputError(f"{name}: the arrays make more than {MAX_COLUMNS} columns")
-    columns = {
-        key + (f"[{','.join(map(str, index))}]" if index else ""): array[(slice(None), *index)]
-        for key, array in arrays.items()
-        for index in itertools.product(*map(range, array.shape[1:]))
-    }
-    return Frame(name, list(columns.values()), list(columns))
-
-
-def _frame(name: str, array: Any) -> Frame:
-    if array.ndim not in (1, 2):
-        raise InputError(f"{name}: an array of shape {array.shape} is not a table")
-    return frame_of(array if array.ndim == 2 or array.dtype.names else array[:, None], name)
+    return arrays
 
 
 def _array(name: str, data: bytes) -> Any:

@@ -3,17 +3,22 @@
 import io
 import re
 import zipfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ...core.errors import InputError
 from ...core.text import Text, check_size, decoded, read_content
 from ..columns.frames import Frame, frame_of
-from .arrays import NPY_MARK, ZIP_ERRORS, read_npy, read_npz
+from ..columns.request import Column
+from .arrays import NPY_MARK, ZIP_ERRORS, npz_arrays, read_npy
+from .foreign import as_table, refuse_binary
+from .hdf5 import hdf5_arrays, is_hdf5
+from .matlab import is_mat, mat_arrays
+from .named_arrays import frame_of_arrays
 from .workbook import read_workbook
 
-_KINDS = "; a table can be text, Touchstone, .xlsx, .npy or .npz, and may be packed with gzip"
-_JSON = re.compile(r'\s*+(?:\{\s*+"|\[\s*+(?:[{"]|\[?\s*+-?[0-9][0-9.eE+-]*+\s*+,))')
+_KINDS = "; a table can be text, Touchstone, .xlsx, .npy, .npz, .mat or HDF5, plain or in gzip"
 
 
 @dataclass(frozen=True)
@@ -24,8 +29,13 @@ class Worksheet:
     remarks: tuple[str, ...]
 
 
-def open_source(source: Any, sheet: str | None) -> Text | Worksheet | Frame:
-    """Open a path, an open file or "-"; or take an array or a DataFrame."""
+def open_source(
+    source: Any, sheet: int | str | None = None, columns: Sequence[Column] = ()
+) -> Text | Worksheet | Frame:
+    """Open a path, an open file or "-"; or take an array or a DataFrame.
+
+    `columns` are those that the caller will ask for, which may name arrays.
+    """
     if isinstance(source, Text):
         found: Text | Frame = source
     elif isinstance(source, list | tuple) or hasattr(source, "iloc"):
@@ -35,14 +45,10 @@ def open_source(source: Any, sheet: str | None) -> Text | Worksheet | Frame:
         found = frame_of(source[:, None] if flat else source)
     else:
         name, data = read_content(source)
-        if isinstance(data, bytes) and (archive := _archive(name, data)):
-            members = archive.namelist()
-            if "[Content_Types].xml" in members and any(
-                re.match(r"xl/workbook.*\.xml", m) for m in members
-            ):
-                return Worksheet(*read_workbook(name, data, sheet))
-            if members and all(member.endswith(".npy") for member in members):
-                return read_npz(name, archive, sheet)
+        if isinstance(data, bytes):
+            if parted := _container(name, data, None if sheet is None else str(sheet), columns):
+                return parted
+            refuse_binary(name, data)
         is_array = isinstance(data, bytes) and data.startswith(NPY_MARK)
         found = (
             read_npy(name, data)
@@ -50,13 +56,28 @@ def open_source(source: Any, sheet: str | None) -> Text | Worksheet | Frame:
             else decoded(name, data, _KINDS)
         )
     if sheet is not None:
-        raise InputError("--sheet needs an .xlsx workbook or an .npz file; see --block")
-    if isinstance(found, Text) and _JSON.match(found.content):
-        raise InputError(
-            f"{found.name}: this is JSON, not a table; save the samples as CSV. "
-            "A result file is read by `exactpade verify` and `exactpade.load`"
-        )
-    return found
+        raise InputError("--sheet needs an .xlsx, .npz, .mat or HDF5 file; see --block")
+    return as_table(found) if isinstance(found, Text) else found
+
+
+def _container(
+    name: str, data: bytes, sheet: str | None, columns: Sequence[Column]
+) -> Worksheet | Frame | None:
+    """Open a file of sheets or of named arrays."""
+    if archive := _archive(name, data):
+        members = archive.namelist()
+        if "[Content_Types].xml" in members and any(
+            re.match(r"xl/workbook.*\.xml", member) for member in members
+        ):
+            return Worksheet(*read_workbook(name, data, sheet))
+        if members and all(member.endswith(".npy") for member in members):
+            return frame_of_arrays(name, npz_arrays(name, archive, sheet), sheet, columns)
+    elif is_hdf5(data):
+        arrays, units = hdf5_arrays(name, data, sheet)
+        return frame_of_arrays(name, arrays, sheet, columns, units)
+    elif is_mat(name, data):
+        return frame_of_arrays(name, mat_arrays(name, data), sheet, columns, {})
+    return None
 
 
 def _archive(name: str, data: bytes) -> zipfile.ZipFile | None:

@@ -156,6 +156,8 @@ def parse_options(line: str) -> Options | None:
     if resistance := re.search(r"(?<!\S)R((?: ?\(?[+.0-9][0-9.E+\-J)]*+)+)", words[:2000]):
         stated["resistance"] = resistance[1].strip()
         words = words[: resistance.start()] + words[resistance.end() :]
+    elif words.endswith(" R") and {"RI", "MA", "DB"} & set(words.split()):
+        words = words[:-1]
     for word in words.split():
         kind = next((kind for kind, choices in _CHOICES.items() if word in choices), None)
         if kind is None or kind in stated:

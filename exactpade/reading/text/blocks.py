@@ -4,13 +4,14 @@ import re
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from ...core.errors import LimitError
+from ...core.errors import InputError, LimitError
 from ...core.numerals import excerpt
+from ...core.text import Text
 from ..columns.number_signs import is_monotonic
 from ..columns.outline import shortened
 from .decimal_mark import rough_cell
 from .header import headers
-from .table import Table, lines_above
+from .table import NoTableError, Table, lines_above
 
 # Rows that stand alone between remarks are no blocks.
 _GAP = re.compile(r"(?<=dd)[^d]++(?=dd)")
@@ -27,32 +28,43 @@ class Block:
     heading: str = ""
 
 
-def choose_block(table: Table, node: int | None, mark: str, wanted: str | None) -> Table:
+def choose_block(table: Table, blocks: list[Block], wanted: str | None) -> Table:
     """Return the block that is wanted, by number or heading; or all, if there is only one."""
-    blocks = _blocks(table, node, mark)
     if wanted is None and len(blocks) == 1:
         return _with_remark_on_comments(table)
     if wanted is not None and wanted.casefold() == "all":
         _refuse_reordering(table, blocks)
         said = f"all {len(blocks)} blocks were read as one"
         return replace(table, remarks=(*table.remarks, said)) if blocks[1:] else table
+    advice = "--block 1, or read them as one table with --block all"
+    return cut_to(table, blocks, block_index(table.lines.text, blocks, wanted, advice))
+
+
+def block_index(text: Text, blocks: list[Block], wanted: str | None, advice: str) -> int:
+    """Find the one block that is wanted, or list them all."""
     found = [] if wanted is None else _matching(blocks, wanted)
-    if len(found) != 1:
-        listed = shortened([f"{k + 1} ({_described(block)})" for k, block in enumerate(blocks)])
-        if wanted is None:
-            line, cause = blocks[1].span.start + 1, "a new block of rows starts here"
-        else:
-            line, cause = table.span.start + 1, f"no single block is {excerpt(wanted)}"
-        raise table.lines.text.error(
-            line,
-            f"{cause}. The blocks are {listed}; pick one by its number or heading, as in "
-            "--block 1, or read them as one table with --block all",
-        )
-    block = blocks[found[0]]
-    said = f"block {found[0] + 1} of {len(blocks)} ({_described(block)})"
+    if len(found) == 1:
+        return found[0]
+    listed = shortened([f"{k + 1} ({_described(block)})" for k, block in enumerate(blocks)])
+    if wanted is None:
+        line, cause = blocks[1].span.start + 1, "a new block of rows starts here"
+    else:
+        line, cause = blocks[0].span.start + 1, f"no single block is {excerpt(wanted)}"
+    raise text.error(
+        line,
+        f"{cause}. The blocks are {listed}; pick one by its number or heading, as in {advice}",
+        NoTableError if wanted is None else InputError,
+    )
+
+
+def cut_to(table: Table, blocks: list[Block], index: int) -> Table:
+    """Keep the rows of one block."""
+    block = blocks[index]
+    said = f"block {index + 1} of {len(blocks)} ({_described(block)})"
     chosen = replace(table, span=block.span, remarks=(said, *table.remarks))
-    # The names at the top of the file hold for every block that has none of its own.
-    named = found[0] == 0 or any(all(names) for names in headers(chosen, block.above))
+    # The names at the top of the table hold for every block that has none of its own.
+    is_first = block.span.start == table.span.start
+    named = is_first or any(all(names) for names in headers(chosen, block.above))
     return replace(chosen, above=block.above if named else [*block.above, *table.above])
 
 
@@ -88,7 +100,8 @@ def _matching(blocks: list[Block], wanted: str) -> list[int]:
     return [k for k, block in enumerate(blocks) if words and any(map(pattern.search, block.above))]
 
 
-def _blocks(table: Table, node: int | None, mark: str) -> list[Block]:
+def find_blocks(table: Table, node: int | None, mark: str) -> list[Block]:
+    """Split a table's rows. The column `node` shows where they start again."""
     span = table.span
     gaps = [
         range(*m.span())
@@ -129,7 +142,8 @@ def _heading(block: Block, neighbours: list[Block]) -> str:
     theirs = [_bare(line) for other in neighbours for line in other.above]
     own = [line for line in map(_bare, block.above) if line not in theirs]
     alike = [line for line in own if _headed_alike(theirs, [line])]
-    return next(iter(alike + own), "")
+    # A title is shorter than the names and units below it.
+    return next(iter(alike + sorted(own, key=lambda line: len(line.split()) > 3)), "")
 
 
 def _headed_alike(first: list[str], second: list[str]) -> bool:

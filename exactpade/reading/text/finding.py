@@ -5,18 +5,21 @@ import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from ...core.errors import ExactPadeWarning, InputError
 from .cells import Kind
 from .lines import BLANK, COMMENT, Lines, Row, Shape
 from .numbered_header import numbers_columns, without_numbered_header
-from .table import Table, lines_above
+from .table import NoTableError, Table, lines_above
 
 _ROW = re.compile("[^ #]")
 _MAX_LABEL_COLUMNS = 8
+_MAX_TABLES = 200
+_RUN = re.compile(r"([^ t])\1{2,}+")
 
 
-class _NoDataError(InputError):
+class _NoDataError(NoTableError):
     """No row has numbers where they were sought."""
 
 
@@ -58,11 +61,32 @@ def find_table(
     if (others := shapes.total() - shapes[shape]) > 2:
         outside = f"outside lines {span.start + 1} to {span.stop}"
         remark = f"{others} rows of another shape, {outside}, were left out"
+        remark += " (see --block)" * (within is None and bool(find_sections(lines)))
         table = replace(table, remarks=(*table.remarks, remark))
-    return replace(table, above=lines_above(table, range(table.span.start)))
+    return replace(table, above=lines_above(table, range(start, table.span.start)))
 
 
-def find_labelled(lines: Lines, *, by_name: bool, series: bool) -> Table:
+def find_sections(lines: Lines) -> list[range]:
+    """Return the places of each table and its header, if there are tables of different widths."""
+    widths = {
+        ord(code): chr(256 + row.shape(0)[1]) if _could_be_data(row, ()) else "t"
+        for code, row in lines.forms.items()
+    }
+    if len(set(widths.values()) - {"t"}) < 2:
+        return []
+    mask = lines.codes.translate(widths | {ord(BLANK): " ", ord(COMMENT): " "})
+    cuts = [0]
+    for before, after in pairwise(_RUN.finditer(mask)):
+        if before[1] != after[1]:
+            gap = re.compile("[ t]").search(mask, before.end(), after.start())
+            # Rows that change their width with nothing between them are damaged.
+            if gap is None or len(cuts) == _MAX_TABLES:
+                return []
+            cuts.append(gap.start())
+    return [range(*ends) for ends in pairwise([*cuts, len(mask)])] if cuts[1:] else []
+
+
+def find_labelled(lines: Lines, within: range | None, *, by_name: bool, series: bool) -> Table:
     """Find a table before its columns are known. If they come `by_name`, step over text."""
     skips = range(_MAX_LABEL_COLUMNS)
     attempts = [[], *([k, k + 1] for k in skips[1:] if by_name)]
@@ -71,7 +95,7 @@ def find_labelled(lines: Lines, *, by_name: bool, series: bool) -> Table:
     failures = []
     for needed in attempts:
         try:
-            return find_table(lines, needed, series=series)
+            return find_table(lines, needed, within, series=series)
         except InputError as error:
             if not by_name and not isinstance(error, _NoDataError):
                 raise

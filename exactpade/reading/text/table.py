@@ -13,6 +13,15 @@ from .cells import Kind
 from .lines import Lines, Row, Shape
 
 _DATA = re.compile("d")
+_MOST_INTERRUPTIONS = 10
+LOG_ADVICE = (
+    "cut out the lines of the S matrix, for example with sed or awk, and pass them on standard "
+    "input as the file -"
+)
+
+
+class NoTableError(InputError):
+    """A text is not one table of numbers."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +73,10 @@ class Table:
 
     def stray(self, place: int) -> InputError:
         """Return the error for a line among the data that is not a data row."""
+        start, stop = self.span.start, self.span.stop
+        if min(self.mask.count(mark, start, stop) for mark in "tx") > _MOST_INTERRUPTIONS:
+            cause = "text and numbers alternate from here on, as in a program's log"
+            return self.lines.text.error(place + 1, f"{cause}; {LOG_ADVICE}", NoTableError)
         return _damaged(self.lines.text, self.lines.row(place), self.shape)
 
 
@@ -84,4 +97,5 @@ def _damaged(text: Text, row: Row, shape: Shape) -> InputError:
         cause = f"{found} columns, where the other rows have {width}"
         if found == width:
             cause = "a number stands where the other rows have text"
-    return text.error(row.number, f"{cause}; mend the row, or start it with # if it is not data")
+    advice = "mend the row, or start it with # if it is not data"
+    return text.error(row.number, f"{cause}; {advice}", NoTableError)
