@@ -1,4 +1,4 @@
-"""Runs the conformance suite on four solvers in doubles, and prints the table of docs/conform.md.
+"""Runs the conformance suite on four solvers in doubles, and prints their scores.
 
     python benchmarks/conform.py [--failures]
 

@@ -1,4 +1,4 @@
-"""The figures of docs/enclose.md: radii, times, and how often a disc misses.
+"""The figures of `enclose` in the manual: radii, times, and how often a disc misses.
 
 Run `python benchmarks/enclose.py [RUNS]`; RUNS is the number of noise draws for each function.
 """

@@ -1,4 +1,4 @@
-"""A fit's file: its claims with its estimates. docs/fit.md describes it."""
+"""A fit's file: its claims with its estimates. docs/reference/result-files.md describes it."""
 
 from dataclasses import asdict
 

@@ -65,7 +65,7 @@ class Report:
         return {n: Tally.of([o for o in self.outcomes if o.case.kind == n]) for n in names}
 
     def to_json(self) -> str:
-        """Write the report that docs/conform.md describes."""
+        """Write the counts, each kind and each case; a failed case has its input and output."""
         document = {
             "format": "exactpade-conform/1",
             "command": self.command,

@@ -1,4 +1,4 @@
-"""A fit's claims, from JSON. docs/fit.md describes the file."""
+"""A fit's claims, from JSON. docs/reference/result-files.md describes the file."""
 
 import math
 
