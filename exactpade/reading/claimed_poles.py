@@ -45,7 +45,7 @@ class Claims:
 
 def read_claimed_poles(source: Any) -> Claims:
     """Read an out_pade, or a table by its headings; without any, Re, Im and then the residue's."""
-    opened = open_source(source)
+    opened = open_source(source, wanted="a table of poles")
     if isinstance(opened, Text) and is_out_pade(opened):
         return Claims(parse_out_pade(opened), None, "the poles of an out_pade")
     if isinstance(opened, Text) and _OUR_HEADER.fullmatch(opened.content):

@@ -105,7 +105,7 @@ def test_advice_is_left_out_where_it_does_not_apply():
     assert "sweep" not in error_of("poles", "wide.csv")
     Path("cut.json").write_text(paper_result().to_json()[:500])
     assert "--json" not in error_of("verify", "cut.json")
-    Path("image").write_bytes(b"\x89HDF\r\n\x1a\n" + bytes(500))
+    Path("image").write_bytes(b"\x89PNG\r\n\x1a\n" + bytes(500))
     assert error_of("verify", "image") == "error: image: a binary file, not a text file\n"
     assert "a table can be text" in error_of("poles", "image")
 

@@ -33,11 +33,9 @@ _TEXTS = {
     r"-1 *\r?\n {2,5}[0-9]{2,4}b?\s": ("a Universal File (UFF)", _SAVE),
     r"##TITLE=": ("a JCAMP-DX file", _SAVE),
     r"(?i:<\?xml|<!DOCTYPE|<html)": ("XML or HTML", _SAVE),
+    r'\{\s*"format":\s*"exactpade/': ("a result file", "it is read by `exactpade verify`"),
     r"version https://git-lfs": ("a Git LFS pointer", "run `git lfs pull`"),
-    r'\{\s*+"|\[\s*+(?:[{"]|\[?\s*+-?[0-9][0-9.eE+-]*+\s*+,)': (
-        "JSON",
-        f"{_SAVE}. A result file is read by `exactpade verify` and `exactpade.load`",
-    ),
+    r'\{\s*+"|\[\s*+(?:[{"]|\[?\s*+-?[0-9][0-9.eE+-]*+\s*+,)': ("JSON", _SAVE),
 }
 _LTSPICE = re.compile(r"\t\(([-+0-9.e]{1,40})dB,([-+0-9.e]{1,40})[^\s0-9)]{1,2}\)")
 _LIST = re.compile(r"\s*\{\s*\{\s*[-0-9]")
@@ -50,12 +48,12 @@ def refuse_binary(name: str, data: bytes) -> None:
             raise InputError(f"{name}: a binary file in {kind}, which is not read; {advice}")
 
 
-def as_table(text: Text) -> Text:
+def as_table(text: Text, wanted: str) -> Text:
     """Respell LTspice's polar cells and Mathematica's lists. Name a format that is not read."""
     start = text.content[:5000].lstrip()
     for mark, (kind, advice) in _TEXTS.items():
         if re.match(mark, start):
-            raise InputError(f"{text.name}: this is {kind}, not a table; {advice}")
+            raise InputError(f"{text.name}: this is {kind}, not {wanted}; {advice}")
     if start.startswith("Freq.\t") and _LTSPICE.search(start):
         header, _, rows = text.with_newlines().lstrip().partition("\n")
         header = re.sub(r"\t([^\t]+)", r"\t\1 [dB]\t\1 [deg]", header)

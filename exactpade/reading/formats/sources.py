@@ -30,7 +30,10 @@ class Worksheet:
 
 
 def open_source(
-    source: Any, sheet: int | str | None = None, columns: Sequence[Column] = ()
+    source: Any,
+    sheet: int | str | None = None,
+    columns: Sequence[Column] = (),
+    wanted: str = "a table",
 ) -> Text | Worksheet | Frame:
     """Open a path, an open file or "-"; or take an array or a DataFrame.
 
@@ -57,7 +60,7 @@ def open_source(
         )
     if sheet is not None:
         raise InputError("--sheet needs an .xlsx, .npz, .mat or HDF5 file; see --block")
-    return as_table(found) if isinstance(found, Text) else found
+    return as_table(found, wanted) if isinstance(found, Text) else found
 
 
 def _container(
