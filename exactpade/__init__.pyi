@@ -21,6 +21,8 @@ from .interpolation.pade import pade as pade
 from .interpolation.reconstruct import reconstruct as reconstruct
 from .interpolation.reconstruction import Reconstruction as Reconstruction
 from .oracle.check import check as check
+from .oracle.locate.result import Located as Located
+from .oracle.locate.run import locate as locate
 from .oracle.precision import PrecisionStudy as PrecisionStudy
 from .oracle.precision import precision_study as precision_study
 from .reading.formats.out_pade import read_out_pade as read_out_pade

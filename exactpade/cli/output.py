@@ -28,12 +28,13 @@ class Output:
         as_csv: bool = False,
         plot: Path | None = None,
         queries: Queries | None = None,
+        title: str = "",
     ) -> None:
         self._queries = queries or Queries()
         if len(forms := ["--json"] * as_json + ["--csv"] * as_csv + self._queries.given) > 1:
             raise InputError(f"give {forms[0]} or {forms[1]}, not both")
         self._as_json, self._as_csv = as_json, as_csv
-        self._plot, self._title = plot, Path(file).name
+        self._plot, self._title = plot, title or Path(file).name
         if plot is not None:
             from ..plots.files import new_figure
 
@@ -67,7 +68,7 @@ class PoleOutput:
 
     def about(self, file: str) -> Output:
         """Check the options, for a result that comes from this file."""
-        forms = {"as_json": self.as_json, "as_csv": self.as_csv}
+        forms: dict[str, Any] = {"as_json": self.as_json, "as_csv": self.as_csv}
         return Output(file, **forms, plot=self.plot, queries=self.queries)
 
 

@@ -10,12 +10,14 @@ Samples(39 nodes from 0 to 38)
 
 from .base import Model
 from .closed_form import BreitWigner, Coulomb
+from .formula import Formula
 from .hard_sphere import HardSphereE, HardSphereJ
 from .two_channel import MatrixPole, TwoChannel, TwoChannelE
 
 __all__ = [
     "BreitWigner",
     "Coulomb",
+    "Formula",
     "HardSphereE",
     "HardSphereJ",
     "MatrixPole",

@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
-from flint import acb, arb
+from flint import acb, arb, fmpq
 
 from ..core import disc as discs
 from ..core.balls import bits_for
 from ..core.coercion import as_list, exact_complex
 from ..core.disc import Disc, decimal_exponent
-from ..core.errors import NotProvedError
+from ..core.errors import InputError, NotProvedError
 from ..core.gaussian import ZERO, Gaussian
 from ..core.guides.precision import escalate
 from ..core.limits import whole_number
@@ -18,6 +18,9 @@ from ..core.numerals import brief
 from ..core.samples import Samples
 from ..core.solution import PoleBounds
 from ..reading.samples import make_samples
+from ..trusted.formula import tree
+from ..trusted.formula.parser import parse
+from ..trusted.formula.tree import Node
 
 Result = TypeVar("Result")
 
@@ -32,6 +35,10 @@ class Model(ABC):
     @abstractmethod
     def _pole(self, guess: Gaussian) -> tuple[acb, acb]:
         """Enclose a simple pole near the guess, and its residue, at the working precision."""
+
+    def _formula(self) -> Node:
+        """Return the function as a formula in one name, for `locate`."""
+        raise InputError(f"{type(self).__name__} has no formula; write it as a models.Formula")
 
     def __call__(self, point: object, *, digits: int = 15) -> Disc:
         """Enclose the value, with a radius of about 10^−digits of its size."""
@@ -50,6 +57,12 @@ class Model(ABC):
             return PoleBounds(*(rounded(ball, digits + 2) for ball in self._pole(start)))
 
         return refined(attempt, digits)
+
+
+def filled(text: str, **values: Node | Gaussian | fmpq) -> Node:
+    """Parse a formula, and put formulas or numbers in place of some of its names."""
+    nodes = {n: tree.number(v) if isinstance(v, Gaussian | fmpq) else v for n, v in values.items()}
+    return tree.substitute(parse(text), nodes)
 
 
 def at_point(point: object, attempt: Callable[[Gaussian], Result], digits: int) -> Result:

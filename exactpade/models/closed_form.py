@@ -10,7 +10,9 @@ from ..core.gaussian import ONE, Gaussian
 from ..core.numerals import brief, nearest_integer
 from ..core.samples import Samples
 from ..reading.samples import make_samples
-from .base import Model
+from ..trusted.formula import tree
+from ..trusted.formula.tree import Node
+from .base import Model, filled
 
 
 class Coulomb(Model):
@@ -20,6 +22,9 @@ class Coulomb(Model):
         self._shift = Gaussian(fmpq(0), exact_real(eta, "eta"))
         if not self._shift:
             raise InputError("eta must not be zero: S would be 1, with no poles")
+
+    def _formula(self) -> Node:
+        return filled("gamma(J + 1 + shift)/gamma(J + 1 - shift)", shift=self._shift)
 
     def _value(self, point: Gaussian) -> acb:
         top, bottom = point + ONE + self._shift, point + ONE - self._shift
@@ -52,6 +57,10 @@ class BreitWigner(Model):
         """Return samples with no rounding at all."""
         points = exact_numbers(nodes, "nodes")
         return make_samples(points, [self._exact_value(point) for point in points])
+
+    def _formula(self) -> Node:
+        terms = [filled("r/(x - p)", p=pole, r=residue) for pole, residue in self._terms.items()]
+        return tree.add([*terms, tree.number(self._background)])
 
     def _exact_value(self, point: Gaussian) -> Gaussian:
         if point in self._terms:

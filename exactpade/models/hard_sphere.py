@@ -10,7 +10,8 @@ from ..core.coercion import exact_real
 from ..core.errors import InputError, NotProvedError
 from ..core.gaussian import Gaussian
 from ..trusted.analytic_zero import simple_zero
-from .base import Model
+from ..trusted.formula.tree import Node
+from .base import Model, filled
 from .secant import approach_zero
 
 
@@ -43,6 +44,26 @@ class Sphere:
             (shell_j * core_y - shell_y * core_j) * arb.pi() * self.radius,
         )
 
+    def matching(
+        self, kind: int, momentum: Node, ks: tuple[Node, Node], omega: fmpq
+    ) -> tuple[Node, Node]:
+        """Return as formulas the first channel's Hankel function at the core, and the shell's term.
+
+        That term couples the first channel to the second, which may be the same one.
+        """
+        order, inner = filled("J + 1/2", J=momentum), self.radius - self.depth
+        a, b, c = (
+            filled("k*r", k=k, r=r)
+            for k, r in ((ks[0], inner), (ks[0], self.radius), (ks[1], self.radius))
+        )
+        shell = (
+            f"pi*w*(besselj(n, b)*bessely(n, a) - bessely(n, b)*besselj(n, a))*hankel{kind}(n, c)"
+        )
+        return (
+            filled(f"hankel{kind}(n, a)", n=order, a=a),
+            filled(shell, n=order, a=a, b=b, c=c, w=self.radius * omega),
+        )
+
     def wave_number(self, energy: acb) -> acb:
         """Enclose k at the energy (kR)²/2."""
         if not energy.real > 0:
@@ -57,6 +78,12 @@ class _HardSphere(Model):
     @abstractmethod
     def _arguments(self, point: acb) -> tuple[acb, acb]:
         """Return J and k; not finite unless both are analytic on the whole ball."""
+
+    def _quotient(self, momentum: Node, k: Node) -> Node:
+        (a, b), (c, d) = (
+            self._sphere.matching(n, momentum, (k, k), self._strength) for n in (2, 1)
+        )
+        return filled("-(a - b)/(c - d)", a=a, b=b, c=c, d=d)
 
     def _fraction(self, point: acb) -> tuple[acb, acb]:
         """Enclose the numerator and the denominator of S."""
@@ -96,6 +123,9 @@ class HardSphereJ(_HardSphere):
     def _arguments(self, point: acb) -> tuple[acb, acb]:
         return point, acb(self._k)
 
+    def _formula(self) -> Node:
+        return self._quotient(filled("J"), filled("k", k=self._k))
+
 
 class HardSphereE(_HardSphere):
     """S against the energy x = (kR)²/2, for Re x > 0. The defaults are the paper's Test 2."""
@@ -108,3 +138,7 @@ class HardSphereE(_HardSphere):
 
     def _arguments(self, point: acb) -> tuple[acb, acb]:
         return acb(self._momentum), self._sphere.wave_number(point)
+
+    def _formula(self) -> Node:
+        k = filled("sqrt(2*x)/R", R=self._sphere.radius)
+        return self._quotient(filled("J", J=self._momentum), k)

@@ -21,7 +21,8 @@ from ..core.gaussian import Gaussian
 from ..core.limits import whole_number
 from ..core.samples import Measurements
 from ..trusted.analytic_zero import simple_zero
-from .base import Model, at_point, refined, rounded
+from ..trusted.formula.tree import Node
+from .base import Model, at_point, filled, refined, rounded
 from .hard_sphere import Sphere
 from .secant import approach_zero
 
@@ -49,6 +50,10 @@ class _Coupled(ABC):
     @abstractmethod
     def _arguments(self, point: acb) -> tuple[acb, Sequence[acb]]:
         """Return J and both wave numbers; not finite unless all are analytic on the whole ball."""
+
+    @abstractmethod
+    def _symbols(self) -> tuple[Node, Sequence[Node]]:
+        """Return J and both wave numbers as formulas."""
 
     def __call__(self, point: object, *, digits: int = 15) -> Matrix:
         """Enclose the matrix, each element with a radius of about 10^−digits of its size."""
@@ -108,6 +113,17 @@ class _Coupled(ABC):
         p, q, r, s = matching([wave.incoming for wave in waves])
         return [b * r - d * p, b * s - d * q, c * p - a * r, c * q - a * s], a * d - b * c
 
+    def _formula(self, index: int) -> Node:
+        momentum, ks = self._symbols()
+        entries = {}
+        for kind, names in ((1, "abcd"), (2, "pqrs")):
+            for name, (i, j) in zip(names, _ELEMENTS, strict=True):
+                omega = self._strength[i][j]
+                core, shell = self._sphere.matching(kind, momentum, (ks[i], ks[j]), omega)
+                entries[name] = filled("u - v" if i == j else "-v", u=core, v=shell)
+        top = ("b*r - d*p", "b*s - d*q", "c*p - a*r", "c*q - a*s")[index]
+        return filled(f"({top})/(a*d - b*c)", **entries)
+
     def _values(self, point: Gaussian) -> list[acb]:
         numerators, denominator = self._fraction(point.ball())
         return [numerator / denominator for numerator in numerators]
@@ -123,6 +139,9 @@ class _Coupled(ABC):
 class _Element(Model):
     def __init__(self, whole: _Coupled, index: int) -> None:
         self._whole, self._index = whole, index
+
+    def _formula(self) -> Node:
+        return self._whole._formula(self._index)
 
     def _value(self, point: Gaussian) -> acb:
         return self._whole._values(point)[self._index]
@@ -155,6 +174,9 @@ class TwoChannel(_Coupled):
     def _arguments(self, point: acb) -> tuple[acb, Sequence[acb]]:
         return point, [acb(k) for k in self._k]
 
+    def _symbols(self) -> tuple[Node, Sequence[Node]]:
+        return filled("J"), [filled("k", k=k) for k in self._k]
+
 
 class TwoChannelE(_Coupled):
     """The 2×2 S-matrix against the energy x = (k₁R)²/2, with (k₂R)²/2 = x − threshold.
@@ -181,6 +203,11 @@ class TwoChannelE(_Coupled):
         if not is_nonzero(root):
             raise NotProvedError("the energy is at the threshold, or on the cut below it")
         return acb(self._momentum), [self._sphere.wave_number(point), root / self._sphere.radius]
+
+    def _symbols(self) -> tuple[Node, Sequence[Node]]:
+        roots = "sqrt(2*x)/R", "(1 + I)*sqrt(-I*(x - t))/R"
+        ks = [filled(root, R=self._sphere.radius, t=self._threshold) for root in roots]
+        return filled("J", J=self._momentum), ks
 
 
 def _as_residue(residue: acb) -> acb:

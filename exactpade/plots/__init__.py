@@ -2,6 +2,7 @@
 
 from .cross_section import plot_contributions, plot_differential, plot_partial_waves, plot_total
 from .fit import plot_fitted, plot_fitted_poles, plot_residuals
+from .portrait import plot_portrait
 from .reconstruction import plot_deflection, plot_fit, plot_poles
 from .studies import plot_precision
 from .sweep import plot_trajectories
@@ -15,6 +16,7 @@ __all__ = [
     "plot_fitted_poles",
     "plot_partial_waves",
     "plot_poles",
+    "plot_portrait",
     "plot_precision",
     "plot_residuals",
     "plot_total",

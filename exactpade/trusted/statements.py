@@ -14,6 +14,8 @@ from .fields import Field
 from .findings import Finding, Verdict
 from .fit.checker import check_fit
 from .fit.file import read_fit
+from .located.checker import check_located
+from .located.file import read_located
 from .true_pole.checker import check_true_pole
 from .true_pole.file import read_true_pole
 
@@ -24,6 +26,7 @@ STATEMENTS: dict[str, tuple[Callable[..., Any], Callable[[Any], list[Finding]]]]
     "cross-section": (read_cross_section, check_cross_section),
     "lifetimes": (read_lifetimes, check_lifetimes),
     "true-pole": (read_true_pole, check_true_pole),
+    "located": (read_located, check_located),
 }
 
 

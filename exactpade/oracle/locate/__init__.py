@@ -1,0 +1,1 @@
+"""`locate`: the search for the poles and zeros of a formula, and its result."""

@@ -1,0 +1,107 @@
+"""The phase portrait of a located formula."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import TYPE_CHECKING
+
+import numpy as np
+from flint import acb
+
+from ..core.balls import working_precision
+from ..core.samples import Quantity
+from ..numerics.grid import Reals
+from ..oracle.locate.result import Located
+from ..trusted.located.factoring import Factoring
+from ..trusted.located.program import Routine, Work
+from ..trusted.located.shapes import Round
+from .style import expect, legend_above, name_plane
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MARGIN = 1.06
+# The picture is as fine as this much time allows, within these numbers of points.
+_SECONDS, _FEWEST, _MOST = 4, 400, 50_000
+
+
+def plot_portrait(result: Located, ax: Axes) -> Axes:
+    """Colour the region by the function's phase, and mark its poles and zeros."""
+    from matplotlib.patches import Circle, Rectangle
+
+    expect(result, Located, "it draws what locate returns")
+    centre, half = complex(result.shape.centre), complex(result.shape.half_sides)
+    low, high = centre - _MARGIN * half, centre + _MARGIN * half
+    image = ax.imshow(
+        _phases(result, low, high),
+        extent=(low.real, high.real, low.imag, high.imag),
+        origin="lower",
+        cmap="hsv",
+        alpha=0.6,
+        vmin=-math.pi,
+        vmax=math.pi,
+        interpolation="bilinear",
+        interpolation_stage="rgba",
+        aspect="equal" if 0.25 < half.real / half.imag < 4 else "auto",
+    )
+    corner = centre - half
+    edge = (
+        Circle((centre.real, centre.imag), half.real)
+        if isinstance(result.shape, Round)
+        else Rectangle((corner.real, corner.imag), 2 * half.real, 2 * half.imag)
+    )
+    edge.set(fill=False, edgecolor="black", linewidth=0.8)
+    image.set_clip_path(ax.add_patch(edge))
+    for label, roots, marker, face in (
+        ("pole", result.poles, "X", "black"),
+        ("zero", result.zeros, "o", "white"),
+        ("as many zeros as poles", result.cancelling, "s", "none"),
+    ):
+        if len(points := np.array([complex(root.position) for root in roots])):
+            size = 50 if len(points) < 40 else 14
+            style = {"facecolors": face, "edgecolors": "black", "linewidths": 0.8}
+            ax.scatter(points.real, points.imag, size, marker=marker, label=label, **style)  # type: ignore[arg-type]
+    legend_above(ax, 3)
+    name_plane(ax, Quantity(result.formula.variable))
+    bar = ax.figure.colorbar(image, ax=ax, label="phase")
+    bar.set_ticks([-math.pi, 0, math.pi], labels=["−π", "0", "π"])
+    return ax
+
+
+def draw_portrait(result: Located, figure: Figure) -> None:
+    """Draw the portrait alone."""
+    half = complex(result.shape.half_sides)
+    figure.set_size_inches(min(11, max(7, 2 + 5 * half.real / half.imag)), 5.5)
+    plot_portrait(result, figure.subplots())
+
+
+def _phases(result: Located, low: complex, high: complex) -> Reals:
+    factored = Factoring(result.formula._formula(), result.formula.variable, Work(math.inf))
+    routine = Routine(factored.program, factored.form)
+
+    def phase(point: complex) -> float:
+        for bits in (64, 192, 768):
+            with working_precision(bits):
+                values = routine.values(acb(point))
+                if all(values[slot].rel_accuracy_bits() > 8 for slot in factored.form):
+                    total = sum(n * float(values[k].mid().arg()) for k, n in factored.form.items())
+                    return (total + math.pi) % math.tau - math.pi
+        return math.nan
+
+    def grid(count: float) -> Reals:
+        ratio = min(max((high - low).real / (high - low).imag, 1 / 16), 16)
+        xs, ys = (
+            start + (np.arange(n) + 0.5) / n * (end - start)
+            for start, end, n in (
+                (low.real, high.real, round(math.sqrt(count * ratio))),
+                (low.imag, high.imag, round(math.sqrt(count / ratio))),
+            )
+        )
+        return np.array([[phase(complex(x, y)) for x in xs] for y in ys])
+
+    started = time.process_time()
+    coarse = grid(_FEWEST)
+    count = _FEWEST * _SECONDS / max(time.process_time() - started, 1e-3)
+    return grid(min(count, _MOST)) if count > 2 * _FEWEST else coarse

@@ -1,0 +1,99 @@
+"""The regions that are searched. Each is the image of the square −1 ≤ u, v ≤ 1."""
+
+from dataclasses import dataclass
+
+from flint import acb, arb, fmpq
+
+from ...core.errors import InputError
+from ...core.gaussian import Gaussian
+from ...core.numerals import format_complex, format_real
+
+_HALF = fmpq(1, 2)
+
+
+def disc_point(centre: acb, radius: arb, u: arb, v: arb) -> acb:
+    """Map the square onto a disc, and its edge once anticlockwise onto the circle."""
+    return centre + radius * acb(u * (1 - v * v / 2).sqrt(), v * (1 - u * u / 2).sqrt())
+
+
+def span(low: fmpq, high: fmpq) -> arb:
+    """Enclose an interval, whose ends may come in either order."""
+    return arb(low) if low == high else arb(low).union(arb(high))
+
+
+@dataclass(frozen=True)
+class Round:
+    """A closed disc."""
+
+    centre: Gaussian
+    radius: fmpq
+
+    def __post_init__(self) -> None:
+        if self.radius <= 0:
+            raise InputError("the disc's radius must be positive")
+
+    @property
+    def half_sides(self) -> Gaussian:
+        """Half the width and half the height."""
+        return Gaussian(self.radius, self.radius)
+
+    def reach(self) -> arb:
+        """Enclose the greatest distance from the centre."""
+        return arb(self.radius)
+
+    def point(self, u: arb, v: arb) -> acb:
+        """Enclose the image of part of the square."""
+        return disc_point(self.centre.ball(), arb(self.radius), u, v)
+
+    def depth(self, point: acb) -> arb:
+        """Enclose the distance to the edge of a point inside. It is negative outside."""
+        return self.radius - abs(point - self.centre.ball())
+
+    def __str__(self) -> str:
+        return f"disc:{_text(self.centre)},{format_real(self.radius)}"
+
+
+@dataclass(frozen=True)
+class Rectangle:
+    """A closed rectangle, by its lower left and upper right corners."""
+
+    low: Gaussian
+    high: Gaussian
+
+    def __post_init__(self) -> None:
+        if not (self.low.re < self.high.re and self.low.im < self.high.im):
+            raise InputError("the rectangle needs both a width and a height")
+
+    @property
+    def centre(self) -> Gaussian:
+        """The middle."""
+        return (self.low + self.high).scaled(_HALF)
+
+    @property
+    def half_sides(self) -> Gaussian:
+        """Half the width and half the height."""
+        return (self.high - self.low).scaled(_HALF)
+
+    def reach(self) -> arb:
+        """Enclose the greatest distance from the centre."""
+        return abs(self.half_sides.ball())
+
+    def point(self, u: arb, v: arb) -> acb:
+        """Enclose the image of part of the square."""
+        half = self.half_sides
+        return self.centre.ball() + acb(u * half.re, v * half.im)
+
+    def depth(self, point: acb) -> arb:
+        """Enclose the distance to the edge of a point inside. It is negative outside."""
+        above, below = point - self.low.ball(), self.high.ball() - point
+        return above.real.min(above.imag).min(below.real).min(below.imag)
+
+    def __str__(self) -> str:
+        return f"rectangle:{_text(self.low)},{_text(self.high)}"
+
+
+Shape = Round | Rectangle
+
+
+def _text(point: Gaussian) -> str:
+    return (format_complex(point) if point.im else format_real(point.re)).replace(" ", "")

@@ -1,0 +1,266 @@
+"""Each step of proofs/13-locate.md: a check that passes, and fails once a fault is seeded."""
+
+import json
+import math
+from functools import partial
+
+import pytest
+from faults import seed
+from flint import acb, arb, fmpq
+
+import exactpade
+from exactpade import NotProvedError, locate
+from exactpade.core.balls import working_precision
+from exactpade.core.disc import Disc
+from exactpade.core.gaussian import ZERO, Gaussian, from_complex
+from exactpade.trusted.formula.evaluation import evaluate
+from exactpade.trusted.formula.functions import FUNCTIONS
+from exactpade.trusted.formula.parser import parse
+from exactpade.trusted.located import checker, cover, proof, small_discs, taylor, winding
+from exactpade.trusted.located.factoring import Factoring
+from exactpade.trusted.located.program import Factor, Guard, Work
+from exactpade.trusted.located.shapes import Rectangle, Round
+
+
+def factored(text):
+    return Factoring(parse(text), "z", Work(math.inf))
+
+
+def factor(text):
+    found = factored(text)
+    return Factor(found.program, max(found.form))
+
+
+def proved(text, radius=1):
+    return proof.Proof(parse(text), "z", Round(ZERO, fmpq(radius)), 15, Work(1e7))
+
+
+def formulas():
+    """Every function, with z in each place, and with whole and other orders."""
+    for name, function in FUNCTIONS.items():
+        if function.arity == 1:
+            yield from (f"{name}(z)", f"{name}(2*sqrt(z))")
+        elif function.arity == 2:
+            yield from (f"{name}({order}, z)" for order in ("0.3", 0, 1, 2, -1, -2))
+            yield from (f"{name}(z, 1.5)", f"{name}(z, -1.5)")
+        elif function.arity == 3:
+            yield from (f"{name}({a})" for a in ("0.3, 1.2, z", "0.3, z, 2", "z, 0.7, 2"))
+    yield from ("z^0.3", "z^z", "(-2)^z", "z^(-3/2)", "sqrt(z)*sqrt(z + 1)", "sqrt(1/sqrt(z))^5")
+    yield from ("hyper([0.3, 0.4], [1.2], z)", "hyper([z], [z/2], 2)", "hyper([0.3, z], [1.2], 3)")
+    yield from ("hyper([-2, 1, 3], [], z)", "1/z + 1/(z*(z + 1)) - tan(z)^-2")
+
+
+# Corners of small squares that straddle each axis, on both sides of every branch point.
+PLACES = [d * x for d in (1, -1, 1j, -1j) for x in (0.21, 0.61, 1.37)]
+
+
+@pytest.mark.parametrize("text", list(formulas()))
+def test_a_form_is_the_formula_and_has_no_jump_where_its_conditions_hold(text):
+    found, accepted = factored(text), 0
+    guard = Guard(found.program, found.required)
+    factors = [(Factor(found.program, slot), power) for slot, power in found.form.items()]
+    with working_precision(128):
+        step = arb(2) ** -30
+        for place in map(acb, PLACES):
+            if guard.broken(place + acb(arb(0, 2 * step), arb(0, 2 * step))):
+                continue
+            accepted += 1
+            points = [place + step * acb(a, b) for a, b in ((1, 1), (-1, -1), (0, 0))]
+            values = [evaluate(parse(text), {"z": point}) for point in points]
+            assert all(abs(values[2] - value) < 1e-5 * abs(values[2]) for value in values)
+            form = math.prod(g(points[0]) ** power for g, power in factors)
+            assert abs(form - values[0]) < 1e-15 * abs(form)
+    assert accepted >= 3
+
+
+def refuses(text, **region):
+    try:
+        locate(text, **region)
+    except NotProvedError as refusal:
+        return "branch" in str(refusal) or "identically" in str(refusal)
+    return False
+
+
+def edited(text, edit, **region):
+    """Say whether `verify` rejects a true result after an edit."""
+    document = json.loads(locate(text, **region).to_json())
+    edit(document)
+    return not exactpade.verify(document)
+
+
+def polynomial_is_close():
+    """Five points take z^5 for a constant, which is wrong by twice its size at w = −1."""
+    g = factor("z^5 + 1e-30")
+    near = taylor.interpolate(g, acb(0), arb(0.125), arb(1), arb(1.01), 5)
+    return abs(g(acb(-0.125)) - near.polynomial(acb(-1))) <= near.error
+
+
+def bound_covers_the_rim():
+    g = factor("exp(30*I*z) + 1")
+    return taylor.bound(g, acb(0), arb(1), arb(2) ** 20, 400) >= abs(g(acb(0, -1)))
+
+
+def no_bound_across_a_cut():
+    return taylor.bound(factor("log(z + 1)"), acb(0), arb(2), arb("inf"), 99) is None
+
+
+def no_polynomial_outside_its_disc():
+    near = taylor.interpolate(factor("z"), acb(0), arb(1), arb(2), arb(2), 8)
+    return near.on(acb(0.75), arb(0.5)) is None
+
+
+def dropped_terms_count():
+    near = taylor._shortened(acb(0), arb(1), taylor.acb_poly([1, 0.125]), arb(1))
+    return near.spread()[1] >= 1.125
+
+
+def counts_are_right():
+    return proved("z^40 - 0.5").counts == [40]
+
+
+def rouche_needs_dominance():
+    found = small_discs.tally(factor("z^2 - 1.5*z - 1.25"), ZERO, arb(1), arb(1e9), 64)
+    beside = small_discs.tally(factor("z^2 + 1.9*z + 1.1 - z^3/2"), ZERO, arb(1), arb(1e9), 64)
+    return found is None and beside is None
+
+
+def residue_of_a_wide_disc(text, radius, residue):
+    known, disc = proved(text, 4), Disc(ZERO, radius)
+    try:
+        ball = small_discs.laurent(
+            known.factors, known.tallies(disc), ZERO, arb(radius), arb(1e6), bits=0, guard=64
+        )[0]
+    except NotProvedError:
+        return residue is None
+    return ball.contains(acb(residue or -1))
+
+
+def moments_move_to_the_pole():
+    known, disc = proved("(z + 2)/(z - 1/1024)^2"), Disc(ZERO, fmpq(1, 128))
+    return known.laurent(disc, known.tallies(disc), 0)[1].contains(acb(2 + 1 / 1024))
+
+
+def swap_in(name, index, source):
+    return lambda document: document[name].__setitem__(index, document[name][source])
+
+
+def change(name, **members):
+    return lambda document: document[name][0].update(members)
+
+
+def move_region(document):
+    document["region"]["centre"]["re"] = "3"
+
+
+TAN = partial(edited, "tan(z)", disc=(0, 2))
+FAULTS = [
+    (taylor.interpolate, {"2 * largest": "largest"}, polynomial_is_close),
+    (taylor.bound, {"if end == 2": "if end >= 1"}, bound_covers_the_rim),
+    (taylor.bound, {"not is_analytic(factor, centre, radius)": "False"}, no_bound_across_a_cut),
+    (taylor.Taylor.on, {"abs(shift) + scale": "abs(shift)"}, no_polynomial_outside_its_disc),
+    (taylor._shortened, {"error + dropped": "error"}, dropped_terms_count),
+    (winding._clear_of_zero, {"radius * 16": "radius / 10**9"}, counts_are_right),
+    (small_discs.tally, {"lead > rest": "lead > near.error"}, rouche_needs_dominance),
+    (
+        small_discs.laurent,
+        {"arb(0)) * aliasing": "arb(0)) * 0"},
+        partial(residue_of_a_wide_disc, "1/(z - 1/64)", fmpq(1, 16), 1),
+    ),
+    (
+        small_discs.laurent,
+        {"found and found.zeros for found in wider": "found.zeros for found in tallies"},
+        partial(residue_of_a_wide_disc, "1/(z*(z - 1/8))", fmpq(1, 16), None),
+    ),
+    (small_discs.laurent, {"widen(acb(0), radius)": "acb(0)"}, moments_move_to_the_pole),
+    (
+        cover.find_obstacle,
+        {"waiting += [(left, middle, bottom, top, depth + 1)]": "pass"},
+        partial(refuses, "exp(1/(z + 0.5))", disc=(0, 1)),
+    ),
+    (
+        Factoring._value,
+        {"conditions=conditions": "conditions=()"},
+        partial(refuses, "exp(1/z)", disc=(0, 1)),
+    ),
+    (
+        Factoring._function,
+        {"self.required.add(": "bool("},
+        partial(refuses, "z*log(z)^0", disc=(0, 1)),
+    ),
+    (
+        Factoring._power,
+        {"self._divide_by(form)": "pass"},
+        partial(refuses, "z*(z - z)/(z - z)", disc=(0, 1)),
+    ),
+    (
+        Guard.broken,
+        {"not is_nonzero(value - cut.end)": "False"},
+        lambda: Guard((f := factored("besselj(z, 0)")).program, f.required).broken(acb(1)),
+    ),
+    (
+        checker.check_complete,
+        {"not any(missing)": "True"},
+        partial(TAN, lambda d: d["poles"].pop()),
+    ),
+    (
+        checker.check_complete,
+        {"not any(missing)": "not sum(missing)"},
+        partial(TAN, lambda d: (d["poles"].pop(), d["zeros"].pop())),
+    ),
+    (proof.overlapping, {"return first, second": "pass"}, partial(TAN, swap_in("poles", 0, 1))),
+    (
+        proof.Proof.tallies,
+        {"self.shape.depth(centre.ball()) > radius": "True"},
+        partial(TAN, move_region),
+    ),
+    (
+        checker._check_root,
+        {"order != root.order": "False"},
+        partial(TAN, change("zeros", multiplicity=2)),
+    ),
+    (
+        checker._check_root,
+        {"findings + judged": "findings"},
+        partial(
+            TAN, change("poles", residue={"re": "-1.00000000000001", "im": "0", "rad": "1e-15"})
+        ),
+    ),
+    (
+        checker._check_root,
+        {"cluster != root.cluster": "False"},
+        partial(edited, "z^2 - 1e-200", change("zeros", cluster=None), disc=(0, 1)),
+    ),
+    (
+        proof.Proof.contents,
+        {".is_zero()": ".contains(0)"},
+        lambda: locate("(z - 0.1)/(z - 0.1 - 1e-200)", disc=(0, 1)).cancelling[0].cluster,
+    ),
+]
+
+
+@pytest.mark.parametrize(("function", "changes", "check"), FAULTS)
+def test_a_seeded_fault_is_caught(function, changes, check, monkeypatch):
+    assert check()
+    seed(monkeypatch, function, changes)
+    assert not check()
+
+
+def test_a_false_file_is_refuted_and_a_cut_is_named():
+    document = json.loads(locate("tan(z)", disc=(0, 2)).to_json())
+    assert exactpade.verify(document | {"zeros": []}).verdict == "refuted"
+    assert exactpade.verify(document | {"formula": "2*tan(z)"}).verdict == "refuted"
+    (finding,) = exactpade.verify(document | {"formula": "tan(z)*sqrt(z + 1)"}).failures
+    assert "sqrt(z + 1) has a branch cut" in finding.detail
+    for text in ("tan(y)", "__import__('os')", "(" * 500):
+        with pytest.raises(exactpade.InputError):
+            exactpade.verify(document | {"formula": text})
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [Round(Gaussian(fmpq(1)), fmpq(2)), Rectangle(from_complex(-1 - 2j), from_complex(3 + 1j))],
+)
+def test_the_squares_edge_maps_to_the_regions_edge(shape):
+    for t in map(arb, (-1, -0.3, 0.5, 1)):
+        for u, v in ((t, 1), (t, -1), (1, t), (-1, t)):
+            assert abs(shape.depth(shape.point(arb(u), arb(v)))) < 1e-12
