@@ -134,7 +134,7 @@ class Fit(Approximant[FitPole]):
         if sheet is not None and (sheet not in (1, 2, "both") or self.threshold is None):
             raise InputError('sheet must be 1, 2 or "both", and needs a fit with a threshold')
         self._require_proof()
-        poles = self.poles + tuple(map(_mirrored, self.poles * self._claims.problem.is_paired))
+        poles = self.poles + tuple(_mirrored(self.poles[k]) for k in self._claims.paired)
         return tuple(poles[k] for k in fitted_poles_in(self._claims, conditions, sheet))
 
     @property

@@ -14,6 +14,7 @@ from ...core.gaussian import Gaussian
 from ...trusted.fit.claims import FitProblem, FittedPole
 from ...trusted.fit.minimum import Minimum, prove_minimum, sheet_of, whitening
 from ...trusted.fit.misfit import Expansion, Misfit
+from ...trusted.fit.pairs import Pairs
 
 Solution = tuple[tuple[FittedPole, ...], tuple[tuple[Disc, ...], ...]]
 _MOST_STEPS = 14
@@ -84,12 +85,14 @@ class _Newton:
                 self.loss += ctx.prec // 2 if change < arb(2) ** (blur + 16 - ctx.prec) else 0
         elif change > 1:
             raise NotProvedError("a pole runs off, so the misfit has no minimum here")
-        self._poles = _moved(self._poles, moves)
+        move = _moved_in_pairs if self._problem.is_paired else _moved
+        self._poles = move(self._poles, moves)
         return None
 
     def _axes(self, there: Expansion) -> tuple[arb_mat, bool]:
         """Whiten the curvature, damped if need be; say if it was positive without."""
-        curvature = there.curvature + _straightening(self._poles, there.pull)
+        straightening = _straightening_in_pairs if self._problem.is_paired else _straightening
+        curvature = there.curvature + straightening(self._poles, there.pull)
         for exponent in (0, *range(-120, -10, 12)):
             damped = arb_mat(curvature)
             for k in range(damped.nrows() if exponent else 0):
@@ -136,6 +139,20 @@ def _straightening(poles: list[acb], pull: arb_mat) -> arb_mat:
         gained[j, k], gained[count + j, count + k] = term.real, -term.real
         gained[j, count + k] = gained[count + j, k] = -term.imag
     return gained
+
+
+def _moved_in_pairs(poles: list[acb], moves: list[acb]) -> list[acb]:
+    pairs = Pairs(poles)
+    found = _moved(pairs.whole(poles), pairs.whole(moves))
+    return [found[k] if k in pairs.paired else acb(found[k].real) for k in range(len(poles))]
+
+
+def _straightening_in_pairs(poles: list[acb], pull: arb_mat) -> arb_mat:
+    pairs = Pairs(poles)
+    shifts, halved = pairs.shifts(), arb_mat(pull)
+    for k in pairs.paired:
+        halved[k, 0], halved[len(poles) + k, 0] = pull[k, 0] / 2, pull[len(poles) + k, 0] / 2
+    return shifts.transpose() * _straightening(pairs.whole(poles), shifts * halved) * shifts
 
 
 def _lost_bits(axes: arb_mat, there: Expansion) -> int:

@@ -9,6 +9,7 @@ from ..findings import Finding, judge_disc, judge_equal
 from .claims import FitClaims
 from .minimum import Minimum, newton_step, prove_minimum, sheet_of
 from .misfit import Misfit
+from .pairs import Pairs
 
 _CLAIM = "strict local minimum"
 _ATTEMPTS = 3
@@ -36,6 +37,8 @@ def _check(claims: FitClaims, steps: int) -> list[Finding]:
         for _ in range(steps if guesses else 0):
             nearer = newton_step(guesses, there)
             if not all(holds(pole.root, z) for pole, z in zip(claims.poles, nearer, strict=True)):
+                break
+            if claims.problem.is_paired and Pairs(nearer).paired != Pairs(guesses).paired:
                 break
             guesses, there = nearer, misfit.expand(nearer)
         minimum = prove_minimum(claims.problem, misfit, guesses, there)

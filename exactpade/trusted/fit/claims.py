@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from flint import acb, arb, fmpq
 
-from ...core.disc import Disc
+from ...core.disc import Disc, centre_of
 from ...core.errors import InputError
 from ...core.gaussian import Gaussian
 from ...core.problem import Phase
@@ -39,7 +39,7 @@ class FitProblem:
 
     @property
     def is_paired(self) -> bool:
-        """Whether the data have no phase, so that each pole stands for a conjugate pair."""
+        """Whether the data have no phase, so that the poles are real or in conjugate pairs."""
         return self.data.form != "complex"
 
     @property
@@ -103,6 +103,12 @@ class FitClaims:
     """For each channel, the b_ck."""
     unproved: str = ""
     """Why the proof that was asked for failed."""
+
+    @property
+    def paired(self) -> list[int]:
+        """The poles that stand for their conjugates too: without a phase, those not on the axis."""
+        is_paired = self.problem.is_paired
+        return [k for k, pole in enumerate(self.poles) if is_paired and centre_of(pole.root).im]
 
     def assumptions(self) -> tuple[str, ...]:
         """State what the user gave and the proofs take for granted."""

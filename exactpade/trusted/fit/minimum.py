@@ -8,6 +8,7 @@ from flint import acb, arb, arb_mat, ctx
 from ...core.errors import NotProvedError
 from .claims import FitProblem
 from .misfit import Expansion, Misfit
+from .pairs import Pairs
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,9 @@ def prove_minimum(
         radius = (5 * length.upper() + arb(2) ** (-4 * ctx.prec)).upper()
         shifts = (axes * arb_mat(2 * count, 1, [arb(0, radius)] * (2 * count))).entries()
         roots = [guess + acb(shifts[k], shifts[count + k]) for k, guess in enumerate(guesses)]
+        if problem.is_paired:
+            paired = Pairs(guesses).paired
+            roots = [root if k in paired else acb(root.real) for k, root in enumerate(roots)]
         over = misfit.expand(roots)
         if not exceeds_half(axes.transpose() * over.curvature * axes):
             raise NotProvedError("the misfit cannot be shown to be convex about the poles")

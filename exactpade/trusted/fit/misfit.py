@@ -9,6 +9,7 @@ from flint import acb, acb_mat, arb, arb_mat
 
 from ...core.errors import NotProvedError
 from .claims import FitProblem
+from .pairs import Pairs
 from .products import Columns, Products
 
 
@@ -26,7 +27,7 @@ class Expansion:
 
 
 class Misfit:
-    """Φ at the working precision. For data without a phase, a pole stands for a conjugate pair."""
+    """Φ at the working precision. For data without a phase, the poles are read as `Pairs`."""
 
     def __init__(self, problem: FitProblem) -> None:
         self._columns, self._is_paired = Columns(problem), problem.is_paired
@@ -37,15 +38,15 @@ class Misfit:
         """Enclose the expansion for all poles in these balls, or refuse."""
         if not self._is_paired:
             return self._expand(poles)
-        count = len(poles)
-        whole = self._expand([*poles, *(pole.conjugate() for pole in poles)])
-        pairs = arb_mat(4 * count, 2 * count)
-        for k in range(count):
-            pairs[k, k] = pairs[count + k, k] = pairs[2 * count + k, count + k] = 1
-            pairs[3 * count + k, count + k] = -1
-        back = pairs.transpose()
-        rows = [row[:count] + [acb(b.real) for b in row[2 * count :]] for row in whole.coefficients]
-        return Expansion(back * whole.pull, back * whole.curvature * pairs, rows)
+        pairs = Pairs(poles)
+        whole, shifts = self._expand(pairs.whole(poles)), pairs.shifts()
+        back, size = shifts.transpose(), len(poles) + len(pairs.paired)
+        rows = [
+            [r if k in pairs.paired else acb(r.real) for k, r in enumerate(row[: len(poles)])]
+            + [acb(b.real) for b in row[size:]]
+            for row in whole.coefficients
+        ]
+        return Expansion(back * whole.pull, back * whole.curvature * shifts + pairs.idle(), rows)
 
     def _expand(self, poles: Sequence[acb]) -> Expansion:
         count, unit = len(poles), self._columns.unit

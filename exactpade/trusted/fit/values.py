@@ -18,9 +18,8 @@ class FitValues:
             ]
             for channel in range(len(problem.phases))
         ]
-        if problem.is_paired:
-            for row in (self.roots, *self.numerators):
-                row += [ball.conjugate() for ball in row]
+        for row in (self.roots, *self.numerators):
+            row += [row[k].conjugate() for k in claims.paired]
         self.polynomials = [[disc.to_acb() for disc in row] for row in claims.polynomials]
 
     def at(self, u: acb, channel: int) -> acb:

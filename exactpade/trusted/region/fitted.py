@@ -21,11 +21,10 @@ def fitted_poles_in(claims: FitClaims, conditions: Sequence[Condition], sheet: S
     For data without a phase, the conjugates of the listed poles are numbered after them all.
     """
     poles = list(claims.poles)
-    if claims.problem.is_paired:
-        poles += [
-            FittedPole(discs.conjugate(pole.root), discs.conjugate(pole.position), ())
-            for pole in poles
-        ]
+    poles += [
+        FittedPole(discs.conjugate(poles[k].root), discs.conjugate(poles[k].position), ())
+        for k in claims.paired
+    ]
     has_sheets = claims.problem.threshold is not None and sheet != "both"
     on_sheet = [_is_on(pole, sheet) if has_sheets else True for pole in poles]
     possible = [k for k, verdict in enumerate(on_sheet) if verdict is not False]
