@@ -17,6 +17,14 @@ class Case:
     phase: np.ndarray | float = 0.0
     """The background's phase at the nodes."""
     options: dict = field(default_factory=dict)
+    noise: tuple[float, float] = (-6, np.log10(3e-2))
+    """The range of log10 σ."""
+    relative: bool = False
+    """Whether σ is a share of each value."""
+    exact: bool = True
+    """Whether the function has these very poles, so that errors can be measured."""
+    wanted: bool = True
+    """Whether the poles must be found, and not only may be."""
     family: str = ""
     sigma: float = 0.0
     values: np.ndarray | None = None
@@ -29,7 +37,7 @@ class Case:
 
     def residue(self, pole):
         """The residue in the first channel."""
-        circle = 1e-3 * abs(pole.imag) * np.exp(2j * np.pi * np.arange(8) / 8)
+        circle = 1e-3 * (abs(pole.imag) or self.scale(pole)) * np.exp(2j * np.pi * np.arange(8) / 8)
         return np.mean(self.function(pole + circle).reshape(8, -1)[:, 0] * circle)
 
 
@@ -219,7 +227,9 @@ def shell(rng):
     def jost(k):
         return 1 + strength * np.sin(k) * np.exp(1j * k) / k
 
-    roots = zeros_of(jost, np.pi * np.arange(1, 8) * strength / (strength + 1) - 0.1j)
+    starts = np.pi * np.arange(1, 8) * strength / (strength + 1) - 0.1j
+    roots = zeros_of(jost, np.r_[starts, np.arange(2, 14) - 0.6j])
+    roots = roots[roots.real > 0]
     nodes = grid(rng, 0.05, rng.uniform(15, 100))
     return Case(
         nodes,
@@ -240,6 +250,130 @@ def off_axis(rng):
 def repeated(rng):
     """Unitary resonances, measured four times at each of 60 nodes."""
     return unitary(rng, nodes=np.repeat(np.linspace(1, 5, 60), 4))
+
+
+def distorted(rng):
+    """A notch whose frequency moves with the stored energy, as in a resonator driven hard."""
+    centre, width, pull = rng.uniform(-0.3, 0.3), rng.uniform(0.04, 0.25), rng.uniform(0.01, 0.1)
+    depth = rng.uniform(0.3, 0.9) * np.exp(1j * rng.uniform(-0.4, 0.4))
+    delay, rounds = rng.choice([0, rng.uniform(0, 5)]), rng.choice([1, 30])
+
+    def function(x):
+        y = bare = (x - centre) / (2 * width)
+        for _ in range(rounds):
+            y = bare + pull / (1 + 4 * y * y)
+        return np.exp(-1j * delay * x) * (1 - depth / (1 + 2j * y))
+
+    nodes, pole = grid(rng, -1, 1), centre - pull * width + 1j * width
+    return Case(nodes, function, np.array([pole]), -delay * nodes, noise=(-4, -2), exact=False)
+
+
+def echo(rng):
+    """A notch behind a cable, with an echo of 1% to 5% that makes 2 to 10 ripples."""
+    pole = rng.uniform(-0.4, 0.4) + 1j * rng.uniform(0.03, 0.15)
+    depth, size = rng.uniform(0.4, 0.9), rng.uniform(0.01, 0.05) * turns(rng, ())
+    delay, lag, is_added = rng.uniform(0, 5), np.pi * rng.uniform(2, 10), rng.random() < 0.5
+
+    def function(x):
+        notch, ripple = 1 + 1j * depth * pole.imag / (x - pole), size * np.exp(-1j * lag * x)
+        return np.exp(-1j * delay * x) * (notch + ripple * (1 if is_added else notch))
+
+    nodes = grid(rng, -1, 1)
+    return Case(nodes, function, np.array([pole]), -delay * nodes, noise=(-4, -2))
+
+
+def impedance(rng):
+    """One to three RC elements and a capacitor, over eight decades of frequency."""
+    count = rng.integers(1, 4)
+    corners = 10 ** (0.5 + 4.5 * (np.arange(count) + rng.uniform(0.2, 0.8, count)) / count)
+    sizes, series = 1e4 * (corners / corners[0]) ** -rng.uniform(0, 0.7), rng.uniform(1, 20)
+    tail = 1e3 * corners[0] * rng.uniform(0.1, 2)
+
+    def function(x):
+        return series + (1 / (1 + 1j * x[:, None] / corners)) @ sizes + tail / (1j * x)
+
+    nodes = np.geomspace(1e-2, 1e6, rng.choice([57, 81, 161]))
+    return Case(nodes, function, np.r_[0, 1j * corners], noise=(-3, -2), relative=True)
+
+
+def sharp(rng):
+    """One huge line that is narrower than the spacing, in noise of 5% to 30% of each value."""
+    nodes = np.linspace(-1, 1, rng.choice([145, 289, 577]))
+    pole = rng.uniform(-0.5, 0.5) + 1j * (nodes[1] - nodes[0]) * rng.uniform(0.03, 0.4)
+    residue, floor = turns(rng, ()), rng.uniform(0, 0.5) * turns(rng, ())
+    poles = np.array([pole])
+    return Case(
+        nodes, lambda x: floor + residue / (x - pole), poles, noise=(-1.3, -0.5), relative=True
+    )
+
+
+def band(rng):
+    """The Green's function of a band, at Matsubara frequencies: a cut, and no pole."""
+    half, centre, shape = (
+        rng.uniform(0.5, 2),
+        rng.choice([0, rng.uniform(-0.5, 0.5)]),
+        rng.integers(3),
+    )
+
+    def function(x):
+        z = (x - centre) / half
+        root = z * np.sqrt(1 - 1 / z**2)
+        return [2 * (z - root), 1 / root, np.log((z + 1) / (z - 1)) / 2][shape]
+
+    nodes = 1j * np.pi * (2 * np.arange(rng.choice([50, 100, 200])) + 1) / rng.uniform(20, 200)
+    return Case(nodes, function, np.zeros(0, complex), noise=(-14, -4))
+
+
+def truncated(rng):
+    """The transform of a decay that was cut short. It is entire, but the decay's pole may count."""
+    pole, length = rng.uniform(-0.3, 0.3) + 1j * rng.uniform(0.01, 0.04), rng.uniform(30, 100)
+
+    def function(x):
+        return pole.imag * (1 - np.exp(-1j * length * (x - pole))) / (1j * (x - pole))
+
+    nodes = np.linspace(-1, 1, rng.choice([201, 281, 401]))
+    return Case(nodes, function, np.array([pole]), noise=(-8, -3), exact=False, wanted=False)
+
+
+def ringdown(rng):
+    """A real signal in time: one to three damped cosines, and no pole."""
+    count = rng.integers(1, 4)
+    rates = 1j * rng.uniform(10, 90, count) - rng.uniform(0.3, 3, count)
+    sizes = rng.uniform(0.3, 1, count) * turns(rng, count)
+
+    def function(x):
+        return (np.exp(np.outer(x, rates)) @ sizes).real
+
+    return Case(np.linspace(0, 1, 250), function, np.zeros(0, complex), noise=(-4, -2))
+
+
+def unmeasured(rng):
+    """A notch in one element of a two-port, with a constant in the other three."""
+    case, filler = cavity(rng), rng.choice([0, 1e-10])
+    notch, case.phase = case.function, np.outer(case.phase, [1, 0, 0, 0])
+    case.function = lambda x: np.c_[notch(x), np.full((len(x), 3), filler)]
+    return case
+
+
+def real_lines(rng):
+    """The squared modulus of a sum of resonances: real, with its poles in conjugate pairs."""
+    poles = spread(rng, rng.integers(1, 4), -0.9, 0.9, 0.02, 0.15)
+    residues = rng.uniform(0.3, 1, len(poles)) * turns(rng, len(poles)) * poles.imag
+    floor = rng.uniform(0, 1)
+
+    def function(x):
+        mirrored = floor + 1 / (x[:, None] - poles.conj()) @ residues.conj()
+        return (floor + 1 / (x[:, None] - poles) @ residues) * mirrored
+
+    return Case(grid(rng, -1, 1), function, np.r_[poles, poles.conj()])
+
+
+def real(rng, shape):
+    return rng.normal(size=shape)
+
+
+def first_only(rng, shape):
+    return white(rng, shape) * [1, 0, 0, 0]
 
 
 def white(rng, shape):
@@ -274,34 +408,42 @@ FAMILIES = {
     "correlated noise": (breit_wigner, drifting),
     "outliers": (breit_wigner, spiked),
     "no poles": (no_poles, white),
+    "coupled channels": (coupled, white),
+    "etalon": (etalon, white),
+    "delta shell, with threshold": (shell, white),
+    "complex nodes": (off_axis, white),
+    "repeated nodes": (repeated, white),
+    "distorted line": (distorted, white),
+    "cable echo": (echo, white),
+    "impedance over decades": (impedance, white),
+    "narrower than the spacing": (sharp, white),
+    "band, off the axis": (band, white),
+    "truncated transform": (truncated, white),
+    "time signal": (ringdown, real),
+    "unmeasured elements": (unmeasured, first_only),
+    "real values": (real_lines, real),
 }
-
-# Nothing was set on these, and seeds under FIRST_UNSEEN do not give them.
-UNSEEN = {
-    "coupled channels*": (coupled, white),
-    "etalon*": (etalon, white),
-    "delta shell, with threshold*": (shell, white),
-    "complex nodes*": (off_axis, white),
-    "repeated nodes*": (repeated, white),
-}
-FIRST_UNSEEN = 100_000
 
 
 def make_case(seed):
-    """Return a case with noise of 1e-6 to 3e-2 in each part."""
+    """Return a case of the family that the seed selects, with noise."""
     rng = np.random.default_rng(seed)
-    families = FAMILIES if seed < FIRST_UNSEEN else FAMILIES | UNSEEN
-    family = list(families)[seed % len(families)]
-    build, noise = families[family]
+    family = list(FAMILIES)[seed % len(FAMILIES)]
+    build, noise = FAMILIES[family]
     case = build(rng)
-    case.family, case.sigma = family, 10 ** rng.uniform(-6, np.log10(3e-2))
+    case.family, case.sigma = family, 10 ** rng.uniform(*case.noise)
     clean = case.function(case.nodes + 0j)
-    case.values = clean + case.sigma * noise(rng, clean.shape)
+    clean = clean.real if noise is real else clean
+    case.values = clean + case.sigma * noise(rng, clean.shape) * (
+        abs(clean) if case.relative else 1
+    )
     return case
 
 
 def inside(case):
-    """Return the true poles that lie over the nodes."""
+    """Return the true poles that lie over the nodes, and that a fit should find."""
+    if case.relative or not case.wanted:
+        return case.poles[: len(case.poles) * case.wanted]
     low, high = case.nodes[0].real, case.nodes[-1].real
     return np.array(
         [p for p in case.poles if low < p.real < high and abs(p.imag) < (high - low) / 4]

@@ -12,7 +12,7 @@ import warnings
 from collections import defaultdict
 
 import numpy as np
-from fit_cases import FIRST_UNSEEN, from_the_truth, inside, make_case
+from fit_cases import FAMILIES, from_the_truth, inside, make_case
 
 import exactpade
 
@@ -32,9 +32,9 @@ def measure(case, result, reference):
         labelled = pole is not None and pole.kind == "true" and error < 0.5 * case.scale(true)
         if min(error, rival) < 0.05 * case.scale(true):
             found["recall"].append(labelled)
-        if rival < 0.05 * case.scale(true):
+        if case.exact and rival < 0.05 * case.scale(true):
             found["ratio"].append(min(error, case.scale(true)) / rival)
-        if labelled:
+        if labelled and case.exact:
             found["pole"].append(pole.uncertainty / error)
             missed = abs(complex(pole.residue) - case.residue(true))
             found["residue"].append(pole.residue_uncertainty / missed)
@@ -61,10 +61,10 @@ def line(name, found):
     return f"| {' | '.join(cells)} |"
 
 
-def main(first=2 * FIRST_UNSEEN, count=360):
+def main(first=100_000, each=20):
     warnings.simplefilter("ignore", exactpade.ExactPadeWarning)
     totals = defaultdict(lambda: defaultdict(list))
-    for seed in range(first, first + count):
+    for seed in range(first, first + each * len(FAMILIES)):
         case, started = make_case(seed), time.process_time()
         result = exactpade.fit(case.nodes, case.values, **case.options)
         found = {"time": [time.process_time() - started], "proved": [result.proved]}

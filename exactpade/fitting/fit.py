@@ -11,13 +11,19 @@ from ..core.progress import report
 from ..core.samples import Measurements
 from ..reading.measurements import make_measurements
 from ..trusted.fit.claims import FitClaims, FitProblem
+from .choice import choices
+from .estimates.evidence import Evidence
+from .estimates.labels import find_resonances
 from .options import FitOptions, fit_options
 from .result import Fit
-from .search.choice import Choice, choose
 from .search.frame import Frame, frame_of
-from .search.moves import Order
+from .search.order import Order
 from .search.polish import certified
-from .user_units import estimated_solution, estimates_of, in_order, with_weights
+from .search.scores import phase_step
+from .search.search import explore
+from .search.trial import Solved
+from .summary import estimates_of
+from .user_units import estimated_solution, in_order, with_weights
 
 
 def fit(
@@ -83,17 +89,19 @@ def solve_fit(measured: Measurements, options: FitOptions) -> Fit:
     with np.errstate(all="ignore"):
         frame = frame_of(measured, options.threshold)
         report("searching for poles")
+        order = _order(frame, options)
+        findings = find_resonances(Evidence(explore(frame.data, order)))
         first = None
-        for choice in choose(frame.data, _order(frame, options)):
-            claims = _claims(measured, options, frame, choice)
+        for solved in choices(findings, order):
+            claims = _claims(measured, options, frame, solved, findings.evidence.noise.variance)
             if not claims.unproved:
                 break
-            first = first or (choice, claims)
+            first = first or (solved, claims)
         else:
             assert first is not None
-            choice, claims = first
+            solved, claims = first
         report("estimating uncertainties")
-        return Fit(*in_order(claims, estimates_of(claims, frame, choice)))
+        return Fit(*in_order(claims, estimates_of(claims, frame, solved, findings, order)))
 
 
 def _order(frame: Frame, options: FitOptions) -> Order:
@@ -111,24 +119,30 @@ def _order(frame: Frame, options: FitOptions) -> Order:
             f"too few points to choose the number of poles: {needed + 3} distinct nodes are "
             f"needed, not {count}; state the number (--poles, poles=)"
         )
+    least_degree = -1 if frame.varies.all() or options.degree == -1 else 0
     if options.phases is None:
-        return Order(options.poles, options.degree)
-    if len(options.phases) not in (1, channels):
-        raise InputError(f"phase: {len(options.phases)} phases for {channels} channel(s)")
+        return Order(options.poles, options.degree, None, least_degree)
+    if len(options.phases) not in (1, len(frame.varies)):
+        raise InputError(f"phase: {len(options.phases)} phases for {len(frame.varies)} channel(s)")
     terms_of_phase = np.array([frame.local_phase(phase) for phase in options.phases])
     angles = terms_of_phase @ frame.data.phase_terms
     if not (np.abs(angles.real).max() < 1e12 and np.abs(angles.imag).max() < 150):
         raise InputError("phase: its change over the nodes is too large for the search's doubles")
-    return Order(options.poles, options.degree, np.resize(terms_of_phase, (channels, 2)))
+    terms_of_phase = np.resize(terms_of_phase, (len(frame.varies), 2))[frame.varies]
+    return Order(options.poles, options.degree, terms_of_phase, least_degree)
 
 
-def _claims(measured: Measurements, options: FitOptions, frame: Frame, choice: Choice) -> FitClaims:
-    trial = choice.solved.trial
-    if options.phases is None:
-        phases = tuple(frame.exact_phase(terms, choice.phase_step) for terms in trial.phase)
+def _claims(
+    measured: Measurements, options: FitOptions, frame: Frame, solved: Solved, variance: float
+) -> FitClaims:
+    step, stated = phase_step(solved), options.phases
+    solved = frame.with_all_channels(solved, stated)
+    trial = solved.trial
+    if stated is None:
+        phases = tuple(frame.exact_phase(terms, step) for terms in trial.phase)
     else:
-        phases = options.phases * (len(trial.phase) // len(options.phases))
-    measured = with_weights(measured, frame, choice.solved)
+        phases = stated * (len(trial.phase) // len(stated))
+    measured = with_weights(measured, frame, solved, variance)
     problem = FitProblem(measured, phases, trial.degree, frame.centre, options.threshold)
     unproved = ""
     if options.arithmetic == "ball":
@@ -139,5 +153,5 @@ def _claims(measured: Measurements, options: FitOptions, frame: Frame, choice: C
             return FitClaims(problem, "ball", options.digits, *found)
         except NotProvedError as failure:
             unproved = str(failure)
-    found = estimated_solution(problem, frame, choice.solved)
+    found = estimated_solution(problem, frame, solved)
     return FitClaims(problem, options.arithmetic, options.digits, *found, unproved)

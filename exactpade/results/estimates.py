@@ -65,6 +65,17 @@ class NoiseTest:
 
 
 @dataclass(frozen=True)
+class Rung:
+    """One of the fits of rising order through which poles are followed."""
+
+    misfit: float
+    """The residuals' norm, as a share of the data's variation."""
+    poles: tuple[complex, ...]
+    moves: tuple[float, ...]
+    """How far each pole is from one of the order before, over its distance from the nodes."""
+
+
+@dataclass(frozen=True)
 class FitEstimates:
     """What is estimated of a fit. Nothing here is proved."""
 
@@ -77,3 +88,4 @@ class FitEstimates:
     """None unless σ was given."""
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    ladder: tuple[Rung, ...] = ()

@@ -152,7 +152,7 @@ def test_a_resonance_is_told_from_the_string_on_a_cut():
     with quietly():
         result = quick(X, ONE + np.sqrt(X - 3.51 + 0j) + noise(201, 1e-4))
     assert_finds(result, POLES[:1], 1e-3)
-    assert sum("string" in pole.reason for pole in result.poles) >= 3
+    assert sum("with the order" in pole.reason for pole in result.poles) >= 3
 
 
 def test_a_narrow_resonance_on_a_broad_one_is_not_a_string():
@@ -316,7 +316,7 @@ def test_the_command_writes_json_csv_and_values(table, tmp_path):
 
 def test_an_unproved_fit_is_shown_with_status_one():
     rows = "".join(f"{x} {Fraction(2) + Fraction(2, 2 * x + 1)} 0\n" for x in range(12))
-    options = ("fit", "-", "--poles", 2, "--background", 0, "--phase", "none")
+    options = ("fit", "-", "--values", "re-im", "--poles", 2, "--background", 0, "--phase", "none")
     outcome = run(*options, stdin=rows)
     assert outcome.exit_code == 1
     assert "UNPROVED" in outcome.stdout

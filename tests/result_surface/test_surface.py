@@ -49,7 +49,7 @@ def test_every_result_has_the_same_surface(name):
     arrays, frame = result.to_numpy(), pandas.DataFrame(result.records())
     assert arrays.poles.tolist() == [complex(pole.position) for pole in poles]
     assert arrays.zeros.tolist() == [complex(z.position) for z in getattr(result, "zeros", ())]
-    table = pandas.read_csv(io.StringIO(result.to_csv())).dropna(subset="re")
+    table = pandas.read_csv(io.StringIO(result.to_csv()), dtype={"kind": str}).dropna(subset="re")
     assert len(frame) == len(table) == len(poles)
     assert result._repr_html_().count("<tr>") == len(poles) + 1
     if poles:

@@ -1,154 +1,227 @@
-"""Which fitted poles are true, and which stand in for a background, a delay or a cut.
+"""Which poles are resonances: those that persist. docs/reference/fitting.md gives the rules.
 
-A pole that stands in for something else is added when the misfit is only a few steps from the
-noise, so the data never fix it sharply. Hence one test: the pole's distance from the nodes, in
-standard errors, must reach a bar. Each sign of a stand-in raises that bar.
+The likeliest model also has poles that describe a cut, an echo or a drift. A model of another
+order describes those with poles elsewhere, and a resonance with the same pole.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...numerics.grid import Complexes, Reals
-from ...results.estimates import Kind
-from ..search.trial import Data, Solved
+from ..search.trial import Solved
+from .evidence import MORE_POWERS, STAYS, SUPPORT, Evidence, heights_over_axis, sizes_of, variation
+from .uncertainty import counterparts
 
 _BAR = 4.0
-_LEADING_BAR = 2.5
-_BAR_PER_DOUBT = 6.0
-_MOST_DOUBTS = 4
-# Two poles are neighbours if their gap is under this share of their distances from the nodes.
-_NEAR = 0.85
-# A peak is faint under this share of the data's variation.
-_FAINT = 0.03
-# A pole is broad beyond this distance from the nodes, whose span is 2.
-_BROAD = 0.5
+# The bar is this much higher across the axis from the resonances, past the nodes, and if faint.
+_DOUBT = 4.0
+# Shares of the data's variation, under which a pole is faint, and over which it is a main line.
+_FAINT, _MAIN = 1e-3, 0.1
+# Poles within this share of a line's scale are its parts.
+PARTS = 0.6
 
 
-def significance_of(solved: Solved, uncertainty: Reals) -> Reals:
-    """Return each pole's distance from the nodes, in halves of its uncertainty."""
-    return np.nan_to_num(2 * solved.data.reach(solved.trial.poles) / uncertainty, posinf=np.inf)
+@dataclass(frozen=True, eq=False)
+class Resonance:
+    """A line, as the model that shows it best has it."""
+
+    position: complex
+    uncertainty: float
+    residues: Complexes
+    residue_uncertainties: Reals
+    """For each channel, as shares of the residues."""
+    reason: str
+    is_split: bool = False
+    """Whether larger models have several poles for it, which mean nothing one by one."""
+    is_distorted: bool = False
 
 
-def labels_of(solved: Solved, significance: Reals) -> list[tuple[Kind, str]]:
-    """Return each pole's label, and the reason for it."""
-    scene = _Scene(solved, significance)
-    labels: list[tuple[Kind, str]] = []
-    for k, found in enumerate(significance):
-        doubts = list(scene.doubts(k))
-        bar = _LEADING_BAR if scene.dominates(k) else _BAR
-        bar *= _BAR_PER_DOUBT ** min(sum(weight for weight, _ in doubts), _MOST_DOUBTS)
-        # The farther a pole, the better a few like it imitate any smooth function.
-        bar *= 1 + min(scene.reach[k], 30) ** 4
-        signs = ["is far from the nodes, like a smooth background"] * bool(scene.reach[k] > 1)
-        signs += [sign for _, sign in doubts]
-        verdict = f"significance {found:.3g}, and {bar:.3g} is needed"
-        if found >= bar:
-            labels.append(("true", f"noise and the choice of order hardly move it: {verdict}"))
-        elif scene.support[k] == 1 and found < _BAR:
-            labels.append(("background", f"it rests on one node, as an outlier would: {verdict}"))
-        else:
-            cause = f"it {signs[0]}" if signs else "noise or another order moves it too far"
-            labels.append(("background", f"{cause}: {verdict}"))
-    return labels
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """The resonances, and for each pole of the likeliest model why it is none; or empty text."""
+
+    evidence: Evidence
+    resonances: list[Resonance]
+    objections: list[str]
 
 
-class _Scene:
-    """Where the poles lie, and how tall their peaks are, among each other and the nodes."""
+def find_resonances(evidence: Evidence) -> Findings:
+    """Judge the poles of the likeliest model, then look for lines that only smaller ones show."""
+    poles, found = evidence.poles, evidence.uncertainty if len(evidence.poles) else None
+    if found is None:
+        return Findings(evidence, [], [])
+    objections = [next(_objections(evidence, k), "") for k in range(len(poles))]
+    distorted = np.zeros(len(poles), bool)
+    for mirror, parts in _mirrors(evidence):
+        objections[mirror] = "it is the mirror image of a stronger pole, across the axis"
+        for k in parts:
+            objections[k], distorted[k] = "it is a part of a distorted line", True
+    if evidence.solved.data.parts == 1:
+        mates = np.abs(poles[:, None] - poles.conj()).argmin(axis=1)
+        objections = [own or objections[mate] for own, mate in zip(objections, mates, strict=True)]
+    is_true = np.array([not objection for objection in objections])
+    residues, wider = evidence.solved.residues, evidence.widening(~is_true) - 1
+    errors = found.poles + 2 * wider * found.spread.poles
+    shares = found.residues + 2 * wider * found.spread.residues
+    resonances = [
+        Resonance(poles[k], errors[k], residues[:, k], shares[:, k], _merit(evidence, k))
+        for k in np.flatnonzero(is_true).tolist()
+    ]
+    blurs = np.minimum(3 * (found.poles[:, None] + found.poles), 0.1 * evidence.scales)
+    is_tight = np.asarray((evidence.gaps < np.maximum(blurs, 0.02 * evidence.scales)).any(axis=0))
+    settled = poles[is_true & ~is_tight]
+    lasting = _lasting(evidence, settled, distorted, is_tight)
+    for line in lasting:
+        reach = PARTS * evidence.solved.data.scale(np.array([line.position]))[0]
+        resonances = [own for own in resonances if abs(own.position - line.position) > reach]
+    return Findings(evidence, resonances + lasting, objections)
 
-    def __init__(self, solved: Solved, significance: Reals) -> None:
-        data, poles = solved.data, solved.trial.poles
-        distances = np.abs(data.distinct[0][:, None] - poles)
-        self.reach = distances.min(axis=0)
-        self.support = (distances < 2 * self.reach).sum(axis=0)
-        self._heights = _heights(solved) / self.reach
-        self._beyond = _beyond(data, poles, distances.argmin(axis=0))
-        above = _above_axis(data, poles, distances.argmin(axis=0))
-        sides = np.sign(above) * (np.abs(above) * significance > 2 * self.reach)
-        self._leader = (significance * np.minimum(self._heights, 1) / (1 + self.reach**4)).argmax()
-        self._wrong_side = sides * sides[self._leader] < 0
-        images = np.abs((poles - 2j * above)[:, None] - poles) < self.reach[:, None] / 2
-        self._mirrored = (images & (sides[:, None] * sides < 0)).any(axis=1)
-        gaps = np.abs(poles[:, None] - poles) + np.diag(np.full(len(poles), np.inf))
-        spans = self.reach[:, None] + self.reach
-        # Past the last node, a cut's first pole can be very much nearer than its second.
-        self._near = gaps < np.where(self._beyond[:, None] & self._beyond, 0.98, _NEAR) * spans
-        # Neighbours of like height, one of which lies behind the other as seen from the nodes.
-        self._stacked = (
-            self._near
-            & (np.abs(self.reach[:, None] - self.reach) > 0.8 * gaps)
-            & (gaps > 0.2 * spans)
-            & (np.abs(np.log(self._heights[:, None] / self._heights)) < 3)
+
+def _bar(evidence: Evidence, k: int) -> float:
+    """Return the significance that a pole needs. Poles that imitate each other are never sharp."""
+    is_across = evidence.heights[k] * evidence.side < 0
+    is_faint = evidence.sizes[k] < _FAINT * variation(evidence.solved.data)
+    missed = max(evidence.imitation[0][k], 1e-3)
+    doubts = sum(map(int, (is_across, is_faint, evidence.is_beyond[k])))
+    return float(_BAR * _DOUBT**doubts * missed ** (-0.3 if evidence.is_early[k] else -0.7))
+
+
+def _merit(evidence: Evidence, k: int) -> str:
+    return (
+        f"noise and larger models move it by {percent(2 / evidence.significance[k])} of its "
+        f"distance from the nodes, and it stays when the background gains {MORE_POWERS} powers"
+    )
+
+
+def _objections(evidence: Evidence, k: int) -> Iterator[str]:
+    """Yield what was measured against a pole, the most telling first."""
+    data, pole, scale = evidence.solved.data, evidence.poles[k], evidence.scales[k]
+    missed, orders = evidence.imitation
+    if data.threshold is not None and abs(pole - data.threshold) < evidence.uncertainty.poles[k]:
+        yield "it is within its uncertainty of the threshold, which is a branch point"
+    if evidence.is_narrow[k] and evidence.support[k] < SUPPORT:
+        yield (
+            "it rests on one node, as an outlier would: the others show it at "
+            f"{evidence.support[k]:.2g} standard deviations"
         )
-
-    def dominates(self, k: int) -> bool:
-        """Say whether a pole makes the data's main feature, over many nodes."""
-        is_tallest = self._heights[k] >= max(self._heights.max(), 1)
-        return bool(k == self._leader and is_tallest and self.support[k] > 10)
-
-    def doubts(self, k: int) -> Iterator[tuple[int, str]]:
-        """Yield each sign that a pole is a stand-in, with its weight, the most telling first."""
-        faint, broad = bool(self._heights[k] < _FAINT), bool(self.reach[k] > _BROAD)
-        near, beyond, wrong_side = self._near[k], self._beyond[k], self._wrong_side[k]
-        if mates := self._string_mates(k):
-            yield min(mates, 2), "is one of a string of poles, like those that stand in for a cut"
-        if self._mirrored[k] and (faint or broad):
-            yield 2, "has a mirror image, like a stand-in for a bump or a kink"
-        if wrong_side:
-            like = ", like a stand-in for a delay" * broad
-            yield 1 + broad, f"is across the axis from the leading pole{like}"
-        if (self._heights[near] > 3 * self._heights[k]).any():
-            yield 1, "lies under a much stronger pole, and may only correct its shape"
-        if beyond:
-            yield 1, "lies beyond the nodes, where it may stand in for a cut"
-        if faint:
-            yield 1, "makes only a faint peak"
-        alike = near & (self._heights > self._heights[k] / 20)
-        if alike.any() and (faint or broad or beyond or wrong_side):
-            yield 1 + broad, "is one of a cluster, like those that stand in for a background"
-
-    def _string_mates(self, k: int) -> int:
-        """Count the poles within two links of this one, in a row that leads away from the nodes."""
-        linked = self._stacked[k]
-        # Heights change steadily along a string, so a peak that towers over it is foreign.
-        height, behind = self._heights[k], self._heights[linked & (self.reach > self.reach[k])]
-        towers = height > self._heights[self._near[k]].max(initial=0)
-        towers &= len(behind) > 0 and height > 3 * behind.max()
-        if not linked.any() or towers or (self.dominates(k) and self.reach[k] < _BROAD):
-            return 0
-        return int((linked | self._stacked[linked].any(axis=0)).sum()) - 1
+    if evidence.sizes[k] < _MAIN * variation(data) and evidence.firmness[k] < 300:
+        behind = (evidence.gaps[k] < np.minimum(6 * scale, 1.2 * evidence.scales)) & (missed < 0.3)
+        behind &= (evidence.sizes > evidence.sizes[k]) & (evidence.firmness * missed < _BAR)
+        if behind.any():
+            yield "it ends a string of poles that move with the order, as at a branch point"
+    bar, firmness, significance = _bar(evidence, k), evidence.firmness[k], evidence.significance[k]
+    if min(firmness, 2 * significance) >= bar and significance >= _BAR:
+        return
+    verdict = f"significance {min(firmness, significance):.3g}, and {bar:.3g} is needed"
+    if missed[k] < 0.2:
+        yield (
+            f"it moves with the order: a model of {orders[k]} poles has none here, and misses "
+            f"only {percent(missed[k])} of its term; {verdict}"
+        )
+    elif evidence.heights[k] * evidence.side < 0:
+        yield f"it is across the axis from the resonances; {verdict}"
+    elif evidence.is_beyond[k]:
+        yield f"it lies past the end of the nodes, where a cut may begin; {verdict}"
+    elif firmness < significance / 2:
+        yield f"{MORE_POWERS} more powers in the background can take its place; {verdict}"
+    else:
+        yield f"noise and larger models move it too far; {verdict}"
 
 
-def _beyond(data: Data, poles: Complexes, nearest: np.ndarray) -> np.ndarray:
-    """Say which poles lie past an end of the nodes' line.
+def _mirrors(evidence: Evidence) -> Iterator[tuple[int, list[int]]]:
+    """Yield each weak mirror image of a line, with the line's parts if they too are distortion.
 
-    Beside the end is a natural place for a pole at a threshold, or if the line is not the real
-    axis. There only those within 45° of the line's direction count.
+    A line whose frequency or width changes as it is swept gains as much on the side that causality
+    forbids as on its own. Lines that really overlap gain nothing there.
     """
-    nodes = data.distinct[0]
-    found, slant = np.zeros(len(poles), bool), not data.is_real or data.threshold is not None
-    for end, inner in ((0, 1), (len(nodes) - 1, -2)) if data.ordered else ():
-        if abs(nodes[0] - nodes[-1]) > 1:
-            ahead = (poles - nodes[end]) / (nodes[end] - nodes[inner])
-            found |= (nearest == end) & (ahead.real > slant * np.abs(ahead.imag))
+    solved, poles, sizes = evidence.solved, evidence.poles, evidence.sizes
+    is_across = (evidence.heights != 0) & (evidence.heights * evidence.side <= 0)
+    for k in np.flatnonzero(is_across & (evidence.significance > 2)).tolist():
+        near = np.abs(poles - (poles[k] - 2j * evidence.heights[k])) < evidence.scales[k]
+        near &= (evidence.heights * evidence.heights[k] < 0) & (sizes > sizes[k])
+        if sizes[near].max(initial=0) < 5 * sizes[k]:
+            continue
+        line = np.flatnonzero(near)[sizes[near].argmax()]
+        near &= evidence.gaps[line] < 1.5 * PARTS * evidence.scales[line]
+        parts = np.flatnonzero(near & (sizes > 0.03 * sizes[line]))
+        if len(parts):
+            parts = np.r_[line, parts]
+            centre = _centre(solved.residues[:, parts], poles[parts])
+            # A close pair does the work of one pole that is free to move.
+            merged = np.r_[np.delete(poles, parts), centre, centre + 1e-3 * evidence.scales[line]]
+            rise = Solved(solved.data, replace(solved.trial, poles=merged)).misfit - solved.misfit
+            parts = parts if rise < (5 * sizes[k]) ** 2 else parts[:0]
+        yield k, parts.tolist()
+
+
+def _centre(residues: Complexes, poles: Complexes) -> complex:
+    total = residues.sum(axis=1)
+    return complex(np.vdot(total, residues @ poles) / np.vdot(total, total))
+
+
+def _lasting(
+    evidence: Evidence, settled: Complexes, distorted: np.ndarray, is_tight: np.ndarray
+) -> list[Resonance]:
+    """Return the main lines of small models that stay in all larger ones, if only in parts."""
+    data, top = evidence.solved.data, evidence.solved
+    rungs = [s for s in evidence.ladder.rungs if len(s.trial.poles) and s.misfit > 0.7 * top.misfit]
+    models = [Solved(data, seen.trial) for seen in rungs]
+    found: list[Resonance] = []
+    for at, model in enumerate(models):
+        poles, larger = model.trial.poles, [*models[at + 1 :], top]
+        if len(poles) > len(evidence.poles):
+            break
+        sizes, scales = sizes_of(model), data.scale(poles)
+        heights = heights_over_axis(data, poles)
+        is_main = sizes > max(10 * np.sqrt(model.misfit), _MAIN * variation(data))
+        is_main &= (heights * evidence.side > 0) & (scales < 1) & (scales < 1.05 * np.abs(heights))
+        for place in [*settled, *(line.position for line in found)]:
+            is_main &= np.abs(poles - place) > PARTS * scales
+        # A pole behind another may only correct its shape.
+        behind = (np.abs(poles[:, None] - poles) < scales) & (sizes[:, None] > 0.3 * sizes)
+        is_main &= behind.sum(axis=0) == 1
+        if not is_main.any():
+            continue
+        places, residues = map(
+            np.array, zip(*(counterparts(model, m) for m in larger), strict=True)
+        )
+        moves = np.abs(places - poles).max(axis=0)
+        for k in np.flatnonzero(is_main & (moves < STAYS * scales)):
+            parts = np.abs(evidence.poles - poles[k]) < PARTS * scales[k]
+            is_distorted = bool(distorted[parts].any())
+            is_split = is_distorted or bool(is_tight[parts].any())
+            is_alone = len(poles) == 1 and sizes[k] > 0.5 * variation(data)
+            is_long = model.misfit > 1e4 * top.misfit and len(larger) > 3 and scales[k] < 0.5
+            if not (is_split or is_alone or is_long):
+                continue
+            best = 0 if is_split else len(larger)
+            track = np.r_[poles[k], places[:, k]]
+            if not is_split and parts.any():
+                track[-1] = evidence.poles[(parts * evidence.sizes).argmax()]
+            shares = np.r_[model.residues[None, :, k], residues[:, :, k]]
+            # What the smallest models get wrong, the larger ones have put right.
+            later = slice(0 if is_split else len(larger) // 2, None)
+            last = max(len(m.trial.poles) for m in larger)
+            reason = (
+                f"it stays within {percent(moves[k] / scales[k])} of its distance from the nodes, "
+                f"from order {len(poles)} to {last}"
+            )
+            found.append(
+                Resonance(
+                    track[best],
+                    np.abs(track[later] - track[best]).max(),
+                    shares[best],
+                    np.abs(shares[later] / shares[best] - 1).max(axis=0),
+                    reason + ", though larger models split it" * is_split,
+                    is_split,
+                    is_distorted,
+                )
+            )
     return found
 
 
-def _above_axis(data: Data, poles: Complexes, nearest: np.ndarray) -> Reals:
-    """Return each pole's height over the real axis, or 0 where either side is natural.
-
-    That is so away from real nodes, and at a threshold, where the bound states are.
-    """
-    nodes, axis = data.distinct[0], data.middle.imag - data.lift
-    is_plain = np.abs(nodes[nearest].imag - axis) < 1e-9
-    if data.threshold is not None:
-        is_plain &= (poles - data.threshold).real > np.abs(poles.imag - axis)
-    return np.where(is_plain, poles.imag - axis, 0)
-
-
-def _heights(solved: Solved) -> Reals:
-    """Return each residue over the data's variation, in the channel where that is largest."""
-    values = solved.target / solved.rows
-    variation = np.quantile(np.abs(values - values.mean(axis=1, keepdims=True)), 0.95, axis=1)
-    residues = np.abs(solved.amplitudes[:, : len(solved.trial.poles)])
-    return np.asarray(np.nan_to_num(residues / variation[:, None]).max(axis=0))
+def percent(share: float) -> str:
+    """Write a share to two digits."""
+    return f"{float(f'{100 * share:.2g}'):g}%"

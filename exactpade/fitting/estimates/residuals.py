@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...numerics.grid import Complexes, Reals
-from ..search.noise import WHITE, Colour, colour_of, luck
+from ..search.colour import WHITE, Colour, colour_of, luck
 from ..search.scores import least_variance, parameters
 from ..search.trial import Solved
 
@@ -21,16 +21,21 @@ class Noise:
 
     def __init__(self, solved: Solved) -> None:
         data, residual = solved.data, solved.residual
-        self.freedoms = 2 * residual.size - parameters(solved.trial)
+        self.freedoms = data.reals - parameters(data, solved.trial)
         self.reduced = solved.misfit / self.freedoms if self.freedoms > 0 else math.nan
         self.variance = max(least_variance(data), self.reduced)
         self.is_known = data.sigma_known and not self.reduced > 1.5
         self._solved, self.colour, self._hidden = solved, WHITE, 1.0
         self._sizes: Reals = np.ones(residual.shape)
         if data.ordered and self.reduced > self.variance / 2:
-            self.colour = colour_of(residual)
+            self.colour = colour_of(residual, data.parts)
             self._hidden = _hidden_power(solved, self.colour)
-            self._sizes = _local_sizes(np.abs(residual) ** 2 / self.variance)
+            self._sizes = _local_sizes(np.abs(residual) ** 2 / self.variance, data.parts)
+
+    @property
+    def local(self) -> Reals:
+        """The variance of a weighted part at each node, where the channels have most."""
+        return np.asarray(self.variance * self._sizes.max(axis=0) ** 2)
 
     def complaints(self) -> Iterator[str]:
         """Say in what ways the residuals are not the noise that the misfit takes them for."""
@@ -58,7 +63,7 @@ class Noise:
                 "data drift or the model misses something; the uncertainties are widened for it"
             )
         elif (worst := np.abs(solved.residual).max() ** 2 / self.variance) > luck(
-            2, math.log(solved.residual.size) + _SURPRISE
+            solved.data.parts, math.log(solved.residual.size) + _SURPRISE
         ):
             yield (
                 f"the residuals are not even noise: one is {math.sqrt(worst):.0f} standard "
@@ -67,7 +72,8 @@ class Noise:
 
     def covariance(self, columns: Complexes, channel: int) -> Complexes:
         """Return Qᴴ·K·Q for the columns Q, where K is a channel's covariance of each part."""
-        columns = columns * self._sizes[channel][:, None]
+        # Real data have the noise of one part, which moves a pole as half as much in both would.
+        columns = columns * (self._sizes[channel][:, None] * math.sqrt(self._solved.data.parts / 2))
         if not len(self.colour.terms):
             return np.asarray(self.variance * (columns.conj().T @ columns))
         length = 1 << (2 * len(columns) - 1).bit_length()
@@ -82,7 +88,10 @@ def _hidden_power(solved: Solved, colour: Colour) -> float:
     A fit takes up the slow part of the noise, which is more than its parameters' share.
     That loss counts twice, since it lowers both the variance and the correlation that are seen.
     """
-    count, share = solved.residual.shape[1], parameters(solved.trial) / (2 * solved.residual.size)
+    count, share = (
+        solved.residual.shape[1],
+        parameters(solved.data, solved.trial) / solved.data.reals,
+    )
     if not len(colour.terms):
         return 1.0
     waves = np.abs(np.fft.fft(solved.basis[0], axis=0)) ** 2
@@ -90,7 +99,7 @@ def _hidden_power(solved: Solved, colour: Colour) -> float:
     return float(1 + 2 * max(excess, 0) * share)
 
 
-def _local_sizes(squares: Reals) -> Reals:
+def _local_sizes(squares: Reals, parts: int) -> Reals:
     """Return the residuals' local size where that is more than chance allows, and 1 elsewhere."""
     count = squares.shape[1]
     sums = np.concatenate([np.zeros((len(squares), 1)), squares.cumsum(axis=1)], axis=1)
@@ -98,7 +107,7 @@ def _local_sizes(squares: Reals) -> Reals:
     while window <= count:
         starts = np.clip(np.arange(count) - window // 2, 0, count - window)
         local = sums[:, starts + window] - sums[:, starts]
-        excess = local > luck(2 * window, math.log(squares.size / window) + 1)
-        variances = np.where(excess, np.maximum(variances, local / (2 * window)), variances)
+        excess = local > luck(parts * window, math.log(squares.size / window) + 1)
+        variances = np.where(excess, np.maximum(variances, local / (parts * window)), variances)
         window *= 3
     return np.sqrt(variances)

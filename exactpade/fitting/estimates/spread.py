@@ -22,24 +22,40 @@ class Spread:
     """For the first channel, as a share of the residue."""
 
 
+def pole_errors(solved: Solved, noise: Noise) -> Reals:
+    """Return the poles' root mean square errors, with the fitted terms of the phases free."""
+    _, shifts, _, scatter = _propagated(solved, noise)
+    return np.sqrt(_variances(shifts, scatter))
+
+
+def _propagated(
+    solved: Solved, noise: Noise
+) -> tuple[list[Complexes], Complexes, list[Complexes], Reals]:
+    """Return the steps along which the misfit rises by one, and the noise's covariance in them.
+
+    They are given as changes of each channel's model, of the poles, and of each channel's terms.
+    """
+    count, free = len(solved.trial.poles), solved.trial.free
+    near = Linearised(solved, free)
+    steps = near.axes.T / np.maximum(near.strengths, 1e-16) / near.scales[:, None]
+    shifts = steps[:count] + 1j * steps[count : 2 * count]
+    changes = [
+        np.concatenate([shifts, steps[2 * count + c * free :][:free]])
+        for c in range(len(solved.target))
+    ]
+    moved = [slopes @ change for slopes, change in zip(near.slopes, changes, strict=True)]
+    scatter = sum(noise.covariance(columns, c).real for c, columns in enumerate(moved))
+    return moved, shifts, changes, np.asarray(scatter)
+
+
 def spread_of(solved: Solved, noise: Noise, log_slope: Complexes) -> Spread:
-    """Propagate the noise, with the fitted terms of the phases free.
+    """Propagate the noise to the poles and the residues.
 
     `log_slope` is d log(dx/du)/du at each pole, since residues are wanted in x.
     """
     trial, data = solved.trial, solved.data
     count, free = len(trial.poles), trial.free
-    near = Linearised(solved, free)
-    # The steps along which the misfit rises by one, as changes of the poles and of each phase.
-    steps = near.axes.T / np.maximum(near.strengths, 1e-16) / near.scales[:, None]
-    shifts = steps[:count] + 1j * steps[count : 2 * count]
-    changes = [
-        np.concatenate([shifts, steps[2 * count + c * free :][:free]])
-        for c in range(len(data.values))
-    ]
-    scatter = np.sum(
-        [noise.covariance(near.slopes[c] @ change, c).real for c, change in enumerate(changes)], 0
-    )
+    moved, shifts, changes, scatter = _propagated(solved, noise)
     inverse = np.linalg.inv(solved.triangle)[:, :count]
     imitated = inverse @ (solved.adjoint @ solved.slopes(free))
     terms = data.phase_terms_at(trial.poles)[:free].T
@@ -57,8 +73,7 @@ def spread_of(solved: Solved, noise: Noise, log_slope: Complexes) -> Spread:
         )
         if not c:
             watched = np.concatenate([shifts, drawn]).T
-        moved = near.slopes[c] @ change
-        plain, mirrored = moved.conj() @ watched / 2, moved @ watched / 2
+        plain, mirrored = moved[c].conj() @ watched / 2, moved[c] @ watched / 2
         plain[:, count:] += direct.conj() * (not c)
         conditions += data.weights[c] @ (np.abs(plain) + np.abs(mirrored))
     return Spread(

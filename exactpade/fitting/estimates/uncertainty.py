@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
 from ...numerics.grid import Complexes, Reals
+from ..search.descent import descend
+from ..search.scores import parameters, room
+from ..search.search import Ladder
 from ..search.trial import Solved
 from .residuals import Noise
 from .spread import Spread, spread_of
@@ -21,15 +25,36 @@ class Uncertainty:
     residues: Reals
 
 
-def uncertainty_of(
-    solved: Solved, rivals: Sequence[Solved], noise: Noise, log_slope: Complexes
-) -> Uncertainty:
+def rivals_of(ladder: Ladder) -> list[Solved]:
+    """Return the next rung, and the likeliest model with one more power or term of the phase."""
+    solved = ladder.likeliest
+    data, trial = solved.data, solved.trial
+    larger = [replace(trial, degree=trial.degree + 1)]
+    larger += [replace(trial, free=trial.free + 1)] * (trial.free < 2 and data.parts == 2)
+    steps = 4 if solved.basis.size * len(trial.poles) < 1e5 else 1
+    found = [
+        descend(Solved(data, model), enough=0.1 / data.reals, steps=steps)
+        for model in larger
+        if parameters(data, model) < room(data)
+    ]
+    # A rung that is larger and yet much worse has missed a line or the phase.
+    above = (
+        seen
+        for seen in ladder.rungs
+        if len(seen.trial.poles) > len(trial.poles) and seen.misfit < 1.2 * solved.misfit
+    )
+    found += [Solved(data, seen.trial) for seen in islice(above, 1)]
+    return [rival for rival in found if rival.misfit < math.inf]
+
+
+def uncertainty_of(solved: Solved, rivals: Sequence[Solved], noise: Noise) -> Uncertainty:
     """Return twice the root mean square error, plus the largest drift to a rival model."""
+    poles, residues, cut = solved.trial.poles, solved.residues, solved.data.threshold
+    log_slope = 1 / (poles - (np.inf if cut is None else cut))
     spread = spread_of(solved, noise, log_slope)
-    poles, residues = solved.trial.poles, _residues(solved)
     drift, residue_drift = np.zeros(len(poles)), np.zeros(residues.shape)
     for rival in rivals:
-        places, shares = _counterparts(solved, rival)
+        places, shares = counterparts(solved, rival)
         drift = np.fmax(drift, np.abs(places - poles))
         shares *= 1 + log_slope * (places - poles)
         residue_drift = np.fmax(residue_drift, np.abs(shares / residues - 1))
@@ -46,13 +71,7 @@ def _coverage_factor(freedoms: float) -> float:
     return math.sqrt(freedoms / 2 * math.expm1(8 / freedoms)) if freedoms > 0 else math.inf
 
 
-def _residues(solved: Solved) -> Complexes:
-    trial = solved.trial
-    angles = trial.phase @ solved.data.phase_terms_at(trial.poles)
-    return np.asarray(solved.coefficients[:, : len(trial.poles)] * np.exp(1j * angles))
-
-
-def _counterparts(solved: Solved, rival: Solved) -> tuple[Complexes, Complexes]:
+def counterparts(solved: Solved, rival: Solved) -> tuple[Complexes, Complexes]:
     """Return the place and residues of what stands for each pole in a rival model.
 
     A spare pole often splits a good one in two. The pair then counts as one, at its centre.
@@ -60,7 +79,7 @@ def _counterparts(solved: Solved, rival: Solved) -> tuple[Complexes, Complexes]:
     poles, others = solved.trial.poles, rival.trial.poles
     if not len(others):
         return poles + solved.data.reach(poles), np.zeros((len(solved.target), len(poles)), complex)
-    gaps, theirs = np.abs(poles[:, None] - others), _residues(rival)
+    gaps, theirs = np.abs(poles[:, None] - others), rival.residues
     places, residues = others[gaps.argmin(axis=1)], theirs[:, gaps.argmin(axis=1)]
     parts = (gaps == gaps.min(axis=0)) & (gaps < solved.data.reach(poles)[:, None])
     for k in np.flatnonzero(parts.sum(axis=1) > 1):

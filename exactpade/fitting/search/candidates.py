@@ -18,28 +18,23 @@ _BROAD = np.array(
 _BLOCK = 2_000_000
 
 
-def best_new_poles(solved: Solved, count: int = 1, least: float = 0) -> list[complex]:
-    """Return places for a new pole that are well apart, the most promising first.
-
-    With `least`, more than one is given only if they gain that much, gain alike, and leave most
-    of the misfit to others: so it is with a row of resonances.
-    """
+def best_new_poles(solved: Solved, count: int = 1, *, on_axis: bool = False) -> Complexes:
+    """Return places for new poles, the most promising first, and well apart while they can be."""
     data = solved.data
     places = np.r_[data.middle + _BROAD, _at_peaks(solved, max(count, 2)), _beside_poles(solved)]
-    pieces = -(-len(places) * solved.rows.size // _BLOCK)
-    gains = np.concatenate([_gains(solved, part) for part in np.array_split(places, pieces)])
-    found: list[complex] = []
-    reach = (
-        np.concatenate([data.reach(part) for part in np.array_split(places, pieces)])
-        if count > 1
-        else np.zeros(len(places))
-    )
-    if least:
-        least = max(least, gains.max() / 3) if gains.max() < solved.misfit / 3 else np.inf
-    while not found or (len(found) < count and gains.max() >= least):
-        found.append(best := complex(places[gains.argmax()]))
-        gains[np.abs(places - best) <= 2 * (reach + reach[gains.argmax()])] = -1
-    return found
+    if on_axis:
+        places = np.unique(places.real + 0.37 * data.spacing(places)) + 0j
+    elif data.parts == 1:
+        places = places[places.imag > 0]
+    parts = np.array_split(places, -(-len(places) * solved.rows.size // _BLOCK))
+    gains = np.concatenate([_gains(solved, part) for part in parts]) + 1e-300
+    reach = np.concatenate([data.reach(part) for part in parts]) if count > 1 else 0 * gains
+    found = []
+    for _ in range(count):
+        found.append(places[best := gains.argmax()])
+        gains[np.abs(places - places[best]) <= reach + reach[best]] *= 1e-3
+        gains[best] = -1
+    return np.array(found, complex)
 
 
 def _gains(solved: Solved, places: Complexes) -> Reals:

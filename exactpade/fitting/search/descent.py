@@ -1,6 +1,7 @@
 """Descent to a local minimum of the misfit, by variable projection."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,23 +13,30 @@ class Linearised:
     """The misfit near a model, in real steps: Re and Im of the poles, then each channel's phase."""
 
     def __init__(self, solved: Solved, free: int) -> None:
-        self.count, self.free = len(solved.trial.poles), free
-        self.slopes = solved.outside(solved.slopes(free))
-        joined = np.concatenate([self.slopes, solved.residual[:, :, None]], axis=2)
-        small = np.asarray(np.linalg.qr(joined, mode="r"))
+        self.count, self.free, self._solved = len(solved.trial.poles), free, solved
+        small = _triangles(solved, free)
         count, (channels, height, _) = self.count, small.shape
-        jacobian = np.zeros((channels, height, 2 * count + channels * free), complex)
-        jacobian[:, :, :count] = small[:, :, :count]
-        jacobian[:, :, count : 2 * count] = 1j * small[:, :, :count]
+        flat = np.zeros((channels, height, count + channels * free + 1), complex)
+        flat[:, :, :count], flat[:, :, -1] = small[:, :, :count], small[:, :, -1]
         for channel in range(channels if free else 0):
-            at = 2 * count + channel * free
-            jacobian[channel, :, at : at + free] = small[channel, :, count:-1]
-        flat, rest = jacobian.reshape(channels * height, -1), small[:, :, -1].ravel()
-        real = np.concatenate([flat.real, flat.imag])
+            at = count + channel * free
+            flat[channel, :, at : at + free] = small[channel, :, count:-1]
+        flat = flat.reshape(channels * height, -1)
+        flat = np.asarray(np.linalg.qr(flat, mode="r")) if channels > 2 else flat
+        jacobian, rest = (
+            np.c_[flat[:, :count], 1j * flat[:, :count], flat[:, count:-1]],
+            flat[:, -1],
+        )
+        real = np.concatenate([jacobian.real, jacobian.imag])
         real[~(np.abs(real) < 1e150)] = 0
         self.scales = np.sqrt((real * real).sum(axis=0)) + 1e-150
         left, self.strengths, self.axes = np.linalg.svd(real / self.scales, full_matrices=False)
         self.pull = np.concatenate([rest.real, rest.imag]) @ left
+
+    @cached_property
+    def slopes(self) -> Complexes:
+        """For each channel, what the linear coefficients cannot imitate of the derivatives."""
+        return self._solved.outside(self._solved.slopes(self.free))
 
     def step(self, damping: float) -> tuple[Reals, float]:
         """Return the damped Gauss–Newton step, and the gain that it promises."""
@@ -43,6 +51,32 @@ class Linearised:
         pulls, squares = (self.pull * self.strengths) ** 2, self.strengths**2
         lengths = (squares + np.r_[damping, trials][:, None]) ** -2 @ pulls
         return float(trials[(lengths[1:] < lengths[0] / 4).argmax()])
+
+
+def _triangles(solved: Solved, free: int) -> Complexes:
+    """Return for each channel the R of its slopes beside its residual."""
+    residual, count = solved.residual[:, :, None], len(solved.trial.poles)
+    if len(solved.rows) == len(residual) or not count:
+        joined = np.concatenate([solved.outside(solved.slopes(free)), residual], axis=2)
+        return np.asarray(np.linalg.qr(joined, mode="r"))
+    # The channels' slopes by the poles differ only by factors, so one QR serves them all.
+    basis, shared = np.linalg.qr(solved.outside(solved.rows[:, :, None] * solved.cauchy**2)[0])
+    turning = solved.model[:, :, None] * (1j * solved.data.phase_terms[:free].T)
+    own = np.concatenate([solved.outside(turning), residual], axis=2)
+    along = basis.conj().T @ own
+    rest = np.linalg.qr(own - basis @ along, mode="r")
+    upper = np.concatenate([shared * solved.amplitudes[:, None, :count], along], axis=2)
+    return np.concatenate([upper, np.pad(rest, ((0, 0), (0, 0), (count, 0)))], axis=1)
+
+
+def stepped(solved: Solved, step: Reals) -> Solved:
+    """Take a step. The poles of real data stay in conjugate pairs, which rounding would part."""
+    trial = moved(solved.trial, step)
+    if solved.data.parts == 1 and len(poles := trial.poles):
+        mates = np.abs(poles[:, None] - poles.conj()).argmin(axis=1)
+        paired = (mates[mates] == np.arange(len(poles))).all()
+        trial = replace(trial, poles=(poles + poles[mates].conj()) / 2) if paired else trial
+    return Solved(solved.data, trial)
 
 
 def moved(trial: Trial, step: Reals) -> Trial:
@@ -79,7 +113,7 @@ def descend(solved: Solved, *, enough: float, steps: int, goal: float = np.inf) 
             break
         for _ in range(10):
             step, gain = near.step(damping)
-            tried = Solved(solved.data, moved(solved.trial, step))
+            tried = stepped(solved, step)
             if tried.misfit < solved.misfit:
                 break
             damping = near.shortening(damping)
@@ -92,24 +126,6 @@ def descend(solved: Solved, *, enough: float, steps: int, goal: float = np.inf) 
             break
         damping *= 0.05 if won > 0.7 * gain else 0.5 if won > 0.3 * gain else 3
     return solved
-
-
-def relocate(solved: Solved, *, steps: int) -> Solved:
-    """Move the poles by vector fitting, which can leave a local minimum; return the best seen."""
-    best, count = solved, len(solved.trial.poles)
-    for _ in range(steps if count else 0):
-        if solved.misfit == np.inf:
-            break
-        columns = solved.outside(solved.target[:, :, None] * solved.cauchy).reshape(-1, count)
-        scales = np.linalg.norm(columns, axis=0) + 1e-150
-        shift = np.linalg.lstsq(columns / scales, solved.residual.ravel(), 1e-14)[0] / scales
-        before = solved.misfit
-        solved = Solved(solved.data, moved(solved.trial, np.r_[shift.real, shift.imag]))
-        if solved.misfit < best.misfit:
-            best = solved
-        if 0.7 * before < solved.misfit < 1.1 * before:
-            break
-    return best
 
 
 def settle(solved: Solved, steps: int = 60) -> tuple[Solved, bool]:
@@ -162,11 +178,11 @@ def _curvature(solved: Solved, near: Linearised, step: Reals) -> Reals:
     away from one it keeps the bend of a narrow valley from swamping the valley's own slope.
     """
     count = near.count
-    rest = solved.residual - near.slopes @ (step[:count] + 1j * step[count:])
-    squares = solved.rows[:, :, None] * solved.cauchy**2
+    amplitudes, squares = solved.amplitudes[:, :count], solved.rows[:, :, None] * solved.cauchy**2
+    change = squares @ (amplitudes * (step[:count] + 1j * step[count:]))[:, :, None]
+    rest = solved.residual - solved.outside(change)[:, :, 0]
     first = (rest.conj()[:, None] @ squares)[:, 0]
     second = (rest.conj()[:, None] @ (squares * solved.cauchy))[:, 0]
-    amplitudes = solved.amplitudes[:, :count]
     back = np.linalg.inv(solved.triangle)[:, :count].conj().mT * first.conj()[:, None]
     along = (solved.adjoint @ squares) * amplitudes[:, None]
     mixed = -(back.mT @ back.conj()).sum(axis=0)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from flint import arb, fmpq
@@ -17,19 +18,38 @@ from ...core.numerals import nearest_integer, ten_to
 from ...core.problem import Phase
 from ...core.samples import Measurements
 from ...numerics.grid import Complexes, Reals
-from .trial import Data
+from .trial import Data, Solved
 
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """u = origin + half·node, and a value is `size` times its double. `data` is in `order`."""
+    """u = origin + half·node, and a value is `size` times its double. Samples are in `order`."""
 
     origin: Gaussian
     half: fmpq
     centre: Gaussian
     size: fmpq
     order: np.ndarray
-    data: Data
+    whole: Data
+    varies: np.ndarray
+    """Which channels are searched: those that are not constant, unless all are."""
+
+    @cached_property
+    def data(self) -> Data:
+        """The channels that are searched."""
+        return self.whole.of_channels(self.varies)
+
+    def with_all_channels(self, solved: Solved, stated: Sequence[Phase] | None) -> Solved:
+        """Put the constant channels back, with the least weights and no phase unless stated."""
+        if self.varies.all():
+            return solved
+        weights, phase = self.whole.weights.copy(), np.zeros((len(self.varies), 2))
+        if not solved.data.sigma_known:
+            weights[:] = solved.data.weights[solved.data.weights.max(axis=1).argmin()]
+        if stated is not None:
+            phase[:] = [self.local_phase(each) for each in stated]
+        weights[self.varies], phase[self.varies] = solved.data.weights, solved.trial.phase
+        return Solved(replace(self.whole, weights=weights), replace(solved.trial, phase=phase))
 
     def exact(self, point: complex) -> Gaussian:
         """Return u at a local point."""
@@ -92,7 +112,8 @@ def frame_of(measured: Measurements, threshold: fmpq | None) -> Frame:
         measured.sigma is not None,
         None if threshold is None else complex(origin.scaled(-1 / half)),
     )
-    return Frame(origin, half, centre, size, order, data)
+    varies = np.array([np.ptp(column.real) + np.ptp(column.imag) > 0 for column, _ in columns])
+    return Frame(origin, half, centre, size, order, data, varies if varies.any() else ~varies)
 
 
 def _item(numbers: Sequence[Gaussian], index: int) -> Gaussian:

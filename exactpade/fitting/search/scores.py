@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .noise import colour_of, luck
+from .colour import colour_of, luck
 from .trial import Data, Solved, Trial
 
 # Below this share of the values, doubles have too few digits left to find a minimum of the misfit.
@@ -13,25 +13,23 @@ _RESOLUTION = 1e-11
 
 
 class Seen(NamedTuple):
-    """A model that the search has visited. Lower scores are better."""
+    """A model that the search has visited."""
 
     trial: Trial
     misfit: float
     score: float
-    """Minus twice the log likelihood for white noise, plus the cost of the parameters."""
-    coloured: float
-    """The same for correlated noise, if that is likelier."""
+    """Minus twice the log likelihood, for white or correlated noise, plus the terms' cost."""
 
 
-def parameters(trial: Trial) -> int:
-    """Count a model's real parameters."""
+def parameters(data: Data, trial: Trial) -> int:
+    """Count a model's real parameters. Conjugate pairs halve those of real data."""
     channels, count = len(trial.phase), len(trial.poles)
-    return 2 * count + channels * (2 * count + 2 * trial.degree + 2 + trial.free)
+    return data.parts * (count + channels * (count + trial.degree + 1)) + channels * trial.free
 
 
 def room(data: Data) -> int:
     """Count the real parameters that the distinct nodes can determine."""
-    return 2 * len(data.values) * len(data.distinct[0])
+    return data.parts * len(data.values) * len(data.distinct[0])
 
 
 def least_variance(data: Data) -> float:
@@ -40,24 +38,31 @@ def least_variance(data: Data) -> float:
     return max(rounding, 1.0 if data.sigma_known else 1e-200)
 
 
+def phase_step(solved: Solved) -> float:
+    """Return a change of a phase's terms that the data cannot notice."""
+    data = solved.data
+    variance = max(solved.misfit / data.values.size, least_variance(data))
+    return min(1e-3 * math.sqrt(variance) / (float(np.linalg.norm(data.weighted)) or 1), 1e-4)
+
+
 class Scorer:
-    """The scores of models of one set of data."""
+    """The scores of models of one set of data. Lower is better."""
 
     def __init__(self, data: Data) -> None:
         channels, count = data.values.shape
-        self.reals: int = 2 * channels * count
+        self._data, self.reals = data, data.reals
         self.floor: float = self.reals * least_variance(data)
         # A pole is free to seek out the luckiest of the nodes, and so costs more.
-        self.pole_cost = luck(2 * channels, math.log(count) + 1.5)
-        self.term_cost = luck(2 * channels, 1.5)
+        self.pole_cost = luck(2 * channels, math.log(count) + 1.5) * data.parts / 2
+        self._term_cost = luck(data.parts * channels, 1.5)
         self._phase_cost = luck(channels, 1.5)
 
     def cost(self, trial: Trial) -> float:
         """Return what a model's terms must gain, beyond a constant."""
-        cost = len(trial.poles) * self.pole_cost + trial.degree * self.term_cost
+        cost = len(trial.poles) * self.pole_cost + trial.degree * self._term_cost
         cost += trial.free * self._phase_cost
         # With few samples to spare, each parameter takes a larger share of the noise.
-        used = min(max(parameters(trial), 0.5), self.reals - 0.5) / self.reals
+        used = min(max(parameters(self._data, trial), 0.5), self.reals - 0.5) / self.reals
         return cost * -math.log(1 - used) / used
 
     def deviance(self, misfit: float) -> float:
@@ -65,21 +70,17 @@ class Scorer:
         ratio = misfit / self.floor
         return self.reals * (ratio if ratio < 1 else 1 + math.log(ratio))
 
-    def score(self, solved: Solved) -> float:
-        """Return the score for white noise."""
-        return self.deviance(solved.misfit) + self.cost(solved.trial)
-
-    def misfit_for(self, score: float, trial: Trial) -> float:
-        """Return the misfit at which a model would have this score."""
-        ratio = (score - self.cost(trial)) / self.reals
+    def misfit_to_match(self, rival: Solved, trial: Trial) -> float:
+        """Return the misfit at which a model would score as `rival` does, in white noise."""
+        ratio = self.deviance(rival.misfit) + self.cost(rival.trial) - self.cost(trial)
+        ratio /= self.reals
         return self.floor * (ratio if ratio < 1 else math.exp(min(ratio - 1, 700)))
 
     def seen(self, solved: Solved) -> Seen:
-        """Score a model for white and for correlated noise."""
-        score = coloured = self.score(solved)
+        """Score a model."""
+        deviance = self.deviance(solved.misfit)
         if solved.data.ordered and self.floor / 2 < solved.misfit < math.inf:
-            colour = colour_of(solved.residual)
+            colour = colour_of(solved.residual, solved.data.parts)
             # The innovations, too, are not taken to be under the least variance.
-            innovations = self.deviance(solved.misfit * colour.share)
-            coloured = min(score, innovations + colour.cost + self.cost(solved.trial))
-        return Seen(solved.trial, solved.misfit, score, coloured)
+            deviance = min(deviance, self.deviance(solved.misfit * colour.share) + colour.cost)
+        return Seen(solved.trial, solved.misfit, deviance + self.cost(solved.trial))

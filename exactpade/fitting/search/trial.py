@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +35,25 @@ class Data:
     def is_real(self) -> bool:
         """Whether a phase factor has modulus 1 at every node."""
         return not self.lift and not self.nodes.imag.any()
+
+    @cached_property
+    def parts(self) -> int:
+        """The real numbers in a sample: 1 for real values at real nodes, and else 2."""
+        return 1 if self.is_real and not self.values.imag.any() else 2
+
+    @property
+    def reals(self) -> int:
+        """The real numbers in all the samples."""
+        return self.parts * self.values.size
+
+    def at(self, kept: np.ndarray) -> Data:
+        """Return the samples that a mask keeps."""
+        values, weights = self.values[:, kept], self.weights[:, kept]
+        return replace(self, nodes=self.nodes[kept], values=values, weights=weights)
+
+    def of_channels(self, kept: np.ndarray) -> Data:
+        """Return the channels that a mask keeps."""
+        return replace(self, values=self.values[kept], weights=self.weights[kept])
 
     @cached_property
     def distinct(self) -> tuple[Complexes, np.ndarray]:
@@ -75,6 +95,18 @@ class Data:
     def reach(self, poles: Complexes) -> Reals:
         """Return each pole's distance from the nearest node."""
         return np.asarray(np.abs(self.nodes[:, None] - poles).min(axis=0))
+
+    def spacing(self, poles: Complexes) -> Reals:
+        """Return the gap between the two distinct nodes that are nearest to each pole."""
+        nodes = self.distinct[0]
+        if len(nodes) < 2:
+            return np.zeros(len(poles))
+        first, second = np.abs(nodes[:, None] - poles).argpartition(1, axis=0)[:2]
+        return np.asarray(np.abs(nodes[first] - nodes[second]))
+
+    def scale(self, poles: Complexes) -> Reals:
+        """Return the length against which a pole's moves count: its reach, or the spacing."""
+        return np.maximum(self.reach(poles), self.spacing(poles))
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,9 +164,27 @@ class Solved:
             return self.amplitudes
         return np.asarray(self.amplitudes * (self.rows[0, 0] / self.data.weights[:, :1]))
 
+    @cached_property
+    def residues(self) -> Complexes:
+        """For each channel, the residues with the phase."""
+        poles = self.trial.poles
+        angles = self.trial.phase @ self.data.phase_terms_at(poles)
+        return np.asarray(self.coefficients[:, : len(poles)] * np.exp(1j * angles))
+
     def outside(self, columns: Complexes) -> Complexes:
         """Return the part of each column that the linear coefficients cannot imitate."""
         return np.asarray(columns - self.basis @ (self.adjoint @ columns))
+
+    def widened(self, terms: Complexes) -> Solved:
+        """Return the same model with more columns in its background, to linearise about it."""
+        columns = self.rows[:, :, None] * terms
+        columns = self.outside(self.outside(columns / np.linalg.norm(columns, axis=1)[:, None]))
+        more = np.linalg.qr(self.outside(np.linalg.qr(columns)[0]))[0]
+        wide = copy(self)
+        wide.amplitudes, wide.basis = self.amplitudes, np.concatenate([self.basis, more], axis=2)
+        wide.adjoint = wide.basis.conj().mT
+        wide.residual = wide.outside(self.residual[:, :, None])[:, :, 0]
+        return wide
 
     def slopes(self, free: int) -> Complexes:
         """Return for each channel the model's derivatives by the poles, then by its own phase."""

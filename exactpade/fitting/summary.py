@@ -1,0 +1,141 @@
+"""What is said of the reported model, in the user's units: labels, uncertainties and notes."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..core import disc as discs
+from ..core.gaussian import to_float
+from ..core.numerals import counted
+from ..numerics.persistence import follow
+from ..results.estimates import Assessment, FitEstimates, Rung
+from ..results.readable import trusted
+from ..trusted.fit.claims import FitClaims
+from .choice import plainest
+from .estimates.evidence import variation
+from .estimates.labels import Findings, percent
+from .estimates.residuals import Noise
+from .estimates.verdicts import Verdicts, verdicts_on
+from .search.frame import Frame
+from .search.order import MOST_POLES, Order
+from .search.trial import Solved
+
+
+def estimates_of(
+    claims: FitClaims, frame: Frame, solved: Solved, findings: Findings, order: Order
+) -> FitEstimates:
+    """Judge the poles and the residuals."""
+    noise, data, own = findings.evidence.noise, solved.data, Noise(solved)
+    if own.variance < noise.variance or not own.freedoms > 0:
+        noise = own
+    level = math.sqrt(noise.variance * np.mean(data.weights**-2.0)) * to_float(frame.size)
+    reduced = own.reduced if data.sigma_known and own.freedoms > 0 else None
+    poles: tuple[Assessment, ...] = ()
+    spreads: tuple[tuple[float, ...], ...] = ()
+    if claims.poles:
+        poles, spreads = _assessments(claims, frame, verdicts_on(solved, findings, own))
+    said = [f"not proved: {claims.unproved}; the poles are only estimates"] * bool(claims.unproved)
+    said += (own if data.sigma_known else noise).complaints()
+    if order.poles is None and findings.evidence.ladder.is_capped:
+        said.append(
+            f"the search stops at {MOST_POLES} poles, and the misfit was still falling, so "
+            "resonances may be missing; fit a narrower range of nodes"
+        )
+    notes = [*_close_pairs(claims, poles), *_about_data(claims, frame, solved, noise)]
+    notes += _departure(solved, findings, order, poles)
+    rungs = tuple(_rungs(claims, frame, findings))
+    return FitEstimates(poles, spreads, level, reduced, tuple(said), tuple(notes), rungs)
+
+
+def _about_data(claims: FitClaims, frame: Frame, solved: Solved, noise: Noise) -> Iterator[str]:
+    data, samples = solved.data, claims.problem.data
+    if not data.sigma_known and noise.reduced < noise.variance:
+        yield "the residuals are near rounding level, under the least noise assumed"
+    if samples.sigma and not data.sigma_known:
+        even = (data.weights == data.weights[:, :1]).all()
+        cause = "differs between the channels" if even else "grows with the values"
+        yield f"the noise {cause}, so the misfit has weights that were estimated"
+    if not frame.varies.all():
+        names = samples.names or [
+            "channel " + ",".join(str(k + 1) for k in at) for at in np.ndindex(samples.shape)
+        ]
+        left = [name for name, varies in zip(names, frame.varies, strict=True) if not varies]
+        more = f" and {len(left) - 6} more" * (len(left) > 6)
+        yield f"constant, and so left out of the search for poles: {', '.join(left[:6])}{more}"
+
+
+def _departure(
+    solved: Solved, findings: Findings, order: Order, judged: Sequence[Assessment]
+) -> Iterator[str]:
+    """Say how far the data are from the true poles alone, if that is more than the noise."""
+    top, true = findings.evidence.solved, sum(pole.kind == "true" for pole in judged)
+    if not true or (true < len(judged) and true != len(findings.resonances)):
+        return
+    plain = solved if true == len(judged) else plainest(findings, order)
+    if not 1.3 * max(top.misfit, findings.evidence.noise.variance * top.data.reals) < plain.misfit:
+        return
+    if (share := math.sqrt(plain.misfit - top.misfit) / variation(top.data)) < 1:
+        text = (
+            f"the data depart from {counted(true, 'pole')} on a smooth background by "
+            f"{percent(share)} of their variation, beyond the noise"
+        )
+        if any(line.is_distorted for line in findings.resonances):
+            text += "; a mirror pole across the axis shows a distorted line, as when it drifts"
+        yield text + ("" if plain is solved else "; the background poles describe that")
+
+
+def _rungs(claims: FitClaims, frame: Frame, findings: Findings) -> Iterator[Rung]:
+    data, threshold = findings.evidence.solved.data, claims.problem.threshold
+    origin, half, before = complex(frame.origin), to_float(frame.half), np.zeros(0, complex)
+    for seen in findings.evidence.ladder.rungs:
+        poles = seen.trial.poles
+        moves = follow(poles, data.scale(poles), [before]).moves[0]
+        places, before = origin + half * poles, poles
+        places = places if threshold is None else places**2 + to_float(threshold)
+        if np.isfinite(places).all():
+            misfit = math.sqrt(seen.misfit) / variation(data)
+            yield Rung(misfit, tuple(places.tolist()), tuple(moves.tolist()))
+
+
+def _assessments(
+    claims: FitClaims, frame: Frame, found: Verdicts
+) -> tuple[tuple[Assessment, ...], tuple[tuple[float, ...], ...]]:
+    cut, half, size = frame.data.threshold, to_float(frame.half), to_float(frame.size)
+    stretch = half * (1 if cut is None else half * (2 * np.abs(found.poles - cut) + found.errors))
+    residues = np.array([[abs(residue) for residue in pole.residues] for pole in claims.poles])
+    spreads = np.zeros(residues.shape)
+    spreads[:, frame.varies] = _finite(found.residue_errors.T * residues[:, frame.varies])
+    columns = (
+        found.spread.condition * stretch / size,
+        found.errors * stretch,
+        found.spread.residue_condition * residues[:, 0] / size,
+        spreads[:, 0],
+        found.significance,
+    )
+    rows = zip(_finite(np.array(columns).T).tolist(), found.labels, strict=True)
+    poles = tuple(Assessment(a, b, c, d, e, *label) for (a, b, c, d, e), label in rows)
+    return poles, tuple(tuple(row.tolist()) for row in spreads)
+
+
+def _close_pairs(claims: FitClaims, judged: Sequence[Assessment]) -> Iterator[str]:
+    """Point out true poles that the data cannot well tell apart."""
+    true = [(p.position, a) for p, a in zip(claims.poles, judged, strict=True) if a.kind == "true"]
+    said: set[int] = set()
+    for k, (place, own) in enumerate(true):
+        gaps = [abs(complex(discs.centre_of(place) - discs.centre_of(p))) for p, _ in true]
+        close = {
+            j for j, (_, a) in enumerate(true) if gaps[j] < 3 * (own.uncertainty + a.uncertainty)
+        }
+        if close - {k} and not close & said:
+            yield (
+                f"the poles near {trusted(place, max(gaps[j] for j in close), 15)} are barely "
+                "apart, and may be one simple or multiple pole; only the sum of their residues is "
+                "well determined"
+            )
+        said |= close
+
+
+def _finite(estimates: np.ndarray) -> np.ndarray:
+    """Take what could not be worked out to be unbounded."""
+    return np.where(np.isnan(estimates), np.inf, estimates)
