@@ -29,6 +29,7 @@ _ZERO = re.compile(r"zero")
 _ENERGY = re.compile(r"[efm](?:r|res|0)?(?![a-z])|mass|pos|energ|freq|omega|ω")
 _HALF_WIDTH = re.compile(r"(?:gamma|γ|width)\s*/\s*2|half\W?width|hwhm")
 _WIDTH = re.compile(r"gamma|γ|width|[fh]whm")
+_FIGURE = re.compile(r"q\b|mult|signif|cond|order")
 _BELOW = "a width puts its pole below the real axis; for poles above it, give Re and Im"
 _OUR_HEADER = re.compile(r"re,im,radius[\w,]*\s*")
 
@@ -63,9 +64,9 @@ def read_claimed_poles(source: Any) -> Claims:
     others = [g for g in groups if g.columns != residue and not _says(g, _ZERO)]
     pole = next((g.columns for g in sorted(others, key=lambda g: not _says(g, _POLE))), ())
     by_width = () if pole else _energy_and_width(outline, columns, residue)
-    # An unexplained number beside the poles may be their residues.
-    spare = [k for k in columns if k not in {*pole, *outline.errors} and not outline.name(k)]
-    if not by_width and not (pole and (residue or not (spare or others[1:]))):
+    # Two unexplained numbers after a pole are its residue.
+    spare = [k for k in columns if k not in pole and not _is_explained(outline, k)]
+    if not by_width and not (pole and (residue or not (spare[1:] or others[1:]))):
         pole, residue = _by_position(outline, sheet.rows(columns), columns)
     rows = sheet.rows([*(by_width or pole), *residue])
     negated = frozenset(k for k in (*pole, *residue) if outline.heading(k).negated)
@@ -85,6 +86,12 @@ def read_claimed_poles(source: Any) -> Claims:
 
 def _says(group: Group, words: re.Pattern[str]) -> bool:
     return bool(words.search(folded(group.quantity.name)))
+
+
+def _is_explained(outline: Outline, column: int) -> bool:
+    heading = outline.heading(column)
+    is_known = _WIDTH.search(name := folded(heading.text)) or _FIGURE.match(name)
+    return bool(is_known or heading.part or column in outline.errors)
 
 
 def _uses(outline: Outline, name: str, columns: tuple[int, ...]) -> list[str]:

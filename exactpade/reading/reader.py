@@ -1,7 +1,7 @@
 """The one table reader behind every command."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from flint import fmpq
@@ -9,7 +9,7 @@ from flint import fmpq
 from ..core.errors import InputError
 from ..core.gaussian import Gaussian
 from ..core.numerals import brief
-from ..core.samples import PHASELESS_FORMS, Measurements, Samples, distinct_samples
+from ..core.samples import PHASELESS_FORMS, Measurements, Quantity, Samples, distinct_samples
 from ..core.text import Text
 from .columns.request import Request, listed_columns
 from .formats.pade2_input import RunHeader
@@ -116,6 +116,7 @@ class RawSlice:
     """The value of the column that was asked for as constant within a slice."""
     measurements: Measurements | None = None
     """In place of `samples`, when repeated nodes were to be kept."""
+    parameter_quantity: Quantity = field(default=Quantity(), kw_only=True)
 
 
 def read_slices(
@@ -134,7 +135,7 @@ def read_slices(
     groups: dict[Gaussian, list[int]] = {}
     for row, parameter in enumerate(found.rows.reals(found.arrangement.parameter)):
         groups.setdefault(Gaussian(parameter), []).append(row)
-    slices = []
+    slices, quantity = [], found.parameter_quantity
     for key, at in groups.items():
         try:
             slices.append(
@@ -143,10 +144,11 @@ def read_slices(
                     None if repeats else _samples(found, at, bars),
                     extra=None if extra is None else _constant(found, at),
                     measurements=_measurements(found, at, bars.get("sigma")) if repeats else None,
+                    parameter_quantity=quantity,
                 )
             )
         except InputError as error:
-            slices.append(RawSlice(key.re, None, str(error)))
+            slices.append(RawSlice(key.re, None, str(error), parameter_quantity=quantity))
     return slices
 
 

@@ -1,7 +1,7 @@
 """From a source and the options to the cells that will be read, and the line that says so."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -45,6 +45,7 @@ class Selection:
     run: RunHeader | None = None
     extent: str = ""
     """Roughly where the nodes lie, for the message that a range holds none."""
+    parameter_quantity: Quantity = field(default=Quantity(), kw_only=True)
 
 
 def select(source: Any, layout: Layout, needs: Request) -> Selection:
@@ -103,8 +104,7 @@ def _select(sheet: Sheet, layout: Layout, needs: Request, *, certain: bool = Fal
     found, window = arrange(outline, request), Window(*layout.ends(), needs.max_rows)
     rows = sheet.rows([*found.all_columns, *found.fixed], window, found.node[0], found.parameter)
     nodes = outline.reals(found.node[0])
-    if not certain:
-        refuse_doubts(outline, request, found)
+    doubts = [] if certain else refuse_doubts(outline, request, found)
     refuse_varying(outline, {k: rows.cells[k] for k in found.fixed})
     # A line that could be a sample and was not read is noted in the result itself.
     notes = [remark for remark in sheet.remarks if remark.startswith("line ")]
@@ -114,10 +114,11 @@ def _select(sheet: Sheet, layout: Layout, needs: Request, *, certain: bool = Fal
         found,
         window,
         {"reading": reading} | found.quantities(outline),
-        (*notes, *found.notes, *rounding_notes(found.form)),
+        (*notes, *found.notes, *doubts, *rounding_notes(found.form)),
         found.channel_names(outline),
         (len(found.channels),) if found.channels[1:] else (),
         extent=f"; they run from about {min(nodes):g} to {max(nodes):g}" if nodes else "",
+        parameter_quantity=outline.heading(found.keys[0]).whole if needs.sweep else Quantity(),
     )
 
 

@@ -1,19 +1,13 @@
 """Data without a phase."""
 
-import io
-
 import numpy as np
 import pytest
-from reading_helpers import NODES, NOTCH, doubles, read, rows
+from reading_helpers import NODES, NOTCH, doubles, measured, read, rows
 
-from exactpade import InputError, enclose, read_measurements, reconstruct
+from exactpade import InputError, enclose, reconstruct
 from exactpade.reading.measurements import make_measurements
 
 FORMS = {"abs": abs(NOTCH), "db": 20 * np.log10(abs(NOTCH)), "power": abs(NOTCH) ** 2}
-
-
-def measured(text, **options):
-    return read_measurements(io.StringIO(text), **options)
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -63,3 +57,42 @@ def test_real_values_that_are_never_negative_draw_one_remark():
     assert "--values abs" in remark
     assert not make_measurements(data, form="abs").notes
     assert not make_measurements(NODES, NOTCH.imag).notes
+
+
+@pytest.mark.parametrize(
+    ("name", "form"),
+    [("|S21|", "abs"), ("Magnitude", "abs"), ("|S21| (dB)", "db"), ("Power [dBm]", "db"),
+     ("|S|^2", "power"), ("counts", "power"), ("sigma", "power"), ("total (mb)", "power")],
+)  # fmt: skip
+def test_the_form_is_taken_from_a_header_that_names_it(name, form):
+    text = f"E,{name}\n{rows(NODES, FORMS[form])}"
+    data = measured(text)
+    assert (data.form, doubles(data.values).tolist()) == (form, FORMS[form].tolist())
+    with pytest.raises(InputError, match="no phase"):
+        read(text)
+    assert len(read(text, values="re-im")) == len(NODES)
+
+
+@pytest.mark.parametrize(
+    ("name", "is_sigma"),
+    [("dsigma", True), ("error", True), ("weight", False), ("error (%)", False)],
+)
+def test_the_error_bar_beside_them_is_their_sigma(name, is_sigma):
+    text = f"E,sigma,{name}\n{rows(NODES, FORMS['power'], NODES / 8)}"
+    sigma = measured(text).sigma
+    assert list(map(float, sigma[0])) == (NODES / 8).tolist() if is_sigma else sigma is None
+    assert set(measured(text, sigma=2).sigma[0]) == {2}
+
+
+def test_an_unknown_column_may_be_the_phase():
+    with pytest.raises(InputError, match="--values abs-arg"):
+        measured("f,|S|,foo\n" + rows(NODES, abs(NOTCH), np.angle(NOTCH)))
+
+
+@pytest.mark.parametrize(
+    ("header", "last"),
+    [("", 0), ("f,S (dB),S (deg)", NODES), ("f,mag,phase", NODES), ("f,y,err", NODES)],
+)
+def test_the_form_that_is_asked_for_finds_its_column(header, last):
+    data = measured(f"{header}\n{rows(NODES, FORMS['db'], last)}", values="db")
+    assert doubles(data.values).tolist() == FORMS["db"].tolist()

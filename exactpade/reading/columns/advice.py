@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from itertools import chain
 
+from ...core.samples import PHASELESS_FORMS
 from .number_signs import FULL_TURN
 from .outline import ANGLE_UNITS, WITH_ANGLE, Arrangement, Outline
+from .request import Request
 
 Answer = tuple[str, str]
 """Options, and what they take the columns for."""
@@ -33,7 +35,7 @@ def reading(
     """Write the options for a reading. --columns is left out if the table has just these."""
     columns = [*found.keys, *chain(*channels)]
     bars = set(chain(*found.others.values()))
-    all_in_order = columns == [k for k in outline.preview if k not in bars]
+    all_in_order = not channels or columns == [k for k in outline.preview if k not in bars]
     options = [outline.option(*columns)] * (not all_in_order) + [f"--values {form}"]
     return " ".join(options + [f"--angle {angle}"] * bool(angle))
 
@@ -59,8 +61,10 @@ def polar_answers(
         forms = ["eta-delta"] * halved + ["abs-arg"] + ["db-arg"] * (size.part != "eta")
     stated = angle or last.angle
     units = [stated] if stated else likely_units(outline, columns[-1])
+    # Headings that found the columns will find them again.
+    channels = [] if found.headed else [columns]
     return [
-        (reading(outline, found, [columns], f, unit), f"{_MEANINGS[f]} in {ANGLE_UNITS[unit]}")
+        (reading(outline, found, channels, f, unit), f"{_MEANINGS[f]} in {ANGLE_UNITS[unit]}")
         for unit in units[: 3 // len(forms)]
         for f in forms
     ]
@@ -72,8 +76,15 @@ def likely_units(outline: Outline, column: int) -> list[str]:
     return ["deg", "rad"] if is_large else ["rad", "deg", "pi"]
 
 
-def single_answers(outline: Outline, found: Arrangement, column: int) -> list[Answer]:
-    """List the forms that one real column allows."""
+def about_fit(request: Request) -> str:
+    """Return the end of a question that cannot offer the forms without a phase."""
+    return "" if request.several else ". For data without a phase, use `exactpade fit`"
+
+
+def single_answers(
+    outline: Outline, request: Request, found: Arrangement, column: int
+) -> list[Answer]:
+    """List the forms that one real column allows. Only a fit takes those without a phase."""
     numbers, part = outline.reals(column) or [0], outline.heading(column).part
     if min(numbers) >= 0:
         forms = ["abs", "power", "db", "re-im", "phase-shift"]
@@ -89,4 +100,5 @@ def single_answers(outline: Outline, found: Arrangement, column: int) -> list[An
             _MEANINGS[form] + f" in {ANGLE_UNITS[unit]}" * (form in WITH_ANGLE),
         )
         for form in sorted(forms, key=lambda form: form != named)
+        if request.several or form not in PHASELESS_FORMS
     ]

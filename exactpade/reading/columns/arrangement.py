@@ -74,7 +74,7 @@ def _deviations(outline: Outline, request: Request, found: Arrangement) -> dict[
 
 def _negated(outline: Outline, request: Request, found: Arrangement) -> frozenset[int]:
     """Return the columns whose heading says that they hold minus the part."""
-    if request.columns is not None and request.values is not None:
+    if request.columns is not None and request.values == "re-im":
         return frozenset()
     signed = {k for pair in outline.pairs for k in pair.columns}
     signed |= {channel[-1] for channel in found.channels if found.form in WITH_ANGLE}
@@ -153,7 +153,7 @@ def _listed(outline: Outline, request: Request, columns: list[int]) -> Arrangeme
     groups: list[tuple[int, ...]]
     if singly and (len(rest) == 2 or (request.several and len(rest) > 2)):
         groups = [(k,) for k in rest]
-    elif form == "re-im" and len(rest) == 3 and tuple(rest[:2]) in pairs:
+    elif form == "re-im" and len(rest) == 3 and _is_complex_node(outline, rest):
         groups = [tuple(rest[:2]), (rest[2],)]
     elif form not in SINGLE and (len(rest) in (3, 4) or (request.several and len(rest) > 4)):
         node = 2 - len(rest) % 2
@@ -171,6 +171,15 @@ def _listed(outline: Outline, request: Request, columns: list[int]) -> Arrangeme
         form,
         request.angle or outline.heading(rest[-1]).angle or "rad",
         headed=form == "re-im" and all(channel in pairs for channel in groups[1:]),
+    )
+
+
+def _is_complex_node(outline: Outline, columns: list[int]) -> bool:
+    """Say whether three columns are the two parts of a node, and a value."""
+    return any(
+        pair.columns == tuple(columns[:2])
+        and bool(pair.quantity.name or columns[2] in outline.written_complex)
+        for pair in outline.pairs
     )
 
 
@@ -229,6 +238,11 @@ def _likely_columns(outline: Outline, request: Request, free: list[int], most: i
         return outline.option(*columns), meaning or node
 
     answers = []
+    if most == 3 and {outline.heading(k).part for k in free[1:]} in ({"re"}, {"im"}):
+        return [
+            (f"{outline.option(free[0], k)} --values re-im", f"{outline.label(k)} as real values")
+            for k in free[1:]
+        ]
     if not request.sweep:
         named = [g.columns for g in outline.groups(free) if len(g.columns) == most - 1][:1]
         steady = [k for k in free if is_monotonic(outline.reals(k))]

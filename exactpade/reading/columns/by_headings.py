@@ -128,6 +128,7 @@ def _keys(
 ) -> list[int] | None:
     """Return the node's column, after any parameter's: all that the headings leave of `others`."""
     heading, grouped = outline.heading, {k for g in groups if g.columns[1:] for k in g.columns}
+    named = {heading(k).key for k in grouped} - {""}
 
     def is_parameter(k: int) -> bool:
         # A constant y beside x, or a column without a name, may be half of a complex node.
@@ -144,7 +145,7 @@ def _keys(
         lambda k: k in outline.errors,
         lambda k: heading(k).says("index"),
         is_parameter,
-        lambda k: k in grouped,
+        lambda k: k in grouped or bool(heading(k).part and heading(k).key in named),
         lambda k: k > start and not heading(k).text,
         lambda k: k > start and bool(heading(k).part),
         is_outranked,

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...core.errors import ExactPadeWarning
 from ...core.samples import PHASELESS_FORMS
-from .advice import MAX_ETA, likely_units, polar_answers, reading, single_answers
+from .advice import MAX_ETA, about_fit, likely_units, polar_answers, reading, single_answers
 from .headings import customary_order, mentions
 from .number_signs import FULL_TURN, is_even_grid, is_monotonic, likely_polar_form
 from .outline import ANGLE_UNITS, Arrangement, Outline
@@ -20,8 +20,9 @@ _FEWEST_ROWS = 10
 _SIZES, _ANGLES = ("abs", "db", "radius", "gain", "eta", "power"), ("angle", "shift")
 
 
-def refuse_doubts(outline: Outline, request: Request, found: Arrangement) -> None:
-    """Raise a question that names the options which settle the doubt."""
+def refuse_doubts(outline: Outline, request: Request, found: Arrangement) -> list[str]:
+    """Raise a question that names the options which settle a doubt. Return lesser ones as notes."""
+    notes = []
     _warn_of_whole_bars(outline, request, found)
     if request.columns is None and not request.sweep and len(found.node) == 1:
         _check_first_row(outline, request, found)
@@ -36,8 +37,10 @@ def refuse_doubts(outline: Outline, request: Request, found: Arrangement) -> Non
         elif not found.headed and (request.columns is None or request.values is None):
             _check_order(outline, found, channel)
             if request.values is None:
-                _check_names(outline, found, channel)
+                _check_names(outline, request, found, channel)
+                notes += _check_zeros(outline, request, found, channel)
                 _check_numbers(outline, request, found, channel)
+    return notes
 
 
 def refuse_varying(outline: Outline, fixed: Mapping[int, Sequence[Any]]) -> None:
@@ -117,15 +120,19 @@ def _check_node(outline: Outline, found: Arrangement) -> None:
 def _check_modulus(outline: Outline, request: Request, found: Arrangement, column: int) -> None:
     if found.form == "abs" and request.values is None and min(outline.reals(column), default=0) < 0:
         doubt = f"{outline.label(column)} is negative, so it is no modulus"
-        raise outline.ask(doubt, single_answers(outline, found, column))
+        raise outline.ask(
+            doubt, single_answers(outline, request, found, column), about_fit(request)
+        )
 
 
 def _check_single(outline: Outline, request: Request, found: Arrangement, column: int) -> None:
     if request.values is not None or column in outline.written_complex:
         return
-    answers = single_answers(outline, found, column)
+    answers = single_answers(outline, request, found, column)
     if outline.heading(column).part in {*_SIZES, *_ANGLES} - {"power"}:
-        raise outline.ask(f"{outline.label(column)} does not look like a real value", answers)
+        raise outline.ask(
+            f"{outline.label(column)} does not look like a real value", answers, about_fit(request)
+        )
     if request.columns is not None:
         return
     if any(outline.heading(k).part == "im" for k in range(column, column + 3)):
@@ -141,7 +148,8 @@ def _check_single(outline: Outline, request: Request, found: Arrangement, column
     raise outline.ask(
         f"one real column of values, {outline.label(column)}, is ambiguous",
         answers,
-        ". A sweep's rows are the parameter, x, Re S and Im S; without a parameter, use "
+        about_fit(request)
+        + ". A sweep's rows are the parameter, x, Re S and Im S; without a parameter, use "
         "`exactpade poles`" * request.sweep,
     )
 
@@ -187,7 +195,9 @@ def _check_order(outline: Outline, found: Arrangement, channel: Sequence[int]) -
         )
 
 
-def _check_names(outline: Outline, found: Arrangement, channel: Sequence[int]) -> None:
+def _check_names(
+    outline: Outline, request: Request, found: Arrangement, channel: Sequence[int]
+) -> None:
     """Notice a size and an angle, or a value and its error, that would be read as Re and Im."""
     a, b = headings = [outline.heading(k) for k in channel]
     customary = customary_order(a, b) > 0
@@ -199,12 +209,13 @@ def _check_names(outline: Outline, found: Arrangement, channel: Sequence[int]) -
             [
                 *(
                     (f"{options} --sigma column:{channel[1] + 1}", meaning)
-                    for options, meaning in single_answers(outline, barred, channel[0])
+                    for options, meaning in single_answers(outline, request, barred, channel[0])
                     if options.split()[-1] in PHASELESS_FORMS
                 ),
                 (reading(outline, found, [channel[:1]], "re-im"), "real values"),
                 as_parts,
             ],
+            about_fit(request),
         )
     sizes = [
         k
@@ -216,34 +227,51 @@ def _check_names(outline: Outline, found: Arrangement, channel: Sequence[int]) -
         swapped = angles == [channel[0]] or (not angles and a.part not in _SIZES)
         ordered = channel[::-1] if swapped else channel
         answers = polar_answers(outline, found, ordered)
-        if not angles:
-            answers[1:1] = single_answers(outline, found, ordered[0])[:1]
+        if not angles and request.several:
+            answers[1:1] = single_answers(outline, request, found, ordered[0])[:1]
         raise outline.ask(
             f"{outline.labels(channel)} do not look like a real and an imaginary part",
             [*answers, as_parts],
         )
 
 
+def _check_zeros(
+    outline: Outline, request: Request, found: Arrangement, channel: Sequence[int]
+) -> list[str]:
+    """Notice zeros for Im, as of a real function, or of an instrument that measured no phase."""
+    first, second = map(outline.reals, channel)
+    if found.node[1:] or len(second) < _FEWEST_ROWS or any(second):
+        return []
+    doubt = f"{outline.label(channel[1])} is all zeros"
+    answers = single_answers(outline, replace(request, several=True), found, channel[0])
+    answers = [answer for answer in answers if answer[0].split()[-1] in PHASELESS_FORMS]
+    if outline.name(channel[0]) == outline.name(channel[1]) != "":
+        as_parts = reading(outline, found, [channel], "re-im"), "Re and Im"
+        raise outline.ask(
+            f"{doubt}, so the values may have no phase",
+            [*answers * request.several, as_parts],
+            about_fit(request),
+        )
+    # Measurements that are never negative have their own remark, whatever they come from.
+    if request.several and min(first, default=0) >= 0:
+        return []
+    advice = "give" if request.several else "use `exactpade fit` with"
+    return [
+        f"{doubt}, and was read as Im. If the values have no phase, {advice} "
+        + " for ".join(answers[0])
+    ]
+
+
 def _check_numbers(
     outline: Outline, request: Request, found: Arrangement, channel: Sequence[int]
 ) -> None:
-    """Notice a column of zeros, or a polar reading that is a far simpler function."""
+    """Notice a polar reading that is a far simpler function."""
     if len(found.node) > 1 or outline.is_complex(found.node[0]):
         return
     a, b = headings = [outline.heading(k) for k in channel]
     as_parts = reading(outline, found, [channel], "re-im"), "Re and Im"
     unknown = all(h.text for h in headings) and not all(h.says("neutral") for h in headings)
     unknown = unknown and customary_order(a, b) <= 0
-    second = outline.reals(channel[1])
-    # A real function may well be interpolated, but measurements without Im have lost their phase.
-    if len(second) >= _FEWEST_ROWS and not any(second) and (request.several or unknown):
-        raise outline.ask(
-            f"{outline.label(channel[1])} is all zeros, so the values may have no phase",
-            [
-                *(x for x in single_answers(outline, found, channel[0]) if "re-im" not in x[0]),
-                as_parts,
-            ],
-        )
     rows = list(zip(*(outline.preview[k] for k in (found.node[0], *channel)), strict=True))
     if found.parameter is not None:
         parameters = outline.preview[found.parameter]
@@ -262,7 +290,7 @@ def _check_numbers(
         size = "decibels" if guess.form == "db-arg" else "a modulus"
         raise outline.ask(
             f"the numbers in {outline.labels(ordered)} could be {size} and an angle",
-            [*answers, as_parts],
+            [*answers, as_parts] if guess.is_simpler else [as_parts, *answers],
         )
 
 

@@ -97,11 +97,12 @@ def _short_cartesian(free: Headings) -> Iterator[Group]:
         for name in heading.as_part("im"):
             # A first column named i counts the rows.
             if name or j != min(free):
-                waiting.setdefault(key_of(name), []).append(j)
+                waiting.setdefault(key_of(name) + heading.setting, []).append(j)
     taken: set[int] = set()
     for k, heading in free.items():
         for name in heading.as_part("re"):
-            partner = next((j for j in waiting.get(key_of(name), ()) if j not in {k, *taken}), None)
+            same = waiting.get(key_of(name) + heading.setting, ())
+            partner = next((j for j in same if j != k and j not in taken), None)
             if partner is not None and k not in taken:
                 taken |= {k, partner}
                 yield _parts(k, partner, name, free)

@@ -3,6 +3,7 @@
 import functools
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...core.samples import Quantity
@@ -74,11 +75,13 @@ _BASE_UNIT = (
 )
 _UNIT = re.compile(rf"{_BASE_UNIT}(?: ?[/*·] ?{_BASE_UNIT}){{0,3}}|(?:units of )?(?:pi|π)|-?", re.I)
 _BEFORE_UNIT = re.compile(r" ?[(\[]| ?/ ?| in |[_,] ?| |(?<=[a-z0-9])(?=[kMGT]Hz$|[kMG]eV$)")
+_SETTING = re.compile(r" ?\([^()=]{1,40}=[^()]*\)|(?: -|,)? \$?\w+ ?= ?(?:'[^']*'|[^\s\])]+)")
+_PRIME = re.compile(r"(?i)(?<=\w)[ _]?(double[ _]?|prime[ _]?)?prime")
 _NEGATED = re.compile(r"(?:-|minus|neg(?:ative)?(?![a-z]))[\W_]*(?=[^\W\d])")
 _ERROR = _words(
     r"err* *err std* sd unc uncert* incert* fehler* unsicher* noise weights? var variance"
     r" погрешн* ошибк* (?:d|delta|δ)~(?:re|im|real|imag|y) ey",
-    r"± \+/- ^[su]\( 误差 誤差",
+    r"± \+/- ^u\((?!\d) ^s\((?:re|im) 误差 誤差",
 )
 _CLASSES = {
     "sigma": _words("sigma sig σ", r"^[a-z]sig$"),
@@ -118,11 +121,13 @@ class Heading:
     """The unit, if it is "deg", "rad" or "pi"."""
     negated: bool = False
     is_error: bool = False
+    setting: str = ""
+    """A parameter's value, such as w=3mm, which tells one run's columns from another's."""
 
     @property
     def key(self) -> str:
         """The quantity, without case or punctuation."""
-        return key_of(self.quantity)
+        return key_of(self.quantity) + self.setting
 
     @property
     def element(self) -> str:
@@ -162,8 +167,10 @@ class Heading:
 @functools.lru_cache(maxsize=4096)
 def parse_heading(text: str, unit: str = "") -> Heading:
     """Parse a heading. A `unit` from a row below it counts if it has none of its own."""
-    text = "".join(filter(str.isprintable, " ".join(text[:200].split())))
-    name, own = _split_unit(unicodedata.normalize("NFC", text).translate(_SIGNS))
+    text = "".join(filter(str.isprintable, " ".join(text[:2000].split())))
+    setting = " ".join(found.strip(" ,-") for found in _SETTING.findall(text))
+    name = unicodedata.normalize("NFC", _SETTING.sub("", text)[:200]).translate(_SIGNS)
+    name, own = _split_unit(_PRIME.sub(lambda found: "''" if found[1] else "'", name))
     unit = own or re.sub(r"^[(\[](.*)[)\]]$|^[-#]$", r"\1", unit.translate(_SIGNS).strip()[:30])
     rest = _jointed(name)
     if sign := _NEGATED.match(folded(rest)):
@@ -180,15 +187,21 @@ def parse_heading(text: str, unit: str = "") -> Heading:
             part = "angle"
     own_words = {"db": ["db", "abs", "power"], "power": ["power", "abs"]}.get(part, [part])
     if part:
-        for pattern in (*(_PARTS[own] for own in own_words), _FILLERS, _ANGLES[angle or "deg"]):
+        units = _ANGLES["deg"], _ANGLES["rad"]
+        for pattern in (*(_PARTS[own] for own in own_words), _FILLERS, *units):
             rest = _without(pattern, rest)
-    return Heading(text, name, _tidy(rest), part, unit, angle, bool(sign), is_error)
+    return Heading(text, name, _tidy(rest), part, unit, angle, bool(sign), is_error, setting)
 
 
-def is_unit(text: str) -> bool:
-    """Say whether a cell of a header is a unit, and no name."""
-    text = text.translate(_SIGNS).strip()
-    return bool(_UNIT.fullmatch(text) or re.fullmatch(r"\(.*\)|\[.*\]", text))
+def are_units(cells: Sequence[str]) -> bool:
+    """Recognise a row of units. Letters alone, as in `f H S`, are names."""
+    filled = [cell[:40].translate(_SIGNS).strip() for cell in cells if cell]
+    units = [
+        cell for cell in filled if _UNIT.fullmatch(cell) or re.fullmatch(r"[(\[].*[)\]]", cell)
+    ]
+    return 2 * len(units) > len(filled) and not all(
+        re.fullmatch(r"[A-Za-z]\d?|[^a-zA-Z°]*", unit) for unit in units
+    )
 
 
 def mentions(prose: str) -> dict[str, int]:

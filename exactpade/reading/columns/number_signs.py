@@ -8,7 +8,7 @@ This only decides whether to ask the user. It never changes how a table is read.
 import cmath
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 # With room for an angle that was rounded up.
@@ -31,6 +31,8 @@ class Guess:
     form: str
     angle: str
     swapped: bool
+    is_simpler: bool = False
+    """The numbers speak for it, and do not just allow it."""
 
 
 def is_monotonic(numbers: Sequence[float]) -> bool:
@@ -61,10 +63,26 @@ def likely_polar_form(points: Sequence[Point], *, suspected: bool) -> Guess | No
             guess = Guess(form, unit, swapped)
             needed = _gain_needed(guess, sizes, angles, suspected=suspected)
             if needed < math.inf:
-                plain = _pivots(x, list(map(complex, a, b)))
-                polar = _pivots(x, _converted(guess, sizes, angles))
-                scores[guess] = (sum(plain) - sum(polar)) / max(len(plain), 1) - needed
+                gain = _gain(guess, x, list(map(complex, a, b)), _converted(guess, sizes, angles))
+                is_simpler = gain > 0 or needed < -_FAR_SIMPLER
+                scores[replace(guess, is_simpler=is_simpler)] = gain - needed
     return max((g for g in scores if scores[g] > 0), key=scores.__getitem__, default=None)
+
+
+def _gain(
+    guess: Guess, nodes: Sequence[float], plain: Sequence[complex], polar: Sequence[complex]
+) -> float:
+    """Return by how many decades the polar reading's pivots lie below the plain one's."""
+    readings = [polar]
+    if guess.form == "db-arg":
+        # A few huge values also have a low rank, but then their reciprocals do not.
+        readings.append([1 / z for z in polar])
+    ours = _pivots(nodes, plain)
+    gaps = [[p - q for p, q in zip(ours, _pivots(nodes, r), strict=True)] or [0] for r in readings]
+    gain = min(sum(gap) / len(gap) for gap in gaps)
+    # Read as Re and Im, decibels and radians squash a resonance's circle. That costs one pivot.
+    squashed = (guess.form, guess.angle) == ("db-arg", "rad") and gain > 0
+    return max(gain, min(map(max, gaps))) if squashed else gain
 
 
 def _possible_forms(
@@ -105,9 +123,7 @@ def _gain_needed(
         return -_CLEARLY_SIMPLER
     if not in_one_turn:
         return -_CLEARLY_SIMPLER if suspected and is_linear and not guess.swapped else math.inf
-    # A wide range of decibels leaves a few huge values, and their matrix always has a low rank.
-    fair = is_linear or (passive and guess.angle == "deg" and max(sizes) - min(sizes) < 20)
-    return _CLEARLY_SIMPLER if fair else math.inf
+    return _CLEARLY_SIMPLER if is_linear or max(sizes) - min(sizes) < 40 else math.inf
 
 
 def _wraps(angles: Sequence[float], turn: float) -> bool:

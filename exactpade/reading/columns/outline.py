@@ -10,7 +10,7 @@ from ...core.errors import InputError
 from ...core.numerals import excerpt
 from ...core.samples import Quantity
 from .groups import Group, error_columns, find_groups
-from .headings import Heading, is_unit, parse_heading
+from .headings import Heading, are_units, parse_heading
 from .request import Column
 
 PREVIEW_ROWS = 400
@@ -57,7 +57,7 @@ class Outline:
         def merit(names: Sequence[str]) -> tuple[bool, bool, int]:
             named = {k: parse_heading(names[k]) for k in self.preview if k < len(names)}
             return (
-                not _are_units(names),
+                not are_units(names),
                 any(group.columns[1:] for group in find_groups(named)),
                 sum(bool(h.text) and h.text[0] not in "([" for h in named.values()),
             )
@@ -67,7 +67,7 @@ class Outline:
     @cached_property
     def _headings(self) -> dict[int, Heading]:
         names = self._names
-        units = next((row for row in self.headers if row is not names and _are_units(row)), ())
+        units = next((row for row in self.headers if row is not names and are_units(row)), ())
         # A heading may stand in a line of its own, above a gap in the line of the others.
         rows = [names, *(row for row in self.headers if not all(row) and row is not units)]
         return {
@@ -165,14 +165,6 @@ class Outline:
         return "--columns " + ",".join(names if by_name else (str(k + 1) for k in columns))
 
 
-def _are_units(names: Sequence[str]) -> bool:
-    """Recognise a row of units. Letters alone, as in `f H S`, are names."""
-    units = [name for name in names if name and is_unit(name)]
-    return 2 * len(units) > sum(map(bool, names)) and not all(
-        re.fullmatch(r"[A-Za-z]\d?|\d", unit) for unit in units
-    )
-
-
 @dataclass(frozen=True)
 class Arrangement:
     """The columns of the node and of each channel's value: one, or two for its two parts."""
@@ -225,7 +217,10 @@ class Arrangement:
 
     def channel_names(self, outline: Outline) -> tuple[str, ...]:
         """Name each of several channels by the header, if it tells them apart."""
-        names = tuple(self._quantity(outline, channel).name for channel in self.channels)
+        names = tuple(
+            f"{self._quantity(outline, channel).name} {outline.heading(channel[0]).setting}".strip()
+            for channel in self.channels
+        )
         return names if all(names) and len(set(names)) == len(names) > 1 else ()
 
     @staticmethod

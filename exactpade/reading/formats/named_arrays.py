@@ -81,6 +81,10 @@ def _length(name: str, arrays: Arrays, columns: Sequence[Column]) -> int:
         raise InputError(f"{name}: the arrays differ in length: {sizes}")
     if asked:
         return max(asked.values())
+    known = {key.casefold() for key in arrays}
+    if wanted[1:] and not any(key.casefold() in known or key[-1:].isdigit() for key in wanted):
+        cause = f"no array is named {excerpt(wanted[0])}"
+        raise InputError(f"{name}: {cause}; there are {_listed(arrays)}")
     sizes_met = Counter(
         size for a in arrays.values() for size in set(a.shape) if size in vectors.values()
     ).most_common(2)

@@ -143,7 +143,7 @@ def _heading(block: Block, neighbours: list[Block]) -> str:
     own = [line for line in map(_bare, block.above) if line not in theirs]
     alike = [line for line in own if _headed_alike(theirs, [line])]
     # A title is shorter than the names and units below it.
-    return next(iter(alike + sorted(own, key=lambda line: len(line.split()) > 3)), "")
+    return next(iter(alike + sorted(own, key=lambda line: len(re.findall(r"\w+", line)) > 2)), "")
 
 
 def _headed_alike(first: list[str], second: list[str]) -> bool:

@@ -14,6 +14,8 @@ from .numbered_header import numbers_columns, without_numbered_header
 from .table import NoTableError, Table, lines_above
 
 _ROW = re.compile("[^ #]")
+# A word and then numbers, marked k, is a setting among text, and elsewhere a damaged row.
+_AMONG_TEXT = re.compile("(?<=t)[k #]++(?=t)")
 _MAX_LABEL_COLUMNS = 8
 _MAX_TABLES = 200
 _RUN = re.compile(r"([^ t])\1{2,}+")
@@ -47,6 +49,8 @@ def find_table(
     shape = max(shapes, key=lambda found: (shapes[found], not any(found[0]), found[1]))
     marks = {ord(code): _mark(row, shape) for code, row in lines.forms.items()}
     mask = lines.codes.translate(marks | {ord(BLANK): " ", ord(COMMENT): "#"})
+    if "k" in mask:
+        mask = _AMONG_TEXT.sub(lambda found: found[0].replace("k", "t"), mask).replace("k", "x")
     span = range(mask.find("d", start, stop), mask.rfind("d", start, stop) + 1)
     table = Table(lines, mask, span, shape)
     if within is None:
@@ -117,7 +121,7 @@ def _could_be_data(row: Row, needed: Sequence[int]) -> bool:
 def _mark(row: Row, shape: Shape) -> str:
     if row.shape(len(shape[0])) == shape and Kind.NUMBER in row.kinds:
         return "d"
-    return "t" if Kind.TEXT in row.kinds[:1] and _is_text(row, shape) else "x"
+    return "x" if Kind.TEXT not in row.kinds[:1] else "t" if _is_text(row, shape) else "k"
 
 
 def _unlabelled_kinds(row: Row, shape: Shape) -> list[Kind]:

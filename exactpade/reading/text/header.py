@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from ..columns.headings import INDEX
+from ..columns.headings import INDEX, are_units
 from .cells import SPACES, SPLITTERS, Kind, kind_of, split_spaces
 from .table import Table
 
@@ -25,7 +25,7 @@ def headers(table: Table, lines: Iterable[str]) -> Iterator[list[str]]:
     """Yield each reading of one of the lines as a name for each column."""
     for line in lines:
         for names in _readings(table, line[:20_000]):
-            if sum(map(bool, names)) >= min(2, table.width):
+            if sum(map(bool, names)) >= min(2, table.width) or are_units(names):
                 yield names
 
 
@@ -37,6 +37,9 @@ def _readings(table: Table, line: str) -> Iterator[list[str]]:
     own = table.lines.split(line)
     spaced = SPACES in table.lines.separator
     row = table.lines[table.span.start]
+    if not spaced and (own[1:] or not is_comment) and are_units(own):
+        yield own + [""] * (width - len(own))
+        return
     if not is_comment and len(own) == width - 1 and _leaves_out_index(line, row, spaced=spaced):
         yield [INDEX, *own]
         return

@@ -2,7 +2,6 @@
 
 import inspect
 import os
-import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
@@ -19,7 +18,7 @@ from ...core.gaussian import Gaussian, to_float, to_fraction
 from ...core.limits import check_digits, check_points, whole_number
 from ...core.numerals import brief
 from ...core.problem import NO_PHASE, given_degrees, given_phase
-from ...core.samples import Quantity, description
+from ...core.samples import description
 from ...core.text import write_files
 from ...fitting.options import check_method, fit_options
 from ...reading.reader import RawSlice
@@ -240,10 +239,5 @@ def _assemble(
         reused,
         tuple(outcome.total for _, outcome in good if outcome.total),
         **description(good[0][0].samples),
-        parameter_quantity=_parameter_quantity(good[0][0].samples.reading),
+        parameter_quantity=found[0].parameter_quantity,
     )
-
-
-def _parameter_quantity(reading: str) -> Quantity:
-    heading = re.search(r"parameter = column \d+ \((.+?)\), node", reading)
-    return Quantity(heading[1] if heading else "")
