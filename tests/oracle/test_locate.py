@@ -199,6 +199,8 @@ def test_no_known_root_is_lost_and_none_is_false(seed):
         ("sqrt(z^2 - 1) + 2", {"rectangle": (-2 - 1j, 3 + 1j)}, r"sqrt\(z\^2 - 1\) has a branch"),
         ("2 + sin(1/(z - I))", {"disc": (0, 2)}, r"sin\(1/\(z - I\)\) .* near 0\+1i.* essential"),
         ("exp(tan(z))", {"disc": (1, 1)}, r"near 1.570.* essential"),
+        ("exp(tan(z))", {"rectangle": (-40 - 1j, 40 + 1j)}, r"essential"),
+        ("1/(z - 1/10)", {"rectangle": (0.1 - 1j, 1 + 1j)}, r"edge.* near 0.1;"),
         ("1/(z^2 + 4)", {"disc": (0, 2)}, r"z\^2 \+ 4 .* edge.* near 0.2i"),
         ("gamma(z)", {"rectangle": (-2.5, 1 + 1j)}, r"gamma\(z\) .* edge.* near -2;"),
     ],

@@ -12,7 +12,7 @@ from ...core.numerals import nearest_integer, ten_to
 from ...trusted.located.proof import Refusal
 from ...trusted.located.shapes import Rectangle, Round, Shape
 
-_TRIES = 40
+_TRIES, _SHRINKINGS = 40, 20
 
 
 def better_region(
@@ -21,7 +21,10 @@ def better_region(
     """Try the largest regions that avoid each place of refusal; return one that passed."""
     waiting: list[tuple[fmpq, int, Shape]] = []
     seen = {shape}
-    for _ in range(_TRIES if refusal.cause != "zero" else 0):
+    for tried in range(_TRIES + _SHRINKINGS if refusal.cause != "zero" else 0):
+        # Among many obstacles, stop comparing and keep shrinking the last region.
+        if tried >= _TRIES and refusal.cause != "edge":
+            waiting.clear()
         for other in _nudged(shape) if refusal.cause == "edge" else _avoiding(shape, refusal.place):
             if other not in seen:
                 seen.add(other)

@@ -1,5 +1,6 @@
 """`locate`: every pole and zero of a formula in a region."""
 
+import cmath
 from typing import Any
 
 from ...core.balls import bits_for, working_precision
@@ -7,6 +8,7 @@ from ...core.coercion import exact_complex, exact_real
 from ...core.errors import InputError, NotProvedError
 from ...core.gaussian import Gaussian
 from ...core.limits import check_digits
+from ...core.numerals import parse_real
 from ...core.progress import report
 from ...models import Formula, Model
 from ...trusted.located.claims import LocatedClaims
@@ -85,13 +87,20 @@ def shape_of(disc: Any, rectangle: Any) -> Shape:
     if (disc is None) == (rectangle is None):
         raise InputError("give one of disc=(centre, radius) and rectangle=(corner, corner)")
     if disc is not None:
-        centre, radius = pair_of(disc, "disc", "its centre and radius")
+        centre, radius = map(_as_typed, pair_of(disc, "disc", "its centre and radius"))
         return Round(
             exact_complex(centre, "the disc's centre"), exact_real(radius, "the disc's radius")
         )
     corners = pair_of(rectangle, "rectangle", "two opposite corners")
-    a, b = (exact_complex(corner, "the rectangle's corner") for corner in corners)
+    a, b = (exact_complex(_as_typed(corner), "the rectangle's corner") for corner in corners)
     return Rectangle(*(Gaussian(end(a.re, b.re), end(a.im, b.im)) for end in (min, max)))
+
+
+def _as_typed(number: Any) -> Any:
+    """Take a float as its shortest decimal: an edge at 0.1 is meant to pass through 1/10."""
+    if isinstance(number, float | complex) and cmath.isfinite(number):
+        return Gaussian(*(parse_real(repr(float(x))) for x in (number.real, number.imag)))
+    return number
 
 
 def _counted(formula: Formula, shape: Shape, digits: int, limit: int) -> Proof:

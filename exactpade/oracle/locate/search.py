@@ -100,7 +100,7 @@ class Search:
         if any(abs(point - guess.point) < 4 * guess.radius for guess in cell.known):
             return None
         for wider in (radius, radius * 64):
-            if tally := self._proof.tally(self._index, exact_number(point), wider):
+            if tally := self._proof.tally(self._index, exact_number(point), exact_number(wider).re):
                 return Guess(point, wider, tally.zeros, self._index) if tally.zeros else None
         return None
 

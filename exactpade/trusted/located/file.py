@@ -1,7 +1,6 @@
 """The claims of a located result, to and from JSON."""
 
-from ...core.disc import parts_of
-from ...core.errors import InputError, LimitError
+from ...core.errors import LimitError
 from ...core.limits import check_digits, whole_number
 from ...core.numerals import excerpt, format_real
 from ..document import FORMATS, Contradiction, Json, disc_json, point_json
@@ -83,8 +82,6 @@ def _read_shape(region: Field) -> Shape:
 
 def _read_root(item: Field, sign: int) -> Root:
     position = item["position"].disc(proved=True)
-    if parts_of(position)[2]:
-        raise InputError(f"{item.place}: the position's exponent is too large")
     count = item["multiplicity"].count(1) if sign else 0
     cluster = None
     if (counts := item["cluster"]).value is not None:

@@ -88,7 +88,7 @@ class Routine:
         steps = [(slot, program.steps[slot]) for slot in program.below(slots) if slot != VARIABLE]
         self._fixed = [item for item in steps if not program.varies[item[0]]]
         self._varying = [item for item in steps if program.varies[item[0]]]
-        self._cost = 10 + sum(step.cost for _, step in self._varying)
+        self.cost = 10 + sum(step.cost for _, step in self._varying)
         self.conditions = [condition for _, step in steps for condition in step.conditions]
 
     def values(self, point: acb) -> dict[int, acb]:
@@ -96,11 +96,11 @@ class Routine:
         if (fixed := self._constants.get(ctx.prec)) is None:
             self._work.spend(sum(step.cost for _, step in self._fixed))
             fixed = self._constants[ctx.prec] = _run(self._fixed, {})
-        self._work.spend(self._cost)
-        if self._cost < 2 * SPECIAL or not point.is_finite():
+        self._work.spend(self.cost)
+        if self.cost < 2 * SPECIAL or not point.is_finite():
             return _run(self._varying, {**fixed, VARIABLE: point})
         # A numerator and a denominator share special functions, and are asked about the same balls.
-        if len(self._remembered) > _MOST_REMEMBERED // self._cost:
+        if len(self._remembered) > _MOST_REMEMBERED // self.cost:
             self._remembered.clear()
         parts = (point.real.mid(), point.imag.mid(), point.real.rad(), point.imag.rad())
         known = self._remembered.setdefault((ctx.prec, *(x.man_exp() for x in parts)), {})

@@ -19,7 +19,7 @@ from .factoring import Factoring
 from .program import Factor, Guard, Routine, Work
 from .shapes import Shape
 from .small_discs import Tally, laurent, tally
-from .winding import Blocked, Stretch, Walker, bits_to_resolve, log_size, winding_number
+from .winding import Blocked, Stretch, Walker, bits_to_resolve, winding_number
 
 WORK_PER_ROOT = 30_000
 Cause = Literal["cut", "singularity", "edge", "zero", "value"]
@@ -108,15 +108,15 @@ class Proof:
             cause: Cause = "value" if part else "edge"
             raise Refusal(cause, part or walker.factor.source, place, self.shape) from None
 
-    def tally(self, index: int, centre: Gaussian, radius: arb) -> Tally | None:
+    def tally(self, index: int, centre: Gaussian, radius: fmpq) -> Tally | None:
         """Count one factor's zeros in a disc, or return None."""
         walker = self.walkers[index]
         return tally(walker.factor, centre, radius, self._size, walker.guard_bits)
 
     def tallies(self, disc: Disc) -> list[Tally]:
         """Count each factor's zeros in a disc, which must lie inside the shape."""
+        centre, radius = _exactly(disc)
         with working_precision(discs.precision_of(disc) + self.shape.centre.height() + 64):
-            centre, radius = discs.centre_of(disc), discs.radius_ball(disc)
             if not (radius > 0 and self.shape.depth(centre.ball()) > radius):
                 raise NotProvedError("the disc needs a radius, and must lie inside the region")
             found = [self.tally(k, centre, radius) for k in range(len(self.factors))]
@@ -143,18 +143,20 @@ class Proof:
     def laurent(self, disc: Disc, tallies: Sequence[Tally], effort: int) -> list[acb]:
         """Enclose the principal part at a disc with more poles than zeros."""
         guard = max(walker.guard_bits for walker in self.walkers) << effort
-        with working_precision(discs.precision_of(disc)):
-            centre, radius = discs.centre_of(disc), discs.radius_ball(disc)
         bits = self._bits + 32 * effort
-        with working_precision(bits + guard + max(log_size(self._size) - log_size(radius), 0)):
-            return laurent(
-                self.factors, tallies, centre, radius, self._size, bits=bits, guard=guard
-            )
+        return laurent(self.factors, tallies, *_exactly(disc), self._size, bits=bits, guard=guard)
+
+
+def _exactly(disc: Disc) -> tuple[Gaussian, fmpq]:
+    centre, radius, scale = discs.parts_of(disc)
+    if radius is None or scale:
+        raise NotProvedError("the disc has no radius, or too large an exponent")
+    return centre, radius
 
 
 def overlapping(positions: Sequence[Disc]) -> tuple[int, int] | None:
     """Return two discs that meet, if there are any."""
-    parts = [(discs.centre_of(disc), discs.parts_of(disc)[1] or fmpq(0)) for disc in positions]
+    parts = list(map(_exactly, positions))
     order = sorted(range(len(parts)), key=lambda k: parts[k][0].re - parts[k][1])
     for at, first in enumerate(order):
         centre, radius = parts[first]

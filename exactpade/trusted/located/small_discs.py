@@ -4,15 +4,15 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from flint import acb, arb
+from flint import acb, arb, fmpq
 
 from ...core.balls import is_nonzero, product, widen, working_precision
-from ...core.errors import NotProvedError
+from ...core.errors import LimitError, NotProvedError
 from ...core.gaussian import Gaussian
 from ..formula.functions import whole_power
 from . import taylor
 from .program import Factor
-from .winding import bits_to_resolve, log_size
+from .winding import bits_to_resolve
 
 MAX_ORDER = 200
 
@@ -25,15 +25,15 @@ class Tally(NamedTuple):
     most: arb
 
 
-def tally(factor: Factor, centre: Gaussian, radius: arb, size: arb, guard: int) -> Tally | None:
+def tally(factor: Factor, centre: Gaussian, radius: fmpq, size: arb, guard: int) -> Tally | None:
     """Prove analyticity on a closed disc and count the zeros, or return None.
 
     `size`, a length over which the factor changes, and `guard`, extra bits, are guesses.
     """
-    lost = bits_to_resolve(centre.ball(), radius)
-    depth = max(log_size(size) - log_size(radius), 8)
+    lost = bits_to_resolve(centre.ball(), arb(radius))
+    depth = max(bits_to_resolve(acb(size), arb(radius)), 8)
     with working_precision(lost + guard + 32):
-        box = widen(centre.ball(), radius)
+        box = widen(centre.ball(), arb(radius))
         if factor.guard.broken(box) is None and is_nonzero(ball := factor(box)):
             return Tally(0, ball.abs_lower(), ball.abs_upper())
         for shift in (depth // 2, depth // 4, depth // 8, 1):
@@ -44,7 +44,7 @@ def tally(factor: Factor, centre: Gaussian, radius: arb, size: arb, guard: int) 
             return None
     for count in (4, 8, 16, 32, 64, 128):
         with working_precision(lost + (guard + depth) * count // 4):
-            near = taylor.interpolate(factor, centre.ball(), radius, outer, largest, count)
+            near = taylor.interpolate(factor, centre.ball(), arb(radius), outer, largest, count)
             if near is None or not (terms := near.polynomial.coeffs()):
                 continue
             order = max(range(len(terms)), key=lambda k: terms[k].abs_upper())
@@ -61,7 +61,7 @@ def laurent(
     factors: Sequence[tuple[Factor, int]],
     tallies: Sequence[Tally],
     centre: Gaussian,
-    radius: arb,
+    radius: fmpq,
     size: arb,
     *,
     bits: int,
@@ -73,9 +73,9 @@ def laurent(
     """
     order = -sum(power * found.zeros for (_, power), found in zip(factors, tallies, strict=True))
     if order > MAX_ORDER:
-        raise NotProvedError(f"a pole's order is more than the limit of {MAX_ORDER}")
+        raise LimitError(f"a pole's order is more than the limit of {MAX_ORDER}")
     for shift in (bits // 4 + 4, bits // 16 + 2, 1):
-        ratio = arb(2) ** -shift
+        ratio = fmpq(1, 2**shift)
         middle, outer = radius / ratio, radius / ratio**2
         wider = [tally(factor, centre, outer, size, guard) for factor, _ in factors]
         if [found and found.zeros for found in wider] == [found.zeros for found in tallies]:
@@ -84,21 +84,22 @@ def laurent(
         raise NotProvedError("another root is too near to enclose the residue")
     count = 2 * order + (bits + 16) // shift
     most = max(found.zeros for found in tallies)
-    lost = bits_to_resolve(centre.ball(), radius) + most * bits_to_resolve(acb(size), radius)
+    lost = bits_to_resolve(centre.ball(), arb(radius))
+    lost += most * bits_to_resolve(acb(size), arb(radius))
     with working_precision(lost + bits + guard + 2 * shift * order):
-        offsets = [middle * root for root in taylor.circle(count)]
+        offsets = [root * middle for root in taylor.circle(count)]
         values = [
             product([whole_power(factor(centre.ball() + w), power) for factor, power in factors])
             for w in offsets
         ]
         rims = [(radius, _largest(factors, tallies)), (outer, _largest(factors, wider))]
-        aliasing = ratio**count / (1 - ratio**count)
+        aliasing = 1 / (arb(1 / ratio) ** count - 1)
         moments = []
         for k in range(order):
             values = [value * w for value, w in zip(values, offsets, strict=True)]
-            error = sum((largest * rim ** (k + 1) for rim, largest in rims), arb(0)) * aliasing
+            error = sum((largest * arb(rim) ** (k + 1) for rim, largest in rims), arb(0)) * aliasing
             moments.append(widen(sum(values, acb(0)) / count, error))
-        away = widen(acb(0), radius)
+        away = widen(acb(0), arb(radius))
         return [
             sum((math.comb(k, j) * moments[j] * whole_power(away, k - j) for j in range(k)), moment)
             for k, moment in enumerate(moments)

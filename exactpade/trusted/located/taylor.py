@@ -15,7 +15,7 @@ _TURN = 2**20
 
 
 class Taylor(NamedTuple):
-    """|g(centre + radius·w) − polynomial(w)| ≤ error for |w| ≤ 1. The disc is exact."""
+    """|g(centre + radius·w) − polynomial(w)| ≤ error for |w| ≤ 1. `on` needs exact discs."""
 
     centre: acb
     radius: arb

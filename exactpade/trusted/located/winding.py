@@ -9,7 +9,7 @@ from flint import acb, arb, fmpq
 from ...core.balls import binary_exponent, widen, working_precision
 from ...core.errors import NotProvedError
 from . import taylor
-from .program import Factor
+from .program import SPECIAL, Factor
 from .shapes import Shape, span
 from .taylor import Taylor
 
@@ -17,6 +17,8 @@ Corner = tuple[fmpq, fmpq]
 _ONE = fmpq(1)
 CORNERS = ((-_ONE, -_ONE), (_ONE, -_ONE), (_ONE, _ONE), (-_ONE, _ONE))
 _MOST_GUARD_BITS = 8192
+# The most that log g should change over the radius of one polynomial.
+_MOST_CHANGE = 50
 
 
 class Stretch(NamedTuple):
@@ -63,7 +65,7 @@ class Walker:
     def __init__(self, factor: Factor, shape: Shape, halvings: int) -> None:
         self.factor, self._shape, self._halvings = factor, shape, halvings
         self._polynomials: list[tuple[Taylor, int]] = []
-        self._tried_whole, self.guard_bits = False, 64
+        self._tried_whole, self.guard_bits, self._resolving_bits = False, 64, 0
         half = shape.half_sides
         self._offset = bits_to_resolve(shape.centre.ball(), arb(min(half.re, half.im)))
 
@@ -79,7 +81,8 @@ class Walker:
         waiting = [(start, end, 0, None)]
         while waiting:
             start, end, depth, near = waiting.pop()
-            with working_precision(_words(self.guard_bits + self._offset + short + depth)):
+            self._resolving_bits = self._offset + short + depth
+            with working_precision(_words(self.guard_bits + self._resolving_bits)):
                 box = self._shape.point(span(start[0], end[0]), span(start[1], end[1]))
                 value, near = self._enclose(box, near, depth)
             if value is not None:
@@ -125,11 +128,11 @@ class Walker:
                         return known, bits
         return None
 
-    def accurate(self, point: acb) -> acb:
+    def _accurate(self, point: acb) -> acb:
         """Return a value with 30 correct bits if possible, and remember the precision needed."""
         bits = self.guard_bits
         while True:
-            with working_precision(_words(bits + point.bits())):
+            with working_precision(_words(bits + self._resolving_bits)):
                 value = self.factor(point)
             if value.is_finite() and value.rel_accuracy_bits() > 30:
                 self.guard_bits = bits
@@ -140,19 +143,22 @@ class Walker:
     def _new_polynomial(self, centre: acb, radius: arb) -> tuple[Taylor, int] | None:
         """Interpolate, if balls overestimate the factor's change and it does not change fast."""
         probe, step = (centre + radius * acb(0.13, 0.07)).mid(), (radius / 4096).mid()
-        value = self.accurate(probe)
-        change = abs(self.accurate((probe + step).mid()) - value) + abs(value) / 4096
+        value = self._accurate(probe)
+        change = abs(self._accurate((probe + step).mid()) - value) + abs(value) / 4096
         ball = self.factor(widen(probe, step))
-        is_cheap = ball.rad() < 4 * change or ball.rad() * 4096 < 12 * abs(value)
+        tolerated = 4 if self.factor.routine.cost > SPECIAL else 32
+        is_cheap = ball.rad() < tolerated * change or ball.rad() * 4096 < 12 * abs(value)
         if is_cheap or not abs(value) > 0:
             return None
         rate = change / abs(value) / step
         discs = [(centre, radius)]
-        if not self._tried_whole and rate * self._shape.reach() < 150:
+        if not self._tried_whole and rate * self._shape.reach() < _MOST_CHANGE:
             discs.insert(0, (self._shape.centre.ball().mid(), self._shape.reach()))
             self._tried_whole = True
         for middle, reach in discs:
-            if rate * reach < 150 and (found := self._interpolated(middle, reach * 1.1371)):
+            if rate * reach < _MOST_CHANGE and (
+                found := self._interpolated(middle, reach * 1.1371)
+            ):
                 self._polynomials.append(found)
                 if self._polynomial_at(centre, None):
                     return found
@@ -165,7 +171,7 @@ class Walker:
             if not taylor.is_analytic(self.factor, centre, outer):
                 continue
             points = [(centre + radius * acb(0.9, 0.2) * w).mid() for w in taylor.circle(8)]
-            sizes = [log_size(self.accurate(point)) for point in points]
+            sizes = [log_size(self._accurate(point)) for point in points]
             if (spread := max(sizes) - min(sizes)) > 400:
                 return None
             wanted = arb(2) ** (max(sizes) + spread + 200)

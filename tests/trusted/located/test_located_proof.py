@@ -119,8 +119,8 @@ def counts_are_right():
 
 
 def rouche_needs_dominance():
-    found = small_discs.tally(factor("z^2 - 1.5*z - 1.25"), ZERO, arb(1), arb(1e9), 64)
-    beside = small_discs.tally(factor("z^2 + 1.9*z + 1.1 - z^3/2"), ZERO, arb(1), arb(1e9), 64)
+    found = small_discs.tally(factor("z^2 - 1.5*z - 1.25"), ZERO, fmpq(1), arb(1e9), 64)
+    beside = small_discs.tally(factor("z^2 + 1.9*z + 1.1 - z^3/2"), ZERO, fmpq(1), arb(1e9), 64)
     return found is None and beside is None
 
 
@@ -128,7 +128,7 @@ def residue_of_a_wide_disc(text, radius, residue):
     known, disc = proved(text, 4), Disc(ZERO, radius)
     try:
         ball = small_discs.laurent(
-            known.factors, known.tallies(disc), ZERO, arb(radius), arb(1e6), bits=0, guard=64
+            known.factors, known.tallies(disc), ZERO, radius, arb(1e6), bits=0, guard=64
         )[0]
     except NotProvedError:
         return residue is None
@@ -171,7 +171,7 @@ FAULTS = [
         {"found and found.zeros for found in wider": "found.zeros for found in tallies"},
         partial(residue_of_a_wide_disc, "1/(z*(z - 1/8))", fmpq(1, 16), None),
     ),
-    (small_discs.laurent, {"widen(acb(0), radius)": "acb(0)"}, moments_move_to_the_pole),
+    (small_discs.laurent, {"widen(acb(0), arb(radius))": "acb(0)"}, moments_move_to_the_pole),
     (
         cover.find_obstacle,
         {"waiting += [(left, middle, bottom, top, depth + 1)]": "pass"},
