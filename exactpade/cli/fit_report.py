@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..core.numerals import counted
+from ..fitting.phaseless.shape import LineShape
 from ..fitting.result import Fit, FitPole
 from ..results.lines import Line
 from ..results.readable import exact_text, phase_line, rough
@@ -19,6 +20,10 @@ from .terminal import paragraph, say
 _CANDIDATES = 3
 # Channels whose phases and residues are shown without --all.
 _CHANNELS = 4
+_NO_PHASE = (
+    "no phase: the model is of the power, and a resonance is a pair of conjugate poles. Which of "
+    "the two is the pole of S cannot be known, nor can its residue or sheet."
+)
 
 
 def show_fit(result: Fit, *, everything: bool) -> None:
@@ -35,7 +40,7 @@ def show_fit(result: Fit, *, everything: bool) -> None:
         say("No pole is labelled true." if rest else "No poles.")
     if shown:
         digits = result.digits if result.proved else 15
-        lines = partial(_lines, names)
+        lines = partial(_lines, result.form, names)
         show_pole_table(
             shown,
             digits,
@@ -56,7 +61,7 @@ def _show_model(result: Fit, names: tuple[str, ...]) -> None:
     channels = len(result.phases)
     parts = [
         counted(len(result.samples), "sample") + f" of {channels} channels" * (channels > 1),
-        counted(len(result.poles), "pole"),
+        _order(result),
         "no polynomial"
         if result.background is None
         else f"background of degree {result.background}",
@@ -67,29 +72,63 @@ def _show_model(result: Fit, names: tuple[str, ...]) -> None:
     if result.threshold is not None:
         say(f"variable: sqrt(x - E0), with E0 = {exact_text(result.threshold)}")
     alike = len(set(result.phases)) == 1
-    for name, phase in zip([""] if alike else names, result.phases, strict=False):
-        paragraph(f"{name} {phase_line(phase, False)}".lstrip())
+    if result.form != "complex":
+        paragraph(_NO_PHASE)
+    else:
+        for name, phase in zip([""] if alike else names, result.phases, strict=False):
+            paragraph(f"{name} {phase_line(phase, False)}".lstrip())
     if (reduced := result.reduced_chi_squared) is None:
-        say(
-            f"noise: {rough(result.noise_level, 2)}, estimated so that the reduced chi-squared is 1"
-        )
+        level = rough(result.noise_level, 2) + " dB" * (result.form == "db")
+        say(f"noise: {level}, estimated so that the reduced chi-squared is 1")
     else:
         say(f"reduced chi-squared: {reduced:.3g}")
     show_notes(result.notes)
 
 
-def _lines(names: tuple[str, ...], pole: FitPole, quantities: Quantities) -> Iterator[Line]:
+def _order(result: Fit) -> str:
+    pairs = sum(bool(pole.shapes) for pole in result.poles)
+    if not pairs:
+        return counted(len(result.poles), "pole")
+    lone = len(result.poles) - pairs
+    return f"{counted(pairs, 'pair')} of poles" + f" and {counted(lone, 'real pole')}" * bool(lone)
+
+
+def _lines(
+    form: str, names: tuple[str, ...], pole: FitPole, quantities: Quantities
+) -> Iterator[Line]:
     unit, residue_unit = (f(abs(pole.position)) for f in (quantities.position, quantities.residue))
     yield Line("pole", pole.position, pole.uncertainty, unit)
-    if pole.sheet is not None:
+    if pole.sheet is not None and form == "complex":
         yield Line("sheet", str(pole.sheet))
     blur = 2 * pole.uncertainty
     yield _measured("full width", pole.width, blur, quantities.position(pole.width))
     if blur < pole.width:
         yield _measured("Q", pole.q, math.hypot(pole.q, 0.5) * blur / pole.width, Unit())
+    if form != "complex":
+        for name, shape in zip(names, pole.shapes, strict=False):
+            yield from _shape_lines(name, shape, _power_unit(form, quantities))
+        return
     residues, spreads = np.array(pole.residues, object).flat, np.ravel(pole.residue_uncertainties)
     for name, residue, spread in zip(names, residues, spreads.tolist(), strict=False):
         yield Line(f"residue {name}".rstrip(), residue, spread, residue_unit)
+
+
+def _power_unit(form: str, quantities: Quantities) -> Unit:
+    name = quantities.value.unit
+    if form == "db":
+        return Unit({"dBm": "mW", "dBW": "W"}.get(name, ""))
+    return Unit(f"({name})^2" if name and form == "abs" else name)
+
+
+def _shape_lines(name: str, shape: LineShape, unit: Unit) -> Iterator[Line]:
+    yield _measured(f"height {name}".rstrip(), shape.height, shape.height_uncertainty, unit)
+    title = f"Fano q {name}".rstrip()
+    if shape.asymmetry_uncertainty < max(abs(shape.asymmetry), 1):
+        yield _measured(title, shape.asymmetry, shape.asymmetry_uncertainty, Unit())
+    elif shape.least_asymmetry > 1:
+        yield Line(title, f"a peak: |q| > {rough(shape.least_asymmetry, 2)}")
+    else:
+        yield Line(title, "not determined")
 
 
 def _measured(name: str, value: float, uncertainty: float, unit: Unit) -> Line:

@@ -1,6 +1,7 @@
 """`fit`: search, proof and estimates."""
 
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,15 @@ from .choice import choices
 from .estimates.evidence import Evidence
 from .estimates.labels import find_resonances
 from .options import FitOptions, fit_options
+from .phaseless.pairs import in_pairs, with_power_sigma
+from .phaseless.powers import power_frame
+from .phaseless.weights import explore_powers
 from .result import Fit
 from .search.frame import Frame, frame_of
 from .search.order import Order
 from .search.polish import certified
 from .search.scores import phase_step
-from .search.search import explore
+from .search.search import Ladder, explore
 from .search.trial import Solved
 from .summary import estimates_of
 from .user_units import estimated_solution, in_order, with_weights
@@ -31,6 +35,7 @@ def fit(
     values: Any = None,
     sigma: Any = None,
     *,
+    form: str | None = None,
     poles: int | str = "auto",
     background: int | str | None = "auto",
     threshold: Any = None,
@@ -51,7 +56,10 @@ def fit(
         values: Of the shape (N,), or (N, ...) for several channels.
         sigma: The standard deviation of each of Re and Im: one number, one for each node, or one
             for each value. By default it is estimated.
-        poles: How many there are.
+        form: "abs", "db" or "power" for real values without a phase, with `sigma` in that same
+            form. F is then the power |S|², a real function, and one of each conjugate pair of its
+            poles is listed. "power" also serves a cross section, or any other real spectrum.
+        poles: How many there are; or pairs, without a phase.
         background: The degree of the polynomial, or None for none.
         threshold: E0, to fit in u = √(x − E0) and give each pole's sheet.
         phase: None, the real (c0, c1, c2) of φ, or a list of those for the channels.
@@ -75,7 +83,7 @@ def fit(
         max_points=max_points,
         max_digits=max_digits,
     )
-    result = solve_fit(make_measurements(nodes, values, sigma), options)
+    result = solve_fit(make_measurements(nodes, values, sigma, form=form), options)
     for message in result.warnings:
         warnings.warn(message, ExactPadeWarning, stacklevel=2)
     return result
@@ -83,16 +91,14 @@ def fit(
 
 def solve_fit(measured: Measurements, options: FitOptions) -> Fit:
     """Fit checked data. Warnings are recorded in the result, and not issued."""
-    if measured.form != "complex":
-        raise InputError(f"values of the form {measured.form!r} cannot be fitted")
     check_fit_size(len(measured), len(measured.channels), options.max_points)
     with np.errstate(all="ignore"):
-        frame = frame_of(measured, options.threshold)
         report("searching for poles")
-        order = _order(frame, options)
-        findings = find_resonances(Evidence(explore(frame.data, order)))
+        frame, order, ladder = _searched(measured, options)
+        findings = find_resonances(Evidence(ladder))
         first = None
         for solved in choices(findings, order):
+            solved = in_pairs(solved) if solved.data.paired else solved
             claims = _claims(measured, options, frame, solved, findings.evidence.noise.variance)
             if not claims.unproved:
                 break
@@ -104,14 +110,29 @@ def solve_fit(measured: Measurements, options: FitOptions) -> Fit:
         return Fit(*in_order(claims, estimates_of(claims, frame, solved, findings, order)))
 
 
+def _searched(measured: Measurements, options: FitOptions) -> tuple[Frame, Order, Ladder]:
+    if measured.form == "complex":
+        frame = frame_of(measured, options.threshold)
+        order = _order(frame, options)
+        return frame, order, explore(frame.data, order)
+    if any(map(any, options.phases or ())):
+        raise InputError("data without a phase cannot be fitted with one; leave the phase out")
+    if (start := options.threshold) is not None and any(x.re < start for x in measured.nodes):
+        raise InputError("data without a phase need every node at or above the threshold")
+    frame, form = power_frame(measured, options.threshold)
+    order = _order(frame, replace(options, poles=options.poles and 2 * options.poles))
+    return frame, order, explore_powers(frame.data, order, form)
+
+
 def _order(frame: Frame, options: FitOptions) -> Order:
     channels, count = len(frame.data.values), len(frame.data.distinct[0])
     poles = options.poles or int(options.degree == -1)
+    stated = -(-poles // 2) if frame.data.paired else poles
     terms = 1 if options.degree is None else options.degree + 1
     # Each channel has its own residues and polynomial, and all share the cost of the positions.
     if count < (needed := poles + terms + -(-poles // channels)):
         raise InputError(
-            f"too few points for the order: with poles = {poles} and background = "
+            f"too few points for the order: with poles = {stated} and background = "
             f"{terms - 1 if terms else 'none'}, {needed} distinct nodes are needed, not {count}"
         )
     if options.poles is None and count < needed + 3:
@@ -142,12 +163,15 @@ def _claims(
         phases = tuple(frame.exact_phase(terms, step) for terms in trial.phase)
     else:
         phases = stated * (len(trial.phase) // len(stated))
-    measured = with_weights(measured, frame, solved, variance)
-    problem = FitProblem(measured, phases, trial.degree, frame.centre, options.threshold)
+    if solved.data.paired:
+        measured, sigma = with_power_sigma(measured, frame, solved, variance)
+    else:
+        measured, sigma = with_weights(measured, frame, solved, variance), None
+    problem = FitProblem(measured, phases, trial.degree, frame.centre, options.threshold, sigma)
     unproved = ""
     if options.arithmetic == "ball":
         report("proving the minimum")
-        starts = [frame.exact(pole) for pole in trial.poles]
+        starts = [frame.exact(pole) for pole in solved.listed]
         try:
             found = certified(problem, starts, options.digits, span=frame.half, size=frame.size)
             return FitClaims(problem, "ball", options.digits, *found)

@@ -32,6 +32,7 @@ from ..trusted.fit.values import FitValues
 from ..trusted.region.conditions import conditions_of
 from ..trusted.region.fitted import Sheet, fitted_poles_in, may_be_branch_point
 from .file import fit_json, read_fit_estimates
+from .phaseless.shape import LineShape, line_shape
 from .search.evaluation import FitDoubles
 
 _AT_THRESHOLD = (
@@ -50,6 +51,18 @@ class FitPole(Pole):
     """Estimates, nested likewise."""
     sheet: int | None = None
     """With a threshold, 1 if Im √(x − E0) > 0 at the pole and else 2. None if that is unproved."""
+    shapes: tuple[LineShape, ...] = field(default=(), compare=False)
+    """For a line in data without a phase, its height and asymmetry in each channel in turn."""
+
+    @property
+    def height(self) -> float | None:
+        """The first channel's `LineShape.height`, or None if there is no such line."""
+        return self.shapes[0].height if self.shapes else None
+
+    @property
+    def asymmetry(self) -> float | None:
+        """The first channel's Fano parameter q, or None if there is no such line."""
+        return self.shapes[0].asymmetry if self.shapes else None
 
     @property
     def width(self) -> float:
@@ -68,6 +81,9 @@ class FitPole(Pole):
             name = "residue" + "".join(f"_{k + 1}" for k in index)
             row[name] = residues[index]
             row[f"{name}_uncertainty"] = float(np.array(self.residue_uncertainties)[index])
+        for k, shape in enumerate(self.shapes, 1):
+            suffix = f"_{k}" * (len(self.shapes) > 1)
+            row |= {name + suffix: getattr(shape, name) for name in LineShape._fields[:4]}
         return row
 
 
@@ -83,6 +99,7 @@ def _mirrored(pole: FitPole) -> FitPole:
         _assess=vars(pole)["_assess"],
         residues=mirror(pole.residues),
         residue_uncertainties=pole.residue_uncertainties,
+        shapes=pole.shapes,
     )
 
 
@@ -95,7 +112,7 @@ class Fit(Approximant[FitPole]):
 
     @cached_property
     def poles(self) -> tuple[FitPole, ...]:
-        """Every pole, by increasing real part."""
+        """Every pole, by increasing real part; without a phase, one of each conjugate pair."""
         estimates = self._estimates
         return tuple(
             FitPole(
@@ -107,9 +124,23 @@ class Fit(Approximant[FitPole]):
                 residues=self._nested(pole.residues),
                 residue_uncertainties=self._nested(estimates.residue_uncertainties[index]),
                 sheet=pole.sheet,
+                shapes=self._shapes(index),
             )
             for index, pole in enumerate(self._claims.poles)
         )
+
+    def _shapes(self, index: int) -> tuple[LineShape, ...]:
+        pole, estimates = self._claims.poles[index], self._estimates
+        if self.form == "complex" or not (place := complex(pole.position)).imag:
+            return ()
+        residues = zip(pole.residues, estimates.residue_uncertainties[index], strict=True)
+        blur = estimates.poles[index].uncertainty
+        return tuple(line_shape(place, blur, complex(r), spread) for r, spread in residues)
+
+    @property
+    def form(self) -> str:
+        """The form of the values: "complex"; or "abs", "db" or "power", when F is the power."""
+        return self._claims.problem.data.form
 
     @property
     def proved(self) -> bool:
@@ -198,7 +229,10 @@ class Fit(Approximant[FitPole]):
 
     @property
     def noise_level(self) -> float:
-        """The standard deviation of each of Re and Im that the uncertainties assume."""
+        """The standard deviation of each of Re and Im that the uncertainties assume.
+
+        Without a phase, it is that of a typical sample, in the form of the values.
+        """
         return self._estimates.noise_level
 
     @property

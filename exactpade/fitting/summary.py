@@ -17,6 +17,8 @@ from .estimates.evidence import variation
 from .estimates.labels import Findings, percent
 from .estimates.residuals import Noise
 from .estimates.verdicts import Verdicts, verdicts_on
+from .phaseless.powers import Form
+from .phaseless.weights import sizes_by
 from .search.frame import Frame
 from .search.order import MOST_POLES, Order
 from .search.trial import Solved
@@ -30,6 +32,10 @@ def estimates_of(
     if own.variance < noise.variance or not own.freedoms > 0:
         noise = own
     level = math.sqrt(noise.variance * np.mean(data.weights**-2.0)) * to_float(frame.size)
+    if data.paired:
+        form = Form(claims.problem.data.form)
+        spread = np.median(1 / (data.weights * form.slope(sizes_by(findings.evidence.solved))))
+        level = math.sqrt(noise.variance) * float(spread) * form.unit(frame)
     reduced = own.reduced if data.sigma_known and own.freedoms > 0 else None
     poles: tuple[Assessment, ...] = ()
     spreads: tuple[tuple[float, ...], ...] = ()
@@ -52,7 +58,7 @@ def _about_data(claims: FitClaims, frame: Frame, solved: Solved, noise: Noise) -
     data, samples = solved.data, claims.problem.data
     if not data.sigma_known and noise.reduced < noise.variance:
         yield "the residuals are near rounding level, under the least noise assumed"
-    if samples.sigma and not data.sigma_known:
+    if claims.problem.deviations and not data.sigma_known and samples.form in ("complex", "power"):
         even = (data.weights == data.weights[:, :1]).all()
         cause = "differs between the channels" if even else "grows with the values"
         yield f"the noise {cause}, so the misfit has weights that were estimated"
@@ -70,7 +76,8 @@ def _departure(
 ) -> Iterator[str]:
     """Say how far the data are from the true poles alone, if that is more than the noise."""
     top, true = findings.evidence.solved, sum(pole.kind == "true" for pole in judged)
-    if not true or (true < len(judged) and true != len(findings.resonances)):
+    lines = len(findings.resonances) // (2 if top.data.paired else 1)
+    if not true or (true < len(judged) and true != lines):
         return
     plain = solved if true == len(judged) else plainest(findings, order)
     if not 1.3 * max(top.misfit, findings.evidence.noise.variance * top.data.reals) < plain.misfit:

@@ -28,7 +28,7 @@ def estimated_solution(problem: FitProblem, frame: Frame, solved: Solved) -> Sol
             [unit * acb(x) for x in row]
             for unit, row in zip(units, solved.coefficients.tolist(), strict=True)
         ]
-        for k, local in enumerate(solved.trial.poles.tolist()):
+        for k, local in enumerate(solved.listed.tolist()):
             root = (exact := frame.exact(local)).ball()
             residues = (
                 discs.estimate(row[k] * frame.half * problem.residue_factor(root, channel))

@@ -101,6 +101,8 @@ def _objections(evidence: Evidence, k: int) -> Iterator[str]:
     missed, orders = evidence.imitation
     if data.threshold is not None and abs(pole - data.threshold) < evidence.uncertainty.poles[k]:
         yield "it is within its uncertainty of the threshold, which is a branch point"
+    if data.paired and abs(pole.imag) < 1e-6 * scale:
+        yield "it is on the real axis, and a resonance of the power is a pair of poles off it"
     if evidence.is_narrow[k] and evidence.support[k] < SUPPORT:
         yield (
             "it rests on one node, as an outlier would: the others show it at "

@@ -57,4 +57,6 @@ def verdicts_on(solved: Solved, findings: Findings, noise: Noise) -> Verdicts:
         mates = np.abs(poles[:, None] - poles.conj()).argmin(axis=1)
         labels = [min(labels[k], labels[mate]) for k, mate in enumerate(mates)]
     significance = np.nan_to_num(2 * scales / errors, posinf=np.inf)
-    return Verdicts(poles, labels, errors, shares, significance, own.spread)
+    at = slice(len(solved.listed))
+    spread = Spread(*(array[..., at] for array in vars(own.spread).values()))
+    return Verdicts(poles[at], labels[at], errors[at], shares[:, at], significance[at], spread)

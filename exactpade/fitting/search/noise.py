@@ -35,13 +35,11 @@ def measure_noise(data: Data) -> Measured:
 
     Where the nodes are too sparse for a run to be smooth, the variance is only an upper bound.
     """
-    channels, count = data.values.shape
-    if not data.ordered or len(data.distinct[0]) < 3 * _RUN:
+    centres, squares = scatter_along(data)
+    count, runs, alternative = len(data.nodes), len(centres), None
+    if not runs:
         return Measured(data, 0.0)
-    runs = min(count - 2 * _RUN + 2, max(_MOST_RUNS // channels, 100))
-    centres = np.linspace(_RUN - 1, count - _RUN, runs).round().astype(int)
-    squares, alternative = _scatter(data, centres, 1), None
-    if not data.sigma_known:
+    if not (data.sigma_known or data.paired):
         padded = np.pad(np.abs(data.values) ** 2, ((0, 0), (1, 1)), "edge")
         sizes = _shared(np.median([padded[:, :-2], padded[:, 1:-1], padded[:, 2:]], axis=0))
         weights = _weights(squares, sizes, centres, min(runs, count / 3) / runs)
@@ -57,6 +55,16 @@ def measure_noise(data: Data) -> Measured:
                 alternative = replace(data, weights=weights)
     variance = float(np.median(squares * data.weights[:, centres] ** 2)) / _MEDIAN
     return Measured(data, variance, alternative)
+
+
+def scatter_along(data: Data) -> tuple[np.ndarray, Reals]:
+    """Return the middles of some runs of nodes, if there are any, and the variance about each."""
+    channels, count = data.values.shape
+    if not data.ordered or len(data.distinct[0]) < 3 * _RUN:
+        return np.zeros(0, int), np.zeros((channels, 0))
+    runs = min(count - 2 * _RUN + 2, max(_MOST_RUNS // channels, 100))
+    centres = np.linspace(_RUN - 1, count - _RUN, runs).round().astype(int)
+    return centres, _scatter(data, centres, 1)
 
 
 def reweighted(solved: Solved) -> Data | None:

@@ -35,7 +35,7 @@ def explore(data: Data, order: Order) -> Ladder:
     ladder = _pruned_ladder(measured.data, climb(measured, order), order)
     if measured.alternative is not None:
         ladder = _better(ladder, measured.alternative, order)
-    if (other := reweighted(ladder.likeliest)) is None:
+    if data.paired or (other := reweighted(ladder.likeliest)) is None:
         return ladder
     change = np.log(other.weights / ladder.likeliest.data.weights)
     if np.ptp(np.quantile(change, [0.05, 0.95])) > 1:

@@ -30,6 +30,8 @@ class Data:
     sigma_known: bool = False
     threshold: complex | None = None
     """Where u = 0, if the nodes are square roots."""
+    paired: bool = False
+    """Whether the values are powers. Their model is real, and the caller sets their weights."""
 
     @cached_property
     def is_real(self) -> bool:
@@ -151,6 +153,12 @@ class Solved:
             and (pivots > 1e-13 * np.abs(self.triangle).max(1, initial=0)).all()
         ):
             self.misfit = np.inf
+
+    @property
+    def listed(self) -> Complexes:
+        """The poles that a result lists, which come first: of a pair, only the upper one."""
+        poles = self.trial.poles
+        return poles[poles.imag >= 0] if self.data.paired else poles
 
     @cached_property
     def amplitudes(self) -> Complexes:

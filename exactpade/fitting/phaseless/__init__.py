@@ -1,0 +1,1 @@
+"""Fits of data without a phase: |S| is not rational, but the power |S|² is."""
