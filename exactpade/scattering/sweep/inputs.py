@@ -27,6 +27,7 @@ def sweep(
     *,
     k: Any = None,
     fit: bool = False,
+    form: str | None = None,
     sigma: Any = None,
     noise_level: Any = None,
     **options: Any,
@@ -38,7 +39,7 @@ def sweep(
 
     Keyword options:
         arithmetic, digits, degrees, phase, parity, max_points, max_digits: As for `reconstruct`.
-        fit: Use `fit` for each slice, with its `poles`, `background` and `threshold`.
+        fit: Use `fit` for each slice, with its `form`, `poles`, `background` and `threshold`.
         sigma: As for `reconstruct` or `fit`: one number, or an item for each slice.
         k: For data in J, each slice's wave number, or "parameter" if that is it. The sweep then
             has `cross_sections`, and each point its `contribution`.
@@ -62,6 +63,7 @@ def sweep(
     if len(set(given)) < len(given):
         twice = next(p for j, p in enumerate(given) if p in given[:j])
         raise InputError(f"parameters: {brief(Gaussian(twice))} is given twice")
+    check_method(fit, {"form": form}, {})
     bar, size = _error_bar(fit, sigma, noise_level)
     sizes = [size] * len(given) if size is None or is_scalar(size) else as_list(size, bar)
     if len(sizes) != len(given):
@@ -70,7 +72,7 @@ def sweep(
     for parameter, grid, row, bars in zip(given, grids, rows, sizes, strict=True):
         try:
             samples = None if fit else make_samples(grid, row, **{bar: bars})
-            measured = make_measurements(grid, row, bars) if fit else None
+            measured = make_measurements(grid, row, bars, form=form) if fit else None
             found.append(RawSlice(parameter, samples, measurements=measured))
         except InputError as error:
             found.append(RawSlice(parameter, None, str(error)))

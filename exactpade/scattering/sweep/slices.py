@@ -160,7 +160,8 @@ def _data_json(data: Samples | Measurements) -> list[Any]:
     if isinstance(data, Samples):
         return [problem_json(Problem(data))]
     numbers = [list(map(point_json, column)) for column in (data.nodes, *data.channels)]
-    return [numbers, data.shape, list(map(errors_json, data.sigma or ()))]
+    given = () if data.sigma_is_estimated else data.sigma or ()
+    return [numbers, data.shape, data.form, list(map(errors_json, given))]
 
 
 def _grid_of(result: Reconstruction | Fit) -> Problem:
@@ -198,7 +199,7 @@ def _summary(result: Reconstruction | Fit, job: Job, turns: int) -> Outcome:
             p.uncertainty,
             p.residue_uncertainty,
             False,
-            sheet=getattr(p, "sheet", None),
+            sheet=None if getattr(p, "shapes", ()) else getattr(p, "sheet", None),
             **shares.get(p.position, {}),
         )
         for p in result.true_poles
