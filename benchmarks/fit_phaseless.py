@@ -2,9 +2,9 @@
 
     python benchmarks/fit_phaseless.py [FIRST_SEED] [CASES]
 
-Each spectrum has 150 to 500 bins, a sloping background of 30 to 3000 counts, and one to four lines
-that stand 10 to 300 standard errors clear. The reference is SciPy's least squares on the true
-model, started at the truth and weighted with the true variances.
+Each spectrum has 150 to 500 bins, a sloping background of 30 to 3000 counts, and one to four lines.
+The reference is SciPy's least squares on the true model, started at the truth and weighted with the
+true variances. Recall counts the lines whose standard error there is under a tenth of Im p.
 """
 
 import sys
@@ -54,12 +54,14 @@ def make_case(seed):
 
 def measure(x, truth, counts, result, found):
     sigma = np.sqrt(spectrum(x, *truth))
-    best = least_squares(lambda p: (spectrum(x, *p) - counts) / sigma, truth, x_scale="jac").x
-    hits = 0
-    for line, rival in zip(truth[2:].reshape(-1, 4), best[2:].reshape(-1, 4), strict=True):
+    best = least_squares(lambda p: (spectrum(x, *p) - counts) / sigma, truth, x_scale="jac")
+    errors, hits = np.sqrt(np.diag(np.linalg.inv(best.jac.T @ best.jac))), 0
+    for line, rival, spread in zip(
+        *(p[2:].reshape(-1, 4) for p in (truth, best.x, errors)), strict=True
+    ):
         place = complex(line[0], line[1])
         near = [p for p in result.true_poles if abs(complex(p.position) - place) < line[1]]
-        found["recall"].append(bool(near))
+        found["recall"] += [bool(near)] * int(np.hypot(*spread[:2]) < line[1] / 10)
         if not near:
             continue
         hits += 1

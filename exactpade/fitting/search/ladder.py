@@ -34,7 +34,7 @@ def climb(measured: Measured, order: Order) -> list[Seen]:
     rungs.append(min(map(scorer.seen, paths), key=lambda seen: seen.score))
     counts = {n + n % 2 * (data.parts == 1 and n > 3) for n in _ORDERS} | {order.poles or 1}
     for count in sorted(n for n in counts if n > len(starts[0].poles)):
-        if count > (order.poles or 0) and _has_ended(rungs, scorer, measured.variance):
+        if count > (order.poles or 0) and _has_ended(rungs, scorer, measured):
             break
         spare = 0 if count == (order.poles or int(order.degree == -1)) else 2
         grown = (grow(path, count) for path in paths if path.misfit < math.inf)
@@ -67,8 +67,11 @@ def _from_a_part(measured: Measured, order: Order) -> list[Seen]:
     return found if found[-1].misfit < math.inf else []
 
 
-def _has_ended(rungs: list[Seen], scorer: Scorer, variance: float) -> bool:
+def _has_ended(rungs: list[Seen], scorer: Scorer, measured: Measured) -> bool:
     """Until the last of many like resonances is fitted, the rest pass for correlated noise."""
+    variance, is_real = measured.variance, measured.data.parts == 1
+    # A line in real data takes two poles.
+    rungs = [seen for seen in rungs if not (is_real and len(seen.trial.poles) % 2)] or rungs
     best = int(np.argmin([seen.score for seen in rungs]))
     stalled, misfit = len(rungs) - 1 - best, rungs[-1].misfit
     if misfit < 1e-3 * scorer.floor and stalled:
@@ -76,7 +79,8 @@ def _has_ended(rungs: list[Seen], scorer: Scorer, variance: float) -> bool:
     if stalled < 2:
         return False
     is_quiet = misfit < max(_DRIFT * variance * scorer.reals, 2 * scorer.floor)
-    return misfit > rungs[-2].misfit / 2 and (is_quiet or not variance)
+    is_slow = misfit > rungs[-2].misfit * (0.85 if is_real else 0.5)
+    return is_slow and (is_quiet or not variance)
 
 
 def _contenders(paths: list[Solved]) -> list[Solved]:
