@@ -6,6 +6,7 @@ modulus and the decibels has the growth 0, 1 and 2. Counting noise also has 1.
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,23 +28,26 @@ _OTHER_GROWTH, _A_FLOOR = 6.0, 3.0
 _FAR = 1.0
 
 
+class Weighed(NamedTuple):
+    """Data under a law of the noise, and minus twice its log likelihood with the law's cost."""
+
+    cost: float
+    data: Data
+
+
 def explore_powers(data: Data, order: Order, form: Form) -> Ladder:
     """Search, then take the weights from the model: those from the data favour low values."""
     if data.sigma_known and form.sigma is None:
         return explore(data, order)
-    if not data.sigma_known:
-        at, squares = scatter_along(data)
-        share = min(1, len(data.nodes) / 3 / max(len(at), 1))
-        data = _weighed(data, form, smoothed(data.values.real), squares, at, share)
+    data = data if data.sigma_known else _by_scatter(data, form)
     ladder = explore(data, order)
-    data = _reweighed(ladder.likeliest, form)
-    change = np.log(data.weights / ladder.likeliest.data.weights)
-    if np.ptp(np.quantile(change, [0.02, 0.98])) > _FAR:
-        ladder = explore(data, order)
-        data = _reweighed(ladder.likeliest, form)
-    solved, scorer = refined(Solved(data, ladder.likeliest.trial), 0), Scorer(data)
+    solved = _reweighed(ladder.likeliest, form)
+    if np.ptp(np.quantile(np.log(solved.data.weights / data.weights), [0.005, 0.995])) > _FAR:
+        ladder = explore(solved.data, order)
+        solved = _reweighed(ladder.likeliest, form)
     if solved.misfit == math.inf:
         return ladder
+    data, scorer = solved.data, Scorer(solved.data)
     return Ladder([scorer.seen(Solved(data, seen.trial)) for seen in ladder.rungs], solved)
 
 
@@ -54,47 +58,71 @@ def sizes_by(solved: Solved) -> Reals:
     return np.asarray(np.maximum(modelled, 0.3 * smoothed(data.values.real)))
 
 
-def _reweighed(solved: Solved, form: Form) -> Data:
+def _by_scatter(data: Data, form: Form) -> Data:
+    sizes, (at, squares) = _relative(smoothed(data.values.real)), scatter_along(data)
+    if not len(at):
+        own = _OWN_GROWTH[form.name]
+        return replace(data, weights=_scaled(np.sqrt(sizes**own + 1e-4**own)))
+    share = min(1, len(data.nodes) / 3 / len(at))
+    laws = [_law(data, form, growth, sizes, squares, at, share) for growth in range(3)]
+    return min(laws, key=lambda law: law.cost).data
+
+
+def _reweighed(solved: Solved, form: Form) -> Solved:
+    """Refit under each law before they are compared, since a model suits its own weights."""
     data = solved.data
     if form.sigma is not None:
-        return replace(data, weights=1 / form.carried(sizes_by(solved)))
+        return _refitted(solved, replace(data, weights=1 / form.carried(sizes_by(solved))))
     spare = 1 - parameters(data, solved.trial) / data.reals
     if spare < 0.3 or solved.misfit < data.reals * least_variance(data):
-        return data
-    # A sample that the model bends to shows only a part of its noise.
-    leverage = (np.abs(solved.basis) ** 2).sum(axis=2)
-    squares = np.abs(solved.residual / data.weights) ** 2 / np.maximum(1 - leverage, 1e-2)
-    share = spare * colour_of(solved.residual, 1).share
-    return _weighed(data, form, sizes_by(solved), squares, np.arange(len(data.nodes)), share)
+        return solved
+    share, nodes = spare * colour_of(solved.residual, 1).share, np.arange(len(data.nodes))
+
+    def law_of(model: Solved, growth: int) -> Weighed:
+        # A sample that the model bends to shows only a part of its noise.
+        leverage = (np.abs(model.basis) ** 2).sum(axis=2)
+        squares = np.abs(model.residual / model.data.weights) ** 2 / np.maximum(1 - leverage, 1e-2)
+        return _law(data, form, growth, _relative(sizes_by(model)), squares, nodes, share)
+
+    models = [_refitted(solved, law_of(solved, growth).data) for growth in range(3)]
+    found = [(law_of(m, growth), m) for growth, m in enumerate(models) if m.misfit < math.inf]
+    if not found:
+        return solved
+    law, model = min(found, key=lambda item: item[0].cost)
+    return _refitted(model, law.data)
 
 
-def _weighed(
-    data: Data, form: Form, sizes: Reals, squares: Reals, at: np.ndarray, share: float
-) -> Data:
-    """Choose the law of the noise from `squares` at the nodes `at`, each worth `share`."""
-    sizes = sizes / (sizes.max(axis=1, keepdims=True) + 1e-300)
-    own = _OWN_GROWTH[form.name]
-    if not len(at):
-        return replace(data, weights=_scaled(np.sqrt(sizes**own + 1e-4**own)))
+def _refitted(solved: Solved, data: Data) -> Solved:
+    return refined(Solved(data, solved.trial), 0)
+
+
+def _law(
+    data: Data, form: Form, growth: int, sizes: Reals, squares: Reals, at: np.ndarray, share: float
+) -> Weighed:
+    """Choose the floor and levels from `squares` at the nodes `at`, each worth `share` of one."""
+    # Mean deviations, and not squares, so that an outlier does not choose the law.
     deviations = np.sqrt(squares + 1e-12 * squares.mean(axis=1, keepdims=True) + 1e-300)
 
     def levels(shape: Reals) -> Reals:
         return np.asarray((deviations / shape[:, at]).mean(axis=1, keepdims=True))
 
-    def law(growth: int, floor: float) -> tuple[float, Reals]:
+    if growth == 1:
+        # A power that is under its own noise is no surer for being smaller.
+        tops = np.abs(data.values).max(axis=1, keepdims=True) + 1e-300
+        sizes = np.maximum(sizes, (levels(np.sqrt(sizes + 1e-3)) / tops) ** 2 / 2)
+    best = None
+    for floor in (0.0, *_FLOORS) if growth else (0.0,):
         shape = np.sqrt(sizes**growth + floor**2 + 1e-24)
-        if growth == 1:
-            # A power that is under its own noise is no surer for being smaller.
-            noise = levels(np.sqrt(sizes + 1e-3)) / np.abs(data.values).max(axis=1, keepdims=True)
-            shape = np.sqrt(shape**2 + np.nan_to_num(noise**2) / 2)
         sigma = shape * levels(shape)
-        # Mean deviations, and not squares, so that an outlier does not choose the law.
-        cost = 3 * share * float(np.log(sigma[:, at]).sum())
-        return cost + _OTHER_GROWTH * (growth != own) + _A_FLOOR * bool(floor), sigma
+        cost = 3 * share * float(np.log(sigma[:, at]).sum()) + _A_FLOOR * bool(floor)
+        best = (cost, sigma) if best is None or cost < best[0] else best
+    assert best is not None
+    cost = best[0] + _OTHER_GROWTH * (growth != _OWN_GROWTH[form.name])
+    return Weighed(cost, replace(data, weights=_scaled(best[1])))
 
-    laws = [(0, 0.0), *((growth, floor) for growth in (1, 2) for floor in (0.0, *_FLOORS))]
-    best = min(laws, key=lambda pair: law(*pair)[0])
-    return replace(data, weights=_scaled(law(*best)[1]))
+
+def _relative(sizes: Reals) -> Reals:
+    return np.asarray(sizes / (sizes.max(axis=1, keepdims=True) + 1e-300))
 
 
 def _scaled(sigma: Reals) -> Reals:

@@ -64,6 +64,10 @@ def scatter_along(data: Data) -> tuple[np.ndarray, Reals]:
         return np.zeros(0, int), np.zeros((channels, 0))
     runs = min(count - 2 * _RUN + 2, max(_MOST_RUNS // channels, 100))
     centres = np.linspace(_RUN - 1, count - _RUN, runs).round().astype(int)
+    # Rounded values can stand still. Only the runs in which they step show the rounding.
+    runs_of_values = data.values[:, _runs(centres, 1)]
+    steps = (runs_of_values != runs_of_values[:, :, :1]).any(axis=(0, 2))
+    centres = centres[steps] if steps.sum() > _RUN else centres
     return centres, _scatter(data, centres, 1)
 
 
