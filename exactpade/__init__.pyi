@@ -21,6 +21,8 @@ from .interpolation.pade import pade as pade
 from .interpolation.reconstruct import reconstruct as reconstruct
 from .interpolation.reconstruction import Reconstruction as Reconstruction
 from .oracle.check import check as check
+from .oracle.convergence import ConvergenceStudy as ConvergenceStudy
+from .oracle.convergence import convergence_study as convergence_study
 from .oracle.locate.result import Located as Located
 from .oracle.locate.run import locate as locate
 from .oracle.precision import PrecisionStudy as PrecisionStudy

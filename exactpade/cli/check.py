@@ -1,6 +1,6 @@
 """`exactpade check`: counts the correct digits in another program's poles."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -8,13 +8,13 @@ from typer import Argument, Option
 from ..core.numerals import counted
 from ..results.readable import rough, trusted
 from . import options as opt
+from .formulas import located_or_file
 from .output import Output, show_input, show_notes, show_reading
 from .reading import File, Reading
-from .terminal import say, table, warn_idle, working
+from .terminal import paragraph, say, table, warn_idle, working
 
 if TYPE_CHECKING:
     from ..interpolation.audit import Audit
-    from ..interpolation.reconstruction import Reconstruction
     from ..reading.claimed_poles import Claims
 
 
@@ -39,6 +39,7 @@ def check(
 ) -> None:
     """Count the correct digits in another program's poles.
 
+    FILE holds the program's samples, or the true poles from `exactpade locate --json`.
     With --target-digits, the exit status is 1 unless every pole is there, to that many digits.
     """
     from ..core.limits import check_digits
@@ -50,9 +51,10 @@ def check(
         warn_idle("--target-digits", allow_missing=allow_missing)
     most = 30 if digits is None else max(30, check_digits(digits, max_digits))
     with working():
-        samples, claims = reading.samples(file, max_points), read_claimed_poles(claimed)
+        truth, table = located_or_file(file, max_points=max_points, max_digits=max_digits)
+        known, claims = truth or reading.samples(table, max_points), read_claimed_poles(claimed)
         audit = check_poles(
-            samples,
+            known,
             poles=claims.poles,
             residues=claims.residues,
             degrees=degrees,
@@ -61,7 +63,7 @@ def check(
             max_digits=most,
             **phasing.keywords,
         )
-    output.give(audit, lambda: show_audit(audit, claims))
+    output.give(audit, lambda: (show_against_truth if truth else show_audit)(audit, claims))
     if digits is not None and not audit.passes(digits, allow_missing=allow_missing):
         say(
             f"failed: a claim has fewer than {digits} digits, or a pole is missing or extra",
@@ -70,7 +72,7 @@ def check(
         raise typer.Exit(1)
 
 
-def show_audit(audit: "Audit[Reconstruction]", claimed: "Claims") -> None:
+def show_audit(audit: "Audit[Any]", claimed: "Claims") -> None:
     """Print each claim's digits, and what is missing."""
     show_input(audit.reference)
     show_reading(f"the claims: {claimed.reading}")
@@ -106,3 +108,32 @@ def show_audit(audit: "Audit[Reconstruction]", claimed: "Claims") -> None:
     claims, missing = counted(len(audit.claims), "claim"), counted(len(audit.missing), "pole")
     say(f"\n{claims}: {missing} missing, {len(audit.extra)} extra.")
     say("Digits are proved, against the approximant's own poles. Kind and fairness are estimates.")
+
+
+def show_against_truth(audit: "Audit[Any]", claimed: "Claims") -> None:
+    """Print each claim's digits, the spurious claims and the true poles that were missed."""
+    show_reading(f"the claims: {claimed.reading}")
+    show_notes(claimed.notes)
+    say("")
+    names = {"matched": "true", "extra": "SPURIOUS", "undecided": "undecided"}
+    inside = [claim for claim in audit.claims if claim.status != "outside"]
+    rows = (
+        [trusted(claim.position, 0, 15), names[claim.status]]
+        + [
+            str(n) if claim.pole and n is not None else "-"
+            for n in (claim.digits, claim.residue_digits)
+        ]
+        + [rough(claim.error)]
+        for claim in inside
+    )
+    table(["claimed pole", "verdict", "digits", "residue\ndigits", "error"], rows)
+    for pole in audit.missing:
+        say(f"missed: {trusted(pole.position, 0, 15)}")
+    truth, outside = audit.reference, len(audit.claims) - len(inside)
+    say("")
+    paragraph(
+        f"{counted(len(inside), 'claim')} in {truth.region}: {len(audit.extra)} spurious, "
+        f"and {counted(len(audit.missing), 'true pole')} missed."
+        + f" Not judged: {counted(outside, 'claim')} outside it." * bool(outside)
+        + " Digits are proved, against the formula's own poles."
+    )

@@ -1,31 +1,20 @@
 """`exactpade locate`: every pole and zero of a formula in a region."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from ..core.errors import InputError
-from ..core.numerals import excerpt
 from . import options as opt
+from .formulas import DataDigits, Nodes, Region, Settings, read_formula, read_region, title_of
 from .output import Output
 from .queries import MAX_GRID
 from .terminal import paragraph, say, table, warn_idle, working, write
-from .values import Grid, grid_of, region_of
+from .values import Grid, grid_of
 
 if TYPE_CHECKING:
     from ..models import Formula
     from ..oracle.locate.result import Located
-
-Settings = Annotated[
-    list[str] | None,
-    Option("--set", metavar="NAME=VALUE", help="Give a name in the formula a value; repeatable."),
-]
-Region = Annotated[
-    str | None,
-    Option(
-        metavar="KIND:WHERE", help="Where to look: disc:CENTRE,RADIUS or rectangle:CORNER,CORNER."
-    ),
-]
 
 
 def locate(
@@ -37,20 +26,18 @@ def locate(
     region: Region = None,
     settings: Settings = None,
     digits: opt.Digits = 15,
-    samples: Annotated[
-        str | None,
-        Option(metavar="LO:HI:COUNT", help="Print a table of the formula's values instead."),
-    ] = None,
-    data_digits: Annotated[
-        int | None, Option(metavar="D", help="Digits of each value of --samples; 15 by default.")
-    ] = None,
+    samples: Nodes = None,
+    data_digits: DataDigits = None,
     as_json: opt.Json = False,
     as_csv: opt.Csv = False,
     zeros: Annotated[bool, Option("--zeros", help="With --csv, list the zeros instead.")] = False,
     plot: opt.Plot = None,
     limits: opt.Limits,
 ) -> None:
-    """Find every pole and zero of a formula in a region, with a proof."""
+    """Find every pole and zero of a formula in a region, with a proof.
+
+    With --samples, print a table of the formula's values instead.
+    """
     from ..core.limits import check_digits
     from ..oracle.locate.run import locate as locate_roots
 
@@ -76,32 +63,6 @@ def locate(
         lambda: write(found.to_csv(zeros=zeros)) if as_csv else show_located(found),
         "portrait.draw_portrait",
     )
-
-
-def title_of(formula: str) -> str:
-    """Shorten a formula to head a figure."""
-    return formula if len(formula) < 70 else f"{formula[:66]} ..."
-
-
-def read_formula(text: str, settings: list[str] | None) -> "Formula":
-    """Return the formula with the values of `--set`."""
-    from ..models import Formula
-
-    values: dict[str, str] = {}
-    for setting in settings or []:
-        name, sign, value = (part.strip() for part in setting.partition("="))
-        if not (name and sign and value):
-            raise InputError(f"--set must be NAME=VALUE, not {excerpt(setting)}")
-        if values.setdefault(name, value) != value:
-            raise InputError(f"--set gives {excerpt(name)} two values")
-    return Formula(text, **values)
-
-
-def read_region(text: str | None) -> dict[str, Any]:
-    """Return `--region` as the library's argument."""
-    if text is None:
-        raise InputError("give --region disc:CENTRE,RADIUS or --region rectangle:CORNER,CORNER")
-    return region_of(text, "disc", "rectangle")
 
 
 def show_located(found: "Located") -> None:

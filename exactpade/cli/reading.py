@@ -1,7 +1,7 @@
 """The options that say how FILE is read. They mean the same on every command."""
 
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -123,7 +123,7 @@ class Reading:
         return Layout(**asdict(self))
 
     def samples(
-        self, file: str, max_points: int | None, *, repeats: bool = False, **error_bars: str | None
+        self, file: Any, max_points: int | None, *, repeats: bool = False, **error_bars: str | None
     ) -> "Samples":
         """Read FILE. The samples carry the `data_error`, `noise_level` or `sigma` that is given."""
         from ..reading.reader import read_samples

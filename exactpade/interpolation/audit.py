@@ -1,7 +1,8 @@
 """How many digits of another program's poles are right, once they are matched with ours."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from flint import acb, arb, fmpq
 
@@ -10,22 +11,25 @@ from ..core.balls import working_precision
 from ..core.disc import Disc
 from ..core.gaussian import Gaussian
 from ..core.numerals import format_real
-from ..results.approximant import Pole
+from ..results.approximant import Approximant, Pole
 from ..results.export import csv_table
 from ..trusted.document import disc_json, estimate_json, to_text
 from .rational_function import RationalFunction
 
-Reference = TypeVar("Reference", bound=RationalFunction)
+Reference = TypeVar("Reference", bound=Approximant[Any])
 
 
 @dataclass(frozen=True)
 class Claim:
-    """One claimed pole. An extra one has no `pole`, 0 digits and None elsewhere.
+    """One claimed pole. One that is not matched has no `pole`, 0 digits and None elsewhere.
 
     `digits` is the largest D for which the error is proved to be at most
     10^−D·max(|pole|, span of the nodes); `residue_digits` is relative to the residue.
     `within_doubles` is an estimate: the error is no more than the pole's condition allows a
     stable method in double precision.
+
+    Against a located result, digits are relative to |pole|, and two kinds of claim are not judged:
+    one "outside" the region, and one "undecided", at a pole and a zero that may cancel.
     """
 
     position: Disc
@@ -34,6 +38,7 @@ class Claim:
     error: float | None = None
     residue_digits: int | None = None
     within_doubles: bool | None = None
+    status: Literal["matched", "extra", "outside", "undecided"] = "matched"
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,12 +51,13 @@ class Audit(Generic[Reference]):
 
     @property
     def extra(self) -> tuple[Claim, ...]:
-        """The claims that match no pole."""
-        return tuple(claim for claim in self.claims if claim.pole is None)
+        """The claims that match no pole, and so are spurious."""
+        return tuple(claim for claim in self.claims if claim.status == "extra")
 
     def passes(self, digits: int, *, allow_missing: bool = False) -> bool:
         """Say whether every claim has this many digits, and nothing is extra or missing."""
-        counts = (n for c in self.claims for n in (c.digits, c.residue_digits) if n is not None)
+        matched = (claim for claim in self.claims if claim.pole)
+        counts = (n for c in matched for n in (c.digits, c.residue_digits) if n is not None)
         complete = allow_missing or not self.missing
         return complete and not self.extra and all(count >= digits for count in counts)
 
@@ -66,24 +72,30 @@ class Audit(Generic[Reference]):
                 "within_doubles": claim.within_doubles,
                 "pole": claim.pole and disc_json(claim.pole.position),
                 "kind": claim.pole and claim.pole.kind,
+                "status": claim.status,
             }
             for claim in self.claims
         ]
+        reference: Any = self.reference
+        if isinstance(reference, RationalFunction):
+            phase = [format_real(fmpq(*c.as_integer_ratio())) for c in reference.phase]
+            about = {"phase": phase, "parity": reference.parity}
+        else:
+            about = {"formula": reference.formula.text, "region": reference.region}
         return to_text(
             {
                 "format": "exactpade-check/1",
-                "phase": [format_real(fmpq(*c.as_integer_ratio())) for c in self.reference.phase],
-                "parity": self.reference.parity,
+                **about,
                 "claims": claims,
                 "missing": [disc_json(pole.position) for pole in self.missing],
-                "extra": [claim for claim in claims if claim["pole"] is None],
+                "extra": [claim for claim in claims if claim["status"] == "extra"],
             }
         )
 
     def to_csv(self) -> str:
         """Write a row for each claim, and then one for each pole that is missing."""
         rows = [
-            {"status": "matched" if claim.pole else "extra", "claim": claim.position}
+            {"status": claim.status, "claim": claim.position}
             | {
                 "position": claim.pole and claim.pole.position,
                 "kind": claim.pole and claim.pole.kind,
@@ -105,32 +117,36 @@ class Audit(Generic[Reference]):
         return "Audit({} claims, {} missing, {} extra)".format(*counts)
 
 
-def slots_of(reference: RationalFunction) -> list[int]:
+def slots_of(reference: Approximant[Any]) -> list[int]:
     """Return each pole's index, as often as its order: that many claims may match it."""
     return [k for k, pole in enumerate(reference.poles) for _ in range(pole.multiplicity)]
 
 
 def audit(
     reference: Reference,
-    span: fmpq,
+    span: fmpq | Sequence[fmpq | int],
     claimed: list[Gaussian],
     residues: list[Gaussian] | None,
     matched: dict[int, int],
-    allowed: list[float],
+    allowed: list[float] | None,
 ) -> Audit[Reference]:
-    """Score the claims. `matched` gives a claim's slot, and `allowed` a pole's fair error."""
+    """Score the claims. `matched` gives a claim's slot, and `allowed` a pole's fair error.
+
+    `span` is the least length that digits are counted in, for all poles or for each.
+    """
+    spans = span if isinstance(span, Sequence) else [span] * len(reference.poles)
     slots, claims = slots_of(reference), []
     for index, point in enumerate(claimed):
         if index not in matched:
-            claims.append(Claim(discs.exact(point), None, 0))
+            claims.append(Claim(discs.exact(point), None, 0, status="extra"))
             continue
-        pole = reference.poles[slots[matched[index]]]
-        error, digits = _compare(point, pole.position, span)
+        pole = reference.poles[own := slots[matched[index]]]
+        error, digits = _compare(point, pole.position, spans[own])
         residue_digits = None
         if residues and pole.multiplicity == 1:
             residue_digits = _compare(residues[index], pole.residue, 0)[1]
-        within = error <= allowed[slots[matched[index]]]
-        claims.append(Claim(discs.exact(point), pole, digits, error, residue_digits, bool(within)))
+        within = None if allowed is None else bool(error <= allowed[own])
+        claims.append(Claim(discs.exact(point), pole, digits, error, residue_digits, within))
     taken = set(matched.values())
     missing = tuple(reference.poles[k] for slot, k in enumerate(slots) if slot not in taken)
     return Audit(tuple(claims), missing, reference)

@@ -21,6 +21,8 @@ from ..numerics.grid import Grid
 from ..numerics.matching import pair_nearest_first
 from ..numerics.persistence import scales
 from ..reading.formats.out_pade import OutPade
+from .locate.result import Located
+from .locate.truth import audit_against, refined
 
 
 def check(
@@ -35,12 +37,20 @@ def check(
     digits: int = 30,
     max_points: int | None = None,
     max_digits: int | None = None,
-) -> Audit[Reconstruction]:
+) -> Audit[Any]:
     """Match claimed poles one to one with the certified poles, and count their correct digits.
+
+    Given samples, the certified poles are their approximant's. Given what `locate` returns, they
+    are the function's own, so that `missing` lists the true poles that were not found and `extra`
+    the spurious claims in the region.
 
     `poles` is a sequence of numbers, or what `read_out_pade` returns, whose phase then stands in
     for "auto" and whose parity flag is honoured. Digits are counted up to at least `digits`.
     """
+    if isinstance(nodes, Located) and (
+        values is not None or degrees is not None or given_phase(phase) is not None or parity
+    ):
+        raise InputError("values, degrees, a phase and parity are for samples, not for true poles")
     if isinstance(poles, OutPade):
         phase = given_phase(phase) or poles.phase
         poles, parity = poles.poles, parity or poles.parity
@@ -51,6 +61,8 @@ def check(
         raise InputError(f"lengths differ: {len(claimed)} poles but {len(strengths)} residues")
     written = max((z.height() / BITS_PER_DIGIT for z in claimed), default=0)
     digits = max(check_digits(digits, max_digits), min(math.ceil(written), MAX_DIGITS))
+    if isinstance(nodes, Located):
+        return audit_against(refined(nodes, digits), claimed, strengths)
     reference = reconstruct(
         nodes,
         values,

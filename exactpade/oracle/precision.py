@@ -75,6 +75,11 @@ class PrecisionStudy(PoleResult):
     paper_misfit_in_doubles: float
 
     @property
+    def target_digits(self) -> int:
+        """The correct digits that were asked for."""
+        return self.digits
+
+    @property
     def proved(self) -> bool:
         """Whether the poles, against which the digits were measured, have proved discs."""
         return self.reference.proved
@@ -137,7 +142,8 @@ def precision_study(
     nodes: Any,
     values: Any = None,
     *,
-    digits: int = 10,
+    target_digits: int | None = None,
+    digits: int | None = None,
     phase: Any = "auto",
     parity: bool = False,
     max_points: int | None = None,
@@ -146,8 +152,12 @@ def precision_study(
     """Measure the working digits, and estimate the data's digits, that each pole needs.
 
     A pole has D correct digits when its error is at most 10^−D·max(|pole|, span of the nodes).
-    The error is measured from the certified pole of the approximant, not from a physical pole.
+    D is `target_digits`, 10 by default; `digits` is its older name. The error is measured from
+    the certified pole of the approximant. For a formula's true poles, see `convergence_study`.
     """
+    if target_digits is not None and digits is not None:
+        raise InputError("give target_digits or its older name digits, not both")
+    digits = next(given for given in (target_digits, digits, 10) if given is not None)
     samples = make_samples(nodes, values)
     check_points(len(samples), "ball", MAX_STUDY_POINTS if max_points is None else max_points)
     digits = check_digits(digits, max_digits)

@@ -4,11 +4,12 @@ from .cross_section import plot_contributions, plot_differential, plot_partial_w
 from .fit import plot_fitted, plot_fitted_poles, plot_residuals
 from .portrait import plot_portrait
 from .reconstruction import plot_deflection, plot_fit, plot_poles
-from .studies import plot_precision
+from .studies import plot_convergence, plot_precision
 from .sweep import plot_trajectories
 
 __all__ = [
     "plot_contributions",
+    "plot_convergence",
     "plot_deflection",
     "plot_differential",
     "plot_fit",

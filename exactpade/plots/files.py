@@ -12,7 +12,7 @@ from ..core.extras import import_extra
 from ..core.text import check_target, write_files
 from .reconstruction import plot_deflection, plot_fit, plot_poles
 from .studies import on_log_axis, plot_precision
-from .style import as_text, letter_panels
+from .style import GREEN, RED, as_text, letter_panels, name_axis
 from .sweep import plot_trajectories
 
 if TYPE_CHECKING:
@@ -65,14 +65,18 @@ def draw_precision(study: PrecisionStudy, figure: Figure) -> None:
     """Draw each pole's needs beside each method's misfit."""
     axes = figure.subplot_mosaic("AB")
     plot_precision(study, axes["A"])
-    for name, levels in (
-        ("PADE_II's algorithm", study.paper_levels),
-        ("Loewner", study.stable_levels),
+    for name, colour, levels in (
+        ("PADE_II's algorithm", RED, study.paper_levels),
+        ("Loewner", GREEN, study.stable_levels),
     ):
         misfits = on_log_axis([level.misfit for level in levels])
-        axes["B"].semilogy([level.working_digits for level in levels], misfits, ".-", label=name)
-    axes["B"].set(xlabel="working digits", ylabel="largest misfit", title="Misfit to the input")
+        axes["B"].semilogy(
+            [level.working_digits for level in levels], misfits, ".-", color=colour, label=name
+        )
+    axes["B"].set(xlabel="working digits", title="Misfit to the input")
     axes["B"].legend(fontsize="small")
+    name_axis(axes["B"].yaxis, study.reference.samples.value_quantity, "S", "largest misfit in")
+    letter_panels(*axes.values())
 
 
 def draw_sweep(sweep: Sweep, figure: Figure) -> None:

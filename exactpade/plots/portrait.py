@@ -44,7 +44,7 @@ def plot_portrait(result: Located, ax: Axes) -> Axes:
         vmax=math.pi,
         interpolation="bilinear",
         interpolation_stage="rgba",
-        aspect="equal" if 0.25 < half.real / half.imag < 4 else "auto",
+        aspect="equal" if 1 / 3 < half.real / half.imag < 3 else "auto",
     )
     corner = centre - half
     edge = (
@@ -65,7 +65,7 @@ def plot_portrait(result: Located, ax: Axes) -> Axes:
             ax.scatter(points.real, points.imag, size, marker=marker, label=label, **style)  # type: ignore[arg-type]
     legend_above(ax, 3)
     name_plane(ax, Quantity(result.formula.variable))
-    bar = ax.figure.colorbar(image, ax=ax, label="phase")
+    bar = ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.03, 1)), label="phase")
     bar.set_ticks([-math.pi, 0, math.pi], labels=["−π", "0", "π"])
     return ax
 
@@ -73,7 +73,10 @@ def plot_portrait(result: Located, ax: Axes) -> Axes:
 def draw_portrait(result: Located, figure: Figure) -> None:
     """Draw the portrait alone."""
     half = complex(result.shape.half_sides)
-    figure.set_size_inches(min(11, max(7, 2 + 5 * half.real / half.imag)), 5.5)
+    ratio = half.real / half.imag
+    figure.set_size_inches(
+        min(max(2.2 + 4.4 * ratio, 5), 10), 1.2 + min(max(7.8 / ratio, 2.6), 4.4)
+    )
     plot_portrait(result, figure.subplots())
 
 

@@ -1,17 +1,31 @@
-"""Figures for a precision study and for a sweep."""
+"""Figures for the studies of precision and of convergence."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from .style import BLUE, GREEN, GREY, ORANGE, RED
+from ..core.errors import InputError
+from ..core.samples import Quantity
+from ..oracle.convergence import ConvergenceStudy
+from ..oracle.precision import PrecisionStudy
+from ..results.readable import trusted
+from .style import (
+    BLUE,
+    COLOURS,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    expect,
+    letter_panels,
+    name_axis,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from ..oracle.precision import PrecisionStudy
+    from matplotlib.figure import Figure
 
 
 def on_log_axis(values: list[float]) -> list[float]:
@@ -21,6 +35,7 @@ def on_log_axis(values: list[float]) -> list[float]:
 
 def plot_precision(study: PrecisionStudy, ax: Axes) -> Axes:
     """Draw the digits that each pole needs against its condition."""
+    expect(study, PrecisionStudy, "it draws what precision_study returns")
     conditions = on_log_axis([needs.pole.condition for needs in study.poles])
     series = (
         ("proof_digits", "working digits, proof", BLUE, "s"),
@@ -32,7 +47,58 @@ def plot_precision(study: PrecisionStudy, ax: Axes) -> Axes:
         digits = np.array([getattr(needs, name) for needs in study.poles], float)
         ax.semilogx(conditions, digits, marker, color=colour, markerfacecolor="none", label=label)
     ax.axhline(53 * np.log10(2), color=GREY, linewidth=0.8, linestyle="--", label="doubles")
-    ax.set(xlabel="condition of the pole", ylabel="decimal digits")
+    # The condition is a length in x for each unit of S.
+    samples = study.reference.samples
+    x, value = samples.node_quantity.unit, samples.value_quantity.unit
+    unit = f"{x or 1} per {value}" if value else x
+    name_axis(ax.xaxis, Quantity("condition of the pole", unit))
+    name_axis(ax.yaxis, Quantity("decimal digits"))
     ax.set(title=f"Needed for {study.digits} correct digits", ylim=(0, None))
     ax.legend(fontsize="small")
     return ax
+
+
+def plot_convergence(
+    study: ConvergenceStudy, ax: Axes, *, against: Literal["samples", "digits"] = "samples"
+) -> Axes:
+    """Draw each true pole's error against the samples or their digits, with most of the other."""
+    expect(study, ConvergenceStudy, "it draws what convergence_study returns")
+    if against not in ("samples", "digits"):
+        raise InputError(f"against must be 'samples' or 'digits', not {against!r}")
+    by_count = against == "samples"
+    for k, needs in enumerate(study.easiest_first):
+        errors = [row[-1] for row in needs.errors] if by_count else list(needs.errors[-1])
+        is_named = k < len(COLOURS) - 1
+        ax.semilogy(
+            study.counts if by_count else study.data_digits,
+            on_log_axis(errors),
+            ".-",
+            color=COLOURS[k] if is_named else "lightgrey",
+            zorder=2 + is_named,
+            label=trusted(needs.pole.position, 0, 5) if is_named else None,
+        )
+    ax.axhline(
+        10.0 ** -min(study.target_digits, 150),
+        color=GREY,
+        linewidth=0.8,
+        linestyle="--",
+        label="target",
+    )
+    ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    samples = f"samples (of {study.data_digits[-1]} digits)"
+    digits = f"digits of the data (in {study.counts[-1]} samples)"
+    name_axis(ax.xaxis, Quantity(samples if by_count else digits))
+    name_axis(ax.yaxis, Quantity("relative error of the pole"))
+    ax.legend(fontsize="small")
+    return ax
+
+
+def draw_convergence(study: ConvergenceStudy, figure: Figure) -> None:
+    """Draw the errors against the samples and against their digits, with one legend."""
+    figure.set_size_inches(10, 4.5)
+    left, right = figure.subplots(1, 2, sharey=True)
+    for ax in (plot_convergence(study, left), plot_convergence(study, right, against="digits")):
+        ax.legend().remove()
+    right.set_ylabel("")
+    figure.legend(*left.get_legend_handles_labels(), loc="outside right center", fontsize="small")
+    letter_panels(left, right)

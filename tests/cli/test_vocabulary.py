@@ -32,6 +32,7 @@ TABLES = {
     "cross-section": ("cross-section", TEST1, "--k", 1),
     "lifetimes": ("cross-section", TEST2, "--energy"),
     "precision": ("precision", TEST1, "--range", "6:12"),
+    "locate": ("locate", "tan(z)", "--region", "disc:0,2"),
     "check": ("check", TEST1, EXAMPLES / "test1.out_pade"),
 }
 

@@ -63,6 +63,12 @@ def test_a_slab():
     assert found.zeros == found.cancelling == ()
 
 
+def test_the_digamma_function_beside_its_poles():
+    found = locate("digamma(z)", disc=(0, 2.25))
+    agree(positions(found.poles), [-2, -1, 0])
+    agree(positions(found.zeros), [mpmath.findroot(mpmath.digamma, x) for x in (-1.57, -0.5, 1.46)])
+
+
 def test_coulombs_ratio_as_text_sympy_and_model():
     z, eta = sympy.symbols("z eta")
     ratio = sympy.gamma(z + 1 + sympy.I * eta) / sympy.gamma(z + 1 - sympy.I * eta)
@@ -261,6 +267,7 @@ def test_the_shared_surface():
     assert found.records()[0]["residue"] == -1
     assert len(list(csv.DictReader(io.StringIO(found.to_csv())))) == 2
     assert "1.570796326794896" in found._repr_html_()
+    assert found._repr_html_().count("<td>zero</td>") == 1
     assert not exactpade.load(found.to_json().replace("tan(z)", "cot(z)")).proved
 
 

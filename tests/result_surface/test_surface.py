@@ -34,6 +34,10 @@ RESULTS = {
     "float cross section": lambda: exactpade.cross_section(paper_result(arithmetic="float"), k=1),
     "lifetimes": lambda: exactpade.lifetimes(reconstruct(exactpade.read_table(TEST2))),
     "study": lambda: exactpade.precision_study(range(4), MOVING[0][:4], phase=None),
+    "located": lambda: exactpade.locate("gamma(z)", disc=(0, 2.5)),
+    "convergence": lambda: exactpade.convergence_study(
+        exactpade.locate("1/(z - I)", disc=(0, 2)), counts=[4], data_digits=[12]
+    ),
     "sweep": lambda: exactpade.sweep([1, 2], range(8), MOVING, jobs=1),
 }
 

@@ -1,8 +1,11 @@
 """The result of `locate`."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
+
+from flint import fmpq
 
 from ...core import disc as discs
 from ...core.balls import working_precision
@@ -89,6 +92,11 @@ class Located(Approximant[LocatedPole]):
         return self._claims.shape
 
     @property
+    def radius(self) -> fmpq:
+        """The region's radius, or half its longer side."""
+        return max(self._claims.shape.half_sides.key())
+
+    @property
     def region(self) -> str:
         """The region, as `--region` takes it."""
         return str(self._claims.shape)
@@ -149,23 +157,37 @@ class Located(Approximant[LocatedPole]):
     def rows(self) -> list[list[str]]:
         """Return lines of text: what, its value, and its radius or a remark."""
         rows = []
+        for name, root in self._named():
+            shown = [(name, root.position)]
+            shown += [
+                (f"  Laurent -{k}" if k > 1 else "  residue", term)
+                for k, term in enumerate(root.laurent, 1)
+            ]
+            rows += [[label, centre_text(d), radius_text(d)] for label, d in shown]
+            if note := remark(root.order, root.cluster):
+                rows.append(["", note, ""])
+        return rows
+
+    def _named(self) -> Iterator[tuple[str, Root]]:
         for name, roots in self._claims.lists().items():
             for root in roots:
                 what = name.removesuffix("s") if root.order else "neither"
-                what = "cluster" if root.cluster else what
-                order = f", order {abs(root.order)}" * (abs(root.order) > 1 and not root.cluster)
-                shown = [(what + order, root.position)]
-                shown += [
-                    (f"  Laurent -{k}" if k > 1 else "  residue", term)
-                    for k, term in enumerate(root.laurent, 1)
-                ]
-                rows += [[label, centre_text(d), radius_text(d)] for label, d in shown]
-                if note := remark(root.order, root.cluster):
-                    rows.append(["", note, ""])
-        return rows
+                order = f", order {abs(root.order)}" * (abs(root.order) > 1)
+                yield "cluster" if root.cluster else what + order, root
 
     def _repr_html_(self) -> str:
-        return html_table(repr(self), ["", "value", "radius (proved)"], self.rows())
+        rows = (
+            [
+                name,
+                centre_text(root.position),
+                radius_text(root.position),
+                centre_text(root.laurent[0]) if root.laurent else "",
+                remark(root.order, root.cluster),
+            ]
+            for name, root in self._named()
+        )
+        headings = ["", self.formula.variable, "radius (proved)", "residue", ""]
+        return html_table(repr(self), headings, rows)
 
     def __repr__(self) -> str:
         return f"Located({self.summary()})"

@@ -1,0 +1,91 @@
+"""The options that give a formula, a region and nodes, and the file of a located result."""
+
+import io
+import re
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from ..core.errors import InputError
+from ..core.numerals import excerpt
+from .values import region_of
+
+if TYPE_CHECKING:
+    from ..models import Formula
+    from ..oracle.locate.result import Located
+
+_FORMULAS = "Formulas"
+_LOCATED = re.compile(r'"statement"\s*:\s*"located"')
+
+Settings = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="NAME=VALUE",
+        help="Give a name in the formula a value; repeatable.",
+        rich_help_panel=_FORMULAS,
+    ),
+]
+Region = Annotated[
+    str | None,
+    Option(
+        metavar="KIND:WHERE",
+        help="Where to look: disc:CENTRE,RADIUS or rectangle:CORNER,CORNER.",
+        rich_help_panel=_FORMULAS,
+    ),
+]
+Nodes = Annotated[
+    str | None,
+    Option(
+        "--samples",
+        metavar="LO:HI:COUNT",
+        help="Sample the formula at these nodes.",
+        rich_help_panel=_FORMULAS,
+    ),
+]
+DataDigits = Annotated[
+    int | None,
+    Option(metavar="D", help="The digits of the formula's samples.", rich_help_panel=_FORMULAS),
+]
+
+
+def title_of(formula: str) -> str:
+    """Shorten a formula to head a figure."""
+    return formula if len(formula) < 70 else f"{formula[:66]} ..."
+
+
+def read_formula(text: str, settings: list[str] | None) -> "Formula":
+    """Return the formula with the values of `--set`."""
+    from ..models import Formula
+
+    values: dict[str, str] = {}
+    for setting in settings or []:
+        name, sign, value = (part.strip() for part in setting.partition("="))
+        if not (name and sign and value):
+            raise InputError(f"--set must be NAME=VALUE, not {excerpt(setting)}")
+        if values.setdefault(name, value) != value:
+            raise InputError(f"--set gives {excerpt(name)} two values")
+    return Formula(text, **values)
+
+
+def read_region(text: str | None) -> dict[str, Any]:
+    """Return `--region` as the library's argument."""
+    if text is None:
+        raise InputError("give --region disc:CENTRE,RADIUS or --region rectangle:CORNER,CORNER")
+    return region_of(text, "disc", "rectangle")
+
+
+def located_or_file(file: str, **limits: int | None) -> "tuple[Located | None, Any]":
+    """Open FILE if `locate` wrote it. Else hand its content on, since a pipe is read only once."""
+    from ..core.text import read_content
+
+    name, data = read_content(file)
+    content: Any = io.BytesIO(data) if isinstance(data, bytes) else io.StringIO(data)
+    content.name = name
+    # A Windows shell saves output in UTF-16.
+    text = data.replace(b"\0", b"").decode("latin-1") if isinstance(data, bytes) else data
+    if "{" not in text[:100] or not _LOCATED.search(text):
+        return None, content
+    from ..saved.load import load
+
+    return load(content, **limits), None

@@ -1,0 +1,83 @@
+"""A located result as the truth, against which other poles are measured."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...core import disc as discs
+from ...core.disc import Disc
+from ...core.gaussian import ZERO, Gaussian
+from ...interpolation.audit import Audit, Claim, audit, slots_of
+from ...numerics.grid import Reals
+from ...numerics.matching import pair_nearest_first
+from ...trusted.located.shapes import Round
+from .result import Located
+from .run import locate
+
+# A claim is taken for a pole within the first share of its size, and never beyond the second.
+_ALWAYS, _NEVER = 1e-3, 0.1
+
+
+def refined(found: Located, digits: int) -> Located:
+    """Return a proved result with at least so many digits."""
+    found._require_proof()
+    if found.digits >= digits:
+        return found
+    shape = found.shape
+    return locate(
+        found.formula,
+        disc=(shape.centre, shape.radius) if isinstance(shape, Round) else None,
+        rectangle=None if isinstance(shape, Round) else (shape.low, shape.high),
+        digits=digits,
+        max_points=found._claims.max_roots,
+        max_digits=digits,
+    )
+
+
+def size_of(found: Located, position: Disc) -> float:
+    """Return the length that digits are counted in: the modulus, or at 0 the region's radius."""
+    return float(found.radius) if position.contains(ZERO) else abs(position)
+
+
+def distances(points: Sequence[Gaussian], positions: Sequence[Disc]) -> Reals:
+    """Return a row for each point. Subtraction is exact where doubles would lose the distance."""
+    centres = list(map(discs.centre_of, positions))
+    rows, columns = (np.array(list(map(complex, z)), complex) for z in (points, centres))
+    with np.errstate(all="ignore"):
+        table: Reals = np.abs(rows[:, None] - columns)
+    for row, column in np.argwhere(table <= 1e-10 * np.abs(columns)):
+        table[row, column] = abs(complex(points[row] - centres[column]))
+    return table
+
+
+def audit_against(
+    found: Located, claimed: list[Gaussian], residues: list[Gaussian] | None
+) -> Audit[Located]:
+    """Pair claims with true poles. One left over is extra only where there can be no pole."""
+    positions, slots = [pole.position for pole in found.poles], slots_of(found)
+    between = distances(list(map(discs.centre_of, positions)), positions)
+    np.fill_diagonal(between, np.inf)
+    sizes = _local_sizes(found, positions)
+    reach = np.clip(between.min(axis=1, initial=np.inf) / 2, _ALWAYS * sizes, _NEVER * sizes)[slots]
+    apart = distances(claimed, positions)[:, slots]
+    pairs = pair_nearest_first(np.where(apart <= reach, apart, np.inf))
+    matched = {row: column for row, column in pairs if apart[row, column] <= reach[column]}
+    spans = [found.radius if position.contains(ZERO) else 0 for position in positions]
+    result = audit(found, spans, claimed, residues, matched, None)
+    return replace(result, claims=tuple(_excused(found, claim) for claim in result.claims))
+
+
+def _local_sizes(found: Located, positions: list[Disc]) -> Reals:
+    return np.minimum([size_of(found, position) for position in positions], 2 * float(found.radius))
+
+
+def _excused(found: Located, claim: Claim) -> Claim:
+    if claim.pole:
+        return claim
+    if not found.covers(claim.position):
+        return replace(claim, status="outside")
+    doubts = [r.position for r in found._claims.roots if r.cluster and min(r.cluster)]
+    apart = distances([discs.centre_of(claim.position)], doubts)
+    is_near = (apart <= _ALWAYS * _local_sizes(found, doubts)).any()
+    return replace(claim, status="undecided") if is_near else claim
