@@ -10,6 +10,8 @@ DECIBELS, DEGREES, RADIANS = 20 * np.log10(abs(NOTCH)), np.angle(NOTCH, deg=True
 PARTS = NODES, NOTCH.real, NOTCH.imag
 OTHER = UNITARY.real, UNITARY.imag
 BARS = np.linspace(0.001, 0.002, len(NODES))
+COUNTS = np.round(900 * abs(NOTCH) ** 2)
+IN_EV, IN_OHM = ("".join(map(row.format, *PARTS)) for row in ("{} eV {} {}\n", "{},{} Ohm,{}\n"))
 CASES = {
     "dB and radians": (rows(NODES, DECIBELS - 6, RADIANS), NOTCH * 10**-0.3),
     "modulus and degrees": (rows(NODES, abs(NOTCH), DEGREES), NOTCH),
@@ -40,6 +42,11 @@ CASES = {
     "one column in dB": (rows(NODES, DECIBELS), DECIBELS),
     "a magnitude in dB": ("f,mag\n" + rows(NODES, DECIBELS), DECIBELS),
     "a value and its error": ("x,y,dy\n" + rows(NODES, abs(NOTCH), BARS), abs(NOTCH)),
+    "a constant error": (rows(NODES, abs(NOTCH), 0.001), abs(NOTCH)),
+    "a relative error": (rows(NODES, abs(NOTCH), abs(NOTCH) / 50), abs(NOTCH)),
+    "counts and their roots": (rows(NODES, COUNTS, COUNTS**0.5), COUNTS),
+    "a unit after the nodes": (IN_EV, NOTCH),
+    "a unit after Re": ("E (eV),Re S,Im S\n" + IN_OHM, NOTCH),
     "real parts alone": ("f,Re a,Re b,Re c\n" + rows(*PARTS, OTHER[0]), NOTCH.real),
     "two blocks": (f"# k=1\n{rows(*PARTS)}\n# k=2\n{rows(NODES, *OTHER)}", NOTCH),
     "two widths": (
@@ -105,3 +112,18 @@ def test_zeros_are_read_as_an_imaginary_part_with_a_note(reader, header):
 def test_an_angle_needs_a_form_that_has_one():
     with pytest.raises(InputError, match="--angle needs --values"):
         read(rows(*PARTS), angle="deg")
+
+
+def test_a_cross_section_at_one_angle_is_offered_with_its_error_bars():
+    text = rows(NODES, 55, COUNTS, BARS)
+    data = measured(text, **answers(text)[-2])
+    assert (data.form, doubles(data.values).tolist()) == ("power", COUNTS.tolist())
+    assert list(map(float, data.sigma[0])) == BARS.tolist()
+
+
+@pytest.mark.parametrize("header", ["", "E,a,da,b,db\n"])
+def test_real_channels_are_offered_with_their_error_bars(header):
+    text = header + rows(NODES, COUNTS, BARS, abs(NOTCH), 2 * BARS)
+    data = measured(text, values="power", **answers(text, values="power")[0])
+    np.testing.assert_allclose(list(map(doubles, data.channels)), [COUNTS, abs(NOTCH)])
+    np.testing.assert_allclose([list(map(float, bars)) for bars in data.sigma], [BARS, 2 * BARS])

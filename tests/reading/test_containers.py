@@ -199,3 +199,10 @@ def test_exports_that_need_only_respelling():
 def test_a_format_that_is_not_read_is_refused_by_name(content, name):
     with pytest.raises(InputError, match=name):
         read(content)
+
+
+@each_format
+def test_a_table_beside_shorter_vectors_is_asked_about(save):
+    vectors = {name: NODES[:20] ** k for k, name in enumerate("tuv", 1)}
+    content = save({**vectors, "data": np.c_[NODES, NOTCH.real, NOTCH.imag]})
+    assert_holds(read(content, **answers(content)[0]))

@@ -213,3 +213,21 @@ def test_a_sweep_keeps_the_name_and_unit_of_its_parameter():
     text = "E (meV),J,Re S,Im S\n" + rows([1, 1, 2, 2], [0, 1, 0, 1], [1, 2, 3, 4], 5)
     slices = read_slices(io.StringIO(text), Layout())
     assert [found.parameter_quantity for found in slices] == [("E", "meV")] * 2
+
+
+@pytest.mark.parametrize("header", ["# k Sr Si", "theta,R,X", "r,I,Q", "w,sigma1,sigma2"])
+def test_customary_names_in_their_usual_order_are_re_and_im(header):
+    separator = "," if "," in header else " "
+    text = f"{header}\n{rows(NODES, NOTCH.real, NOTCH.imag, separator=separator)}"
+    assert_holds(read(text))
+    assert_holds(measured(text))
+
+
+def test_two_positive_sigmas_may_be_cross_sections():
+    table = rows(NODES, abs(NOTCH), abs(NOTCH + 1))
+    assert "--values power" in measured(f"E,sigma1,sigma2\n{table}").notes[0]
+    for data in (
+        measured(f"E,sigma1,sigma2\n{table}", values="power"),
+        measured(f"E,sigma1 (mb),sigma2 (mb)\n{table}"),
+    ):
+        assert (data.form, len(data.channels)) == ("power", 2)

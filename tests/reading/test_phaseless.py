@@ -96,3 +96,23 @@ def test_an_unknown_column_may_be_the_phase():
 def test_the_form_that_is_asked_for_finds_its_column(header, last):
     data = measured(f"{header}\n{rows(NODES, FORMS['db'], last)}", values="db")
     assert doubles(data.values).tolist() == FORMS["db"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("header", "bars"),
+    [
+        ("error (mb),cross section (mb),E (MeV)", [1]),
+        ("E,dE,sigma,dsigma", [4]),
+        ("E,sigma_el,sigma_tot,dsigma_el,dsigma_tot", [4, 5]),
+        ("E,counts A,error,counts B,error", [3, 5]),
+        ("E,dE,sigma", []),
+        ("E,sigma (nb),stat (nb),syst (nb)", [3]),
+        ("E,xs (b),dxs (b)", [3]),
+        ("E,events,+/-", [3]),
+        ("E,sigma,error up,error down", []),
+    ],
+)
+def test_each_channel_finds_its_own_error_bar(header, bars):
+    columns = [NODES + k for k in range(1, header.count(",") + 2)]
+    sigma = measured(f"{header}\n{rows(*columns)}").sigma
+    assert [channel[0] - 1 for channel in sigma or ()] == bars

@@ -123,7 +123,7 @@ def test_sheets_and_arrays_are_picked_by_name():
     book = workbook(one=[[1, 2.5, 3], [2, 0.1, "4,0"]], two=TABLE.tolist())
     archive = saved(np.savez, one=TABLE[:5], two=TABLE)
     for content in (book, archive):
-        with pytest.raises(InputError, match=r"'one', 'two'.*--sheet"):
+        with pytest.raises(InputError, match=r"'one'.*'two'.*--sheet"):
             read(content)
         assert_holds(read(content, sheet="two"))
     assert read(book, sheet=1) == read("1 5/2 3\n2 1/10 4")

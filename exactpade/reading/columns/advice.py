@@ -1,6 +1,7 @@
 """The answers that a question offers: whole sets of options, each of which reads the table."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 
 from ...core.samples import PHASELESS_FORMS
@@ -102,3 +103,37 @@ def single_answers(
         for form in sorted(forms, key=lambda form: form != named)
         if request.several or form not in PHASELESS_FORMS
     ]
+
+
+def barred_answers(
+    outline: Outline, request: Request, found: Arrangement, columns: Sequence[int]
+) -> list[Answer]:
+    """List the forms that one real column allows, with the next as its error bars."""
+    barred = replace(found, others={"sigma": columns[1:]})
+    return [
+        (f"{options} --sigma column:{columns[1] + 1}", meaning)
+        for options, meaning in single_answers(outline, request, barred, columns[0])
+        if "phase-shift" not in options
+    ]
+
+
+def phaseless_answers(
+    outline: Outline, node: int, columns: Sequence[int], form: str = ""
+) -> list[Answer]:
+    """List ways to share real columns out as channels and error bars. A `form` is positive."""
+    columns = [k for k in columns if not outline.is_constant(k) or k == columns[-1]]
+    positive = [k for k in columns if min(outline.reals(k), default=0) > 0]
+    if form and positive != columns:
+        return []
+    values, bars = columns[::2], columns[1::2]
+    if named := [k for k in columns if k in outline.errors]:
+        values, bars = [k for k in columns if k not in named], named
+    what = "powers or cross sections" if form else "values"
+    answers = []
+    if len(values) == len(bars) and set(bars) <= set(positive):
+        sigma = ",".join(f"column:{k + 1}" for k in bars)
+        options = f"{outline.option(node, *values)}{form} --sigma {sigma}"
+        answers.append((options, f"{what} and their error bars"))
+    if columns[1:] and not named:
+        answers.append((f"{outline.option(node, *columns)}{form}", f"{what} in several channels"))
+    return answers

@@ -7,9 +7,9 @@ from itertools import chain
 from ...core.errors import InputError
 from ...core.numerals import counted
 from ...core.samples import PHASELESS_FORMS
-from .advice import Answer
+from .advice import Answer, phaseless_answers
 from .by_headings import by_headings, in_form_of
-from .headings import customary_order, parse_heading
+from .headings import customary_order, key_of, parse_heading
 from .number_signs import is_even_grid, is_monotonic
 from .outline import SINGLE, WITH_ANGLE, Arrangement, Outline
 from .request import Request, error_bar_columns, possible_columns
@@ -58,18 +58,27 @@ def _bar_columns(outline: Outline, request: Request, use: str, given: object) ->
 
 
 def _deviations(outline: Outline, request: Request, found: Arrangement) -> dict[str, list[int]]:
-    """Take σ for data without a phase from the one error bar that follows each channel."""
+    """Take σ for data without a phase from each channel's one error bar."""
     values = [channel[0] for channel in found.channels]
-    bars = [k + 1 for k in values]
+    bars = [_own_error(outline, k) for k in values]
+    deviations = {k for k in outline.errors if not outline.heading(k).says("not a deviation")}
     fitting = all(
-        bar in outline.errors
-        and not outline.heading(bar).says("not a deviation")
+        bar in deviations
         and outline.heading(bar).unit in ("", outline.heading(k).unit)
         and min(outline.reals(bar), default=0) > 0
-        and bar + 1 not in outline.errors
+        and (bar != k + 1 or bar + 1 not in deviations or bar + 1 in bars)
         for k, bar in zip(values, bars, strict=True)
     )
-    return {"sigma": bars} if fitting and request.columns is None else {}
+    is_each_own = len(set(bars)) == len(bars)
+    return {"sigma": bars} if fitting and is_each_own and request.columns is None else {}
+
+
+def _own_error(outline: Outline, column: int) -> int:
+    """Return the one error bar that has a column's name, or else its unit, or else follows it."""
+    value, errors = outline.heading(column), {k: outline.heading(k) for k in outline.errors}
+    named = [k for k, bar in errors.items() if value.key and value.key in key_of(bar.name)]
+    alike = [k for k, bar in errors.items() if value.unit and value.unit == bar.unit]
+    return next((found[0] for found in (named, alike) if len(found) == 1), column + 1)
 
 
 def _negated(outline: Outline, request: Request, found: Arrangement) -> frozenset[int]:
@@ -260,9 +269,10 @@ def _likely_columns(outline: Outline, request: Request, free: list[int], most: i
             answers.insert(0 if on_a_line else len(answers), off_axis)
         if request.several and most == 3 and free[4:]:
             answers.append(answer(*free[:5], meaning="two channels"))
-        if request.form in PHASELESS_FORMS and min(outline.reals(free[2]), default=0) > 0:
-            bars = f"{outline.option(*free[:2])} --sigma column:{free[2] + 1}"
-            answers.append((bars, "values and their error bars"))
+        if request.form in PHASELESS_FORMS:
+            answers[:0] = phaseless_answers(outline, free[0], free[1:])
+        elif request.several and request.values is None:
+            answers += phaseless_answers(outline, free[0], free[1:], " --values power")
     if request.sweep or not (answers[1:] or outline.is_constant(free[0])):
         answers.insert(0, answer(*free[:most]))
     return answers or [answer(*free[:most])]

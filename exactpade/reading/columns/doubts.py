@@ -9,9 +9,18 @@ from typing import Any
 
 from ...core.errors import ExactPadeWarning
 from ...core.samples import PHASELESS_FORMS
-from .advice import MAX_ETA, about_fit, likely_units, polar_answers, reading, single_answers
+from .advice import (
+    MAX_ETA,
+    about_fit,
+    barred_answers,
+    likely_units,
+    phaseless_answers,
+    polar_answers,
+    reading,
+    single_answers,
+)
 from .headings import customary_order, mentions
-from .number_signs import FULL_TURN, is_even_grid, is_monotonic, likely_polar_form
+from .number_signs import FULL_TURN, are_error_bars, is_even_grid, is_monotonic, likely_polar_form
 from .outline import ANGLE_UNITS, Arrangement, Outline
 from .request import Request, possible_columns
 
@@ -38,7 +47,7 @@ def refuse_doubts(outline: Outline, request: Request, found: Arrangement) -> lis
             _check_order(outline, found, channel)
             if request.values is None:
                 _check_names(outline, request, found, channel)
-                notes += _check_zeros(outline, request, found, channel)
+                notes += _check_phase(outline, request, found, channel)
                 _check_numbers(outline, request, found, channel)
     return notes
 
@@ -129,6 +138,12 @@ def _check_single(outline: Outline, request: Request, found: Arrangement, column
     if request.values is not None or column in outline.written_complex:
         return
     answers = single_answers(outline, request, found, column)
+    if outline.after_text and request.columns is None:
+        beyond = f"{outline.option(*found.columns, outline.after_text[0])} --values re-im"
+        raise outline.ask(
+            f"text follows {outline.label(column)}, so it is ambiguous what to read",
+            [(beyond, "Re and Im on either side of it"), *answers],
+        )
     if outline.heading(column).part in {*_SIZES, *_ANGLES} - {"power"}:
         raise outline.ask(
             f"{outline.label(column)} does not look like a real value", answers, about_fit(request)
@@ -203,16 +218,11 @@ def _check_names(
     customary = customary_order(a, b) > 0
     as_parts = reading(outline, found, [channel], "re-im"), "Re and Im"
     if not customary and channel[1] in outline.errors and min(outline.reals(channel[1])) >= 0:
-        barred = replace(found, others={"sigma": channel[1:]})
         raise outline.ask(
             f"{outline.label(channel[1])} looks like an error bar, not an imaginary part",
             [
-                *(
-                    (f"{options} --sigma column:{channel[1] + 1}", meaning)
-                    for options, meaning in single_answers(outline, request, barred, channel[0])
-                    if options.split()[-1] in PHASELESS_FORMS
-                ),
-                (reading(outline, found, [channel[:1]], "re-im"), "real values"),
+                *barred_answers(outline, request, found, channel) * request.several,
+                (reading(outline, found, [channel[:1]], "re-im"), "real values alone"),
                 as_parts,
             ],
             about_fit(request),
@@ -235,31 +245,38 @@ def _check_names(
         )
 
 
-def _check_zeros(
+def _check_phase(
     outline: Outline, request: Request, found: Arrangement, channel: Sequence[int]
 ) -> list[str]:
-    """Notice zeros for Im, as of a real function, or of an instrument that measured no phase."""
+    """Notice an Im that may be none: zeros, error bars, or a second cross section."""
     first, second = map(outline.reals, channel)
-    if found.node[1:] or len(second) < _FEWEST_ROWS or any(second):
+    if found.node[1:] or len(second) < _FEWEST_ROWS or len(first) != len(second):
         return []
-    doubt = f"{outline.label(channel[1])} is all zeros"
-    answers = single_answers(outline, replace(request, several=True), found, channel[0])
-    answers = [answer for answer in answers if answer[0].split()[-1] in PHASELESS_FORMS]
-    if outline.name(channel[0]) == outline.name(channel[1]) != "":
-        as_parts = reading(outline, found, [channel], "re-im"), "Re and Im"
-        raise outline.ask(
-            f"{doubt}, so the values may have no phase",
-            [*answers * request.several, as_parts],
-            about_fit(request),
+    label, fitting = outline.label(channel[1]), replace(request, several=True)
+    if not any(second):
+        # Measurements that are never negative have their own remark, whatever they come from.
+        is_question = outline.name(channel[0]) == outline.name(channel[1]) != ""
+        if request.several and min(first) >= 0 and not is_question:
+            return []
+        doubt, answers = (
+            f"{label} is all zeros",
+            single_answers(outline, fitting, found, channel[0]),
         )
-    # Measurements that are never negative have their own remark, whatever they come from.
-    if request.several and min(first, default=0) >= 0:
+        answers = [answer for answer in answers if answer[0].split()[-1] in PHASELESS_FORMS]
+    elif are_error_bars(first, second):
+        doubt = f"{label} has the pattern of error bars"
+        is_question = request.several and request.columns is None
+        answers = barred_answers(outline, fitting, found, channel)
+    elif all(outline.heading(k).says("sigma") for k in channel) and min(*first, *second) >= 0:
+        is_question, doubt = False, f"{label} may be a second cross section"
+        answers = [("--values power", "two channels")]
+    else:
         return []
+    if is_question:
+        as_parts = reading(outline, found, [channel], "re-im"), "Re and Im"
+        raise outline.ask(doubt, [*answers * request.several, as_parts], about_fit(request))
     advice = "give" if request.several else "use `exactpade fit` with"
-    return [
-        f"{doubt}, and was read as Im. If the values have no phase, {advice} "
-        + " for ".join(answers[0])
-    ]
+    return [f"{doubt}, but was read as Im. If it is not, {advice} {' for '.join(answers[0])}"]
 
 
 def _check_numbers(
@@ -271,7 +288,7 @@ def _check_numbers(
     a, b = headings = [outline.heading(k) for k in channel]
     as_parts = reading(outline, found, [channel], "re-im"), "Re and Im"
     unknown = all(h.text for h in headings) and not all(h.says("neutral") for h in headings)
-    unknown = unknown and customary_order(a, b) <= 0
+    unknown = unknown and customary_order(a, b) <= 0 and (a.part, b.part) != ("re", "im")
     rows = list(zip(*(outline.preview[k] for k in (found.node[0], *channel)), strict=True))
     if found.parameter is not None:
         parameters = outline.preview[found.parameter]
@@ -281,12 +298,14 @@ def _check_numbers(
         for x, p, q in rows
         if math.isfinite(abs(x.real) + abs(p.real) + abs(q.real))
     ]
-    said = set(mentions(outline.prose))
+    said = set(mentions(outline.prose)) - {outline.heading(found.node[0]).part}
     in_prose = bool(said & set(_SIZES) and said & set(_ANGLES) and "im" not in said)
     if guess := likely_polar_form(points, suspected=unknown or in_prose):
         ordered = channel[:: -1 if guess.swapped else 1]
         answers = polar_answers(outline, found, ordered, guess.form, guess.angle)
         answers += polar_answers(outline, found, ordered, guess.form)[:2]
+        if request.several:
+            answers += phaseless_answers(outline, found.node[0], channel, " --values power")
         size = "decibels" if guess.form == "db-arg" else "a modulus"
         raise outline.ask(
             f"the numbers in {outline.labels(ordered)} could be {size} and an angle",

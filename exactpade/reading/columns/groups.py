@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from ...core.samples import Quantity
-from .headings import Heading, folded, key_of
+from .headings import Heading, customary_order, folded, key_of
 
 Headings = Mapping[int, Heading]
 
@@ -45,6 +45,7 @@ def error_columns(headings: Headings) -> frozenset[int]:
         k
         for k, heading in headings.items()
         if heading.is_error
+        or (key_of(headings.get(k - 1, heading).name), key_of(heading.name)) == ("y", "e")
         or (
             re.sub(r"^(?:delta|[dδ])(?=.)", "", key_of(heading.name))
             in names - {key_of(heading.name)}
@@ -57,7 +58,7 @@ def error_columns(headings: Headings) -> frozenset[int]:
         if headings[k].part in ("re", "im"):
             beside = any(other.part in ("re", "im") for other in others)
         else:
-            beside = any(not other.names_a_node for other in others)
+            beside = any(not (other.names_a_node or other.part == "angle") for other in others)
         errors |= {k} if beside else set()
     return frozenset(errors)
 
@@ -67,6 +68,8 @@ def find_groups(headings: Headings, complex_columns: Sequence[int] = ()) -> list
     errors = error_columns(headings)
     groups = [_group((k,), "re-im", headings[k].name, headings) for k in complex_columns]
     free = {k: h for k, h in headings.items() if k not in errors and k not in complex_columns}
+    if _are_customary(list(headings.values())):
+        return groups
     for find in (_cartesian, _short_cartesian, _polar):
         for group in list(find(free)):
             groups.append(group)
@@ -76,6 +79,16 @@ def find_groups(headings: Headings, complex_columns: Sequence[int] = ()) -> list
         if form := "power" if is_cross_section else _ALONE.get(heading.part):
             groups.append(_group((k,), form, heading.quantity, headings))
     return sorted(groups, key=lambda group: min(group.columns))
+
+
+def _are_customary(headings: Sequence[Heading]) -> bool:
+    """Recognise a node and then R, X or σ1, σ2, whose place says more than their letters."""
+    values = headings[-2:]
+    return (
+        len(headings) in (2, 3)
+        and customary_order(*values) > 0
+        and all(h.part in ("", "radius") and not h.says("barn") for h in values)
+    )
 
 
 def _group(columns: tuple[int, ...], form: str, name: str, headings: Headings) -> Group:

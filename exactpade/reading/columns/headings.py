@@ -43,7 +43,8 @@ _PARTS = {
     ),
     "eta": _words("eta η inelasticity elasticity"),
     "power": _words(
-        "power intensit* counts? cross~sections? xs xsec* psd transmittance reflectance yield",
+        "power intensit* counts? events cross~sections? xs xsec* psd transmittance reflectance"
+        " yield",
         r"(?:(?<=[|)])|(?<=abs)|(?<=mag))\s?(?:\^|\*\*)?2$ squared",
     ),
     "abs": _words(
@@ -79,8 +80,8 @@ _SETTING = re.compile(r" ?\([^()=]{1,40}=[^()]*\)|(?: -|,)? \$?\w+ ?= ?(?:'[^']*
 _PRIME = re.compile(r"(?i)(?<=\w)[ _]?(double[ _]?|prime[ _]?)?prime")
 _NEGATED = re.compile(r"(?:-|minus|neg(?:ative)?(?![a-z]))[\W_]*(?=[^\W\d])")
 _ERROR = _words(
-    r"err* *err std* sd unc uncert* incert* fehler* unsicher* noise weights? var variance"
-    r" погрешн* ошибк* (?:d|delta|δ)~(?:re|im|real|imag|y) ey",
+    r"err* *err std* sd unc uncert* incert* fehler* unsicher* noise weights? var variance stat"
+    r" statistical sys syst systematic погрешн* ошибк* (?:d|delta|δ)~(?:re|im|real|imag|y) ey",
     r"± \+/- ^u\((?!\d) ^s\((?:re|im) 误差 誤差",
 )
 _CLASSES = {
@@ -175,7 +176,7 @@ def parse_heading(text: str, unit: str = "") -> Heading:
     rest = _jointed(name)
     if sign := _NEGATED.match(folded(rest)):
         rest = rest[sign.end() :]
-    is_error = bool(_ERROR.search(folded(rest)))
+    is_error = bool(_ERROR.search(folded(rest))) or text == "+/-"
     angle = _angle_unit(unit) or (not unit and _angle_unit(rest.replace("pi", ""))) or ""
     # Rohde & Schwarz's analysers write ang:S21, always in degrees.
     angle = angle or "deg" * name.startswith("ang:")
@@ -281,7 +282,7 @@ def _split_unit(text: str) -> tuple[str, str]:
             mark[0].strip() not in ("/", "(", "[")
             or mark[0] == "("
             or unit[0] == "1"
-            or any(words.fullmatch(folded(name.lstrip("-"))) for words in _PARTS.values())
+            or any(_PARTS[p].fullmatch(folded(name.lstrip("-"))) for p in _PARTS if p != "power")
         ):
             continue
         # Nor are the two in E_cm.

@@ -17,6 +17,8 @@ _FEWEST_ROWS = 10
 _ROWS_COMPARED = 24
 _PIVOTS = 6
 _FLOOR = 1e-9
+# Error bars are often printed with two digits.
+_ROUNDING = 1.1
 # In decades by which one reading's pivots lie below the other's, on average.
 _CLEARLY_SIMPLER = 0.7
 _FAR_SIMPLER = 2
@@ -44,6 +46,18 @@ def is_even_grid(numbers: Sequence[float]) -> bool:
     """Say whether the numbers move in equal steps."""
     steps = [b - a for a, b in pairwise(numbers)]
     return len(steps) > 4 and max(steps) - min(steps) < 1e-3 * abs(steps[0])
+
+
+def are_error_bars(values: Sequence[float], bars: Sequence[float]) -> bool:
+    """Recognise bars that are constant, or the square root or a share of values that vary."""
+    if min(bars) <= 0 or max(bars) >= max(map(abs, values)):
+        return False
+    if min(bars) == max(bars):
+        return min(values) < max(values)
+    if not 0 < 2 * min(values) < max(values):
+        return False
+    ratios = ([b / v**power for v, b in zip(values, bars, strict=True)] for power in (0.5, 1))
+    return any(max(ratio) < _ROUNDING * min(ratio) for ratio in ratios)
 
 
 def likely_polar_form(points: Sequence[Point], *, suspected: bool) -> Guess | None:

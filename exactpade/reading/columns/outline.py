@@ -49,6 +49,8 @@ class Outline:
     """The number of rows, if they are lines of text."""
     loose: bool = False
     """The columns are the arrays of a workspace, which nobody arranged as a table."""
+    after_text: Sequence[int] = ()
+    """Columns of numbers that were not previewed, because words stand before them."""
 
     @cached_property
     def _names(self) -> Sequence[str]:
@@ -67,7 +69,7 @@ class Outline:
     @cached_property
     def _headings(self) -> dict[int, Heading]:
         names = self._names
-        units = next((row for row in self.headers if row is not names and are_units(row)), ())
+        units = next((row for row in self.headers if row != names and are_units(row)), ())
         # A heading may stand in a line of its own, above a gap in the line of the others.
         rows = [names, *(row for row in self.headers if not all(row) and row is not units)]
         return {

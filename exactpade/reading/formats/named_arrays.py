@@ -88,11 +88,18 @@ def _length(name: str, arrays: Arrays, columns: Sequence[Column]) -> int:
     sizes_met = Counter(
         size for a in arrays.values() for size in set(a.shape) if size in vectors.values()
     ).most_common(2)
+    tables = [key for key, a in arrays.items() if a.ndim == 2 and 1 < a.shape[1] < 6 < len(a)]
     if sizes_met and sizes_met[0][1] > (sizes_met[1][1] if sizes_met[1:] else 1):
-        return int(sizes_met[0][0])
+        length = int(sizes_met[0][0])
+        # A longer table beside the vectors is as likely to be meant as they are.
+        if columns or all(len(arrays[key]) <= length for key in tables):
+            return length
+    shapes = [f"{key[:100]!r} ({'×'.join(map(str, a.shape))})" for key, a in arrays.items()]
+    whole = f"give --sheet {tables[0]} for that array" if tables else "name a group with --sheet"
     raise InputError(
-        f"{name}: it is not clear which of the arrays {_listed(arrays)} make the table; name a "
-        "two-dimensional one or a group with --sheet, or the nodes and the values with --columns"
+        f"{name}: it is not clear which of the arrays {shortened(shapes, _MAX_LISTED)} make the "
+        f"table; {whole}, or name the nodes and the values with --columns, where NAME[0] is the "
+        "first column of a matrix"
     )
 
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ...core.errors import ExactPadeWarning, InputError
+from ...core.numerals import excerpt
 from .cells import Kind
 from .lines import BLANK, COMMENT, Lines, Row, Shape
 from .numbered_header import numbers_columns, without_numbered_header
@@ -41,11 +42,7 @@ def find_table(
     for code, count in counts.items():
         shapes[lines.forms[code].shape(fixed)] += count
     if not shapes:
-        wanted = f"in columns {','.join(str(k + 1) for k in needed)}" if needed else "to start it"
-        advice = "" if needed or not lines.forms else "; if rows start with text, give --columns"
-        if not needed and any(row.kinds == [Kind.NUMBER] for row in lines.forms.values()):
-            wanted, advice = "for both a node and a value", "; a series is read by `exactpade pade`"
-        raise _NoDataError(f"{lines.text.name}: no data: no row has numbers {wanted}{advice}")
+        raise _NoDataError(f"{lines.text.name}: no data: no row {_lack(lines, needed)}")
     shape = max(shapes, key=lambda found: (shapes[found], not any(found[0]), found[1]))
     marks = {ord(code): _mark(row, shape) for code, row in lines.forms.items()}
     mask = lines.codes.translate(marks | {ord(BLANK): " ", ord(COMMENT): "#"})
@@ -105,6 +102,23 @@ def find_labelled(lines: Lines, within: range | None, *, by_name: bool, series: 
                 raise
             failures.append(error)
     raise min(failures, key=lambda error: isinstance(error, _NoDataError))
+
+
+def _lack(lines: Lines, needed: Sequence[int]) -> str:
+    """Say what no row has, and what might be read all the same."""
+    if needed:
+        return f"has numbers in columns {','.join(str(k + 1) for k in needed)}"
+    if any(row.kinds == [Kind.NUMBER] for row in lines.forms.values()):
+        return "has numbers for both a node and a value; a series is read by `exactpade pade`"
+    rows = [row for row in lines.forms.values() if row.numbers[1:]]
+    if not rows:
+        return "has numbers to start it"
+    row = max(reversed(rows), key=lambda row: len(row.numbers))
+    word = next(c for c, kind in zip(row.cells, row.kinds, strict=True) if kind is not Kind.NUMBER)
+    return (
+        f"starts with two numbers. To step over text such as {excerpt(word)} in line {row.number}, "
+        f"give --columns {','.join(str(k + 1) for k in row.numbers[:3])}"
+    )
 
 
 def _counts(codes: str, wanted: set[str]) -> dict[str, int]:

@@ -44,6 +44,11 @@ class Row:
         """What each cell looks like."""
         return [kind_of(cell) for cell in self.cells]
 
+    @property
+    def numbers(self) -> list[int]:
+        """The columns that hold numbers."""
+        return [k for k, kind in enumerate(self.kinds) if kind is Kind.NUMBER]
+
     def shape(self, fixed: int) -> Shape:
         """Return which of the first `fixed` cells are text, and how many come before more text."""
         run = len(list(takewhile(lambda kind: kind is not Kind.TEXT, self.kinds[fixed:])))

@@ -47,6 +47,7 @@ class TextSheet:
             names,
             "\n".join(line[:400] for line in reversed(table.above)),
             len(table),
+            after_text=[k for k in table.first.numbers if k >= table.width],
         )
 
     def rows(
