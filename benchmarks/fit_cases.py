@@ -368,6 +368,19 @@ def real_lines(rng):
     return Case(grid(rng, -1, 1), function, np.r_[poles, poles.conj()])
 
 
+def band_pass(rng):
+    """The transmission of a Chebyshev filter of three to eight resonators, behind a cable."""
+    count, ripple = rng.integers(3, 9), rng.uniform(0.05, 0.35)
+    angles = np.pi * (np.arange(count) + 0.5) / count
+    poles = -np.cos(angles + 1j * np.arcsinh(1 / ripple) / count) + 1j * rng.uniform(0, 0.05)
+    delay, nodes = rng.choice([0, rng.uniform(0, 3)]), grid(rng, *rng.uniform(1.3, 3, 2) * [-1, 1])
+
+    def function(x):
+        return np.exp(-1j * delay * x) * (poles / (poles - x[:, None])).prod(axis=1)
+
+    return Case(nodes, function, poles, -delay * nodes, noise=(-6, -2.5))
+
+
 def real(rng, shape):
     return rng.normal(size=shape)
 
@@ -422,6 +435,7 @@ FAMILIES = {
     "time signal": (ringdown, real),
     "unmeasured elements": (unmeasured, first_only),
     "real values": (real_lines, real),
+    "band-pass filter": (band_pass, white),
 }
 
 

@@ -101,8 +101,9 @@ def _lines(
     if pole.sheet is not None and form == "complex":
         yield Line("sheet", str(pole.sheet))
     blur = 2 * pole.uncertainty
-    yield _measured("full width", pole.width, blur, quantities.position(pole.width))
-    if blur < pole.width:
+    name = "full width" + " (unresolved)" * pole.unresolved
+    yield _measured(name, pole.width, blur, quantities.position(pole.width))
+    if blur < pole.width / (1 + pole.unresolved):
         yield _measured("Q", pole.q, math.hypot(pole.q, 0.5) * blur / pole.width, Unit())
     if form != "complex":
         for name, shape in zip(names, pole.shapes, strict=False):

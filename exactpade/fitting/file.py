@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from ..core.numerals import format_real
-from ..results.estimates import FitEstimates
+from ..results.estimates import FitEstimates, Rung
 from ..results.estimates_file import read_assessment, read_number
 from ..trusted.document import (
     FORMATS,
@@ -58,6 +58,7 @@ def fit_json(claims: FitClaims, estimates: FitEstimates) -> Json:
         "reduced_chi_squared": estimate_json(estimates.reduced_chi_squared),
         "warnings": list(estimates.warnings),
         "notes": list(estimates.notes),
+        **({"ladder": list(map(_rung_json, estimates.ladder))} if estimates.ladder else {}),
         "samples": {
             **({"form": data.form} if problem.is_paired else {}),
             "shape": list(data.shape),
@@ -75,6 +76,7 @@ def fit_json(claims: FitClaims, estimates: FitEstimates) -> Json:
 def read_fit_estimates(document: Field, channels: int) -> FitEstimates:
     """Read the estimates back. `verify` ignores all of them."""
     poles, reduced = document["poles"].items(), document["reduced_chi_squared"]
+    ladder = document.get("ladder")
     return FitEstimates(
         tuple(map(read_assessment, poles)),
         tuple(
@@ -85,4 +87,19 @@ def read_fit_estimates(document: Field, channels: int) -> FitEstimates:
         None if reduced.value is None else read_number(reduced),
         document["warnings"].texts(),
         document["notes"].texts(),
+        () if ladder.value is None else tuple(map(_read_rung, ladder.items())),
     )
+
+
+def _rung_json(rung: Rung) -> Json:
+    rows = zip(rung.poles, rung.moves, strict=True)
+    return {
+        "misfit": estimate_json(rung.misfit),
+        "poles": [list(map(estimate_json, (pole.real, pole.imag, move))) for pole, move in rows],
+    }
+
+
+def _read_rung(rung: Field) -> Rung:
+    rows = [list(map(read_number, pole.items(exactly=3))) for pole in rung["poles"].items()]
+    poles = tuple(complex(re, im) for re, im, _ in rows)
+    return Rung(read_number(rung["misfit"]), poles, tuple(row[2] for row in rows))

@@ -22,7 +22,7 @@ from ..core.gaussian import to_fraction
 from ..core.numerals import brief
 from ..core.samples import Measurements
 from ..results.approximant import Approximant, Pole
-from ..results.estimates import FitEstimates
+from ..results.estimates import FitEstimates, Rung
 from ..trusted.document import to_text
 from ..trusted.fields import Field
 from ..trusted.fit.checker import check_fit
@@ -34,6 +34,7 @@ from ..trusted.region.fitted import Sheet, fitted_poles_in, may_be_branch_point
 from .file import fit_json, read_fit_estimates
 from .phaseless.shape import LineShape, line_shape
 from .search.evaluation import FitDoubles
+from .summary import unresolved
 
 _AT_THRESHOLD = (
     "a listed pole cannot be told from the threshold. It is proved to be a pole in sqrt(x - E0), "
@@ -51,6 +52,8 @@ class FitPole(Pole):
     """Estimates, nested likewise."""
     sheet: int | None = None
     """With a threshold, 1 if Im √(x − E0) > 0 at the pole and else 2. None if that is unproved."""
+    unresolved: bool = field(default=False, compare=False)
+    """Whether the line is narrower than the nodes' spacing, so that only its tails are seen."""
     shapes: tuple[LineShape, ...] = field(default=(), compare=False)
     """For a line in data without a phase, its height and asymmetry in each channel in turn."""
 
@@ -100,6 +103,7 @@ def _mirrored(pole: FitPole) -> FitPole:
         residues=mirror(pole.residues),
         residue_uncertainties=pole.residue_uncertainties,
         shapes=pole.shapes,
+        unresolved=pole.unresolved,
     )
 
 
@@ -113,7 +117,7 @@ class Fit(Approximant[FitPole]):
     @cached_property
     def poles(self) -> tuple[FitPole, ...]:
         """Every pole, by increasing real part; without a phase, one of each conjugate pair."""
-        estimates = self._estimates
+        estimates, narrow = self._estimates, unresolved(self._claims)
         return tuple(
             FitPole(
                 pole.position,
@@ -125,6 +129,7 @@ class Fit(Approximant[FitPole]):
                 residue_uncertainties=self._nested(estimates.residue_uncertainties[index]),
                 sheet=pole.sheet,
                 shapes=self._shapes(index),
+                unresolved=narrow[index],
             )
             for index, pole in enumerate(self._claims.poles)
         )
@@ -239,6 +244,11 @@ class Fit(Approximant[FitPole]):
     def reduced_chi_squared(self) -> float | None:
         """The misfit for each degree of freedom; None unless σ was given."""
         return self._estimates.reduced_chi_squared
+
+    @property
+    def ladder(self) -> tuple[Rung, ...]:
+        """The fits of rising order through which the poles were followed. Nothing is proved."""
+        return self._estimates.ladder
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -49,9 +49,30 @@ def estimates_of(
             "resonances may be missing; fit a narrower range of nodes"
         )
     notes = [*_close_pairs(claims, poles), *_about_data(claims, frame, solved, noise)]
+    notes += _narrow_lines(claims, poles)
     notes += _departure(solved, findings, order, poles)
     rungs = tuple(_rungs(claims, frame, findings))
     return FitEstimates(poles, spreads, level, reduced, tuple(said), tuple(notes), rungs)
+
+
+def unresolved(claims: FitClaims) -> list[bool]:
+    """Say of each pole whether it lies between two real nodes, and is narrower than their gap."""
+    nodes = np.array(claims.problem.data.nodes, complex)
+    places = np.array([complex(pole.position) for pole in claims.poles], complex)
+    axis = np.unique(nodes.real[nodes.imag == 0])
+    gaps = np.r_[0, np.diff(axis), 0][np.searchsorted(axis, places.real)]
+    return list(map(bool, 2 * np.abs(places.imag) < gaps))
+
+
+def _narrow_lines(claims: FitClaims, judged: Sequence[Assessment]) -> Iterator[str]:
+    lines = zip(claims.poles, judged, unresolved(claims), strict=True)
+    places = {pole.position.real for pole, own, narrow in lines if narrow and own.kind == "true"}
+    if places:
+        listed = ", ".join(f"{place:.8g}" for place in sorted(places)[:4])
+        yield (
+            f"the width is unresolved at {listed}{' and more' * (len(places) > 4)}: a line is "
+            "narrower than the spacing of the nodes, so its width rests on its tails alone"
+        )
 
 
 def _about_data(claims: FitClaims, frame: Frame, solved: Solved, noise: Noise) -> Iterator[str]:

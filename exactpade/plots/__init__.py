@@ -4,6 +4,7 @@ from .cross_section import plot_contributions, plot_differential, plot_partial_w
 from .fit import plot_fitted, plot_fitted_poles, plot_residuals
 from .portrait import plot_portrait
 from .reconstruction import plot_deflection, plot_fit, plot_poles
+from .stabilisation import plot_stabilisation
 from .studies import plot_convergence, plot_precision
 from .sweep import plot_trajectories
 
@@ -20,6 +21,7 @@ __all__ = [
     "plot_portrait",
     "plot_precision",
     "plot_residuals",
+    "plot_stabilisation",
     "plot_total",
     "plot_trajectories",
 ]

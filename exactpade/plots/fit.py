@@ -2,75 +2,170 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+import math
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ..core.errors import InputError
+from ..core.samples import Quantity
 from ..fitting.result import Fit
 from ..numerics.grid import Complexes, Reals
-from .style import BLUE, GREY, ORANGE, RED, expect, grid_over, scale_to
+from ..results.units import Quantities
+from .stabilisation import along_axis, mark_resonances, plot_stabilisation
+from .style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    as_text,
+    expect,
+    grid_over,
+    is_logarithmic,
+    legend_above,
+    letter_panels,
+    name_axis,
+    name_plane,
+    scale_to,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _PARTS = ((np.real, "Re", BLUE), (np.imag, "Im", ORANGE))
+_DOTS: dict[str, Any] = {"linestyle": "", "marker": ".", "markersize": 3.5, "rasterized": True}
 # Channels drawn in the command's figure.
-_MOST_CHANNELS = 4
+_MOST_CHANNELS = 16
 # The map shows background poles up to this many node spans from the nodes' middle.
 _VIEW = 1.0
 
 
+class _Trace(NamedTuple):
+    """One channel's samples and fit. Complex nodes are drawn against their numbers."""
+
+    nodes: Complexes
+    places: Reals
+    values: Complexes
+    along: Reals
+    curve: Complexes
+    quantity: Quantity
+
+
 def draw_fit(result: Fit, figure: Figure) -> None:
-    """Draw each channel above its residuals, beside the map of the poles."""
-    count = min(len(result.phases), _MOST_CHANNELS)
-    if count > 2:
-        figure.set_size_inches(13, 8)
-    rows = [range(at, min(at + 2, count)) for at in range(0, count, 2)]
-    mosaic: Any = [
-        [*(f"{part}{row[k]}" if k < len(row) else "." for k in range(len(rows[0]))), "poles"]
-        for row in rows
-        for part in ("data", "data", "rest")
-    ]
-    axes = figure.subplot_mosaic(mosaic)
-    for channel in range(count):
-        plot_fitted(result, axes[f"data{channel}"], channel).set(xlabel="")
-        plot_residuals(result, axes[f"rest{channel}"], channel).sharex(axes[f"data{channel}"])
-    plot_fitted_poles(result, axes["poles"])
+    """Draw the samples and the fit, the residuals, the stabilisation diagram and the poles."""
+    if len(result.phases) == 1:
+        figure.set_size_inches(10, 7.5)
+        axes = figure.subplot_mosaic("AB;CB;DE", width_ratios=[3, 2], height_ratios=[2, 1, 3])
+        plot_fitted(result, axes["A"], part="modulus")
+        plot_fitted(result, axes["B"], part="argand")
+    else:
+        figure.set_size_inches(13, 9 if len(result.phases) > 4 else 7.5)
+        left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=[5, 3])[0]
+        _draw_channels(result, left)
+        axes = right.subplot_mosaic("C;D;D;E;E")
+    misses = [_residuals(result, k) for k in range(len(result.phases))]
+    plot_residuals(result, axes["C"], int(np.linalg.norm(misses, axis=1).argmax()))
+    if result.ladder:
+        plot_stabilisation(result, axes["D"])
+    else:
+        axes.pop("D").remove()
+    plot_fitted_poles(result, axes["E"])
+    letter_panels(*(axes[key] for key in sorted(axes)))
 
 
-def plot_fitted(result: Fit, ax: Axes, channel: int = 0) -> Axes:
-    """Draw one channel's samples as dots, and its fit as lines."""
-    nodes, places, values = _samples(result, channel)
-    points = nodes if nodes.imag.any() else _axis_points(result, places)
-    curve = result(points).reshape(len(points), -1)[:, channel]
-    along = places if nodes.imag.any() else points
-    for part, name, colour in _PARTS:
-        ax.plot(places, part(values), ".", color=colour, markersize=4, alpha=0.5, rasterized=True)
-        ax.plot(along, part(curve), color=colour, linewidth=1, label=name)
-    scale_to(places, ax)
-    low, high = values.view(float).min(), values.view(float).max()
-    if high > low:
-        ax.set_ylim(low - 0.15 * (high - low), high + 0.15 * (high - low))
-    name = result.channel_names[channel].encode(errors="replace").decode()
-    ax.set_title(f"{name}: samples and fit" if name else "Samples and fit", parse_math=False)
-    ax.set(xlabel="sample" if nodes.imag.any() else "x")
-    ax.legend(fontsize="small", ncols=2)
+def _draw_channels(result: Fit, figure: Any) -> None:
+    """Draw the moduli, as the matrix has them where it is small enough."""
+    shape, total = result.samples.shape, len(result.phases)
+    channels = np.arange(min(total, _MOST_CHANNELS))
+    columns = math.ceil(math.sqrt(len(channels))) if total > 3 else 1
+    if total > _MOST_CHANNELS:
+        figure.suptitle(f"{_MOST_CHANNELS} of {total} channels", fontsize="small")
+    if len(shape) == 2 and (total <= _MOST_CHANNELS or min(shape) >= 4):
+        matrix = np.arange(total).reshape(shape[0], -1)
+        matrix = matrix if total <= _MOST_CHANNELS else matrix[:4, :4]
+        columns, channels = len(matrix[0]), matrix.ravel()
+    grid = figure.subplots(-(-len(channels) // columns), columns, squeeze=False).ravel()
+    for at, (ax, channel) in enumerate(zip(grid, channels.tolist(), strict=False)):
+        plot_fitted(result, ax, channel, part="modulus")
+        ax.tick_params(labelsize="small", labelbottom=at + columns >= len(channels))
+        ax.xaxis.label.set_visible(at + columns >= len(channels))
+        ax.get_legend().remove()
+    for ax in grid[len(channels) :]:
+        ax.remove()
+    entries = grid[0].get_legend_handles_labels()
+    figure.legend(*entries, loc="outside upper right", ncols=3, frameon=False, fontsize="small")
+
+
+def plot_fitted(result: Fit, ax: Axes, channel: int = 0, *, part: str = "re-im") -> Axes:
+    """Draw one channel's samples as dots, and its fit as lines.
+
+    `part` is "re-im"; "abs" or "db" for the modulus, with the true poles marked; "modulus" for
+    whichever of those two suits the data; or "argand" for the values in the complex plane.
+    """
+    trace = _trace(result, channel)
+    if part == "argand":
+        _draw_argand(result, ax, trace, channel)
+    elif part == "re-im":
+        for take, name, colour in _PARTS:
+            ax.plot(trace.places, take(trace.values), color=colour, alpha=0.5, **_DOTS)
+            ax.plot(trace.along, take(trace.curve), color=colour, linewidth=1, label=name)
+        _name_axes(result, ax, trace, trace.values.view(float), trace.quantity)
+    elif part in ("abs", "db", "modulus"):
+        _draw_modulus(result, ax, trace, part)
+    else:
+        raise InputError(f"part must be 're-im', 'abs', 'db', 'modulus' or 'argand', not {part!r}")
+    legend_above(ax, 3)
     return ax
+
+
+def _draw_modulus(result: Fit, ax: Axes, trace: _Trace, part: str) -> None:
+    sizes, curve = np.abs(trace.values), np.abs(trace.curve)
+    name, unit = f"|{trace.quantity.name}|", trace.quantity.unit
+    # Decibels are for ratios, against a frequency. Other values get a logarithmic axis.
+    is_ratio = not unit and Quantities.of(result).node.unit.endswith("Hz")
+    if part == "db" or (part == "modulus" and is_ratio and sizes.any()):
+        sizes, curve = (20 * np.log10(np.where(x > 0, x, np.nan)) for x in (sizes, curve))
+        unit = f"dB {unit}".rstrip()
+    elif part == "modulus" and 30 * sizes.min() > 0 and 30 * np.quantile(sizes, 0.25) < sizes.max():
+        ax.set_yscale("log")
+    ax.plot(trace.places, sizes, color=BLUE, alpha=0.6, label="samples", **_DOTS)
+    ax.plot(trace.along, curve, color="black", linewidth=0.9, label="fit")
+    if not trace.nodes.imag.any():
+        mark_resonances(result, ax)
+    _name_axes(result, ax, trace, sizes, Quantity(name, unit))
+
+
+def _draw_argand(result: Fit, ax: Axes, trace: _Trace, channel: int) -> None:
+    ax.plot(trace.values.real, trace.values.imag, color=BLUE, alpha=0.6, label="samples", **_DOTS)
+    ax.plot(trace.curve.real, trace.curve.imag, color="black", linewidth=0.9, label="fit")
+    centres = along_axis(result)[[not pole.unresolved for pole in result.true_poles]]
+    centres = centres[(centres > trace.places.min()) & (centres < trace.places.max())]
+    if len(centres) and not trace.nodes.imag.any():
+        peaks = result(centres).reshape(len(centres), -1)[:, channel]
+        ax.plot(peaks.real, peaks.imag, "o", color=RED, label="true pole")
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.locator_params(nbins=4)
+    name_plane(ax, trace.quantity)
 
 
 def plot_residuals(result: Fit, ax: Axes, channel: int = 0) -> Axes:
     """Draw one channel's samples less its fit, in units of σ if the misfit has weights."""
-    nodes, places, values = _samples(result, channel)
-    rest, sigma = values - result(nodes).reshape(len(nodes), -1)[:, channel], result.samples.sigma
-    if sigma is not None:
-        rest = rest / np.array([float(level) for level in sigma[channel]])
-    for part, _, colour in _PARTS:
-        ax.plot(places, part(rest), ".", color=colour, markersize=3, rasterized=True)
-    scale_to(places, ax)
+    trace, rest = _trace(result, channel), _residuals(result, channel)
+    for take, name, colour in _PARTS:
+        ax.plot(trace.places, take(rest), color=colour, label=name, **_DOTS)
     ax.axhline(0, color=GREY, linewidth=0.7)
-    ax.set(xlabel="sample" if nodes.imag.any() else "x", ylabel="residual" + " / σ" * bool(sigma))
+    unit = trace.quantity.unit if result.samples.sigma is None else "σ"
+    _name_axes(result, ax, trace, np.zeros(0), Quantity(f"{trace.quantity.name} − fit", unit))
+    legend_above(ax, 2)
     return ax
+
+
+def _residuals(result: Fit, channel: int) -> Complexes:
+    samples = result.samples
+    fitted = result(np.array(samples.nodes, complex)).reshape(len(samples), -1)[:, channel]
+    sigma = 1 if samples.sigma is None else np.array(list(map(float, samples.sigma[channel])))
+    return np.asarray((np.array(samples.channels[channel], complex) - fitted) / sigma)
 
 
 def plot_fitted_poles(result: Fit, ax: Axes) -> Axes:
@@ -82,25 +177,54 @@ def plot_fitted_poles(result: Fit, ax: Axes) -> Axes:
     others = np.array([complex(p.position) for p in result.poles if p.kind != "true"], complex)
     near = others[np.abs(others - nodes.mean()) <= reach]
     if len(near):
-        ax.plot(near.real, near.imag, "s", color=BLUE, fillstyle="none", label="background pole")
+        ax.plot(near.real, near.imag, "s", color=BLUE, fillstyle="none", label="background")
     for sheet, marker in ((None, "o"), (1, "^"), (2, "o")):
         if true := [pole for pole in result.true_poles if pole.sheet == sheet]:
             places = np.array([complex(pole.position) for pole in true])
             bars = [pole.uncertainty for pole in true]
             label = "true pole" + f", sheet {sheet}" * bool(sheet)
             ax.errorbar(places.real, places.imag, bars, bars, marker, color=RED, label=label)
-    hidden = len(others) - len(near)
-    ax.set(xlabel="Re x", ylabel="Im x", title="Poles" + f" ({hidden} out of view)" * bool(hidden))
-    ax.legend(fontsize="small")
+    if is_logarithmic(nodes.real):
+        ax.set_xscale("symlog", linthresh=nodes.real.min(), linscale=2)
+        ax.set_yscale("symlog", linthresh=nodes.real.min())
+        ax.locator_params(numticks=6)
+    if hidden := len(others) - len(near):
+        corner = {"xycoords": "axes fraction", "ha": "right", "color": GREY, "fontsize": "small"}
+        ax.annotate(f"{hidden} more out of view", (0.98, 0.93), **corner)  # type: ignore[arg-type]
+    name_plane(ax, Quantities.of(result).node)
+    legend_above(ax, 3)
     return ax
 
 
-def _samples(result: Fit, channel: int) -> tuple[Complexes, Reals, Complexes]:
-    """Return the nodes, their places along a figure, and a channel's values."""
+def _name_axes(result: Fit, ax: Axes, trace: _Trace, shown: Reals, quantity: Quantity) -> None:
+    """Fit the view to the samples `shown`, which a narrow line may overshoot, and label it."""
+    scale_to(trace.places, ax)
+    shown = shown[np.isfinite(shown)]
+    if len(shown):
+        low, high = shown.min(), shown.max()
+        margin = 0.1 * (high - low or abs(high) or 1)
+        ax.set_ylim(
+            *(low / 2, high * 2) if ax.get_yscale() == "log" else (low - margin, high + margin)
+        )
+    if trace.nodes.imag.any():
+        ax.set_xlabel("number of the sample")
+    else:
+        name_axis(ax.xaxis, Quantities.of(result).node)
+    name_axis(ax.yaxis, quantity)
+
+
+def _trace(result: Fit, channel: int) -> _Trace:
     expect(result, Fit, "it is for a fit, and plot_fit draws an interpolant")
-    nodes = np.array(result.samples.nodes, complex)
+    if not -(count := len(result.phases)) <= channel < count:
+        raise InputError(f"channel must be from 0 to {count - 1}, not {channel}")
+    nodes, value = np.array(result.samples.nodes, complex), Quantities.of(result).value
     places = np.arange(len(nodes), dtype=float) if nodes.imag.any() else nodes.real
-    return nodes, places, np.array(result.samples.channels[channel], complex)
+    along = places if nodes.imag.any() else _axis_points(result, places)
+    curve = result(nodes if nodes.imag.any() else along).reshape(len(along), -1)[:, channel]
+    name = result.channel_names[channel]
+    name = name if result.samples.names else f"{value.name or 'S'} {name}".rstrip()
+    values = np.array(result.samples.channels[channel], complex)
+    return _Trace(nodes, places, values, along, curve, Quantity(as_text(name), value.unit))
 
 
 def _axis_points(result: Fit, nodes: Reals) -> Reals:

@@ -298,7 +298,7 @@ def test_the_table_shows_width_and_q_to_their_uncertainty(table, tmp_path):
         assert text in outcome.stdout
     assert 0.8 < float(outcome.stdout.split("reduced chi-squared: ")[1].split()[0]) < 1.2
     assert "strict local minimiser" in outcome.stdout
-    assert "b: samples and fit" in (tmp_path / "fit.svg").read_text()
+    assert "|b|" in (tmp_path / "fit.svg").read_text()
 
 
 def test_the_command_writes_json_csv_and_values(table, tmp_path):
