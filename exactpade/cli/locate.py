@@ -67,6 +67,8 @@ def locate(
 
 def show_located(found: "Located") -> None:
     """Print the discs, and what is proved of them."""
+    paragraph(f"formula: {found.formula.text}")
+    say("")
     if rows := found.rows():
         table(["", found.formula.variable, "radius\n(proved)"], rows)
         say("")

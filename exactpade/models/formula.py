@@ -1,6 +1,7 @@
 """The user's own function, from text or a SymPy expression."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from flint import acb, arb
 
@@ -130,6 +131,11 @@ def _tree(formula: object) -> Node:
 
 
 def _constant(name: str, value: object) -> Node:
+    if isinstance(value, str):
+        # Text means what it would in the formula: as a numeral, 1/2j would have the other sign.
+        with suppress(InputError):
+            if not tree.names(node := parse(value)):
+                return node
     try:
         return tree.number(exact_complex(value, name))
     except InputError:

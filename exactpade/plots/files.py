@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from ..core.errors import InputError
 from ..core.extras import import_extra
+from ..core.samples import Quantity
 from ..core.text import check_target, write_files
 from .reconstruction import plot_deflection, plot_fit, plot_poles
 from .studies import on_log_axis, plot_precision
@@ -75,7 +76,8 @@ def draw_precision(study: PrecisionStudy, figure: Figure) -> None:
         )
     axes["B"].set(xlabel="working digits", title="Misfit to the input")
     axes["B"].legend(fontsize="small")
-    name_axis(axes["B"].yaxis, study.reference.samples.value_quantity, "S", "largest misfit in")
+    name = study.reference.samples.value_quantity.name or "S"
+    name_axis(axes["B"].yaxis, Quantity(f"largest relative misfit in {name}"))
     letter_panels(*axes.values())
 
 

@@ -69,6 +69,45 @@ def test_the_digamma_function_beside_its_poles():
     agree(positions(found.zeros), [mpmath.findroot(mpmath.digamma, x) for x in (-1.57, -0.5, 1.46)])
 
 
+@pytest.mark.parametrize(
+    ("formula", "disc", "zero"),
+    [
+        ("hyper([-1], [-10], z)", (-10, 1), -10),
+        ("z - hyper([-1], [-2], -10)", (0, 10), -4),
+        ("hyper([-2], [-5], z)", (-4 + 2j, 1), -4 + 2j),
+        ("hyper([-1], [-sqrt(100)], z)", (-10, 1), -10),
+        ("hyper([-1, 1/2], [-3], z)", (-6, 1), -6),
+    ],
+)
+def test_a_series_that_ends_before_its_lower_parameter_vanishes(formula, disc, zero):
+    agree(positions(locate(formula, disc=disc).zeros), [zero])
+    assert abs(Formula(formula)(zero)) < 1e-30
+
+
+@pytest.mark.parametrize("formula", ["hyper([-3], [-2], z)", "hyper([1/2], [-2], z)"])
+def test_a_series_that_divides_by_zero_has_no_value(formula):
+    with pytest.raises(NotProvedError):
+        locate(formula, disc=(-10, 1))
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [("1/2j", -0.5j), ("1+i", 1 + 1j), ("(1, 2)", 1 + 2j), ("1d2", 100), ("2^3", 8)],
+)
+def test_a_parameter_means_what_it_would_in_the_formula(text, value):
+    assert complex(Formula("z + a", a=text)(0)) == value
+
+
+def test_a_superscript_is_no_part_of_a_name_and_the_command_shows_what_it_read():
+    for text in ("1/(z² + 1)", "z*½", "zⁿ"):
+        with pytest.raises(InputError, match=r"z\^2"):
+            Formula(text)
+    assert Formula("1/k₀").variable == "k₀"
+    assert (
+        "formula: z + 3\n" in run("locate", "z + a", "--set", "a=3", "--region", "disc:0,1").stdout
+    )
+
+
 def test_coulombs_ratio_as_text_sympy_and_model():
     z, eta = sympy.symbols("z eta")
     ratio = sympy.gamma(z + 1 + sympy.I * eta) / sympy.gamma(z + 1 - sympy.I * eta)
@@ -143,7 +182,9 @@ def test_a_square_root_that_cancels_has_no_cut():
     agree(positions(found.poles), [mpmath.findroot(jost, complex(p.position)) for p in found.poles])
 
 
-def test_the_papers_model():
+def test_the_papers_model(monkeypatch):
+    # About twice the work that it takes.
+    monkeypatch.setattr("exactpade.oracle.locate.run.WORK_PER_ROOT", 2000)
     found = locate(models.HardSphereJ(), disc=(17 + 5j, 12))
     assert list(found.to_numpy().poles) == pytest.approx(REGGE_POLES, rel=1e-15)
     assert complex(found.poles[0].residue) == pytest.approx(RESONANCE_RESIDUE, rel=1e-13)

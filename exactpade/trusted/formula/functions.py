@@ -3,12 +3,14 @@
 A ball that meets a cut gets values from both sides, so a finite value does not prove analyticity.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 from flint import acb, arb, fmpq
 
 _I, _HALF = acb(0, 1), fmpq(1, 2)
+_MOST_TERMS = 200
 
 
 class Function(NamedTuple):
@@ -20,9 +22,20 @@ class Function(NamedTuple):
 
 def hyper(upper: int, *arguments: acb, regularized: bool = False) -> acb:
     """Enclose pFq, whose first `upper` arguments are the upper parameters."""
-    return arguments[-1].hypgeom(
-        list(arguments[:upper]), list(arguments[upper:-1]), regularized=regularized
-    )
+    tops, bottoms, z = arguments[:upper], arguments[upper:-1], arguments[-1]
+    if regularized or not any(b.contains_integer() and not b.real > 0 for b in bottoms):
+        return z.hypgeom(list(tops), list(bottoms), regularized=regularized)
+    # Only a series that ends first has a value, and Arb's transformations of it are wrong here.
+    ends = [-n for n in map(_whole_order, tops) if n is not None and -_MOST_TERMS <= n <= 0]
+    if not ends:
+        return acb("nan", "nan")
+    total = acb(1)
+    for k in reversed(range(min(ends))):
+        ratio = (
+            math.prod(a + k for a in tops) * z / math.prod((b + k for b in bottoms), start=k + 1)
+        )
+        total = 1 + total * ratio
+    return total
 
 
 def whole_power(base: acb, count: int) -> acb:

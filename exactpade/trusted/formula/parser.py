@@ -1,6 +1,7 @@
 """From text to a tree. The text is only ever read, never run."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from flint import fmpq
@@ -48,7 +49,15 @@ def parse(text: str) -> Node:
 
 def is_name(text: str) -> bool:
     """Say whether `parse` reads this text as a variable or a parameter."""
-    return bool(re.fullmatch(_NAME, text)) and text not in ("I", *CONSTANTS)
+    return _is_word(text) and text not in ("I", *CONSTANTS)
+
+
+def _is_word(text: str) -> bool:
+    """Allow k₀, but not z², zⁿ or ½, which a reader takes for arithmetic."""
+    marks = ("<super>", "<fraction>")
+    return bool(re.fullmatch(_NAME, text)) and not any(
+        unicodedata.decomposition(letter).startswith(marks) for letter in text
+    )
 
 
 class _Parser:
@@ -111,6 +120,8 @@ class _Parser:
             return node
         if token.kind != "name":
             raise InputError(f"expected a number, a name or '(', not {_found(token)}")
+        if not _is_word(token.text):
+            raise InputError(f"{_found(token)} is no name; write a power as z^2, a fraction as 1/2")
         if self._take("("):
             if token.text == "hyper":
                 return self._hyper()

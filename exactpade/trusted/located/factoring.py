@@ -4,9 +4,8 @@ import operator
 from collections.abc import Callable
 from functools import partial
 
-from flint import acb, acb_series, ctx, fmpq
+from flint import acb, acb_series, fmpq
 
-from ...core.balls import working_precision
 from ...core.errors import NotProvedError
 from ..formula import tree
 from ..formula.evaluation import evaluate
@@ -142,8 +141,7 @@ class Factoring:
     ) -> Form:
         is_cheap = name in ("power", "log", "exp", *_PARITIES)
         inputs = tuple(map(self._value, forms))
-        cost, compute = (ELEMENTARY, compute) if is_cheap else (SPECIAL, partial(_frugal, compute))
-        step = Step(compute, inputs, self._source, cost, conditions)
+        step = Step(compute, inputs, self._source, ELEMENTARY if is_cheap else SPECIAL, conditions)
         self.required.add(slot := self.program.add(name, step))
         if name in ("power", "exp"):
             self.units.add(slot)
@@ -237,16 +235,6 @@ class Factoring:
 def _of_root(even: Callable[[acb], acb], square: acb) -> acb:
     """Enclose an even function of either square root, taking one whose cut is far away."""
     return even(square.sqrt() if square.real.mid() > 0 else _I * (-square).sqrt())
-
-
-def _frugal(compute: Callable[..., acb], *balls: acb) -> acb:
-    """Give wide balls a low precision, at which Arb prefers its tighter asymptotic series."""
-    bits = max(min(ball.rel_one_accuracy_bits() for ball in balls) + 24, 32)
-    if bits < min(ctx.prec, 96):
-        with working_precision(bits):
-            if (value := compute(*balls)).is_finite():
-                return value
-    return compute(*balls)
 
 
 def _digamma_over_gamma(a: acb) -> acb:
