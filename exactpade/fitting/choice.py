@@ -72,6 +72,8 @@ def _simplest(findings: Findings, order: Order) -> Iterator[Solved]:
     """Yield the models that hold every resonance: the simplest that is good enough comes first."""
     top, lines = findings.evidence.solved, findings.resonances
     data, count = top.data, len(top.trial.poles)
+    if findings.simplest is not None:
+        yield findings.simplest
     known = [(s.trial, s.misfit) for s in findings.evidence.ladder.rungs] + [
         (top.trial, top.misfit)
     ]

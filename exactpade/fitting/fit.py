@@ -16,6 +16,7 @@ from .choice import choices
 from .estimates.evidence import Evidence
 from .estimates.labels import find_resonances
 from .options import FitOptions, fit_options
+from .phaseless.broadened import with_broadened_lines
 from .phaseless.pairs import in_pairs, with_power_sigma
 from .phaseless.powers import power_frame
 from .phaseless.weights import explore_powers
@@ -96,6 +97,8 @@ def solve_fit(measured: Measurements, options: FitOptions) -> Fit:
         report("searching for poles")
         frame, order, ladder = _searched(measured, options)
         findings = find_resonances(Evidence(ladder))
+        if frame.data.paired and order.poles is None:
+            findings = with_broadened_lines(findings)
         first = None
         for solved in choices(findings, order):
             solved = in_pairs(solved) if solved.data.paired else solved

@@ -188,7 +188,9 @@ class Evidence:
         moves = follow(self.poles, lengths, [seen.trial.poles for seen in rungs]).moves
         excess = np.sqrt(np.maximum([seen.misfit - self.solved.misfit for seen in rungs], 0))
         # The two halves of a double pole are huge, and cancel.
-        sizes = np.minimum(self.sizes, 3 * variation(self.solved.data))
+        # So do a peak's tails and the background, in a power that falls by decades.
+        most = (1 if self.solved.data.paired else 3) * variation(self.solved.data)
+        sizes = np.minimum(self.sizes, most)
         missed = np.where(moves > STAYS, excess[:, None] / sizes, math.inf)
         orders = np.array([len(seen.trial.poles) for seen in rungs])
         return np.fmin(missed.min(axis=0), 1), orders[missed.argmin(axis=0)]

@@ -45,6 +45,8 @@ class Findings:
     evidence: Evidence
     resonances: list[Resonance]
     objections: list[str]
+    simplest: Solved | None = None
+    """The model to report, if finding the resonances has already settled that."""
 
 
 def find_resonances(evidence: Evidence) -> Findings:

@@ -82,5 +82,8 @@ class Scorer:
         if solved.data.ordered and self.floor / 2 < solved.misfit < math.inf:
             colour = colour_of(solved.residual, solved.data.parts)
             # The innovations, too, are not taken to be under the least variance.
-            deviance = min(deviance, self.deviance(solved.misfit * colour.share) + colour.cost)
+            coloured = self.deviance(solved.misfit * colour.share) + colour.cost
+            # A stated σ is that of the whole noise, so correlation excuses only part of an excess.
+            excess = max(deviance - self.reals, 0) / 4 if solved.data.sigma_known else 0
+            deviance = min(deviance, coloured + excess)
         return Seen(solved.trial, solved.misfit, deviance + self.cost(solved.trial))
