@@ -45,7 +45,8 @@ def with_broadened_lines(findings: Findings) -> Findings:
         places = evidence.poles[parts]
         if not (model.misfit < math.inf and abs(pole - places.mean()) < 0.9 * places.imag.max()):
             return findings
-        blur = float(np.abs(places - pole).max()) / 2
+        # A Gaussian is a third wider than the pair that fits it best.
+        blur = pole.imag * min(4 * missed, 0.35)
         reason = (
             f"one pair of poles gives all but {percent(missed)} of it. Larger models split it in "
             f"{len(parts)}, as they do a line that the resolution broadens; the width includes that"
