@@ -53,7 +53,8 @@ def with_weights(
     levels, indices = np.unique(data.weights[:, np.argsort(frame.order)], return_inverse=True)
     unit = from_complex(math.sqrt(variance)).re * frame.size
     unit = rounded(unit, unit / 10)
-    exact = [unit * parse_real(f"{1 / weight:.1e}") for weight in levels]
+    # Four digits hold a channel's level times a node's exactly, so the proof can share its sums.
+    exact = [unit * parse_real(f"{1 / weight:.3e}") for weight in levels]
     rows = indices.reshape(data.weights.shape)
     return replace(measured, sigma=tuple(tuple(exact[k] for k in row) for row in rows))
 

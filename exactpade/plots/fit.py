@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 
 _PARTS = ((np.real, "Re", BLUE), (np.imag, "Im", ORANGE))
 _DOTS: dict[str, Any] = {"linestyle": "", "marker": ".", "markersize": 3.5, "rasterized": True}
+_SYMBOLS = {"complex": "S", "abs": "|S|", "db": "|S|", "power": "power"}
 # Channels drawn in the command's figure.
 _MOST_CHANNELS = 16
 # The map shows background poles up to this many node spans from the nodes' middle.
@@ -56,16 +57,18 @@ def draw_fit(result: Fit, figure: Figure) -> None:
     """Draw the samples and the fit, the residuals, the stabilisation diagram and the poles."""
     if len(result.phases) == 1:
         figure.set_size_inches(10, 7.5)
-        axes = figure.subplot_mosaic("AB;CB;DE", width_ratios=[3, 2], height_ratios=[2, 1, 3])
+        layout = "AB;CB;DE" if result.form == "complex" else "AA;CC;DE"
+        axes = figure.subplot_mosaic(layout, width_ratios=[3, 2], height_ratios=[2, 1, 3])
         plot_fitted(result, axes["A"], part="modulus")
-        plot_fitted(result, axes["B"], part="argand")
+        if "B" in axes:
+            plot_fitted(result, axes["B"], part="argand")
     else:
         figure.set_size_inches(13, 9 if len(result.phases) > 4 else 7.5)
         left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=[5, 3])[0]
         _draw_channels(result, left)
         axes = right.subplot_mosaic("C;D;D;E;E")
     misses = [_residuals(result, k) for k in range(len(result.phases))]
-    plot_residuals(result, axes["C"], int(np.linalg.norm(misses, axis=1).argmax()))
+    plot_residuals(result, axes["C"], int(np.nansum(np.abs(misses) ** 2, axis=1).argmax()))
     if result.ladder:
         plot_stabilisation(result, axes["D"])
     else:
@@ -102,9 +105,14 @@ def plot_fitted(result: Fit, ax: Axes, channel: int = 0, *, part: str = "re-im")
 
     `part` is "re-im"; "abs" or "db" for the modulus, with the true poles marked; "modulus" for
     whichever of those two suits the data; or "argand" for the values in the complex plane.
+    Data without a phase are drawn in the form in which they were given.
     """
     trace = _trace(result, channel)
-    if part == "argand":
+    if result.form != "complex":
+        if part not in ("re-im", "modulus", result.form):
+            raise InputError(f"these data have no phase, and are drawn as given, not as {part!r}")
+        _draw_sizes(result, ax, trace, trace.values.real, trace.curve.real, trace.quantity)
+    elif part == "argand":
         _draw_argand(result, ax, trace, channel)
     elif part == "re-im":
         for take, name, colour in _PARTS:
@@ -125,15 +133,21 @@ def _draw_modulus(result: Fit, ax: Axes, trace: _Trace, part: str) -> None:
     # Decibels are for ratios, against a frequency. Other values get a logarithmic axis.
     is_ratio = not unit and Quantities.of(result).node.unit.endswith("Hz")
     if part == "db" or (part == "modulus" and is_ratio and sizes.any()):
-        sizes, curve = (20 * np.log10(np.where(x > 0, x, np.nan)) for x in (sizes, curve))
+        sizes, curve = _decibels(sizes), _decibels(curve)
         unit = f"dB {unit}".rstrip()
     elif part == "modulus" and 30 * sizes.min() > 0 and 30 * np.quantile(sizes, 0.25) < sizes.max():
         ax.set_yscale("log")
+    _draw_sizes(result, ax, trace, sizes, curve, Quantity(name, unit))
+
+
+def _draw_sizes(
+    result: Fit, ax: Axes, trace: _Trace, sizes: Reals, curve: Reals, quantity: Quantity
+) -> None:
     ax.plot(trace.places, sizes, color=BLUE, alpha=0.6, label="samples", **_DOTS)
     ax.plot(trace.along, curve, color="black", linewidth=0.9, label="fit")
     if not trace.nodes.imag.any():
         mark_resonances(result, ax)
-    _name_axes(result, ax, trace, sizes, Quantity(name, unit))
+    _name_axes(result, ax, trace, sizes, quantity)
 
 
 def _draw_argand(result: Fit, ax: Axes, trace: _Trace, channel: int) -> None:
@@ -142,7 +156,7 @@ def _draw_argand(result: Fit, ax: Axes, trace: _Trace, channel: int) -> None:
     centres = along_axis(result)[[not pole.unresolved for pole in result.true_poles]]
     centres = centres[(centres > trace.places.min()) & (centres < trace.places.max())]
     if len(centres) and not trace.nodes.imag.any():
-        peaks = result(centres).reshape(len(centres), -1)[:, channel]
+        peaks = _as_given(result, centres, channel)
         ax.plot(peaks.real, peaks.imag, "o", color=RED, label="true pole")
     ax.set_aspect("equal", adjustable="datalim")
     ax.locator_params(nbins=4)
@@ -152,7 +166,7 @@ def _draw_argand(result: Fit, ax: Axes, trace: _Trace, channel: int) -> None:
 def plot_residuals(result: Fit, ax: Axes, channel: int = 0) -> Axes:
     """Draw one channel's samples less its fit, in units of σ if the misfit has weights."""
     trace, rest = _trace(result, channel), _residuals(result, channel)
-    for take, name, colour in _PARTS:
+    for take, name, colour in _PARTS if result.form == "complex" else [(np.real, "", BLUE)]:
         ax.plot(trace.places, take(rest), color=colour, label=name, **_DOTS)
     ax.axhline(0, color=GREY, linewidth=0.7)
     unit = trace.quantity.unit if result.samples.sigma is None else "σ"
@@ -163,7 +177,7 @@ def plot_residuals(result: Fit, ax: Axes, channel: int = 0) -> Axes:
 
 def _residuals(result: Fit, channel: int) -> Complexes:
     samples = result.samples
-    fitted = result(np.array(samples.nodes, complex)).reshape(len(samples), -1)[:, channel]
+    fitted = _as_given(result, np.array(samples.nodes, complex), channel)
     sigma = 1 if samples.sigma is None else np.array(list(map(float, samples.sigma[channel])))
     return np.asarray((np.array(samples.channels[channel], complex) - fitted) / sigma)
 
@@ -220,11 +234,27 @@ def _trace(result: Fit, channel: int) -> _Trace:
     nodes, value = np.array(result.samples.nodes, complex), Quantities.of(result).value
     places = np.arange(len(nodes), dtype=float) if nodes.imag.any() else nodes.real
     along = places if nodes.imag.any() else _axis_points(result, places)
-    curve = result(nodes if nodes.imag.any() else along).reshape(len(along), -1)[:, channel]
+    curve = _as_given(result, nodes if nodes.imag.any() else along, channel)
     name = result.channel_names[channel]
-    name = name if result.samples.names else f"{value.name or 'S'} {name}".rstrip()
+    name = (
+        name if result.samples.names else f"{value.name or _SYMBOLS[result.form]} {name}".rstrip()
+    )
+    unit = "dB" if result.form == "db" else value.unit
     values = np.array(result.samples.channels[channel], complex)
-    return _Trace(nodes, places, values, along, curve, Quantity(as_text(name), value.unit))
+    return _Trace(nodes, places, values, along, curve, Quantity(as_text(name), unit))
+
+
+def _as_given(result: Fit, points: Any, channel: int) -> Complexes:
+    """Return the fit in the form of the samples. Without a phase, the power is fitted."""
+    values: Complexes = result(points).reshape(len(points), -1)[:, channel]
+    if result.form not in ("abs", "db"):
+        return values
+    sizes = np.sqrt(np.maximum(values.real, 0))
+    return np.asarray(sizes if result.form == "abs" else _decibels(sizes), complex)
+
+
+def _decibels(sizes: Reals) -> Reals:
+    return np.asarray(20 * np.log10(np.where(sizes > 0, sizes, np.nan)))
 
 
 def _axis_points(result: Fit, nodes: Reals) -> Reals:

@@ -48,6 +48,23 @@ def test_the_argand_diagram_is_a_circle_with_the_resonance_opposite_the_ends(not
     assert drawn(ax)["true pole"][0] == pytest.approx([0.3, 0], abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("form", "values", "label"),
+    [
+        ("abs", abs(NOTCH), "|S|"),
+        ("db", 20 * np.log10(abs(NOTCH)), "|S| (dB)"),
+        ("power", abs(NOTCH) ** 2, "power"),
+    ],
+)
+def test_data_without_a_phase_are_drawn_as_they_were_given(form, values, label):
+    draw_fit(result := exactpade.fit(X, values, form=form, arithmetic="float"), figure := Figure())
+    ax = figure.axes[0]
+    assert ax.get_ylabel() == label
+    assert np.interp(X, *drawn(ax)["fit"].T) == pytest.approx(values, abs=1e-6)
+    with pytest.raises(exactpade.InputError, match="no phase"):
+        plots.plot_fitted(result, ax, part="argand")
+
+
 def test_a_relaxation_is_marked_at_its_corner_frequency():
     x = np.geomspace(1, 1e6, 31)
     ax = plots.plot_fitted(exactpade.fit(x, 1 / (1 + 0.01j * x)), Figure().subplots(), part="db")
