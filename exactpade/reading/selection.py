@@ -11,7 +11,8 @@ from ..core.text import Text
 from .columns.arrangement import arrange
 from .columns.doubts import refuse_doubts, refuse_varying
 from .columns.frames import Frame
-from .columns.outline import Arrangement, Outline
+from .columns.outline import Arrangement, Outline, QuestionError
+from .columns.questions import with_whole_answers
 from .columns.request import Request, error_bar_columns
 from .formats.arrays import FrameSheet
 from .formats.pade2_input import RunHeader, is_run, split_run
@@ -101,10 +102,14 @@ def open_sheet(
 
 def _select(sheet: Sheet, layout: Layout, needs: Request, *, certain: bool = False) -> Selection:
     outline, request = sheet.outline, layout.added_to(needs)
-    found, window = arrange(outline, request), Window(*layout.ends(), needs.max_rows)
-    rows = sheet.rows([*found.all_columns, *found.fixed], window, found.node[0], found.parameter)
+    try:
+        found, window = arrange(outline, request), Window(*layout.ends(), needs.max_rows)
+        read = [*found.all_columns, *found.fixed]
+        rows = sheet.rows(read, window, found.node[0], found.parameter)
+        doubts = [] if certain else refuse_doubts(outline, request, found)
+    except QuestionError as question:
+        raise with_whole_answers(question, outline, request) from None
     nodes = outline.reals(found.node[0])
-    doubts = [] if certain else refuse_doubts(outline, request, found)
     refuse_varying(outline, {k: rows.cells[k] for k in found.fixed})
     # A line that could be a sample and was not read is noted in the result itself.
     notes = [remark for remark in sheet.remarks if remark.startswith("line ")]

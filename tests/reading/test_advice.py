@@ -1,5 +1,7 @@
 """A question's first answer reads the file rightly, and no answer leads to a second question."""
 
+import random
+
 import numpy as np
 import pytest
 from reading_helpers import NODES, NOTCH, UNITARY, answers, doubles, measured, read, rows
@@ -35,6 +37,9 @@ CASES = {
     "a remark for a header": ("# real imaginary parts\n" + rows(*PARTS), NOTCH),
     "nodes last, and more": (rows(NOTCH.real, NOTCH.imag, NODES, NODES, 0.5), NOTCH),
     "a constant first": (rows(3 + 0 * NODES, *PARTS), NOTCH),
+    "a constant first, in dB": (rows(3 + 0 * NODES, NODES, DECIBELS, DEGREES), NOTCH),
+    "a constant and one column": ("T (K),x,y\n" + rows(3 + 0 * NODES, NODES, COUNTS), COUNTS),
+    "a count and one column": ("n,f,amp\n" + rows(range(41), NODES, COUNTS), COUNTS),
     "a spare column": (rows(*PARTS, BARS), NOTCH),
     "a counting first row": ("41,1,3\n" + rows(*PARTS), NOTCH),
     "a column of zeros": ("Frequency,Data,Data\n" + rows(NODES, DECIBELS, 0), DECIBELS),
@@ -127,3 +132,37 @@ def test_real_channels_are_offered_with_their_error_bars(header):
     data = measured(text, values="power", **answers(text, values="power")[0])
     np.testing.assert_allclose(list(map(doubles, data.channels)), [COUNTS, abs(NOTCH)])
     np.testing.assert_allclose([list(map(float, bars)) for bars in data.sigma], [BARS, 2 * BARS])
+
+
+COLUMNS = {
+    "x": (NODES, ["f", "E", "Freq (GHz)", "theta"]),
+    "r": (NOTCH.real, ["Re", "Re S", "a", "I", "y1"]),
+    "i": (NOTCH.imag, ["Im", "Im S", "b", "Q", "y2"]),
+    "m": (abs(NOTCH), ["mag", "|S|", "y", "sigma", "eta"]),
+    "d": (DECIBELS, ["dB", "S21 (dB)", "mag", "gain"]),
+    "g": (DEGREES, ["phase", "phase (deg)", "delta"]),
+    "e": (BARS, ["err", "dy", "sigma", "u"]),
+    "c": (55 + 0 * NODES, ["T (K)", "angle", "w"]),
+}
+LAYOUTS = "xri xir xmg xdg xgm xm xd xg xme xrie cxri xcme xmm xmgmg xriri rix xmeme cxm cxdg"
+
+
+@pytest.mark.parametrize("layout", LAYOUTS.split())
+def test_no_answer_about_a_generated_table_leads_to_an_error(layout):
+    rng = random.Random(layout)
+    table = rows(*(COLUMNS[letter][0][::3] for letter in layout))
+    for _ in range(6):
+        text = ",".join(rng.choice(COLUMNS[letter][1]) for letter in layout) + "\n" + table
+        try:
+            offered = [{}] * bool(measured(text))
+        except InputError:
+            offered = answers(text)
+        assert {len(measured(text, **options)) for options in offered} == {14}
+
+
+def test_an_answer_keeps_every_channel():
+    text = rows(NODES, DECIBELS, DEGREES, DECIBELS - 20, DEGREES)
+    both = {"columns": "1,2,3,4,5"}
+    data = measured(text, **both | answers(text, **both)[0])
+    np.testing.assert_allclose(list(map(doubles, data.channels)), [NOTCH, NOTCH / 10])
+    assert {"columns": "1,2,3,4,5", "values": "db-arg", "angle": "deg"} in answers(text)

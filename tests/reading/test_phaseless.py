@@ -116,3 +116,8 @@ def test_each_channel_finds_its_own_error_bar(header, bars):
     columns = [NODES + k for k in range(1, header.count(",") + 2)]
     sigma = measured(f"{header}\n{rows(*columns)}").sigma
     assert [channel[0] - 1 for channel in sigma or ()] == bars
+
+
+def test_a_leading_angle_is_the_node():
+    data = measured("theta (deg),|f|,error\n" + rows(NODES, FORMS["abs"], NODES / 8))
+    assert data.reading.startswith("node = column 1 (theta (deg)), modulus = column 2 (|f|), sigma")

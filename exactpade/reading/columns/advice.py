@@ -34,6 +34,11 @@ def reading(
     angle: str = "",
 ) -> str:
     """Write the options for a reading. --columns is left out if the table has just these."""
+    for order in (1, -1):
+        # What one channel raised holds for them all.
+        if channels and tuple(channels[0][::order]) in found.channels and not channels[1:]:
+            channels = [channel[::order] for channel in found.channels]
+            break
     columns = [*found.keys, *chain(*channels)]
     bars = set(chain(*found.others.values()))
     all_in_order = not channels or columns == [k for k in outline.preview if k not in bars]

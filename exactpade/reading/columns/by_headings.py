@@ -17,7 +17,7 @@ _PREFERRED = ("re-im", "abs-arg", "db-arg", "eta-delta", "phase-shift", "", "abs
 
 def by_headings(outline: Outline, request: Request, free: list[int]) -> Arrangement | None:
     """Return the reading that the headings or complex cells give, or None if they give none."""
-    groups = _as_requested(outline, request, outline.groups(free), free)
+    groups = _as_requested(outline, request, outline.groups(_past_angle(outline, free)), free)
     varying = [g for g in groups if request.sweep or not all(map(outline.is_constant, g.columns))]
     groups = [g for g in varying if g.kind != "reference"] or varying or groups
     if not groups:
@@ -63,6 +63,14 @@ def in_form_of(outline: Outline, request: Request, found: Arrangement, group: Gr
             f"the headings of {outline.labels(group.columns)} do not give {lacking}", answers
         )
     return replace(found, form=group.form, angle=angle or "rad")
+
+
+def _past_angle(outline: Outline, free: list[int]) -> list[int]:
+    """Leave out a leading angle, which is the node unless another column is named as one."""
+    varying = [k for k in free if not outline.is_constant(k)]
+    if any(outline.heading(k).names_a_node for k in varying):
+        return free
+    return [k for k in free if [k] != varying[:1] or outline.heading(k).part != "angle"]
 
 
 def _as_requested(

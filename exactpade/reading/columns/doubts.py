@@ -104,7 +104,8 @@ def _check_first_row(outline: Outline, request: Request, found: Arrangement) -> 
 def _check_node(outline: Outline, found: Arrangement) -> None:
     """Notice that the nodes stand in a column that would be read as a value."""
     node, channel = found.node[0], found.channels[0]
-    if outline.heading(node).names_a_node or outline.is_complex(channel[0]):
+    is_constant = outline.is_constant(node)
+    if (outline.heading(node).names_a_node and not is_constant) or outline.is_complex(channel[0]):
         return
     disordered = outline.is_complex(node) or not is_monotonic(outline.reals(node))
     for column in channel:
@@ -112,13 +113,18 @@ def _check_node(outline: Outline, found: Arrangement) -> None:
         if found.headed:
             # The line that put the node last may be a remark, and no header.
             likelier = disordered and column < node and len(numbers) > 3 and is_monotonic(numbers)
+        elif is_constant:
+            likelier = is_monotonic(numbers)
         elif outline.heading(column).names_a_node and is_monotonic(numbers):
             likelier = not (channel[1:] and customary_order(*map(outline.heading, channel)) > 0)
         else:
             likelier = disordered and is_even_grid(numbers)
             likelier &= not is_even_grid(sorted(outline.reals(node)))
         if likelier:
-            orders = [column, *sorted(k for k in (node, *channel) if k != column)], found.columns
+            others = sorted(k for k in (node, *channel) if k != column)
+            # A first column that is constant, or only counts, is no part of a value.
+            is_spare = is_constant or is_even_grid(outline.reals(node))
+            orders = [[column, *others[is_spare and len(others) > 1 :]], found.columns]
             values = " --values re-im" * (found.headed and found.form == "re-im")
             raise outline.ask(
                 f"{outline.label(column)} looks more like the nodes than {outline.label(node)}",

@@ -15,7 +15,7 @@ from .request import Column
 
 PREVIEW_ROWS = 400
 _MAX_LISTED = 8
-_MAX_ANSWERS = 6
+_MAX_ANSWERS = 7
 _PARTS = {
     "re-im": ("Re", "Im"),
     "abs-arg": ("modulus", "argument"),
@@ -31,6 +31,14 @@ WITH_ANGLE = ("abs-arg", "db-arg", "phase-shift", "eta-delta")
 SINGLE = tuple(form for form, parts in _PARTS.items() if len(parts) == 1)
 _NUMBERED = re.compile(r"(?:c|col|column|[@$#])[ _#-]?([1-9][0-9]{0,5})", re.IGNORECASE)
 ANGLE_UNITS = {"rad": "radians", "deg": "degrees", "pi": "units of pi"}
+
+
+class QuestionError(InputError):
+    """A doubt about a table, and the options that settle it."""
+
+    doubt: str
+    answers: list[tuple[str, str]]
+    more: str
 
 
 @dataclass(frozen=True)
@@ -157,8 +165,16 @@ class Outline:
 
     def ask(self, doubt: str, answers: Iterable[tuple[str, str]], more: str = "") -> InputError:
         """Return a question. Each answer is some options and their meaning, the likeliest first."""
-        said = [f"{options} for {meaning}" for options, meaning in dict(answers).items()]
-        return self.error(f"{doubt}; give {', or '.join(said[:_MAX_ANSWERS])}{more}")
+        first: dict[str, str] = {}
+        for options, meaning in answers:
+            first.setdefault(options, meaning)
+        listed = list(first.items())
+        said = ", or ".join(
+            f"{options} for {meaning}" for options, meaning in listed[:_MAX_ANSWERS]
+        )
+        question = QuestionError(f"{self.where}: {doubt}; give {said}{more}")
+        question.doubt, question.answers, question.more = doubt, listed, more
+        return question
 
     def option(self, *columns: int) -> str:
         """Write the option that picks these columns."""

@@ -110,10 +110,11 @@ def _lack(lines: Lines, needed: Sequence[int]) -> str:
         return f"has numbers in columns {','.join(str(k + 1) for k in needed)}"
     if any(row.kinds == [Kind.NUMBER] for row in lines.forms.values()):
         return "has numbers for both a node and a value; a series is read by `exactpade pade`"
-    rows = [row for row in lines.forms.values() if row.numbers[1:]]
-    if not rows:
-        return "has numbers to start it"
-    row = max(reversed(rows), key=lambda row: len(row.numbers))
+    counts = _counts(lines.codes, {code for code, row in lines.forms.items() if row.numbers[1:]})
+    if max(counts.values(), default=0) < 3:
+        advice = "; if rows start with text, give --columns" * bool(counts)
+        return f"has numbers to start it{advice}"
+    row = lines.forms[max(counts, key=counts.__getitem__)]
     word = next(c for c, kind in zip(row.cells, row.kinds, strict=True) if kind is not Kind.NUMBER)
     return (
         f"starts with two numbers. To step over text such as {excerpt(word)} in line {row.number}, "
