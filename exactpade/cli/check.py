@@ -107,7 +107,11 @@ def show_audit(audit: "Audit[Any]", claimed: "Claims") -> None:
         say(f"missing: {trusted(pole.position, 0, 15)} ({pole.kind})")
     claims, missing = counted(len(audit.claims), "claim"), counted(len(audit.missing), "pole")
     say(f"\n{claims}: {missing} missing, {len(audit.extra)} extra.")
-    say("Digits are proved, against the approximant's own poles. Kind and fairness are estimates.")
+    paragraph(
+        "Digits are proved, against the approximant's own poles. Those of a position count from "
+        "its size or the span of the nodes, whichever is larger. Residues are judged only at "
+        "simple poles. Kind and fairness are estimates."
+    )
 
 
 def show_against_truth(audit: "Audit[Any]", claimed: "Claims") -> None:

@@ -98,7 +98,7 @@ def _lines(
 ) -> Iterator[Line]:
     unit, residue_unit = (f(abs(pole.position)) for f in (quantities.position, quantities.residue))
     yield Line("pole", pole.position, pole.uncertainty, unit)
-    if pole.sheet is not None and form == "complex":
+    if pole.sheet is not None:
         yield Line("sheet", str(pole.sheet))
     blur = 2 * pole.uncertainty
     name = "full width" + " (unresolved)" * pole.unresolved
@@ -142,8 +142,11 @@ def _legend(result: Fit) -> str:
         "Kinds and uncertainties are estimates; an uncertainty is meant to cover 95% of errors. "
     )
     if result.proved:
+        misfit = "the misfit, at this order and phase"
+        if result.form != "complex":
+            misfit = "the misfit to the powers, at this order and with the weights in --json"
         return estimates + (
-            "Proved: a strict local minimiser of the misfit, at this order and phase, has its "
+            f"Proved: a strict local minimiser of {misfit}, has its "
             "poles and residues within the radii of the full centres that --json gives. That says "
             "nothing of other minima, or of the physical poles."
         )

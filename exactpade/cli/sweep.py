@@ -18,6 +18,11 @@ from .output import Output
 from .reading import FitReading
 from .terminal import progress_bar, say
 
+_NO_PHASE = (
+    "the data have no phase, so the residues are those of the power, and the side of the axis on "
+    "which S has each pole cannot be known"
+)
+
 
 def sweep(
     file: Annotated[str, Argument(metavar="FILE", help="A table of parameter, x, Re S, Im S.")],
@@ -79,6 +84,8 @@ def sweep(
     def show() -> None:
         read = (found.samples or found.measurements for found in slices)
         notes = dict.fromkeys(note for data in read if data for note in data.notes)
+        if any(getattr(found.measurements, "form", "complex") != "complex" for found in slices):
+            notes[_NO_PHASE] = None
         show_sweep(result, digits, notes, everything=everything)
 
     output.give(result, show, f"{'files' if k_from is None else 'cross_section'}.draw_sweep")

@@ -60,6 +60,7 @@ def fit(
         form: "abs", "db" or "power" for real values without a phase, with `sigma` in that same
             form. F is then the power |S|², a real function, and one of each conjugate pair of its
             poles is listed. "power" also serves a cross section, or any other real spectrum.
+            For "abs" and "db" the misfit's σ are carried over to the power by a first fit.
         poles: How many there are; or pairs, without a phase.
         background: The degree of the polynomial, or None for none.
         threshold: E0, to fit in u = √(x − E0) and give each pole's sheet.

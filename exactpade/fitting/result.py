@@ -175,7 +175,10 @@ class Fit(Approximant[FitPole]):
 
     @property
     def samples(self) -> Measurements:
-        """The exact nodes and values, and the σ of the misfit; without any, each is 1."""
+        """The exact nodes and values, and the σ of the misfit; without any, each is 1.
+
+        For a modulus or dB, σ is as it was given. The misfit's own is the file's `power_sigma`.
+        """
         data = self._claims.problem.data
         is_estimated = data.sigma is not None and self.reduced_chi_squared is None
         return replace(data, sigma_is_estimated=True) if is_estimated else data

@@ -34,7 +34,8 @@ def estimated_solution(problem: FitProblem, frame: Frame, solved: Solved) -> Sol
                 discs.estimate(row[k] * frame.half * problem.residue_factor(root, channel))
                 for channel, row in enumerate(rows)
             )
-            sheet = None if problem.threshold is None else 1 if exact.im > 0 else 2
+            has_sheets = problem.threshold is not None and not problem.is_paired
+            sheet = (1 if exact.im > 0 else 2) if has_sheets else None
             position = discs.estimate(problem.position(root))
             poles.append(FittedPole(discs.Disc(exact, None), position, tuple(residues), sheet))
         return tuple(poles), tuple(

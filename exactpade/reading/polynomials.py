@@ -51,6 +51,8 @@ def polynomial_terms(given: Any, name: str, *, padded: bool = False) -> list[Gau
 
     With `padded`, a series has the zeros between its last other term and its O(…).
     """
+    if min(_matrix_shape(given)) > 1:
+        raise InputError(f"{name} must be one row of numbers, and not a matrix")
     if is_expression(given):
         expression, symbol = in_one_symbol(given)
         if (polynomial := without_floats(expression).as_poly(symbol)) is None:
@@ -71,6 +73,13 @@ def polynomial_terms(given: Any, name: str, *, padded: bool = False) -> list[Gau
             "pass a list with the constant term first"
         )
     return exact_numbers(given, name)
+
+
+def _matrix_shape(given: Any) -> tuple[int, int]:
+    """Return the rows and columns of a matrix of mpmath, SymPy or FLINT, which iterate flat."""
+    if hasattr(given, "nrows"):
+        return given.nrows(), given.ncols()
+    return (given.rows, given.cols) if hasattr(given, "cols") else (1, 1)
 
 
 def _in_powers(given: Any, name: str) -> list[Gaussian]:

@@ -29,11 +29,18 @@ _STEP_BITS = (128, 256, 512, 1024, 2048)
 def taylor_terms(given: Any, origin: Gaussian, count: int, remarks: list[str]) -> list[Gaussian]:
     """Expand an expression about the origin, and add to `remarks` if that rests on SymPy."""
     import sympy
+    from sympy.series.formal import FormalPowerSeries
 
+    if isinstance(given, FormalPowerSeries):
+        # SymPy would expand its endless sum for ever.
+        given = given.function
     expression, symbol = in_one_symbol(given)
     name, centre = excerpt(str(expression)), discs.exact(origin).to_sympy()
     if (order := expression.getO()) is not None:
-        if order.point != (centre,) or order.getn() < count:
+        # SymPy's own `getn` takes O(log(x)**5) for O(x**5).
+        base, power = order.expr.as_base_exp()
+        is_power = order.point == (centre,) and (base - symbol + centre).expand() == 0
+        if not (is_power and power.is_real and power >= count):
             raise InputError(f"{name} does not give {count} coefficients about {brief(origin)}")
         expression = expression.removeO()
     if expression.has(sympy.Order):

@@ -88,7 +88,10 @@ class Approximant(PoleResult, Generic[AnyPole]):
 
     @property
     def proved(self) -> bool:
-        """Whether the poles and residues have proved discs, and are not just estimates."""
+        """Whether the poles and residues have proved discs, and are not just estimates.
+
+        After `load`, this may be only what the file says: `verify` proves it.
+        """
         return self._is_proved
 
     @property

@@ -131,3 +131,12 @@ def test_verify_refuses_a_tampered_enclosure(path, value, verdict):
     document = json.loads(enclose(paper_samples(), **PAPER).to_json())
     document[path[0]][path[1]] = value
     assert verify(document).verdict == verdict
+
+
+def test_the_hypothesis_states_the_phase_that_the_bound_is_about():
+    nodes = np.linspace(-0.5, 0.5, 21)
+    for phase, text in ((None, "0"), ((0, "0.5", 0), "(0) + (0.5)*z + (0)*z^2")):
+        found = enclose(
+            nodes, 0.1 / (nodes - 0.2j), disc=(0, 1), bound=1, phase=phase, data_error="1e-14"
+        )
+        assert verify(found).assumptions[0].endswith(f"phi = {text}")

@@ -178,6 +178,8 @@ def test_with_a_threshold_no_sheet_is_shown(tmp_path):
     values = abs(0.3 + 0.02 / (np.sqrt(x - 1) - root)) ** 2 + noise(1e-3).real
     np.savetxt(tmp_path / "a.dat", np.c_[x, values])
     only(fit(x, values, form="power", threshold=1), 1 + root**2)
+    estimate = fit(x, values, form="power", threshold=1, arithmetic="float")
+    assert load(estimate.to_json()).true_poles[0].sheet is None
     shown = run("fit", tmp_path / "a.dat", "--values", "power", "--threshold", 1).stdout
     assert " true " in shown
     assert "  sheet " not in shown
@@ -191,6 +193,7 @@ def test_the_file_opens_whole_and_a_changed_one_is_refused(form):
     assert document["format"] == "exactpade/3"
     assert opened.poles[0].shapes == result.poles[0].shapes
     assert verify(opened.to_json())
+    assert bool(verify(document).assumptions) == (form != "power")
     relabelled = {**document["samples"], "form": "power" if form == "db" else "db"}
     assert not verify(json.dumps({"power_sigma": None, **document, "samples": relabelled}))
     document["samples"]["channels"][0][20]["re"] = "0.5"

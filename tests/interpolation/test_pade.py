@@ -5,6 +5,7 @@ import pickle
 from fractions import Fraction
 from math import comb, factorial, perm
 
+import flint
 import mpmath
 import numpy as np
 import pytest
@@ -182,3 +183,22 @@ def test_the_command_reads_a_column(tmp_path):
     refused = run("pade", path, "--degrees", "4,4")
     assert refused.exit_code == 2
     assert "only 7" in refused.stderr
+
+
+@pytest.mark.parametrize("order", ["log(z)**5", "log(z)/z**5", "z**3*exp(1/z)", "z**2", "1/z**4"])
+def test_an_order_term_must_be_a_high_enough_power(order):
+    z = sympy.Symbol("z")
+    with pytest.raises(InputError, match="does not give 3 coefficients"):
+        pade(1 + z + sympy.O(sympy.sympify(order), z), (1, 1))
+
+
+def test_a_formal_power_series_gives_its_function():
+    (pole,) = pade(sympy.fps(sympy.exp(sympy.Symbol("z"))), (1, 1)).poles
+    assert pole.position.contains(2)
+    assert pole.position.rad < 1e-14
+
+
+@pytest.mark.parametrize("matrix", [sympy.Matrix, mpmath.matrix, flint.fmpq_mat])
+def test_a_matrix_is_not_a_list_of_coefficients(matrix):
+    with pytest.raises(InputError, match="not a matrix"):
+        pade(matrix([[1, 2], [3, 5]]))

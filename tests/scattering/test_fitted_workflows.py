@@ -166,3 +166,19 @@ def test_a_fit_on_another_aliasing_branch_is_pointed_out():
 def test_bad_options(options, message):
     with pytest.raises(InputError, match=message):
         sweep(PARAMETERS, X, rows(), jobs=1, **options)
+
+
+@pytest.mark.parametrize("fitted", [False, True])
+def test_a_saved_slice_is_proved_again_before_it_is_reused(tmp_path, fitted):
+    nodes = np.arange(12.0)
+    values = [0.3 + 0.01 * np.cos(nodes) + 1 / (nodes - 5 - p / 4 - 0.5j) for p in range(3)]
+    options = {"fit": fitted, "out": tmp_path, "jobs": 1, "phase": None}
+    with quietly():
+        first, path = sweep(range(3), nodes, values, **options), min(tmp_path.glob("slice*"))
+        original = path.read_text()
+        document = json.loads(original)
+        next(p for p in document["poles"] if p["kind"] == "true")["position"]["re"] = "5.4"
+        path.write_text(json.dumps(document))
+        again = sweep(range(3), nodes, values, **options)
+    assert (again.reused, again.trajectories) == (2, first.trajectories)
+    assert path.read_text() == original

@@ -97,13 +97,10 @@ def sweep_slices(
         for s in found
         if (data := s.samples or s.measurements)
     ]
-    outcomes: list[Outcome | str | None] = [
-        slices.recall(job, folder) if folder else None for job in work
-    ]
-    recalled = {k for k, outcome in enumerate(outcomes) if outcome is not None}
+    outcomes: list[Outcome | str | None] = [None] * len(work)
     count = _core_count() if jobs is None else whole_number("jobs", jobs, least=1)
     with ExitStack() as stack:
-        if executor is None and (count := min(count, len(work) - len(recalled))) > 1:
+        if executor is None and (count := min(count, len(work))) > 1:
             executor = stack.enter_context(ProcessPoolExecutor(count))
 
         def compute(pending: dict[int, Job]) -> None:
@@ -113,16 +110,18 @@ def sweep_slices(
                     write_files({folder / work[index].file_name(): outcome.json})
                     outcome = replace(outcome, json=None)
                 outcomes[index], done = outcome, done + 1
-                recalled.discard(index)
                 if progress is not None:
                     progress(done, len(work))
 
-        compute({k: job for k, job in enumerate(work) if k not in recalled})
+        compute(
+            {k: slices.with_saved(job, folder) if folder else job for k, job in enumerate(work)}
+        )
         if fitting is not None and fitting.phases is None:
             _warn_of_jumps(outcomes)
         elif fitting is None and settings.phase is None:
             compute({k: replace(work[k], turns=turns) for k, turns in _branch_changes(outcomes)})
-    return _assemble(found, work, outcomes, len(recalled))
+    reused = sum(isinstance(outcome, Outcome) and outcome.is_reused for outcome in outcomes)
+    return _assemble(found, work, outcomes, reused)
 
 
 def _k(found: RawSlice) -> fmpq:

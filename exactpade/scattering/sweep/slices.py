@@ -28,6 +28,7 @@ from ...interpolation.saved import open_enclosure
 from ...reading.measurements import make_measurements
 from ...trusted.cross_section.claims import momenta
 from ...trusted.document import errors_json, open_document, point_json, problem_json, to_text
+from ...trusted.statements import check_document
 from ..cross_section.build import explain
 from ..cross_section.rounding import positive
 from . import aliasing
@@ -60,6 +61,8 @@ class Job:
     k: fmpq | None = None
     """The wave number, if a cross section is wanted. A saved slice does not depend on it."""
     elastic: bool = True
+    saved: str | None = None
+    """The text of an earlier run's file, to reuse if it is for this job and is proved again."""
 
     def file_name(self) -> str:
         """Return a name that is the same for the same parameter, and safe on any system."""
@@ -88,10 +91,13 @@ class Outcome:
     """The mean of φ′ in aliasing periods, or None where the nodes allow no aliasing."""
     warnings: tuple[str, ...]
     json: str | None = None
+    is_reused: bool = False
 
 
 def run(job: Job) -> Outcome | str:
     """Reconstruct or fit a slice, or say why that failed."""
+    if job.saved is not None and (outcome := _recall(job, job.saved)) is not None:
+        return replace(outcome, is_reused=True)
     try:
         if job.k is not None:
             positive(job.k, "k")
@@ -135,10 +141,20 @@ def _reconstruct(job: Job) -> Reconstruction:
         return attempt(replace(problem, phase=NO_PHASE))
 
 
-def recall(job: Job, folder: Path) -> Outcome | None:
-    """Return the saved outcome, if it is readable and for these very samples and options."""
+def with_saved(job: Job, folder: Path) -> Job:
+    """Attach the slice's file, if the folder has one. A worker may not see the folder."""
     try:
-        _, document = open_document(folder / job.file_name())
+        return replace(job, saved=(folder / job.file_name()).read_text("utf-8"))
+    except (OSError, ValueError):
+        return job
+
+
+def _recall(job: Job, saved: str) -> Outcome | None:
+    """Return the saved outcome, if it is for these very samples and options, and holds."""
+    if not saved.startswith("{"):
+        return None
+    try:
+        name, document = open_document(saved)
         if document["sweep"]["key"].value != job.key():
             return None
         opener = open_enclosure if job.settings.fit is None else open_fit
@@ -146,6 +162,11 @@ def recall(job: Job, folder: Path) -> Outcome | None:
         if not isinstance(result, Reconstruction | Fit):
             return None
         if _data_json(result.samples) != _data_json(job.samples):
+            return None
+        limits = len(job.samples), job.settings.digits
+        if result.arithmetic != job.settings.arithmetic or not (
+            result.arithmetic == "float" or check_document(name, document, *limits)
+        ):
             return None
         return _summary(result, job, document["sweep"]["turns"].of(int, "turns"))
     except ExactPadeError:
@@ -199,7 +220,7 @@ def _summary(result: Reconstruction | Fit, job: Job, turns: int) -> Outcome:
             p.uncertainty,
             p.residue_uncertainty,
             False,
-            sheet=None if getattr(p, "shapes", ()) else getattr(p, "sheet", None),
+            sheet=getattr(p, "sheet", None),
             **shares.get(p.position, {}),
         )
         for p in result.true_poles

@@ -112,4 +112,6 @@ class FitClaims:
 
     def assumptions(self) -> tuple[str, ...]:
         """State what the user gave and the proofs take for granted."""
-        return ()
+        if self.problem.data.form not in ("abs", "db"):
+            return ()
+        return ("the misfit is that of the powers, weighted by power_sigma and not by sigma",)

@@ -102,12 +102,14 @@ class TruePoleClaims:
         """State the hypothesis in words, with its exact numbers."""
         stated = self.hypothesis
         change = "*exp(i*pi*z)" if self.problem.parity else ""
+        c0, c1, c2 = map(format_real, self.problem.phase)
+        phi = f"({c0}) + ({c1})*z + ({c2})*z^2" if any(self.problem.phase) else "0"
         poles = "one simple pole" if stated.poles == 1 else f"{stated.poles} simple poles"
         return (
             f"in the closed disc of centre {format_complex(stated.centre)} and radius "
             f"{format_real(stated.radius)}, f = S{change}*exp(-i*phi) is analytic but for "
             f"{poles}; |f| <= {format_real(stated.bound)} on the rim; and each sample is "
-            f"{self._errors()}"
+            f"{self._errors()}; here phi = {phi}"
         )
 
     def _errors(self) -> str:
