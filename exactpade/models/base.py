@@ -2,13 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from typing import TypeVar
+from typing import Any, TypeVar, overload
 
+import numpy as np
 from flint import acb, arb, fmpq
+from numpy.typing import NDArray
 
 from ..core import disc as discs
 from ..core.balls import bits_for
-from ..core.coercion import as_list, exact_complex
+from ..core.coercion import as_list, exact_complex, is_scalar
 from ..core.disc import Disc, decimal_exponent
 from ..core.errors import InputError, NotProvedError
 from ..core.gaussian import ZERO, Gaussian
@@ -40,8 +42,21 @@ class Model(ABC):
         """Return the function as a formula in one name, for `locate`."""
         raise InputError(f"{type(self).__name__} has no formula; write it as a models.Formula")
 
-    def __call__(self, point: object, *, digits: int = 15) -> Disc:
-        """Enclose the value, with a radius of about 10^−digits of its size."""
+    @overload
+    def __call__(
+        self, point: list[Any] | tuple[Any, ...] | NDArray[Any], *, digits: int = 15
+    ) -> NDArray[np.complex128]: ...
+    @overload
+    def __call__(self, point: object, *, digits: int = 15) -> Any: ...
+    def __call__(self, point: Any, *, digits: int = 15) -> Any:
+        """Enclose the value, to about 10^−digits of its size. An array gives doubles."""
+        if is_scalar(point):
+            return self._enclosed(point, digits)
+        points = np.array(point, object)
+        values = [complex(self._enclosed(x, max(digits, 17))) for x in points.flat]
+        return np.array(values, complex).reshape(points.shape)
+
+    def _enclosed(self, point: object, digits: int) -> Disc:
         return at_point(point, lambda exact: rounded(self._value(exact), digits), digits)
 
     def samples(self, nodes: Iterable[object], *, digits: int = 15) -> Samples:

@@ -62,10 +62,10 @@ class Formula(Model):
     def __reduce__(self) -> tuple[type, tuple[str]]:
         return Formula, (self.text,)
 
-    def __call__(self, point: object, *, digits: int = 15) -> Disc:
+    def _enclosed(self, point: object, digits: int) -> Disc:
         """Enclose the value. One that cannot be told from 0, as sin(π), is a tiny disc about 0."""
         try:
-            return super().__call__(point, digits=digits)
+            return super()._enclosed(point, digits)
         except NotProvedError:
             with working_precision(32 * bits_for(digits + 40)):
                 value = self._value(exact_complex(point, "point"))
