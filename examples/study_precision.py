@@ -23,7 +23,7 @@ COLUMNS = (
 
 def working_digits(model, count):
     """Return a value for each of COLUMNS, for 10 correct digits from 15-digit data."""
-    study = exactpade.precision_study(model.samples(range(count)), digits=10)
+    study = exactpade.precision_study(model.samples(range(count)), target_digits=10)
     unfit = [level.working_digits for level in study.paper_levels if level.misfit > 1e-10]
     fits = [
         x.working_digits for x in study.paper_levels if x.working_digits > max(unfit, default=0)
@@ -32,16 +32,6 @@ def working_digits(model, count):
     names = ("paper_digits", "stable_digits", "proof_digits")
     most = [max(getattr(needs, name) for needs in study.poles) for name in names]
     return [study.paper_misfit_in_doubles, min(fits), best.paper_digits, *most]
-
-
-def pole_errors(count, digits, true_poles):
-    """Return the distance from each true pole of Test 1's model to the nearest one found."""
-    samples = HardSphereJ().samples(range(count), digits=digits)
-    found = [pole.position for pole in exactpade.reconstruct(samples, digits=60).poles]
-    return [
-        min(abs(complex(disc.re - true.re, disc.im - true.im)) for disc in found)
-        for true in true_poles
-    ]
 
 
 def draw(path, sizes, needs, counts, errors):
@@ -59,7 +49,7 @@ def draw(path, sizes, needs, counts, errors):
     for colour, (digits, rows) in enumerate(errors.items()):
         right.semilogy(counts, [r[0] for r in rows], f"C{colour}.-", label=f"{digits}-digit data")
         right.semilogy(counts, [r[1] for r in rows], f"C{colour}.--")
-    right.set(title="Errors: resonance, next pole (dashed)", xlabel="N")
+    right.set(title="Relative errors: resonance, next pole (dashed)", xlabel="N")
     for ax in (left, middle, right):
         ax.legend(fontsize="small")
     figure.savefig(path, dpi=100)
@@ -77,13 +67,20 @@ def main():
         for count, (misfit, *digits) in zip(sizes, rows, strict=True):
             print(f"| {count} | {misfit:.0e} | {' | '.join(map(str, digits))} |")
 
-    guesses = (9.1 + 0.2j, 21.8 + 4.4j, 23.7 + 7.7j, 25.2 + 10.5j)
-    true_poles = [HardSphereJ().pole_near(guess, digits=60).position for guess in guesses]
     counts = sizes if options.quick else (11, 21, 31, 39, 61, 111, 201)
-    errors = {d: [pole_errors(n, d, true_poles) for n in counts] for d in (8, 15, 30, 50)}
-    print("\nerrors of the first four Regge poles\n| N |", *(f"{d} digits |" for d in errors))
+    truth = exactpade.locate(HardSphereJ(), disc=(17 + 5j, 12), digits=55)
+    study = exactpade.convergence_study(
+        truth, nodes=range, counts=counts, data_digits=(8, 15, 30, 50)
+    )
+    errors = {
+        digits: [[needs.errors[row][column] for needs in study.poles] for row in range(len(counts))]
+        for column, digits in enumerate(study.data_digits)
+    }
+    print("\nrelative errors of the first four Regge poles\n| N |", *(f"{d} digits |" for d in errors))
     for count, *cells in zip(counts, *errors.values(), strict=True):
         print(f"| {count} |", *(", ".join(f"{e:.0e}" for e in cell) + " |" for cell in cells))
+    print("least N:", *(needs.samples for needs in study.poles))
+    print("least digits:", *(needs.data_digits for needs in study.poles))
     if options.figure:
         draw(options.figure, sizes, needs, counts, errors)
 
