@@ -43,7 +43,9 @@ def hard_sphere(momentum):
 def mie(z, inner=0, outer=0):
     """A denominator of Mie's kind, with its two factors differentiated so many times."""
     first = special.jvp(5.5, 3.5 * z, inner) * special.h1vp(4.5, z, outer)
-    return 3.5**inner * (first - 3.5 * special.jvp(4.5, 3.5 * z, inner) * special.h1vp(5.5, z, outer))
+    return 3.5**inner * (
+        first - 3.5 * special.jvp(4.5, 3.5 * z, inner) * special.h1vp(5.5, z, outer)
+    )
 
 
 def slab(length):

@@ -76,7 +76,9 @@ def main():
         digits: [[needs.errors[row][column] for needs in study.poles] for row in range(len(counts))]
         for column, digits in enumerate(study.data_digits)
     }
-    print("\nrelative errors of the first four Regge poles\n| N |", *(f"{d} digits |" for d in errors))
+    print(
+        "\nrelative errors of the first four Regge poles\n| N |", *(f"{d} digits |" for d in errors)
+    )
     for count, *cells in zip(counts, *errors.values(), strict=True):
         print(f"| {count} |", *(", ".join(f"{e:.0e}" for e in cell) + " |" for cell in cells))
     print("least N:", *(needs.samples for needs in study.poles))

@@ -76,6 +76,7 @@ def test_the_digamma_function_beside_its_poles():
         ("z - hyper([-1], [-2], -10)", (0, 10), -4),
         ("hyper([-2], [-5], z)", (-4 + 2j, 1), -4 + 2j),
         ("hyper([-1], [-sqrt(100)], z)", (-10, 1), -10),
+        ("hyper([-1, z], [-5], 1/2)", (-10, 1), -10),
         ("hyper([-1, 1/2], [-3], z)", (-6, 1), -6),
     ],
 )
@@ -84,8 +85,10 @@ def test_a_series_that_ends_before_its_lower_parameter_vanishes(formula, disc, z
     assert abs(Formula(formula)(zero)) < 1e-30
 
 
-@pytest.mark.parametrize("formula", ["hyper([-3], [-2], z)", "hyper([1/2], [-2], z)"])
-def test_a_series_that_divides_by_zero_has_no_value(formula):
+@pytest.mark.parametrize(
+    "formula", ["z - hyperu(5, 2, 0)", "hyper([-3], [-2], z)", "hyper([1/2], [-2], z)"]
+)
+def test_an_infinite_value_is_refused(formula):
     with pytest.raises(NotProvedError):
         locate(formula, disc=(-10, 1))
 
@@ -309,7 +312,23 @@ def test_the_shared_surface():
     assert len(list(csv.DictReader(io.StringIO(found.to_csv())))) == 2
     assert "1.570796326794896" in found._repr_html_()
     assert found._repr_html_().count("<td>zero</td>") == 1
-    assert not exactpade.load(found.to_json().replace("tan(z)", "cot(z)")).proved
+    assert pickle.loads(pickle.dumps(found.poles[0])).reason == "proved from the formula"
+
+
+def test_an_altered_file_is_nowhere_called_proved():
+    altered = exactpade.load(locate("tan(z)", disc=(0, 2)).to_json().replace("tan(z)", "cot(z)"))
+    assert (altered.proved, altered.true_poles) == (False, ())
+    assert "proved" not in altered.poles[0].reason
+    assert "(proved)" not in altered._repr_html_()
+
+
+def test_a_cluster_is_described_in_words():
+    arguments = "locate", "1/(1 - cos(z - pi))", "--region", "disc:3,1"
+    assert "sum of residues" in run(*arguments).stdout
+    document = json.loads(run(*arguments, "--json").stdout)
+    document["poles"][0]["cluster"] = None
+    printed = run("verify", "-", stdin=json.dumps(document)).stdout
+    assert "at most 2 poles and 0 zeros" in " ".join(printed.split())
 
 
 def test_the_command(tmp_path):

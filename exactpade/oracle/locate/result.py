@@ -1,5 +1,6 @@
 """The result of `locate`."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -70,11 +71,26 @@ class Located(Approximant[LocatedPole]):
     def __init__(self, claims: LocatedClaims, *, proved: bool | None = None) -> None:
         self._claims, self._proved, self.digits = claims, proved, claims.digits
         lists = claims.lists()
-        self._poles = tuple(map(_pole, lists["poles"]))
+        self._poles = tuple(map(self._pole, lists["poles"]))
         self.zeros, self.cancelling = (
             tuple(LocatedZero(root.position, root.order, root.cluster) for root in lists[name])
             for name in ("zeros", "cancelling")
         )
+
+    def _pole(self, root: Root) -> LocatedPole:
+        terms, assess = root.laurent, partial(self._assessment, root)
+        return LocatedPole(
+            root.position, -root.order, terms[0], terms, _assess=assess, cluster=root.cluster
+        )
+
+    def _assessment(self, root: Root) -> Assessment:
+        if not self.proved:
+            return Assessment(
+                0.0, math.inf, 0.0, math.inf, 0.0, "unjudged", "its certificate fails"
+            )
+        radii = [discs.radius_about_double(d) or 0.0 for d in (root.position, root.laurent[0])]
+        reason = remark(root.order, root.cluster) or "proved from the formula"
+        return Assessment(0.0, radii[0], 0.0, radii[1], math.inf, "true", reason)
 
     @property
     def poles(self) -> tuple[LocatedPole, ...]:
@@ -159,10 +175,7 @@ class Located(Approximant[LocatedPole]):
         rows = []
         for name, root in self._named():
             shown = [(name, root.position)]
-            shown += [
-                (f"  Laurent -{k}" if k > 1 else "  residue", term)
-                for k, term in enumerate(root.laurent, 1)
-            ]
+            shown += [(f"  {_term_name(root, k)}", term) for k, term in enumerate(root.laurent)]
             rows += [[label, centre_text(d), radius_text(d)] for label, d in shown]
             if note := remark(root.order, root.cluster):
                 rows.append(["", note, ""])
@@ -186,7 +199,15 @@ class Located(Approximant[LocatedPole]):
             ]
             for name, root in self._named()
         )
-        headings = ["", self.formula.variable, "radius (proved)", "residue", ""]
+        radius = "radius (proved)" if self.proved else "radius (NOT proved)"
+        clustered = any(pole.cluster for pole in self.poles)
+        headings = [
+            "",
+            self.formula.variable,
+            radius,
+            "sum of residues" if clustered else "residue",
+            "",
+        ]
         return html_table(repr(self), headings, rows)
 
     def __repr__(self) -> str:
@@ -196,28 +217,18 @@ class Located(Approximant[LocatedPole]):
         return _restored, (located_json(self._claims), self._claims.max_roots, self._proved)
 
 
+def _term_name(root: Root, k: int) -> str:
+    if root.cluster:
+        return f"moment {k}" if k else "sum of residues"
+    return f"Laurent -{k + 1}" if k else "residue"
+
+
 def _may_hold_pole(zero: LocatedZero) -> bool:
     return zero.cluster is not None and zero.cluster.poles > 0
 
 
 def _sides(positions: list[Disc], boundary: Boundary) -> Sides:
     return sides_of_discs(boundary, positions)
-
-
-def _pole(root: Root) -> LocatedPole:
-    def assess() -> Assessment:
-        radii = [discs.radius_about_double(d) or 0.0 for d in (root.position, root.laurent[0])]
-        reason = remark(root.order, root.cluster) or "proved from the formula"
-        return Assessment(0.0, radii[0], 0.0, radii[1], float("inf"), "true", reason)
-
-    return LocatedPole(
-        root.position,
-        -root.order,
-        root.laurent[0],
-        root.laurent,
-        _assess=assess,
-        cluster=root.cluster,
-    )
 
 
 def _restored(document: Any, limit: int, proved: bool | None) -> Located:

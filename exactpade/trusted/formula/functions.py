@@ -65,6 +65,11 @@ def _yn(order: acb, z: acb) -> acb:
     return _jn(acb(-whole - 1), z) * (1 if whole % 2 else -1)
 
 
+def _hyperu(a: acb, b: acb, z: acb) -> acb:
+    # At the branch point, Arb may give a finite ball for an infinite value.
+    return acb("nan", "nan") if z.contains(0) and not b.real < 1 else z.hypgeom_u(a, b)
+
+
 _METHODS = {
     **{name: name for name in ("exp", "log", "sin", "cos", "tan", "cot", "sec", "csc", "sinc")},
     **{name: name for name in ("sinh", "cosh", "tanh", "coth", "sech", "csch")},
@@ -91,7 +96,7 @@ FUNCTIONS: dict[str, Function] = {
     # SymPy lacks these three, so they have mpmath's names.
     "coulombf": Function(3, lambda order, eta, z: z.coulomb_f(order, eta)),
     "coulombg": Function(3, lambda order, eta, z: z.coulomb_g(order, eta)),
-    "hyperu": Function(3, lambda a, b, z: z.hypgeom_u(a, b)),
+    "hyperu": Function(3, _hyperu),
     "hyper": Function(None, hyper),
 }
 CONSTANTS: dict[str, Callable[[], arb]] = {"pi": arb.pi, "EulerGamma": arb.const_euler}

@@ -46,7 +46,8 @@ def _check_root(proof: Proof, place: str, root: Root, tallies: list[Tally]) -> l
         return [Finding(f"{place}.position", "refuted", detail)]
     findings = [Finding(f"{place}.position", "proved")]
     if cluster != root.cluster:
-        detail = f"what is proved is {cluster or 'one point'}"
+        held = "at most {} poles and {} zeros".format(*cluster) if cluster else "one point"
+        detail = f"what is proved is that it holds {held}"
         findings.append(Finding(f"{place}.cluster", "unproved", detail))
     judged: list[Finding] = []
     for effort in range(3 if order < 0 else 0):

@@ -225,8 +225,8 @@ class Factoring:
         if excess > 1:
             raise NotProvedError("hyper diverges, with so many more upper than lower parameters")
         cuts = [Condition(self._value(arguments[-1]), FROM_ONE, node)] if excess == 1 else []
-        # Divided by Γ of each lower parameter, the function is entire in all its parameters.
-        divided = any(map(tree.names, node.arguments[:-1]))
+        # Divided by Γ of each lower parameter, the function is entire in those too.
+        divided = any(map(tree.names, node.arguments[node.upper : -1]))
         compute = partial(hyper, node.upper, regularized=divided)
         core = self._function(("hyper", node.upper, divided), compute, arguments, *cuts)
         return self._product(core, *(self._call("gamma", [b]) for b in lower if divided))

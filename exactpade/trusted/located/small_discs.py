@@ -50,8 +50,8 @@ def tally(factor: Factor, centre: Gaussian, radius: fmpq, size: arb, guard: int)
             order = max(range(len(terms)), key=lambda k: terms[k].abs_upper())
             lead = abs(terms.pop(order))
             rest = sum(map(abs, terms), near.error)
-            if lead > rest:
-                return Tally(order, (lead - rest).lower(), (lead + rest).upper())
+            if (least := (lead - rest).lower()) > 0:
+                return Tally(order, least, (lead + rest).upper())
             if lead > 1024 * near.error:
                 return None
     return None

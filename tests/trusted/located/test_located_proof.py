@@ -160,7 +160,11 @@ FAULTS = [
     (taylor.Taylor.on, {"abs(shift) + scale": "abs(shift)"}, no_polynomial_outside_its_disc),
     (taylor._shortened, {"error + dropped": "error"}, dropped_terms_count),
     (winding._clear_of_zero, {"radius * 16": "radius / 10**9"}, counts_are_right),
-    (small_discs.tally, {"lead > rest": "lead > near.error"}, rouche_needs_dominance),
+    (
+        small_discs.tally,
+        {"(lead - rest).lower()": "(lead - near.error).lower()"},
+        rouche_needs_dominance,
+    ),
     (
         small_discs.laurent,
         {"arb(0)) * aliasing": "arb(0)) * 0"},
