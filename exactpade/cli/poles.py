@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
+from ..core.limits import advising_fit, check_points
 from ..results.estimates import NOISE_RUNS
 from . import options as opt
 from .output import PoleOutput
@@ -39,10 +40,13 @@ def poles(
     if add_noise is None:
         warn_idle("--add-noise", runs=runs != NOISE_RUNS, seed=seed != 0)
     with working():
-        result = reconstruct(
-            reading.samples(
+        with advising_fit(_fit_command(file, reading)):
+            samples = reading.samples(
                 file, limits.max_points, data_error=data_error, sigma=sigma, noise_level=noise_level
-            ),
+            )
+            check_points(len(samples), arithmetic, limits.max_points)
+        result = reconstruct(
+            samples,
             arithmetic=arithmetic,
             digits=digits,
             degrees=degrees,

@@ -13,6 +13,10 @@ class LimitError(InputError):
     """The input is larger than a stated limit."""
 
 
+class TooManyPoints(LimitError):
+    """There are more samples than a limit allows."""
+
+
 class NotProvedError(ExactPadeError, ArithmeticError):
     """A statement could not be proved. This does not say that it is false."""
 

@@ -1,8 +1,10 @@
 """Limits that turn runaway input into a quick error."""
 
 import operator
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from .errors import InputError, LimitError
+from .errors import InputError, LimitError, TooManyPoints
 
 MAX_POINTS = {"ball": 2000, "exact": 250, "float": 3000}
 # For a series or a given function: m + n + 1.
@@ -39,10 +41,22 @@ def check_points(count: int, arithmetic: str, max_points: int | None) -> None:
     if max_points is not None:
         limit = whole_number("max_points", max_points, least=1)
     if count > limit:
-        raise LimitError(
+        raise TooManyPoints(
             f"{count} points are more than the limit of {limit} for {arithmetic} arithmetic; "
             "use fewer (--range) or raise the limit (--max-points, max_points=)"
         )
+
+
+@contextmanager
+def advising_fit(command: str) -> Iterator[None]:
+    """Add to a refusal of too many samples that this command would fit them."""
+    try:
+        yield
+    except TooManyPoints as error:
+        raise LimitError(
+            f"{error}. Least squares suits so many samples better, and takes up to "
+            f"{MAX_FIT_POINTS}: {command}"
+        ) from None
 
 
 def check_terms(count: int, arithmetic: str, max_points: int | None) -> None:

@@ -10,7 +10,7 @@ from flint import fmpq
 
 from ..core.coercion import is_scalar
 from ..core.errors import ExactPadeWarning, InputError, LooksDegenerate
-from ..core.limits import check_digits, check_points, whole_number
+from ..core.limits import advising_fit, check_digits, check_points, whole_number
 from ..core.numerals import brief
 from ..core.problem import NO_PHASE, Problem, given_phase, interpolation_degrees
 from ..core.samples import Samples
@@ -74,12 +74,13 @@ def reconstruct(
     >>> r.poles[0].position.contains("5/2"), r.poles[0].position.rad < 1e-15
     (True, True)
     """
-    if hasattr(nodes, "__len__") and not is_scalar(nodes):
-        check_points(len(nodes), arithmetic, max_points)
-    samples = make_samples(
-        nodes, values, data_error=data_error, sigma=sigma, noise_level=noise_level
-    )
-    check_points(len(samples), arithmetic, max_points)
+    with advising_fit("exactpade.fit"):
+        if hasattr(nodes, "__len__") and not is_scalar(nodes):
+            check_points(len(nodes), arithmetic, max_points)
+        samples = make_samples(
+            nodes, values, data_error=data_error, sigma=sigma, noise_level=noise_level
+        )
+        check_points(len(samples), arithmetic, max_points)
     digits = check_digits(digits, max_digits)
     if max_bits is not None:
         max_bits = whole_number("max_bits", max_bits, least=2)

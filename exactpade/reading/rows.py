@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from flint import fmpq
 
-from ..core.errors import InputError, LimitError
+from ..core.errors import InputError, TooManyPoints
 from ..core.gaussian import Gaussian, to_float
 from ..core.numerals import excerpt
 from .columns.outline import Outline
@@ -40,7 +40,7 @@ class Window:
         """Refuse far too many rows before they are converted. Some may yet prove to be repeats."""
         if self.max_rows is not None and count > 2 * self.max_rows + 1000:
             size = f"about {count}" if complete else f"over {count - 1}"
-            raise LimitError(
+            raise TooManyPoints(
                 f"{name}: {size} points are more than the limit of {self.max_rows}; "
                 "use fewer (--range) or raise the limit (--max-points)"
             )

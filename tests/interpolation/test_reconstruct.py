@@ -383,7 +383,7 @@ def test_a_repeated_sample_counts_once_with_a_warning():
 
 
 def test_limits_refuse_and_can_be_raised():
-    with pytest.raises(LimitError, match="max_points"):
+    with pytest.raises(LimitError, match=r"max_points.*exactpade\.fit"):
         reconstruct(range(251), [1] * 251, arithmetic="exact")
     assert reconstruct(range(251), [1] * 251, arithmetic="exact", max_points=251).degrees == (0, 0)
     with pytest.raises(LimitError, match="max_digits"):
