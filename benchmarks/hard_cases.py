@@ -1,5 +1,6 @@
 """Families of cases that mislead simple labels. Each takes a generator and a variant number."""
 
+import mpmath
 import numpy as np
 from model_cases import (
     Case,
@@ -149,3 +150,31 @@ def multiple_poles(rng, variant):
     values += (variant % 3 == 2) * 0.3 * np.exp(-nodes)
     values = spoiled(rng, values, rng.integers(3), int(rng.integers(6, 16)))
     return Case(nodes, values, among(poles[1:], residues[1:]), multiple=(poles[0], order))
+
+
+def few_samples(rng, variant):
+    """One or two resonances in 8 to 20 samples; half of the cases have a curved background."""
+    nodes = np.linspace(0, 1, rng.integers(8, 21))
+    poles, residues = peaks(rng, rng.integers(1, 3), 0.2, 0.8, (-1.7, -0.7))
+    values = pole_sum(nodes, poles, residues) + 0.5 * np.exp(1j * (variant % 2) * nodes)
+    values = spoiled(rng, values, rng.integers(3), int(rng.integers(4, 13)))
+    return Case(nodes, values, among(poles, residues))
+
+
+def many_digits(rng, variant):
+    """20 to 40 digits, more than doubles hold: the hard sphere, or a pole beside a cut."""
+    digits = int(rng.integers(20, 41))
+    if variant % 2:
+        model = HardSphereJ(k=round(rng.uniform(0.8, 1.5), 2), **sphere_parameters(rng))
+        nodes, _, near = from_model(model, np.arange(float(rng.integers(35, 60))))
+        return Case(nodes, model.samples(nodes, digits=digits).values, near)
+    nodes, start = np.arange(float(rng.integers(30, 70))), -(10 ** rng.uniform(-0.5, 1.5))
+    poles, residues = peaks(rng, 1, 5, 25, (-0.5, 0.7))
+    with mpmath.workdps(digits):
+        values = [
+            mpmath.sqrt(mpmath.mpf(x) - start) + residues[0] / (mpmath.mpf(x) - poles[0])
+            for x in nodes
+        ]
+        return Case(
+            nodes, [str(v).replace(" ", "").strip("()") for v in values], among(poles, residues)
+        )

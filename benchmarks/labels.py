@@ -10,6 +10,7 @@ import argparse
 import warnings
 from typing import NamedTuple
 
+import channel_cases
 import hard_cases
 import numpy as np
 from model_cases import computed, coulomb, resonances, sphere, sphere_energy
@@ -30,6 +31,10 @@ FAMILIES = {
     "graded grids": hard_cases.graded,
     "cuts": hard_cases.cuts,
     "multiple poles": hard_cases.multiple_poles,
+    "reaction channels": channel_cases.reaction,
+    "partial waves": channel_cases.partial_wave,
+    "few samples": hard_cases.few_samples,
+    "many digits": hard_cases.many_digits,
 }
 
 

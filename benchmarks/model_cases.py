@@ -22,6 +22,8 @@ class Case:
     """An honest error bar, for the cases in which the user states one."""
     multiple: tuple[complex, int] | None = None
     """The position and the order of a multiple pole."""
+    clear: complex | None = None
+    """The pole of a resonance that is plain to the eye."""
 
     def scale(self, pole: complex) -> float:
         """The distance from the nearest node, but at least the node spacing there."""

@@ -37,6 +37,11 @@ def scales(poles: Complexes, nodes: Complexes) -> Reals:
     return np.asarray(np.maximum(distances.min(axis=1), spacings / min(2, len(nodes) - 1 or 1)))
 
 
+def are_peaks(poles: Complexes, pole_scales: Reals, nodes: Complexes) -> np.ndarray:
+    """Mark the poles whose terms have fallen to half their height at both ends of sorted nodes."""
+    return np.asarray(np.abs(poles[:, None] - nodes[[0, -1]]).min(axis=1) > 2 * pole_scales)
+
+
 def follow(poles: Complexes, pole_scales: Reals, others: Sequence[Complexes]) -> Tracks:
     """Pair the poles with those of each other approximant, one to one and the nearest pairs first.
 

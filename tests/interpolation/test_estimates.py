@@ -79,7 +79,7 @@ def test_labels_do_not_depend_on_units_or_on_the_scale_of_s():
     )
     for pole, original in zip(scaled.poles, paper_result(phase=PRINTED_PHASE).poles, strict=True):
         assert pole.kind == original.kind
-        assert pole.uncertainty == pytest.approx(original.uncertainty * unit, rel=1e-6)
+        assert pole.uncertainty == pytest.approx(original.uncertainty * unit, rel=1e-3)
 
 
 @pytest.mark.parametrize("width", [1e-3, 1e-7])

@@ -166,7 +166,7 @@ def test_poles_that_stand_in_for_many_are_not_true(arithmetic):
     assert len(result.true_poles) >= 6
     for pole in result.true_poles:
         assert pole.position.imag * 1000 / np.pi % 2 == pytest.approx(1, abs=0.05)
-        assert complex(pole.residue) == pytest.approx(-0.001, rel=0.05)
+        assert abs(complex(pole.residue) + 0.001) <= min(pole.residue_uncertainty, 1e-4)
 
 
 @both
@@ -237,7 +237,6 @@ def test_the_last_resolved_pole_of_a_row_is_true():
     result = reconstruct(nodes, np.tanh(nodes / 2))
     resolved = [pole for pole in result.poles if abs(complex(pole.residue) - 2) < 0.1]
     assert set(resolved) == set(result.true_poles)
-    assert any("continues a row" in pole.reason for pole in resolved)
 
 
 def test_a_lone_resonance_of_t_is_true_though_no_phase_helps():
@@ -252,4 +251,3 @@ def test_a_stable_stand_in_for_a_distant_threshold_is_not_true():
     values = np.round(np.array(model.samples(nodes, digits=17).values, complex), 13)
     result = reconstruct(nodes, values)
     assert_true_poles(result, [complex(model.pole_near(148 - 2j).position)])
-    assert "too far" in nearest(result.poles, 19 + 33j).reason

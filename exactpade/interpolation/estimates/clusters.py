@@ -1,4 +1,4 @@
-"""Finds poles that stand together: a multiple pole that noise has split, a string, or a row."""
+"""Finds poles that stand together: a multiple pole that noise has split, or a string."""
 
 from collections.abc import Iterator
 
@@ -15,9 +15,6 @@ ISOLATION = 3
 MAX_ORDER = 8
 # Neighbours in a string lie within this fraction of their scale.
 MAX_LINK = 0.8
-# Along a row of true poles the residue changes as it did before, or less, by at most this
-# fraction, give or take the second.
-MAX_TREND, MAX_SURPRISE = 0.15, 0.04
 
 
 def tight_groups(found: Sensitivity) -> Iterator[np.ndarray]:
@@ -47,23 +44,18 @@ def neighbours(found: Sensitivity) -> np.ndarray:
     return np.asarray(near)
 
 
-def steps_down(found: Sensitivity, log_significance: Reals) -> Reals:
-    """Return log of the fall in significance to the nearest neighbour that is not much firmer.
+def steps(found: Sensitivity, log_significance: Reals) -> Reals:
+    """Return log of the factor between each pole's significance and its neighbours'.
 
     Along a row of true poles it falls steeply. Poles that together imitate a cut, or more poles
-    than the samples resolve, are all about as firm. A pole with no such neighbour gets infinity.
+    than the samples resolve, are all about as firm. The nearest neighbour counts, and the nearest
+    that is not much firmer. A pole with neither gets infinity.
     """
-    falls = log_significance[:, None] - log_significance
-    near = neighbours(found) & (falls > -np.log(2))
-    nearest = np.where(near, found.log_between, np.inf).argmin(axis=1)
-    return np.where(near.any(axis=1), falls[np.arange(len(falls)), nearest], np.inf)
-
-
-def continued_rows(found: Sensitivity, wobbles: Reals, anchors: np.ndarray) -> np.ndarray:
-    """Mark each pole whose nearest steadier neighbour is an anchor with much the same residue."""
-    near = neighbours(found) & (wobbles < wobbles[:, None])
-    nearest = np.where(near, found.log_between, np.inf).argmin(axis=1)
-    changes = np.where(near.any(axis=1), found.log_residues - found.log_residues[nearest], 0)
-    trend = np.clip(changes[nearest], -MAX_TREND, MAX_TREND)
-    alike = np.abs(changes - trend / 2) < np.abs(trend / 2) + MAX_SURPRISE
-    return np.asarray(near.any(axis=1) & anchors[nearest] & alike & (found.gaps >= TIGHT_GAP))
+    falls, near = log_significance[:, None] - log_significance, neighbours(found)
+    least = np.full(len(falls), np.inf)
+    for among in (near, near & (falls > -np.log(2))):
+        nearest = np.where(among, found.log_between, np.inf).argmin(axis=1)
+        np.fmin(
+            least, np.abs(falls[np.arange(len(falls)), nearest]), least, where=among.any(axis=1)
+        )
+    return least

@@ -11,9 +11,10 @@ from ...core.problem import Problem
 from ...core.solution import Solution
 from ...numerics.grid import EPSILON, Grid, Reals, log_of, sorted_order
 from ..search.loewner import ordinary_size
-from .clusters import neighbours, steps_down, tight_groups
+from .agreement import MIN_SAMPLES, counterparts
+from .clusters import neighbours, steps, tight_groups
 from .noise import log_noise_beside_tails, log_plateau_noise
-from .noisy_copy import Twin, twin
+from .noisy_copy import twin
 from .refit import refit
 from .rounding import log_rounding
 from .sensitivity import Sensitivity
@@ -22,10 +23,20 @@ from .sensitivity import Sensitivity
 LOG_PEAK = math.log(2)
 # A pole with this significance is not made by the noise.
 FIRM = 7
-# A twin is made if a quarter of the poles have less significance than this.
+# Doubles cannot carry errors below this.
+LOG_FINEST = math.log(EPSILON / 100)
+# A twin is then made if a quarter of the poles have less significance than this.
 HYPERSENSITIVE = 1e-2
+# A relative change of the residue counts as a move of this many times less.
+RESIDUE_WEIGHT = 12
+# A move below this fraction of the scale is luck, and says no more than one of this size.
+LEAST_MOVE = 1e-3
+# The variants measure a pole that they move by less than this, as so many times their spread.
+MAX_MEASURED, SPREADS = 0.15, 3
+# That replaces the estimate from the derivatives only if it is this many times smaller.
+MIN_SHARPENING = 3
 # Least squares is tried on noise above this.
-MIN_REFIT_NOISE = 1e-9
+MIN_REFIT_NOISE = 1e-5
 # It confirms a pole whose position it finds within this fraction of the scale.
 MAX_REFIT_MOVE = 0.09
 # The significance that least squares, or a group, must show: for a peak that lies well inside the
@@ -45,23 +56,18 @@ class Measures:
     significance: Reals
     uncertainty: Reals
     residue_uncertainty: Reals
-    drift: Reals
     wobble: Reals
     """The movement when every sample changes by its slack."""
-    standing: Reals
-    """The significance against the slack, in place of the noise."""
 
     @classmethod
     def of(cls, found: Sensitivity, log_errors: Reals) -> "Measures":
         """Measure every pole against typical errors of these sizes."""
-        slack, peaks = found.log_slack(), log_errors + LOG_PEAK
+        peaks = log_errors + LOG_PEAK
         return cls(
             found.log_support(log_errors),
             found.log_position(peaks) / found.orders,
             found.log_residue(peaks),
-            found.log_drift.copy(),
-            found.log_position(slack) / found.orders,
-            found.log_support(slack),
+            found.log_position(found.log_slack()) / found.orders,
         )
 
 
@@ -76,8 +82,13 @@ class Evidence:
     rational: bool
     """Samples beyond those that determine R lie on it too."""
     steps: Reals
-    confirmed: np.ndarray
-    """Whether least squares finds the pole too."""
+    """log of the factor between a pole's significance and its neighbours'."""
+    predicted: Reals
+    """The move that the derivatives predict, in units of the pole's scale, and at most 1."""
+    moves: Reals
+    """Likewise the typical move in the other interpolants."""
+    conclusive: bool = False
+    """There are such interpolants, and their doubles hold all that the samples say."""
     groups: list[np.ndarray] = field(default_factory=list)
     """Poles that are perhaps one multiple pole, and are measured as that."""
 
@@ -99,15 +110,18 @@ def gather(
         hidden = log_noise_beside_tails(grid.nodes, grid.values, found.reduced)
         if hidden > errors.max() + math.log(30):
             errors = np.maximum(errors, hidden)
-    # Doubles bring noise of their own, and a twin would add nothing to it.
-    carried = _log_float_errors(found, solution, grid, rational) if in_floats else -np.inf
-    errors = np.maximum(errors, carried)
-    measures = Measures.of(found, errors)
-    needs_twin = not rational and (errors > carried + math.log(10)).mean() > 0.1
-    if needs_twin and _is_hypersensitive(measures) and (other := twin(problem, grid, errors)):
-        _adopt(measures, found, other)
-    steps = steps_down(found, measures.significance)
-    evidence = Evidence(found, errors, measures, rational, steps, np.zeros(len(steps), bool))
+    if in_floats:
+        errors = np.maximum(errors, _log_float_errors(found, solution, grid, rational))
+    measures, too_fine = Measures.of(found, errors), not rational and errors.max() < LOG_FINEST
+    if too_fine and _is_hypersensitive(measures) and (other := twin(problem, grid, errors)):
+        _adopt(measures, found, other, Measures.of(other, errors))
+    predicted = np.fmin(np.exp(np.maximum(measures.uncertainty, measures.wobble)) / found.scales, 1)
+    falls = steps(found, measures.significance)
+    evidence = Evidence(found, errors, measures, rational, falls, predicted, np.ones(len(falls)))
+    if not rational and len(problem) >= MIN_SAMPLES:
+        # An estimated noise is in the samples already.
+        _compare(evidence, grid, errors if given else _log_typical(problem, grid, least))
+        evidence.conclusive = not too_fine
     if not rational and errors.max() > math.log(MIN_REFIT_NOISE):
         _confirm(evidence, grid)
     _merge_groups(evidence)
@@ -148,12 +162,12 @@ def _is_hypersensitive(measures: Measures) -> bool:
     return bool(len(weak) > 3 and weak.mean() > 1 / 4)
 
 
-def _adopt(measures: Measures, found: Sensitivity, other: Twin) -> None:
+def _adopt(measures: Measures, found: Sensitivity, other: Sensitivity, its: Measures) -> None:
     """Give each pole the measures of its counterpart in the twin, where those are much better."""
-    distances = np.abs(found.poles[:, None] - other.found.poles)
+    distances = np.abs(found.poles[:, None] - other.poles)
     match, apart = distances.argmin(axis=1), distances.min(axis=1)
-    theirs = {name: column[match] for name, column in vars(Measures.of(*other)).items()}
-    change = np.abs(other.found.log_residues[match] - found.log_residues) + apart / found.scales
+    theirs = {name: column[match] for name, column in vars(its).items()}
+    change = np.abs(other.log_residues[match] - found.log_residues) + apart / found.scales
     theirs["significance"] = np.minimum(theirs["significance"], -np.log(change))
     theirs["uncertainty"] = np.logaddexp(theirs["uncertainty"], np.log(apart))
     theirs["wobble"] = np.maximum(theirs["wobble"], np.log(apart))
@@ -182,11 +196,36 @@ def _merge_groups(evidence: Evidence) -> None:
             evidence.groups.append(group)
 
 
+def _compare(evidence: Evidence, grid: Grid, log_added: Reals) -> None:
+    """Measure how far the other interpolants move each pole.
+
+    Where they agree, that bounds the uncertainty. The derivatives alone can be far off, since one
+    doublet near a pole enlarges them tenfold.
+    """
+    found, measures = evidence.found, evidence.measures
+    moves, log_residues = counterparts(grid.nodes, found.reduced, np.exp(log_added), found.poles)
+    changes = np.abs(np.expm1(log_residues - found.log_coefficients))
+    shares = np.fmin(np.maximum(moves / found.scales, changes / RESIDUE_WEIGHT), 1)
+    evidence.moves = np.exp(np.log(np.maximum(shares, LEAST_MOVE)).mean(axis=0))
+    # The largest is left out: a variant may lack the very sample that shows a narrow pole.
+    most, change = (np.log(np.sort(a, axis=0)[-2]) for a in (moves, changes))
+    agreed = (evidence.moves < MAX_MEASURED) & (found.orders == 1)
+    spread = most + math.log(SPREADS)
+    sharper = agreed & (spread + math.log(MIN_SHARPENING) < measures.uncertainty)
+    for column, theirs, choose in (
+        (measures.uncertainty, spread, np.fmin),
+        (measures.residue_uncertainty, change + math.log(SPREADS) + found.log_residues, np.fmin),
+        (measures.significance, -change, np.fmax),
+    ):
+        column[sharper] = choose(column, theirs)[sharper]
+
+
 def _confirm(evidence: Evidence, grid: Grid) -> None:
     """Give the poles that least squares finds too its far sharper measures."""
     found, measures = evidence.found, evidence.measures
     errors = np.maximum(np.exp(evidence.log_errors), EPSILON)
-    step = refit(grid.nodes, found.reduced, errors, found.poles, np.exp(found.log_strengths))
+    strengths = np.exp(found.log_coefficients.real)
+    step = refit(grid.nodes, found.reduced, errors, found.poles, strengths)
     if step is None:
         return
     k = step.indices
@@ -196,10 +235,12 @@ def _confirm(evidence: Evidence, grid: Grid) -> None:
     plain = found.are_peaks[k] & (step.inflations < MAX_INFLATION)
     needed = np.log(np.where(plain, *REFIT_SIGNIFICANCE))
     close = uncertainty < np.log(MAX_REFIT_MOVE * found.scales[k])
-    evidence.confirmed[k] = close & (significance > needed)
+    confirmed = close & (significance > needed)
+    shares = np.exp(uncertainty) / found.scales[k] / SPREADS
+    evidence.moves[k[confirmed]] = np.minimum(evidence.moves[k], shares)[confirmed]
     # A pole that is plainly there may still be too far off to be true.
     present = (significance > math.log(FIRM)) & (step.moves < found.scales[k] / 2)
-    firm = evidence.confirmed[k] | (present & (measures.significance[k] < math.log(FIRM)))
+    firm = confirmed | (present & (measures.significance[k] < math.log(FIRM)))
     for column, sharper, choose in (
         (measures.significance, significance, np.maximum),
         (measures.uncertainty, uncertainty, np.minimum),

@@ -5,7 +5,6 @@ The thresholds were set on the families of benchmarks/labels.py, with seeds belo
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
@@ -14,36 +13,30 @@ from ...core.gaussian import to_float
 from ...core.problem import Problem
 from ...core.solution import Solution
 from ...numerics.grid import Grid, Reals, log_of
+from ...numerics.persistence import resonant_side
 from ...results.estimates import Analysis, Assessment, Kind
 from ..search.loewner import ordinary_size
-from .clusters import continued_rows
 from .evidence import FIRM, LOG_PEAK, Evidence, gather
-from .noise import TIGHT_GAP
 
-# A true pole has at least this significance; if a zero all but cancels it, the second.
-MIN_SIGNIFICANCE = 1, 80
-# As fractions of its scale: its uncertainty, its movement under the slack of the samples, and its
-# movement under a radian of phase.
+# As fractions of its scale: the most that a true pole moves in the other interpolants …
+MAX_MOVE = 0.065
+# … and its largest uncertainty, where the noise is known.
 MAX_BLUR = 0.25
-MAX_WOBBLE = 0.063
-MAX_DRIFT = 0.04
-# Radians of phase across its uncertainty, each of which changes the residue by a factor of e.
-MAX_TURN = 3
-# A pole is one of a string if the significance falls by less than this to the next …
-MIN_STEP = 3
-# … and it stands less than this far above the slack.
-STRING_STANDING = 15
-# A pole this far above the noise, the slack and the next pole may move by MAX_BLUR under the slack.
-LONE_STANDING = 10
-# More than a half-span from the nodes, a pole with no zero within this gap needs this standing.
-BROAD_GAP, FAR_STANDING = 0.3, 1000
-# On nearly rational data the first-order drift is far too large. It does not count against a pole
-# with this standing, or with the second if the significance falls tenfold to the next.
-CLEAR_STANDING = 1e4, 200
-# A true pole that moves less than this under the slack vouches for the next in its row, which
-# then needs only this significance and this uncertainty.
-MAX_ANCHOR_WOBBLE = 0.02
-ROW_LIMITS = 0.3, 1
+# It may move further if its derivatives predict a move below this …
+STEADY = 0.3
+# … but never so far.
+LOST = 0.25
+# A pole is clear of a string if its significance differs by this factor from its neighbours'.
+CLEAR_STEP = 5
+# The gap to its zero makes it suspect from the first of these down to the second.
+CLEAR_GAP, LEAST_GAP = 0.2, 0.002
+# Past the ends, a pole with no zero within this gap is suspect from so many half-spans on.
+BROAD_GAP, FAR = 0.3, 0.35
+# Peaks that move less than this show on which side of the axis the resonances lie.
+MAX_VOTER_MOVE = 0.09
+# The factor against a pole on the other side: beside the nodes, and past their ends, where the
+# poles of S(J) do cross over.
+ASTRAY = 30, 2
 # So few poles make no string. If all are firm, the samples have no slack by which to judge them.
 FEW_POLES = 6
 # A doublet's zero is within this fraction of the pole's scale.
@@ -51,22 +44,6 @@ MAX_DOUBLET_GAP = 0.05
 # Least squares is advised above this noise, relative to the values.
 MIN_NOISE_TO_FIT = 3e-5
 _ORDERS = {2: "double pole", 3: "triple pole"}
-
-
-class _Pole(NamedTuple):
-    """One pole's evidence, with lengths in units of its scale."""
-
-    significance: float
-    blur: float
-    wobble: float
-    drift: float
-    standing: float
-    step: float
-    turn: float
-    """How much the phase changes across the uncertainty."""
-    gap: float
-    scale: float
-    """In half-spans of the nodes."""
 
 
 def analyse(
@@ -97,7 +74,7 @@ def analyse(
         multiple = found.orders > 1
         columns[[0, 2]] = np.where(multiple, np.inf, columns[[0, 2]])
         columns[3, multiple & (columns[3] > 0)] = np.inf
-        labels = _labels(evidence, stated=bool(noise_level))
+        labels = _labels(evidence, grid, stated=bool(noise_level))
     # A value on a pole has an error of its own size, which says nothing of the others.
     ordinary = np.abs(grid.values) <= ordinary_size(grid.values)
     level = float(_exp(evidence.log_errors[ordinary].max() + LOG_PEAK + size))
@@ -115,70 +92,64 @@ def analyse(
     )
 
 
-def _labels(evidence: Evidence, *, stated: bool) -> list[tuple[Kind, str]]:
+def _labels(evidence: Evidence, grid: Grid, *, stated: bool) -> list[tuple[Kind, str]]:
     found, measures = evidence.found, evidence.measures
-    lengths = np.array([measures.uncertainty, measures.wobble, measures.drift])
-    logarithms = [
-        measures.significance,
-        *(lengths - np.log(found.scales)),
-        measures.standing,
-        evidence.steps,
-        measures.uncertainty + np.log(np.abs(found.slopes)),
-    ]
-    rows = np.vstack([_exp(np.array(logarithms)), found.gaps, found.scales]).T
-    poles = [_Pole(*row) for row in rows.tolist()]
-    all_firm = stated and len(poles) <= FEW_POLES and min(p.significance for p in poles) >= FIRM
-    doubts = [
-        _noise_doubt(pole, FIRM)
-        if evidence.rational or all_firm
-        else _noise_doubt(pole, MIN_SIGNIFICANCE[pole.gap < TIGHT_GAP]) or _sampling_doubt(pole)
-        for pole in poles
-    ]
-    wobbles = np.array([pole.wobble for pole in poles])
-    anchors = (wobbles < MAX_ANCHOR_WOBBLE) & [not (doubt or evidence.rational) for doubt in doubts]
-    in_row = continued_rows(found, wobbles, anchors)
-    # An estimate of the noise may yield to the row's evidence, but the user's word does not.
-    row_limits = (MIN_SIGNIFICANCE[0], MAX_BLUR) if stated else ROW_LIMITS
+    significances, blurs = _exp(measures.significance), _exp(measures.uncertainty) / found.scales
+    all_firm = stated and len(blurs) <= FEW_POLES and significances.min() >= FIRM
+    only_noise = evidence.rational or all_firm
+    moves = evidence.moves * np.sqrt(np.minimum(evidence.predicted / STEADY, 1))
+    moves[evidence.conclusive & (evidence.moves > LOST)] = 1
+    suspicions = _suspicions(evidence, grid, moves)
+    factors = np.array(list(suspicions.values()))
+    weighted, gravest = moves * factors.prod(axis=0), factors.argmax(axis=0)
     orders = {k: len(group) for group in evidence.groups for k in group.tolist()}
 
-    def label(k: int, pole: _Pole, doubt: str | None) -> tuple[Kind, str]:
-        firmness = f"removing it takes {pole.significance:.2g} times the noise"
+    def doubt(k: int) -> str | None:
+        if not significances[k] >= (FIRM if only_noise else 1):
+            return f"a change of {significances[k]:.2g} times the noise removes it"
+        if not blurs[k] <= (MAX_BLUR if only_noise or stated else 1):
+            return "the noise leaves its position open"
+        if only_noise or weighted[k] <= MAX_MOVE:
+            return None
+        if moves[k] <= MAX_MOVE:
+            return list(suspicions)[int(gravest[k])]
+        return "it moves with the choice of samples and phase"
+
+    def label(k: int) -> tuple[Kind, str]:
         if k in orders:
             return "true", f"it and its close neighbours are {_perhaps(orders[k])}"
-        if evidence.confirmed[k]:
-            return "true", f"least squares finds it too, and {firmness}"
-        if not doubt and evidence.rational:
+        if reason := doubt(k):
+            if found.gaps[k] < MAX_DOUBLET_GAP:
+                return "froissart", f"a zero nearly cancels it, and {reason}"
+            return "border", f"no zero cancels it, but {reason}"
+        if evidence.rational:
             return "true", "a rational function of lower degree, with this pole, fits the data"
-        if not doubt:
-            return "true", f"it is stable, and {firmness}"
-        if in_row[k] and not _noise_doubt(pole, *row_limits):
-            return "true", "it continues a row of true poles, with much the same residue"
-        if pole.gap < MAX_DOUBLET_GAP:
-            return "froissart", f"a zero nearly cancels it, and {doubt}"
-        return "border", f"no zero cancels it, but {doubt}"
+        return "true", f"it is stable, and removing it takes {significances[k]:.2g} times the noise"
 
-    return list(map(label, range(len(poles)), poles, doubts))
+    return list(map(label, range(len(moves))))
 
 
-def _noise_doubt(pole: _Pole, least_significance: float, most_blur: float = MAX_BLUR) -> str | None:
-    if not pole.significance >= least_significance:
-        return f"a change of {pole.significance:.2g} times the noise removes it"
-    return None if pole.blur <= most_blur else "the noise leaves its position open"
-
-
-def _sampling_doubt(pole: _Pole) -> str | None:
-    if not (pole.step >= MIN_STEP or pole.standing >= STRING_STANDING):
-        return "it is one of a string, such as stands in for a cut or for unresolved poles"
-    if not pole.turn <= MAX_TURN:
-        return "the phase changes too much across its uncertainty to fix its residue"
-    if pole.scale > 1 and pole.gap > BROAD_GAP and not pole.standing >= FAR_STANDING:
-        return "it is broad, and too far from the samples to be told from a stand-in"
-    is_lone = min(pole.significance, pole.standing, pole.step) >= LONE_STANDING
-    if not pole.wobble <= (MAX_BLUR if is_lone else MAX_WOBBLE):
-        return "it moves with the choice of samples"
-    if not (pole.drift <= MAX_DRIFT or pole.standing >= CLEAR_STANDING[pole.step >= 10]):
-        return "it moves with the choice of phase"
-    return None
+def _suspicions(evidence: Evidence, grid: Grid, moves: Reals) -> dict[str, Reals]:
+    """Return the factors by which a pole must be steadier where stand-ins are common."""
+    found = evidence.found
+    string = (CLEAR_STEP / np.clip(_exp(evidence.steps), 1, CLEAR_STEP)) ** 1.5
+    weak = (CLEAR_GAP / np.clip(found.gaps, LEAST_GAP, CLEAR_GAP)) ** 0.75
+    is_broad = found.are_outside & (found.gaps > BROAD_GAP)
+    far = np.where(is_broad, np.clip(found.scales / FAR, 1, 10) ** 2.5, 1)
+    off_axis = np.abs(found.poles.imag) > _exp(evidence.measures.uncertainty)
+    voters = off_axis & found.are_peaks & (moves * string * weak < MAX_VOTER_MOVE)
+    heights = _exp(found.log_coefficients.real) / found.scales
+    side = 0 if grid.nodes.imag.any() else resonant_side(found.poles, np.where(voters, heights, 0))
+    astray = np.where(found.are_outside, ASTRAY[1], ASTRAY[0])
+    return {
+        "it is one of a string, such as stands in for a cut or for unresolved poles": string,
+        "it is too weak to be told from a doublet": weak,
+        "the samples show too little of its peak": np.where(found.are_peaks, 1, 2),
+        "it is broad, and too far from the samples to be told from a stand-in": far,
+        "it lies across the axis from the resonances": np.where(
+            off_axis & (side * found.poles.imag < 0), astray, 1
+        ),
+    }
 
 
 def _perhaps(order: int) -> str:

@@ -1,4 +1,4 @@
-"""First-order response of each pole to the samples and to the phase.
+"""First-order response of each pole to the samples.
 
 The formulas are derived in proofs/05-sensitivity.md. They need only the factored form, and their
 products are kept as logarithms so that none overflows. Lengths are in units of half the node span
@@ -18,7 +18,7 @@ from ...core.gaussian import to_float
 from ...core.problem import Problem
 from ...core.solution import Solution
 from ...numerics.grid import Complexes, Grid, Reals, leja_points, log_of, quadratic
-from ...numerics.persistence import scales
+from ...numerics.persistence import are_peaks, scales
 
 # Stands in for a distance that doubles round to zero.
 _TINY = 1e-17
@@ -52,13 +52,15 @@ class Sensitivity:
         if problem.parity:
             heights = [complex(problem.samples.nodes[j]).imag for j in problem.order]
             self._log_weights -= np.pi * np.array(heights)[self._used]
-        self.log_residues, self.log_strengths = self._log_sizes()
-        """log of the top Laurent coefficient's modulus, with the phase factor and without."""
-        self._log_lever = log_distances.sum(axis=1) - self.log_strengths
-        self._log_lever -= 2 * self.log_between @ orders
+        self.log_coefficients = self._log_coefficients()
+        """log of the top Laurent coefficient, without the phase factor."""
+        self.log_residues = self.log_coefficients.real - quadratic(phase, poles).imag
+        """log of its modulus, with that factor."""
+        log_lever = log_distances.sum(axis=1) - self.log_coefficients.real
+        log_lever -= 2 * self.log_between @ orders
 
         # ∂p/∂S_j is front·weight_j·nearness_j, and ∂ log(residue)/∂S_j is growth_j times that.
-        self._log_front, self._log_nearest = self._log_lever - np.log(nearest), np.log(nearest)
+        self._log_front, self._log_nearest = log_lever - np.log(nearest), np.log(nearest)
         self._nearness = nearest[:, None] / distances
         inverse, pulls = 1 / to_nodes, 1 / between
         np.fill_diagonal(pulls, 0)
@@ -115,8 +117,7 @@ class Sensitivity:
     @cached_property
     def are_peaks(self) -> np.ndarray:
         """Whether a pole's term has fallen to half its height at both ends of the range."""
-        ends = np.abs(self.poles[:, None] - self._grid.nodes[[0, -1]]).min(axis=1)
-        return np.asarray(ends > 2 * self.scales)
+        return are_peaks(self.poles, self.scales, self._grid.nodes)
 
     @cached_property
     def gaps(self) -> Reals:
@@ -125,14 +126,10 @@ class Sensitivity:
         return np.asarray(distances / self.scales)
 
     @cached_property
-    def log_drift(self) -> Reals:
-        """log of the pole's movement when the phase changes by a radian over half the range."""
-        nodes = self._grid.nodes
-        if self._solution.degrees != self._problem.full_degrees or nodes.imag.any():
-            return np.full(len(self.poles), -np.inf)
-        balance = nodes.sum() - self.poles @ self.orders - self.zeros @ self._zero_orders
-        bending = np.log1p(np.abs(self.poles + balance) / len(nodes))
-        return np.asarray(self._log_constant + self._log_lever + bending)
+    def are_outside(self) -> np.ndarray:
+        """Whether the nearest node is the first or the last."""
+        nearest = np.abs(self.poles[:, None] - self._grid.nodes).argmin(axis=1)
+        return np.asarray((nearest == 0) | (nearest == len(self._grid.nodes) - 1))
 
     @cached_property
     def reduced(self) -> Complexes:
@@ -158,7 +155,7 @@ class Sensitivity:
         if 1e-300 < (size := abs(self._solution.constant)) < 1e300:
             return math.log(size) - (n - m) * log_of(grid.half_span) - log_of(grid.size)
         with working_precision(64):
-            return self._log_size(self._solution.constant, n - m)
+            return self._logarithm(self._solution.constant, n - m).real
 
     def _between(self) -> Complexes:
         """Return p_k − p_l, exactly where the doubles are too close, and 1 on the diagonal."""
@@ -169,25 +166,27 @@ class Sensitivity:
             between[k, other] = complex(difference.scaled(1 / self._grid.half_span))
         return _apart(between)
 
-    def _log_sizes(self) -> tuple[Reals, Reals]:
+    def _log_coefficients(self) -> Complexes:
         poles, grid = self._solution.poles, self._grid
-        heights = quadratic(self._phase, self.poles).imag
+        angles = quadratic(self._phase, self.poles)
         # Far from the axis, a residue has an exponent of many digits, which the phase cancels.
-        plain = np.abs(heights) < 500
-        sizes = np.zeros(len(poles))
-        sizes[plain] = np.abs([complex(poles[k].laurent[-1]) for k in np.flatnonzero(plain)])
-        strengths = np.log(sizes) + heights - self.orders * log_of(grid.half_span)
-        strengths -= log_of(grid.size)
-        for k in np.flatnonzero(~((sizes > 1e-300) & (sizes < 1e300))):
+        plain = np.abs(angles) < 1e6 * (np.abs(angles.imag) < 500)
+        numbers = np.zeros(len(poles), complex)
+        numbers[plain] = [complex(poles[k].laurent[-1]) for k in np.flatnonzero(plain)]
+        found = np.log(numbers) - 1j * angles - self.orders * log_of(grid.half_span)
+        found -= log_of(grid.size)
+        for k in np.flatnonzero(~((np.abs(numbers) > 1e-300) & (np.abs(numbers) < 1e300))):
             pole = poles[k]
             angle = self._problem.phase.at(centre_of(pole.position))
             with working_precision(precision_of(pole.laurent[-1])):
-                strengths[k] = self._log_size(pole.laurent[-1], pole.multiplicity, angle.ball())
-        return strengths - heights, strengths
+                found[k] = self._logarithm(pole.laurent[-1], pole.multiplicity, angle.ball())
+        return np.asarray(found)
 
-    def _log_size(self, disc: Disc, length_power: int, angle: acb | int = 0) -> float:
-        size = abs(centre_ball(disc)) / arb(self._grid.half_span) ** length_power / self._grid.size
-        return float(size.log() + acb(angle).imag) if size > 0 else -700.0
+    def _logarithm(self, disc: Disc, length_power: int, angle: acb | int = 0) -> complex:
+        number = centre_ball(disc) / arb(self._grid.half_span) ** length_power / self._grid.size
+        if not abs(number) > 0:
+            return -700
+        return complex((number * (acb(angle) * -1j).exp()).mid().log())
 
 
 def _determining_nodes(nodes: Complexes, poles: Complexes, count: int) -> np.ndarray:

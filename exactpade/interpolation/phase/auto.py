@@ -22,6 +22,7 @@ from ..search import loewner
 from ..search.loewner import Degrees
 from ..search.lower_degree import lower_degree_fit
 from .iteration import correction_along_edges
+from .leading_poles import is_firmer
 
 # Fewer samples cannot tell an oscillation from a pole.
 MIN_POINTS = 8
@@ -29,6 +30,8 @@ MIN_POINTS = 8
 MIN_GAIN = 1.5
 # The floor, as a multiple of the lower quartile of the singular values.
 FLOOR = 5
+# The samples suffice without a phase if that quartile is then at most this many times higher.
+SAME_FLOOR = 2
 # The paper's strip, in node spacings.
 STRIP = 1.5
 STEPS = 2
@@ -133,7 +136,16 @@ def _best_phase(
     falls = plain.spectrum[:-1] / plain.spectrum[1:]
     if (falls > RATIONAL_GAP).any() and plain.spectrum[-1] * 100 < best.spectrum[-1]:
         return None
-    return best.phase if decades(best) < decades(plain) - MIN_GAIN else None
+    if decades(best) >= decades(plain) - MIN_GAIN:
+        return None
+    # Where the samples suffice without it, a phase frees poles to become doublets, which can
+    # loosen the poles that matter.
+    noise, plain_noise = (t.spectrum[3 * len(t.spectrum) // 4] for t in (best, plain))
+    if degrees is None and loewner.ROUNDING < plain_noise < SAME_FLOOR * noise:
+        noise = min(noise, plain_noise) * loewner.ordinary_size(values)
+        if is_firmer(points, values, reduced(best.phase), noise):
+            return None
+    return best.phase
 
 
 def _is_low_degree(
