@@ -1,4 +1,4 @@
-"""How many digits does type-II Padé reconstruction need? The study behind docs/precision.md.
+"""How many digits does type-II Padé reconstruction need? See docs/reference/precision-study.md.
 
 python examples/study_precision.py [--quick] [--figure OUT.png]
 """
