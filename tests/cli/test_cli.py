@@ -45,7 +45,7 @@ def test_float_shows_no_radius_and_does_not_verify():
 def test_the_table_puts_true_poles_first_with_trusted_digits_only():
     text = run("poles", TEST1, *PHASE).stdout
     assert "9.1417693960 + 0.2343224026i" in text
-    assert "21.8126 + 4.3973i" in text
+    assert "21.812571 + 4.397321i" in text
     assert "15 more poles (11 border, 4 froissart)" in text
     everything = run("poles", TEST1, *PHASE, "--all").stdout
     assert everything.index("true") < everything.index("froissart  pole")
@@ -196,3 +196,13 @@ def test_progress_shows_on_a_terminal_and_stays_out_of_the_result():
     os.close(terminal)
     assert json.loads(finished.stdout)["degrees"] == [19, 19]
     assert b"residues" in shown
+
+
+@pytest.mark.parametrize("count", [2001, 8000])
+def test_past_its_limit_poles_gives_the_command_that_fits(tmp_path, count):
+    table = tmp_path / "long.dat"
+    table.write_text("".join(f"{j} 0.5 0.{j}\n" for j in range(count)))
+    result = run("poles", table, "--columns", "1,2,3")
+    assert result.exit_code == 2
+    assert "--max-points" in result.stderr
+    assert f"exactpade fit {table} --columns=1,2,3" in result.stderr
