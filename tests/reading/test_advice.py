@@ -12,7 +12,7 @@ DECIBELS, DEGREES, RADIANS = 20 * np.log10(abs(NOTCH)), np.angle(NOTCH, deg=True
 PARTS = NODES, NOTCH.real, NOTCH.imag
 OTHER = UNITARY.real, UNITARY.imag
 BARS = np.linspace(0.001, 0.002, len(NODES))
-COUNTS = np.round(900 * abs(NOTCH) ** 2)
+COUNTS = np.random.default_rng(0).poisson(900 * abs(NOTCH) ** 2).astype(float)
 IN_EV, IN_OHM = ("".join(map(row.format, *PARTS)) for row in ("{} eV {} {}\n", "{},{} Ohm,{}\n"))
 CASES = {
     "dB and radians": (rows(NODES, DECIBELS - 6, RADIANS), NOTCH * 10**-0.3),
@@ -47,8 +47,8 @@ CASES = {
     "one column in dB": (rows(NODES, DECIBELS), DECIBELS),
     "a magnitude in dB": ("f,mag\n" + rows(NODES, DECIBELS), DECIBELS),
     "a value and its error": ("x,y,dy\n" + rows(NODES, abs(NOTCH), BARS), abs(NOTCH)),
-    "a constant error": (rows(NODES, abs(NOTCH), 0.001), abs(NOTCH)),
-    "a relative error": (rows(NODES, abs(NOTCH), abs(NOTCH) / 50), abs(NOTCH)),
+    "a constant error": (rows(NODES, COUNTS, 20), COUNTS),
+    "a relative error": (rows(NODES, COUNTS, COUNTS / 50), COUNTS),
     "counts and their roots": (rows(NODES, COUNTS, COUNTS**0.5), COUNTS),
     "a unit after the nodes": (IN_EV, NOTCH),
     "a unit after Re": ("E (eV),Re S,Im S\n" + IN_OHM, NOTCH),
@@ -76,9 +76,10 @@ def test_every_answer_settles_the_question(case):
         assert len(measured(text, **options)) >= len(NODES)
 
 
+@pytest.mark.parametrize("header", ["", "sigma,omega,Re H,Im H\n"])
 @pytest.mark.parametrize("columns", [(0 * NODES, NODES), (NODES, 0.1)], ids=["axis", "line"])
-def test_complex_nodes_come_first_where_they_lie_on_a_line(columns):
-    text = rows(*columns, NOTCH.real, NOTCH.imag)
+def test_complex_nodes_come_first_where_they_lie_on_a_line(header, columns):
+    text = header + rows(*columns, NOTCH.real, NOTCH.imag)
     nodes = measured(text, **answers(text)[0]).nodes
     np.testing.assert_allclose(doubles(nodes), columns[0] + 1j * columns[1])
 
@@ -166,3 +167,9 @@ def test_an_answer_keeps_every_channel():
     data = measured(text, **both | answers(text, **both)[0])
     np.testing.assert_allclose(list(map(doubles, data.channels)), [NOTCH, NOTCH / 10])
     assert {"columns": "1,2,3,4,5", "values": "db-arg", "angle": "deg"} in answers(text)
+
+
+def test_a_formula_with_a_constant_imaginary_part_is_read_with_a_note():
+    data = measured(rows(NODES, NODES**2, 0.5))
+    assert doubles(data.values).tolist() == (NODES**2 + 0.5j).tolist()
+    assert "--sigma column:3" in data.notes[0]

@@ -198,7 +198,9 @@ def _by_position(outline: Outline, request: Request, free: list[int]) -> Arrange
     if len(free) - 1 in counts and _only_numbers_rows(outline, request, free):
         free = free[1:]
     fixed: list[int] = []
-    if len(free) > max(counts) and not request.sweep:
+    # Names such as sigma and omega are the parts of a node, though one be constant.
+    is_pair = len(free) > 3 and customary_order(*map(outline.heading, free[:2])) > 0
+    if len(free) > max(counts) and not request.sweep and not is_pair:
         fixed = [k for k in free if _is_parameter(outline, request, k)]
         if len(rest := [k for k in free if k not in {*fixed, *outline.errors}]) == max(counts):
             free = rest

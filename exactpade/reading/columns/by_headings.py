@@ -149,6 +149,9 @@ def _keys(
         swept = [j for j in others if heading(j).says("spectral") and _are_distinct(outline, j)]
         return count == 1 and bool(swept) and k not in swept and not heading(k).says("node")
 
+    leading = [k for k in others if k < start]
+    if count == 1 and len(leading) == 2 and customary_order(*map(heading, leading)) > 0:
+        return None
     reasons: list[Callable[[int], bool]] = [
         lambda k: k in outline.errors,
         lambda k: heading(k).says("index"),

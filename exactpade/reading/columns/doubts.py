@@ -20,7 +20,14 @@ from .advice import (
     single_answers,
 )
 from .headings import customary_order, mentions
-from .number_signs import FULL_TURN, are_error_bars, is_even_grid, is_monotonic, likely_polar_form
+from .number_signs import (
+    FULL_TURN,
+    are_error_bars,
+    is_even_grid,
+    is_monotonic,
+    is_ragged,
+    likely_polar_form,
+)
 from .outline import ANGLE_UNITS, Arrangement, Outline
 from .request import Request, possible_columns
 
@@ -83,7 +90,8 @@ def _warn_of_whole_bars(outline: Outline, request: Request, found: Arrangement) 
 def _check_first_row(outline: Outline, request: Request, found: Arrangement) -> None:
     """Notice a line such as `101 4.9 5.1`, which gives the number of rows and their range."""
     nodes = outline.reals(found.node[0])
-    if not outline.count or found.headed or len(nodes) < _FEWEST_ROWS:
+    is_named = found.headed or outline.heading(found.node[0]).names_a_node
+    if not outline.count or is_named or len(nodes) < _FEWEST_ROWS:
         return
     first, *rest = nodes
     if not is_monotonic(rest) or not request.ends[0] <= first <= request.ends[1]:
@@ -271,7 +279,9 @@ def _check_phase(
         answers = [answer for answer in answers if answer[0].split()[-1] in PHASELESS_FORMS]
     elif are_error_bars(first, second):
         doubt = f"{label} has the pattern of error bars"
-        is_question = request.several and request.columns is None
+        # A formula may have such an Im, but noise in Re alone rules that out.
+        ordered = [y for _, y in sorted(zip(outline.reals(found.node[0]), first, strict=False))]
+        is_question = request.several and request.columns is None and is_ragged(ordered)
         answers = barred_answers(outline, fitting, found, channel)
     elif all(outline.heading(k).says("sigma") for k in channel) and min(*first, *second) >= 0:
         is_question, doubt = False, f"{label} may be a second cross section"

@@ -103,6 +103,7 @@ _CLASSES = {
     ),
 }
 _CUSTOMARY = {("x", "y"), ("i", "q"), ("r", "x"), ("g", "b"), ("u", "v"), ("cos", "sin")}
+_CUSTOMARY |= {("sigma", "omega"), ("σ", "ω")}
 _ELEMENT = re.compile(r"(?<![a-z])(?:re|im|real|imag)?([syz])[\s_(\[]*(\d)[,_ ]?(\d)(?!\d)")
 
 

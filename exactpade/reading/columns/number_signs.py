@@ -48,6 +48,12 @@ def is_even_grid(numbers: Sequence[float]) -> bool:
     return len(steps) > 4 and max(steps) - min(steps) < 1e-3 * abs(steps[0])
 
 
+def is_ragged(numbers: Sequence[float]) -> bool:
+    """Say whether the numbers turn round as often as noise makes them."""
+    steps = [b - a for a, b in pairwise(numbers)]
+    return sum(a * b < 0 for a, b in pairwise(steps)) > len(numbers) / 5
+
+
 def are_error_bars(values: Sequence[float], bars: Sequence[float]) -> bool:
     """Recognise bars that are constant, or the square root or a share of values that vary."""
     if min(bars) <= 0 or max(bars) >= max(map(abs, values)):
