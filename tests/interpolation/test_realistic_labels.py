@@ -7,6 +7,7 @@ import pytest
 from helpers import ROOT, nearest
 
 from exactpade import reconstruct
+from exactpade.interpolation.phase.leading_poles import _poles
 
 with pytest.MonkeyPatch.context() as patch:
     patch.syspath_prepend(ROOT / "benchmarks")
@@ -54,7 +55,18 @@ def test_the_automatic_phase_seldom_loosens_the_resonance():
     ratios = np.array(
         [channel(seed)[1].condition / channel(seed, None)[1].condition for seed in SEEDS]
     )
-    assert (ratios > 3).mean() <= 0.05
+    assert (ratios > 3).mean() <= 0.02
+
+
+def test_the_choice_of_phase_sees_the_conditions_that_are_reported():
+    nodes = np.linspace(-1, 1, 15) + 0j
+    values = (np.sqrt(nodes + 1.1) + 0.1 / (nodes - 0.2 + 0.1j)).round(4)
+    result, found = reconstruct(nodes, values, phase=None), _poles(nodes, values)
+    assert len(found.places) == 7
+    for place, strength, condition in zip(*found, strict=True):
+        pole = nearest(result.poles, place)
+        assert strength == pytest.approx(abs(complex(pole.residue)), rel=1e-5)
+        assert condition == pytest.approx(pole.condition, rel=1e-5)
 
 
 def test_only_resonances_of_a_partial_wave_are_true():

@@ -26,6 +26,8 @@ MAX_BLUR = 0.25
 STEADY = 0.3
 # … but never so far.
 LOST = 0.25
+# The least significance of a pole whose whole peak the samples show, and of any other.
+LEAST_SIGNIFICANCE = 1, 3
 # A pole is clear of a string if its significance differs by this factor from its neighbours'.
 CLEAR_STEP = 5
 # The gap to its zero makes it suspect from the first of these down to the second.
@@ -102,10 +104,11 @@ def _labels(evidence: Evidence, grid: Grid, *, stated: bool) -> list[tuple[Kind,
     suspicions = _suspicions(evidence, grid, moves)
     factors = np.array(list(suspicions.values()))
     weighted, gravest = moves * factors.prod(axis=0), factors.argmax(axis=0)
+    needed = np.where(only_noise, FIRM, np.where(found.are_peaks, *LEAST_SIGNIFICANCE))
     orders = {k: len(group) for group in evidence.groups for k in group.tolist()}
 
     def doubt(k: int) -> str | None:
-        if not significances[k] >= (FIRM if only_noise else 1):
+        if not significances[k] >= needed[k]:
             return f"a change of {significances[k]:.2g} times the noise removes it"
         if not blurs[k] <= (MAX_BLUR if only_noise or stated else 1):
             return "the noise leaves its position open"
