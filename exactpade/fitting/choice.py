@@ -10,13 +10,14 @@ import numpy as np
 from ..core.errors import InputError
 from ..numerics.grid import Complexes
 from ..numerics.persistence import follow
-from .estimates.evidence import STAYS, variation
-from .estimates.labels import PARTS, Findings
+from .estimates.evidence import STAYS
+from .estimates.labels import Findings
+from .estimates.lasting import PARTS
 from .search.descent import descend, settle
 from .search.ladder import grow, refined
 from .search.order import Order
 from .search.pruning import losses, pruned, without
-from .search.scores import least_variance, parameters
+from .search.scores import least_variance, parameters, variation
 from .search.search import Ladder
 from .search.trial import Solved, Trial
 

@@ -13,14 +13,16 @@ from ..results.estimates import Assessment, FitEstimates, Rung
 from ..results.readable import trusted
 from ..trusted.fit.claims import FitClaims
 from .choice import plainest
-from .estimates.evidence import variation
-from .estimates.labels import Findings, percent
+from .estimates.labels import Findings
+from .estimates.lasting import percent
 from .estimates.residuals import Noise
 from .estimates.verdicts import Verdicts, verdicts_on
 from .phaseless.powers import Form
 from .phaseless.weights import sizes_by
 from .search.frame import Frame
+from .search.noise import scatter_along, weighted_variance
 from .search.order import MOST_POLES, Order
+from .search.scores import variation
 from .search.trial import Solved
 
 
@@ -101,14 +103,20 @@ def _departure(
     if not true or (true < len(judged) and true != lines):
         return
     plain = solved if true == len(judged) else plainest(findings, order)
-    if not 1.3 * max(top.misfit, findings.evidence.noise.variance * top.data.reals) < plain.misfit:
+    noise = findings.evidence.noise.variance * top.data.reals
+    least, beyond = top.misfit, "the noise"
+    # The search takes a weak ripple for correlated noise, which short runs of nodes do not show.
+    scatter = weighted_variance(top.data, *scatter_along(top.data)) * top.data.reals
+    if 0 < 10 * scatter < least and least > 0.5 * noise:
+        least, noise, beyond = scatter, scatter, "their scatter"
+    if not 1.3 * max(least, noise) < plain.misfit:
         return
-    if (share := math.sqrt(plain.misfit - top.misfit) / variation(top.data)) < 1:
+    if (share := math.sqrt(plain.misfit - least) / variation(top.data)) < 1:
         text = (
             f"the data depart from {counted(true, 'pole')} on a smooth background by "
-            f"{percent(share)} of their variation, beyond the noise"
+            f"{percent(share)} of their variation, beyond {beyond}"
         )
-        if any(line.is_distorted for line in findings.resonances):
+        if true < 4 and any(line.is_distorted for line in findings.resonances):
             text += "; a mirror pole across the axis shows a distorted line, as when it drifts"
         yield text + ("" if plain is solved else "; the background poles describe that")
 

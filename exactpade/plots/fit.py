@@ -261,6 +261,6 @@ def _axis_points(result: Fit, nodes: Reals) -> Reals:
     """Return the nodes and an even grid, refined about each true pole."""
     points = [nodes, grid_over(nodes, 600)]
     for pole in result.true_poles:
-        points.append(pole.position.real + pole.width * np.linspace(-4, 4, 64))
+        points.append(pole.position.real + pole.width / 2 * np.tan(np.linspace(-1.54, 1.54, 128)))
     merged = np.unique(np.concatenate(points))
     return np.asarray(merged[(merged >= nodes.min()) & (merged <= nodes.max())])

@@ -11,7 +11,7 @@ from ...numerics.grid import Complexes, Reals
 from ...numerics.persistence import follow, resonant_side
 from ..search.ladder import refined
 from ..search.pruning import losses, without
-from ..search.scores import Seen
+from ..search.scores import Scorer, Seen, variation
 from ..search.search import Ladder
 from ..search.trial import Data, Solved
 from .residuals import Noise
@@ -25,13 +25,8 @@ MORE_POWERS = 3
 # A narrow line must show at this many standard deviations without its nearest node.
 SUPPORT = 8.0
 _WINDOW = 21
-
-
-def variation(data: Data) -> float:
-    """Return the norm of what the best constants leave of the weighted data."""
-    squares = data.weights**2
-    means = (squares * data.values).sum(axis=1, keepdims=True) / squares.sum(axis=1, keepdims=True)
-    return float(np.linalg.norm(data.weighted - data.weights * means)) or 1e-300
+# The weakest pole of a complete model gains this many times what the ladder's trend predicts.
+_ABRUPT = 30
 
 
 def sizes_of(solved: Solved) -> Reals:
@@ -182,7 +177,7 @@ class Evidence:
         against the gap to the nearest neighbour, if that is less than the scale.
         """
         rungs = self._smaller
-        if not rungs:
+        if not rungs or self.is_complete:
             return np.ones(len(self.poles)), np.zeros(len(self.poles), int)
         lengths = np.minimum(self.scales, self.gaps.min(axis=1))
         moves = follow(self.poles, lengths, [seen.trial.poles for seen in rungs]).moves
@@ -194,6 +189,27 @@ class Evidence:
         missed = np.where(moves > STAYS, excess[:, None] / sizes, math.inf)
         orders = np.array([len(seen.trial.poles) for seen in rungs])
         return np.fmin(missed.min(axis=0), 1), orders[missed.argmin(axis=0)]
+
+    @cached_property
+    def is_complete(self) -> bool:
+        """Whether the misfit falls to the noise abruptly, as only a rational function's does.
+
+        Poles that describe anything else gain steadily, so the last gains little over the noise.
+        """
+        smaller, count = self._smaller, len(self.poles)
+        is_rational = self.solved.trial.degree <= 0 and self.solved.trial.free < 2
+        if count < 2 or not (smaller and is_rational) or self.noise.colour.evidence > 6:
+            return False
+        rungs = [seen for seen in self.ladder.rungs if len(seen.trial.poles) < count]
+        orders = [len(seen.trial.poles) for seen in rungs]
+        gains = -np.diff(np.log([seen.misfit for seen in rungs])) / np.diff(orders)
+        weakest = min(seen.misfit for seen in smaller) - self.solved.misfit
+        noticed = Scorer(self.solved.data).pole_cost * self.noise.variance
+        # The gains are those of a single pole, so a rung that is several poles short says nothing.
+        is_next = (
+            max(len(seen.trial.poles) for seen in smaller) >= count - 3 + self.solved.data.parts
+        )
+        return is_next and bool(weakest > _ABRUPT * noticed * np.exp(gains.max(initial=4)))
 
     def widening(self, background: np.ndarray) -> Reals:
         """Return how many times less sure each pole is, if the background poles have more freedom.
@@ -212,6 +228,14 @@ class Evidence:
         """The height over the axis, or 0 if its sign is in doubt or means nothing."""
         heights = heights_over_axis(self.solved.data, self.poles)
         return np.where(np.abs(heights) > self.uncertainty.poles, heights, 0)
+
+    @cached_property
+    def is_twinned(self) -> np.ndarray:
+        """Whether a pole as strong lies at its mirror image. The two make a bump or a step."""
+        images = self.poles - 2j * self.heights
+        near = np.abs(images[:, None] - self.poles) < STAYS * self.scales[:, None]
+        alike = (3 * self.sizes > self.sizes[:, None]) & (self.sizes < 3 * self.sizes[:, None])
+        return np.asarray((near & alike & (self.heights[:, None] * self.heights < 0)).any(axis=1))
 
     @cached_property
     def side(self) -> int:

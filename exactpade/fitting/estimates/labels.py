@@ -9,33 +9,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...numerics.grid import Complexes, Reals
+from ...numerics.grid import Complexes
+from ..search.scores import variation
 from ..search.trial import Solved
-from .evidence import MORE_POWERS, STAYS, SUPPORT, Evidence, heights_over_axis, sizes_of, variation
-from .uncertainty import counterparts
+from .evidence import MORE_POWERS, SUPPORT, Evidence
+from .lasting import MAIN, PARTS, Resonance, lasting_lines, percent
 
 _BAR = 4.0
 # The bar is this much higher across the axis from the resonances, past the nodes, and if faint.
 _DOUBT = 4.0
-# Shares of the data's variation, under which a pole is faint, and over which it is a main line.
-_FAINT, _MAIN = 1e-3, 0.1
-# Poles within this share of a line's scale are its parts.
-PARTS = 0.6
-
-
-@dataclass(frozen=True, eq=False)
-class Resonance:
-    """A line, as the model that shows it best has it."""
-
-    position: complex
-    uncertainty: float
-    residues: Complexes
-    residue_uncertainties: Reals
-    """For each channel, as shares of the residues."""
-    reason: str
-    is_split: bool = False
-    """Whether larger models have several poles for it, which mean nothing one by one."""
-    is_distorted: bool = False
+# Under this share of the data's variation, a pole is faint.
+_FAINT = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +58,7 @@ def find_resonances(evidence: Evidence) -> Findings:
     blurs = np.minimum(3 * (found.poles[:, None] + found.poles), 0.1 * evidence.scales)
     is_tight = np.asarray((evidence.gaps < np.maximum(blurs, 0.02 * evidence.scales)).any(axis=0))
     settled = poles[is_true & ~is_tight]
-    lasting = _lasting(evidence, settled, distorted, is_tight)
+    lasting = lasting_lines(evidence, settled, distorted, is_tight)
     for line in lasting:
         reach = PARTS * evidence.solved.data.scale(np.array([line.position]))[0]
         resonances = [own for own in resonances if abs(own.position - line.position) > reach]
@@ -86,7 +70,10 @@ def _bar(evidence: Evidence, k: int) -> float:
     is_across = evidence.heights[k] * evidence.side < 0
     is_faint = evidence.sizes[k] < _FAINT * variation(evidence.solved.data)
     missed = max(evidence.imitation[0][k], 1e-3)
-    doubts = sum(map(int, (is_across, is_faint, evidence.is_beyond[k])))
+    doubts = sum(map(float, (is_across, is_faint, evidence.is_beyond[k])))
+    doubts += 2 * bool(evidence.is_twinned[k] and not evidence.is_complete)
+    # At the cap, no larger model has tested it.
+    doubts += 0.5 * evidence.ladder.is_capped
     return float(_BAR * _DOUBT**doubts * missed ** (-0.3 if evidence.is_early[k] else -0.7))
 
 
@@ -110,7 +97,7 @@ def _objections(evidence: Evidence, k: int) -> Iterator[str]:
             "it rests on one node, as an outlier would: the others show it at "
             f"{evidence.support[k]:.2g} standard deviations"
         )
-    if evidence.sizes[k] < _MAIN * variation(data) and evidence.firmness[k] < 300:
+    if evidence.sizes[k] < MAIN * variation(data) and evidence.firmness[k] < 300:
         behind = (evidence.gaps[k] < np.minimum(6 * scale, 1.2 * evidence.scales)) & (missed < 0.3)
         behind &= (evidence.sizes > evidence.sizes[k]) & (evidence.firmness * missed < _BAR)
         if behind.any():
@@ -119,7 +106,9 @@ def _objections(evidence: Evidence, k: int) -> Iterator[str]:
     if min(firmness, 2 * significance) >= bar and significance >= _BAR:
         return
     verdict = f"significance {min(firmness, significance):.3g}, and {bar:.3g} is needed"
-    if missed[k] < 0.2:
+    if evidence.is_twinned[k]:
+        yield f"a pole as strong lies at its mirror image, as for a bump or a step; {verdict}"
+    elif missed[k] < 0.2:
         yield (
             f"it moves with the order: a model of {orders[k]} poles has none here, and misses "
             f"only {percent(missed[k])} of its term; {verdict}"
@@ -163,69 +152,3 @@ def _mirrors(evidence: Evidence) -> Iterator[tuple[int, list[int]]]:
 def _centre(residues: Complexes, poles: Complexes) -> complex:
     total = residues.sum(axis=1)
     return complex(np.vdot(total, residues @ poles) / np.vdot(total, total))
-
-
-def _lasting(
-    evidence: Evidence, settled: Complexes, distorted: np.ndarray, is_tight: np.ndarray
-) -> list[Resonance]:
-    """Return the main lines of small models that stay in all larger ones, if only in parts."""
-    data, top = evidence.solved.data, evidence.solved
-    rungs = [s for s in evidence.ladder.rungs if len(s.trial.poles) and s.misfit > 0.7 * top.misfit]
-    models = [Solved(data, seen.trial) for seen in rungs]
-    found: list[Resonance] = []
-    for at, model in enumerate(models):
-        poles, larger = model.trial.poles, [*models[at + 1 :], top]
-        if len(poles) > len(evidence.poles):
-            break
-        sizes, scales = sizes_of(model), data.scale(poles)
-        heights = heights_over_axis(data, poles)
-        is_main = sizes > max(10 * np.sqrt(model.misfit), _MAIN * variation(data))
-        is_main &= (heights * evidence.side > 0) & (scales < 1) & (scales < 1.05 * np.abs(heights))
-        for place in [*settled, *(line.position for line in found)]:
-            is_main &= np.abs(poles - place) > PARTS * scales
-        # A pole behind another may only correct its shape.
-        behind = (np.abs(poles[:, None] - poles) < scales) & (sizes[:, None] > 0.3 * sizes)
-        is_main &= behind.sum(axis=0) == 1
-        if not is_main.any():
-            continue
-        places, residues = map(
-            np.array, zip(*(counterparts(model, m) for m in larger), strict=True)
-        )
-        moves = np.abs(places - poles).max(axis=0)
-        for k in np.flatnonzero(is_main & (moves < STAYS * scales)):
-            parts = np.abs(evidence.poles - poles[k]) < PARTS * scales[k]
-            is_distorted = bool(distorted[parts].any())
-            is_split = is_distorted or bool(is_tight[parts].any())
-            is_alone = len(poles) == 1 and sizes[k] > 0.5 * variation(data)
-            is_long = model.misfit > 1e4 * top.misfit and len(larger) > 3 and scales[k] < 0.5
-            if not (is_split or is_alone or is_long):
-                continue
-            best = 0 if is_split else len(larger)
-            track = np.r_[poles[k], places[:, k]]
-            if not is_split and parts.any():
-                track[-1] = evidence.poles[(parts * evidence.sizes).argmax()]
-            shares = np.r_[model.residues[None, :, k], residues[:, :, k]]
-            # What the smallest models get wrong, the larger ones have put right.
-            later = slice(0 if is_split else len(larger) // 2, None)
-            last = max(len(m.trial.poles) for m in larger)
-            reason = (
-                f"it stays within {percent(moves[k] / scales[k])} of its distance from the nodes, "
-                f"from order {len(poles)} to {last}"
-            )
-            found.append(
-                Resonance(
-                    track[best],
-                    np.abs(track[later] - track[best]).max(),
-                    shares[best],
-                    np.abs(shares[later] / shares[best] - 1).max(axis=0),
-                    reason + ", though larger models split it" * is_split,
-                    is_split,
-                    is_distorted,
-                )
-            )
-    return found
-
-
-def percent(share: float) -> str:
-    """Write a share to two digits."""
-    return f"{float(f'{100 * share:.2g}'):g}%"

@@ -76,7 +76,9 @@ class Noise:
         columns = columns * (self._sizes[channel][:, None] * math.sqrt(self._solved.data.parts / 2))
         if not len(self.colour.terms):
             return np.asarray(self.variance * (columns.conj().T @ columns))
-        length = 1 << (2 * len(columns) - 1).bit_length()
+        # The padding keeps the two ends of the nodes from counting as neighbours.
+        step = 1 << max(len(columns).bit_length() - 2, 0)
+        length = step * (5 * len(columns) // (4 * step) + 1)
         waves = np.fft.fft(columns, length, axis=0)
         power = np.maximum(self.colour.spectrum(length) * self._hidden, 1) * self.variance / length
         return np.asarray((waves.conj().T * power) @ waves)

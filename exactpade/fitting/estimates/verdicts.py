@@ -9,7 +9,8 @@ from ...numerics.persistence import follow
 from ...results.estimates import Kind
 from ..search.trial import Solved
 from .evidence import STAYS
-from .labels import PARTS, Findings
+from .labels import Findings
+from .lasting import PARTS
 from .residuals import Noise
 from .spread import Spread
 from .uncertainty import uncertainty_of

@@ -13,7 +13,8 @@ from scipy.sparse.csgraph import connected_components
 
 from ...numerics.grid import Complexes
 from ..estimates.evidence import Evidence
-from ..estimates.labels import Findings, Resonance, percent
+from ..estimates.labels import Findings
+from ..estimates.lasting import Resonance, percent
 from ..search.ladder import refined
 from ..search.pruning import without
 from ..search.trial import Solved

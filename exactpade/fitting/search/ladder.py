@@ -11,8 +11,8 @@ from .candidates import best_new_poles
 from .descent import descend, stepped
 from .noise import Measured
 from .order import MOST_POLES, Order
-from .scores import Scorer, Seen, parameters, room
-from .trial import Solved, Trial
+from .scores import Scorer, Seen, parameters, room, variation
+from .trial import Data, Solved, Trial
 
 _ORDERS = (1, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 25, 31, 38, 48, MOST_POLES)
 # More distinct nodes than this are first fitted at a part of them.
@@ -32,9 +32,10 @@ def climb(measured: Measured, order: Order) -> list[Seen]:
     starts = [rungs.pop().trial] if rungs else order.starts(data)
     paths = [refined(Solved(data, trial), 0) for trial in starts]
     rungs.append(min(map(scorer.seen, paths), key=lambda seen: seen.score))
+    uneven: list[float] = []
     counts = {n + n % 2 * (data.parts == 1 and n > 3) for n in _ORDERS} | {order.poles or 1}
     for count in sorted(n for n in counts if n > len(starts[0].poles)):
-        if count > (order.poles or 0) and _has_ended(rungs, scorer, measured):
+        if count > (order.poles or 0) and _has_ended(rungs, uneven, scorer, measured):
             break
         spare = 0 if count == (order.poles or int(order.degree == -1)) else 2
         grown = (grow(path, count) for path in paths if path.misfit < math.inf)
@@ -45,7 +46,9 @@ def climb(measured: Measured, order: Order) -> list[Seen]:
         ]
         if not (paths := _contenders([path for path in paths if path.misfit < math.inf])):
             break
-        rungs.append(min(map(scorer.seen, paths), key=lambda seen: seen.score))
+        best, seen = min(((path, scorer.seen(path)) for path in paths), key=lambda p: p[1].score)
+        rungs.append(seen)
+        uneven.append(scorer.in_uneven_noise(best))
         share = math.sqrt(rungs[-1].misfit) / (float(np.linalg.norm(data.weighted)) or 1)
         report(f"searching for poles: order {count}, misfit {share:.1e} of the values")
     return rungs
@@ -67,20 +70,34 @@ def _from_a_part(measured: Measured, order: Order) -> list[Seen]:
     return found if found[-1].misfit < math.inf else []
 
 
-def _has_ended(rungs: list[Seen], scorer: Scorer, measured: Measured) -> bool:
-    """Until the last of many like resonances is fitted, the rest pass for correlated noise."""
-    variance, is_real = measured.variance, measured.data.parts == 1
+def _has_ended(rungs: list[Seen], uneven: list[float], scorer: Scorer, measured: Measured) -> bool:
+    """Until the last of many like resonances is fitted, the rest pass for correlated noise.
+
+    `uneven` has the last rungs' scores if the noise varies along the nodes. Where it does, more
+    poles keep gaining on its peaks, and only that score shows that they find nothing.
+    """
+    data = measured.data
+    variance, is_real = measured.variance, data.parts == 1
     # A line in real data takes two poles.
     rungs = [seen for seen in rungs if not (is_real and len(seen.trial.poles) % 2)] or rungs
     best = int(np.argmin([seen.score for seen in rungs]))
     stalled, misfit = len(rungs) - 1 - best, rungs[-1].misfit
     if misfit < 1e-3 * scorer.floor and stalled:
         return True
-    if stalled < 2:
+    if len(data.values) > 2 and len(rungs[-1].trial.poles) > 12 and _is_close(rungs, data):
+        return True
+    if stalled < 2 and (len(uneven) < 8 or min(uneven[:-2]) > min(uneven[-2:])):
         return False
     is_quiet = misfit < max(_DRIFT * variance * scorer.reals, 2 * scorer.floor)
     is_slow = misfit > rungs[-2].misfit * (0.85 if is_real else 0.5)
     return is_slow and (is_quiet or not variance)
+
+
+def _is_close(rungs: list[Seen], data: Data) -> bool:
+    """Say whether many channels are fitted well, and improve too slowly for what a rung costs."""
+    misfits = np.sqrt([seen.misfit for seen in rungs[-3:]]) / variation(data)
+    is_flat = len(misfits) == 3 and 0.85 * misfits[0] < misfits[-1] < 1e-2
+    return bool(is_flat or (len(misfits) > 1 and misfits[-2] / 4 < misfits[-1] < 1e-4))
 
 
 def _contenders(paths: list[Solved]) -> list[Solved]:
@@ -116,7 +133,8 @@ def grow(solved: Solved, count: int) -> Trial:
 
 def refined(solved: Solved, relocations: int, goal: float = math.inf) -> Solved:
     """Relocate, then descend far enough to compare scores, unless `goal` is out of reach."""
-    steps = 10 if solved.basis.size * len(solved.trial.poles) < 1e5 else 4
+    work = solved.basis.size * len(solved.trial.poles)
+    steps = 10 if work < 1e5 else 4 if work < 1e6 else 3
     solved = _relocated(solved, relocations)
     return descend(solved, enough=0.3 / solved.data.reals, steps=steps, goal=goal)
 

@@ -53,8 +53,19 @@ def measure_noise(data: Data) -> Measured:
                 data = replace(data, weights=weights)
             elif np.quantile(sizes, 0.25) < 1e-3:
                 alternative = replace(data, weights=weights)
-    variance = float(np.median(squares * data.weights[:, centres] ** 2)) / _MEDIAN
-    return Measured(data, variance, alternative)
+        elif np.quantile(sizes, 0.25) < 1e-4:
+            # Few nodes over many decades are too few witnesses, but the trend may be plain.
+            low, _, high = np.array_split(squares[:, np.argsort(sizes[centres])], 3, axis=1)
+            if np.median(high) > 30 * np.median(low):
+                relative = np.ones(data.values.shape) / _two_digits(sizes + 1e-16)
+                alternative = replace(data, weights=relative)
+    return Measured(data, weighted_variance(data, centres, squares), alternative)
+
+
+def weighted_variance(data: Data, centres: np.ndarray, squares: Reals) -> float:
+    """Return the variance of a weighted part that `scatter_along` shows; 0 if it has no runs."""
+    weighted = squares * data.weights[:, centres] ** 2
+    return float(np.median(weighted)) / _MEDIAN if len(centres) else 0.0
 
 
 def scatter_along(data: Data) -> tuple[np.ndarray, Reals]:

@@ -24,7 +24,10 @@ def pruned(
     """Drop, exchange or add terms, for as long as the score improves and `accepts(old, new)`."""
     data, scorer = solved.data, Scorer(solved.data)
     size = (len(data.nodes) + 20 * len(data.values)) * (len(solved.trial.poles) + 4) ** 2
-    tries, score = int(np.clip(_WORK / size, 8, 60)), scorer.seen(solved).score
+    tries, score = (
+        int(np.clip(_WORK / size, 8 if size < _WORK / 2 else 5, 60)),
+        scorer.seen(solved).score,
+    )
     while solved.misfit < math.inf:
         for trial in _neighbours(solved, scorer, order):
             if not order.allows(data, trial):

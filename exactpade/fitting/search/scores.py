@@ -10,6 +10,8 @@ from .trial import Data, Solved, Trial
 
 # Below this share of the values, doubles have too few digits left to find a minimum of the misfit.
 _RESOLUTION = 1e-11
+# Nodes that share a variance, where the noise is taken to be uneven.
+_STRETCH = 24
 
 
 class Seen(NamedTuple):
@@ -36,6 +38,13 @@ def least_variance(data: Data) -> float:
     """Return the variance of a weighted part that is assumed even if the residuals are smaller."""
     rounding = _RESOLUTION**2 * float(np.vdot(data.weighted, data.weighted).real) / data.values.size
     return max(rounding, 1.0 if data.sigma_known else 1e-200)
+
+
+def variation(data: Data) -> float:
+    """Return the norm of what the best constants leave of the weighted data."""
+    squares = data.weights**2
+    means = (squares * data.values).sum(axis=1, keepdims=True) / squares.sum(axis=1, keepdims=True)
+    return float(np.linalg.norm(data.weighted - data.weights * means)) or 1e-300
 
 
 def phase_step(solved: Solved) -> float:
@@ -75,6 +84,15 @@ class Scorer:
         ratio = self.deviance(rival.misfit) + self.cost(rival.trial) - self.cost(trial)
         ratio /= self.reals
         return self.floor * (ratio if ratio < 1 else math.exp(min(ratio - 1, 700)))
+
+    def in_uneven_noise(self, solved: Solved) -> float:
+        """Score a model as if each channel had a variance of its own on each stretch of nodes."""
+        count = len(self._data.nodes)
+        edges = np.linspace(0, count, max(count // _STRETCH, 1) + 1).astype(int)
+        reals = self._data.parts * np.diff(edges)
+        variances = np.add.reduceat(np.abs(solved.residual) ** 2, edges[:-1], axis=1) / reals
+        logs = np.log(np.maximum(variances, self.floor / self.reals))
+        return float((logs @ reals).sum()) + self.cost(solved.trial)
 
     def seen(self, solved: Solved) -> Seen:
         """Score a model."""

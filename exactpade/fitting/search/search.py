@@ -1,6 +1,7 @@
 """The search: measure the noise, climb the ladder, and prune its best rung."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,9 @@ from .order import MOST_POLES, Order
 from .pruning import pruned
 from .scores import Scorer, Seen, parameters, room
 from .trial import Data, Solved
+
+_MANY_VALUES = 2000
+_Prune = Callable[[Solved, Order], Solved]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,33 +35,42 @@ class Ladder:
 
 def explore(data: Data, order: Order) -> Ladder:
     """Search as if the number of poles were free, since that is how a resonance shows."""
+    if len(data.values) < 3 or data.values.size < _MANY_VALUES:
+        return _with_best_weights(data, order, pruned)
+    # Pruning costs as much as climbing, and the weights of many samples are clear without it.
+    ladder = _with_best_weights(data, order, lambda solved, _: solved)
+    return _pruned_ladder(ladder.likeliest.data, ladder.rungs, order, pruned)
+
+
+def _with_best_weights(data: Data, order: Order, prune: _Prune) -> Ladder:
     measured = measure_noise(data)
-    ladder = _pruned_ladder(measured.data, climb(measured, order), order)
+    ladder = _pruned_ladder(measured.data, climb(measured, order), order, prune)
     if measured.alternative is not None:
-        ladder = _better(ladder, measured.alternative, order)
+        ladder = _better(ladder, measured.alternative, order, prune)
     if data.paired or (other := reweighted(ladder.likeliest)) is None:
         return ladder
     change = np.log(other.weights / ladder.likeliest.data.weights)
     if np.ptp(np.quantile(change, [0.05, 0.95])) > 1:
-        return _better(ladder, other, order)
+        return _better(ladder, other, order, prune)
     scorer = Scorer(other)
     rungs = [scorer.seen(Solved(other, seen.trial)) for seen in ladder.rungs]
     solved = refined(Solved(other, ladder.likeliest.trial), 0)
     return Ladder(rungs, solved) if solved.misfit < math.inf else ladder
 
 
-def _better(ladder: Ladder, reweighted: Data, order: Order) -> Ladder:
-    other = _pruned_ladder(reweighted, climb(Measured(reweighted, 0.0), order), order)
+def _better(ladder: Ladder, reweighted: Data, order: Order, prune: _Prune) -> Ladder:
+    other = _pruned_ladder(reweighted, climb(Measured(reweighted, 0.0), order), order, prune)
     return min(ladder, other, key=_score_with_weights)
 
 
-def _pruned_ladder(data: Data, rungs: list[Seen], order: Order) -> Ladder:
+def _pruned_ladder(data: Data, rungs: list[Seen], order: Order, prune: _Prune) -> Ladder:
     if not (rungs := [seen for seen in rungs if seen.misfit < math.inf]):
         raise InputError("the data cannot tell this many terms apart; ask for fewer poles")
     free = replace(order, poles=None)
     best = min(rungs, key=lambda seen: (not free.allows(data, seen.trial), seen.score))
-    solved = pruned(Solved(data, best.trial), free)
-    return Ladder(rungs, descend(solved, enough=0.01 / data.reals, steps=10))
+    solved = prune(Solved(data, best.trial), free)
+    steps = 10 if prune is pruned else 0
+    return Ladder(rungs, descend(solved, enough=0.01 / data.reals, steps=steps))
 
 
 def _score_with_weights(ladder: Ladder) -> float:
