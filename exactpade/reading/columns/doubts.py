@@ -155,7 +155,8 @@ def _check_single(outline: Outline, request: Request, found: Arrangement, column
     if outline.after_text and request.columns is None:
         beyond = f"{outline.option(*found.columns, outline.after_text[0])} --values re-im"
         raise outline.ask(
-            f"text follows {outline.label(column)}, so it is ambiguous what to read",
+            f"text stands between the numbers, after column {column + 1}. If it is a unit, move "
+            "it to the header. As it is, the table is ambiguous",
             [(beyond, "Re and Im on either side of it"), *answers],
         )
     if outline.heading(column).part in {*_SIZES, *_ANGLES} - {"power"}:

@@ -116,9 +116,10 @@ def _lack(lines: Lines, needed: Sequence[int]) -> str:
         return f"has numbers to start it{advice}"
     row = lines.forms[max(counts, key=counts.__getitem__)]
     word = next(c for c, kind in zip(row.cells, row.kinds, strict=True) if kind is not Kind.NUMBER)
+    columns = ",".join(str(k + 1) for k in row.numbers[:3])
     return (
-        f"starts with two numbers. To step over text such as {excerpt(word)} in line {row.number}, "
-        f"give --columns {','.join(str(k + 1) for k in row.numbers[:3])}"
+        f"starts with two numbers. If {excerpt(word)} in line {row.number} is a unit, move it to "
+        f"the header; to step over it, give --columns {columns}"
     )
 
 
