@@ -8,6 +8,7 @@ from helpers import ROOT, nearest
 
 from exactpade import reconstruct
 from exactpade.interpolation.phase.leading_poles import _poles
+from exactpade.interpolation.search.loewner import evenly_supported
 
 with pytest.MonkeyPatch.context() as patch:
     patch.syspath_prepend(ROOT / "benchmarks")
@@ -61,9 +62,10 @@ def test_the_automatic_phase_seldom_loosens_the_resonance():
 def test_the_choice_of_phase_sees_the_conditions_that_are_reported():
     nodes = np.linspace(-1, 1, 15) + 0j
     values = (np.sqrt(nodes + 1.1) + 0.1 / (nodes - 0.2 + 0.1j)).round(4)
-    result, found = reconstruct(nodes, values, phase=None), _poles(nodes, values)
+    result, function = reconstruct(nodes, values, phase=None), evenly_supported(nodes, values)
+    found = _poles(nodes, function, function.poles() + 1e-5)
     assert len(found.places) == 7
-    for place, strength, condition in zip(*found, strict=True):
+    for place, _, strength, condition in zip(*found, strict=True):
         pole = nearest(result.poles, place)
         assert strength == pytest.approx(abs(complex(pole.residue)), rel=1e-5)
         assert condition == pytest.approx(pole.condition, rel=1e-5)

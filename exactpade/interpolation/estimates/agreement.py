@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numerics.grid import EPSILON, Complexes, Reals
+from ..search.barycentric import poles_near
 
 # Of the samples that a variant leaves out, the shares at the low end and at the high end; the
 # others are spread evenly. Then the radians by which it tilts and bends the phase at the ends.
@@ -89,16 +90,4 @@ def _nearest_poles(
     except np.linalg.LinAlgError:
         weights = np.full((len(x), size, 1), np.nan, complex)
     weights /= np.abs(weights).max(axis=1, keepdims=True)
-    sides = np.concatenate([weights * f[:, ::2, None], weights], axis=2)
-    places = np.tile(poles, (len(x), 1))
-    for _ in range(2):
-        # R = n/d. The step 2R′/R″ is exact for a + r/(z − p), however near a zero lies.
-        cauchy = 1 / (places[:, :, None] - support)
-        squares = cauchy * cauchy
-        (n, d), (n1, d1), (n2, d2) = (
-            (power @ sides).transpose(2, 0, 1) for power in (cauchy, squares, squares * cauchy)
-        )
-        cross = n * d1 - n1 * d
-        ratio = cross / ((n2 * d - n * d2) * d + cross * d1)
-        places = places + ratio * d
-    return places, np.abs(ratio * d), -cross * ratio**2
+    return poles_near(poles, x[:, ::2], f[:, ::2], weights[:, :, 0])

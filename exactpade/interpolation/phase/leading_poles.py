@@ -5,9 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numerics.grid import Complexes, Reals
-from ...numerics.persistence import are_peaks, follow, scales
+from ...numerics.persistence import are_peaks, scales
 from ..search import loewner
+from ..search.barycentric import Barycentric, poles_near
 
+# The leading poles are first looked for in at most this many samples, which is much quicker.
+MAX_SEARCHED = 65
 # Two interpolants share a pole if they place it within this fraction of its scale.
 MAX_MOVE = 0.3
 # A peak leads if the noise moves it by less than its scale. If the other interpolant lacks it,
@@ -19,6 +22,8 @@ MAX_CHANGE = 20
 
 class _Poles(NamedTuple):
     places: Complexes
+    doubts: Reals
+    """The last step of the search for each."""
     strengths: Reals
     """The moduli of the residues."""
     conditions: Reals
@@ -29,29 +34,33 @@ def is_firmer(nodes: Complexes, values: Complexes, rival: Complexes, noise: floa
 
     The mean is geometric, and tall peaks count for more than the weak poles at thresholds.
     """
-    ours, theirs = _poles(nodes, values), _poles(nodes, rival)
+    function = searched = loewner.evenly_supported(nodes, rival)
+    if len(nodes) > MAX_SEARCHED:
+        some = np.linspace(0, len(nodes) - 1, MAX_SEARCHED).astype(int)
+        searched = loewner.evenly_supported(nodes[some], rival[some])
+    theirs = _poles(nodes, function, searched.poles())
+    ours = _poles(nodes, loewner.evenly_supported(nodes, values), theirs.places)
     lengths = scales(theirs.places, nodes)
-    tracks = follow(theirs.places, lengths, [ours.places])
-    shared = tracks.moves[0] < MAX_MOVE
-    conditions = np.where(shared, tracks.of_partners([ours.conditions])[0].real, np.inf)
+    shared = np.abs(ours.places - theirs.places) + ours.doubts < MAX_MOVE * lengths
+    conditions = np.where(shared, ours.conditions, np.inf)
     best = np.where(shared, np.minimum(conditions, theirs.conditions), UNSHARED * theirs.conditions)
     leading = are_peaks(theirs.places, lengths, nodes) & (best * noise < lengths)
+    leading &= theirs.doubts < MAX_MOVE * lengths
     heights = np.minimum(theirs.strengths / lengths, np.abs(rival).max())
     changes = np.clip(conditions / theirs.conditions, 1 / MAX_CHANGE, MAX_CHANGE)
     return bool(np.sqrt(heights[leading]) @ np.log(changes[leading]) < 0)
 
 
-def _poles(nodes: Complexes, values: Complexes) -> _Poles:
-    """Interpolate, and sum |∂p/∂S_j| by the formula of proofs/05-sensitivity.md."""
-    function = loewner.evenly_supported(nodes, values)
-    places, weights = function.poles(), function.weights
-    held = (nodes[:, None] == function.support).any(axis=1)
+def _poles(nodes: Complexes, function: Barycentric, guesses: Complexes) -> _Poles:
+    """Find the poles near the guesses, and sum |∂p/∂S_j| as in proofs/05-sensitivity.md."""
+    support, weights = function.support, function.weights
+    places, doubts, residues = poles_near(guesses, support, function.values, weights)
+    held = (nodes[:, None] == support).any(axis=1)
     # Q is the barycentric denominator times the product over the support.
     signs, sums = np.where(held, 1.0, -1.0), np.zeros(len(nodes), complex)
-    sums[held], sums[~held] = weights, (1 / (nodes[~held, None] - function.support)) @ weights
+    sums[held], sums[~held] = weights, (1 / (nodes[~held, None] - support)) @ weights
     spacings = np.abs(nodes.real[:, None] - nodes.real) + np.eye(len(nodes))
     loads = np.exp(np.log(spacings) @ signs) * np.abs(sums) ** 2
-    distances, cauchy = np.abs(places[:, None] - nodes), 1 / (places[:, None] - function.support)
-    tops, slopes = np.abs(cauchy @ (weights * function.values)), np.abs(cauchy**2 @ weights)
-    levers = np.exp(-np.log(distances) @ signs) / (tops * slopes)
-    return _Poles(places, tops / slopes, levers * ((1 / distances) @ loads))
+    distances, slopes = np.abs(places[:, None] - nodes), (places[:, None] - support) ** -2 @ weights
+    levers = np.exp(-np.log(distances) @ signs) / np.abs(residues * slopes**2)
+    return _Poles(places, doubts, np.abs(residues), levers * ((1 / distances) @ loads))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...numerics.grid import EPSILON, Complexes
+from ...numerics.grid import EPSILON, Complexes, Reals
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,26 @@ class Barycentric:
     def zeros(self) -> Complexes:
         """Return the roots of the numerator."""
         return _roots(self.support, self.weights * self.values, self.lost[0])
+
+
+def poles_near(
+    guesses: Complexes, support: Complexes | Reals, values: Complexes, weights: Complexes
+) -> tuple[Complexes, Reals, Complexes]:
+    """Step twice towards a pole from each guess. Return the places, last steps and residues.
+
+    The other arrays may have a row for each of several functions, and then so do the results.
+    """
+    sides, places = np.stack([weights * values, weights], axis=-1), guesses
+    for _ in range(2):
+        # R = n/d. The step 2R′/R″ is exact for a + r/(z − p), however near a zero lies.
+        cauchy = 1 / (places[..., None] - support[..., None, :])
+        squares = cauchy * cauchy
+        sums = [power @ sides for power in (cauchy, squares, squares * cauchy)]
+        (n, d), (n1, d1), (n2, d2) = ((both[..., 0], both[..., 1]) for both in sums)
+        cross = n * d1 - n1 * d
+        ratio = cross / ((n2 * d - n * d2) * d + cross * d1)
+        places = places + ratio * d
+    return places, np.abs(ratio * d), -cross * ratio**2
 
 
 def _sums(points: Complexes, support: Complexes, columns: Complexes) -> Complexes:
