@@ -9,6 +9,7 @@ import numpy as np
 
 from ...numerics.grid import Complexes, Reals
 from ..search.descent import descend
+from ..search.order import Order
 from ..search.scores import parameters, room
 from ..search.search import Ladder
 from ..search.trial import Solved
@@ -30,7 +31,7 @@ def rivals_of(ladder: Ladder) -> list[Solved]:
     solved = ladder.likeliest
     data, trial = solved.data, solved.trial
     larger = [replace(trial, degree=trial.degree + 1)]
-    larger += [replace(trial, free=trial.free + 1)] * (trial.free < 2 and data.parts == 2)
+    larger += [replace(trial, free=trial.free + 1)] * (trial.free < 2 and Order().fits_phase(data))
     steps = 4 if solved.basis.size * len(trial.poles) < 1e5 else 1
     found = [
         descend(Solved(data, model), enough=0.1 / data.reals, steps=steps)

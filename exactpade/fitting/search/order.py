@@ -37,8 +37,11 @@ class Order:
         )
 
     def fits_phase(self, data: Data) -> bool:
-        """Say whether the phase is for the search to find. Real data have none."""
-        return self.phase is None and data.parts == 2
+        """Say whether the phase is for the search to find.
+
+        Real data have none. Nor do nodes on an upright line, along which it would be no phase.
+        """
+        return self.phase is None and data.parts == 2 and float(np.ptp(data.nodes.real)) > 1e-6
 
     def starts(self, data: Data) -> list[Trial]:
         """Return models with no poles: with no phase, and with each phase that the data suggest."""
