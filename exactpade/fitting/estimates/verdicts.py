@@ -43,7 +43,12 @@ def verdicts_on(solved: Solved, findings: Findings, noise: Noise) -> Verdicts:
             ratios = line.residues / solved.residues[:, k]
             drift = line.residue_uncertainties * np.abs(ratios) + np.abs(ratios - 1)
             shares[:, k] = np.fmax(shares[:, k], drift)
-            labels.append(("true", line.reason))
+            if errors[k] > 2 * scales[k]:
+                labels.append(
+                    ("background", "its uncertainty is twice its distance from the nodes")
+                )
+            else:
+                labels.append(("true", line.reason))
             continue
         count = len(evidence.poles)
         reason = f"it moves with the order: the likeliest model, of order {count}, has none here"

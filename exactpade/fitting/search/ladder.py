@@ -20,6 +20,8 @@ _MANY_NODES = 2500
 _MOST_COMPRESSED = 8
 # A misfit within this factor of the measured noise may be noise that drifts.
 _DRIFT = 40
+# A misfit over this share of the data's variation may be lines that are yet to be fitted.
+_CROWD = 0.3
 
 
 def climb(measured: Measured, order: Order) -> list[Seen]:
@@ -87,6 +89,11 @@ def _has_ended(rungs: list[Seen], uneven: list[float], scorer: Scorer, measured:
     if len(data.values) > 2 and len(rungs[-1].trial.poles) > 12 and _is_close(rungs, data):
         return True
     if stalled < 2 and (len(uneven) < 8 or min(uneven[:-2]) > min(uneven[-2:])):
+        return False
+    # A crowd of lines also passes for noise in short runs of nodes, but each pole gains on it.
+    gain = scorer.deviance(rungs[-2].misfit) - scorer.deviance(misfit)
+    price = scorer.cost(rungs[-1].trial) - scorer.cost(rungs[-2].trial)
+    if misfit > (_CROWD * variation(data)) ** 2 and gain > price / 2:
         return False
     is_quiet = misfit < max(_DRIFT * variance * scorer.reals, 2 * scorer.floor)
     is_slow = misfit > rungs[-2].misfit * (0.85 if is_real else 0.5)

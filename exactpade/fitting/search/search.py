@@ -28,9 +28,14 @@ class Ladder:
 
     @property
     def is_capped(self) -> bool:
-        """Whether the last rung that is allowed was still the best."""
-        best = min(self.rungs, key=lambda seen: seen.score)
-        return len(best.trial.poles) >= MOST_POLES
+        """Whether the last rung that is allowed still gained, and had no poles to spare."""
+        last, likeliest = self.rungs[-1], self.likeliest
+        if len(last.trial.poles) < MOST_POLES or len(self.rungs) < 2:
+            return False
+        if len(likeliest.trial.poles) < MOST_POLES - 4 and likeliest.misfit < 1.2 * last.misfit:
+            return False
+        is_best = last.score <= min(seen.score for seen in self.rungs)
+        return is_best or last.misfit < 0.6 * self.rungs[-2].misfit
 
 
 def explore(data: Data, order: Order) -> Ladder:
