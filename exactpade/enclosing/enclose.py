@@ -109,7 +109,9 @@ class TruePoleEnclosure(PoleResult):
     def to_json(self) -> str:
         """Write the result and its certificate, for `verify` and `load`."""
         words = {"concludes": self.statement} if self._claims.weighting else {}
-        return to_text(true_pole_json(self._claims) | {"assumes": self.hypothesis} | words)
+        # The file has the phase as a member.
+        assumes = self._claims.assumption(with_phase=False)
+        return to_text(true_pole_json(self._claims) | {"assumes": assumes} | words)
 
     def __repr__(self) -> str:
         found = ", ".join(f"position={p.position}, residue={p.residue}" for p in self.poles)

@@ -98,7 +98,7 @@ class TruePoleClaims:
     headline: PoleBounds | None = field(default=None, compare=False)
     """What a file of one pole says of it a second time, outside its list of poles."""
 
-    def assumption(self) -> str:
+    def assumption(self, *, with_phase: bool = True) -> str:
         """State the hypothesis in words, with its exact numbers."""
         stated = self.hypothesis
         change = "*exp(i*pi*z)" if self.problem.parity else ""
@@ -109,8 +109,8 @@ class TruePoleClaims:
             f"in the closed disc of centre {format_complex(stated.centre)} and radius "
             f"{format_real(stated.radius)}, f = S{change}*exp(-i*phi) is analytic but for "
             f"{poles}; |f| <= {format_real(stated.bound)} on the rim; and each sample is "
-            f"{self._errors()}; here phi = {phi}"
-        )
+            f"{self._errors()}"
+        ) + f"; here phi = {phi}" * with_phase
 
     def _errors(self) -> str:
         within = f"within {_common(self.data_error, 'its own data error')} of S"
