@@ -2,8 +2,7 @@
 
     python benchmarks/fit_quality.py [FIRST_SEED] [CASES]
 
-The default seeds are not those on which anything was set, and nothing was set on the families
-that are marked with a star.
+The default seeds are not those on which anything was set.
 """
 
 import sys
@@ -38,6 +37,9 @@ def measure(case, result, reference):
             found["pole"].append(pole.uncertainty / error)
             missed = abs(complex(pole.residue) - case.residue(true))
             found["residue"].append(pole.residue_uncertainty / missed)
+    # A family of one line is right only if that is found, however the reference does.
+    is_lost = case.wanted and len(case.poles) == 1 and not result.true_poles
+    found["right"] = [all(found["precision"]) and all(found["recall"]) and not is_lost]
     return found
 
 
@@ -55,6 +57,7 @@ def line(name, found):
         covered(found["residue"]),
         share(found["precision"]),
         share(found["recall"]),
+        share(found["right"]),
         share(found["proved"]),
         f"{np.median(found['time']):.2f}",
     ]
@@ -71,9 +74,9 @@ def main(first=100_000, each=20):
         for key, items in (found | measure(case, result, from_the_truth(case))).items():
             totals[case.family][key] += items
             totals["all"][key] += items
-    print("| family | error ratio | pole | residue | precision | recall | proved | seconds |")
-    print("|---" * 8 + "|")
-    for name in sorted(totals, key=lambda name: (name == "all", name.endswith("*"), name)):
+    print("| family | error ratio | pole | residue | precision | recall | right | proved | s |")
+    print("|---" * 9 + "|")
+    for name in sorted(totals, key=lambda name: (name == "all", name)):
         print(line(name, totals[name]))
 
 

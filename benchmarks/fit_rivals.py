@@ -3,7 +3,7 @@
     python benchmarks/fit_rivals.py [FIRST_SEED] [REPEATS]
 
 The others label nothing, so each true pole is given the nearest of all their poles. AAA is told
-the noise, as a tolerance of 5σ.
+the noise, as a tolerance of 5σ. Last, it times `fit` alone on thirty poles at 20,000 nodes.
 """
 
 import logging
@@ -13,14 +13,14 @@ import warnings
 
 import numpy as np
 import skrf
-from fit_cases import blaschke, white
+from fit_cases import blaschke, spread, white
 from scipy.interpolate import AAA
 from skrf.vectorFitting import VectorFitting
 
 import exactpade
 
 POLES = np.array([2 - 0.15j, 3.1 - 0.02j, 4 - 0.4j])
-SIZES = [(201, 1e-6), (201, 1e-4), (201, 1e-2), (2001, 1e-2), (10_000, 1e-2)]
+SIZES = [(201, 1e-6), (201, 1e-2), (2001, 1e-2)]
 
 
 def ours(nodes, values, sigma):
@@ -39,6 +39,16 @@ def vector_fitting(nodes, values, sigma):
 
 def aaa(nodes, values, sigma):
     return AAA(nodes, values, rtol=5 * sigma).poles()
+
+
+def thirty_poles(seed):
+    rng, nodes = np.random.default_rng(seed), np.linspace(1, 5, 20_000)
+    clean = np.exp(-0.6j * np.sqrt(nodes + 1)) * blaschke(
+        nodes, spread(rng, 30, 1.1, 4.9, 0.003, 0.04)
+    )
+    values, started = clean + 1e-3 * white(rng, len(nodes)), time.process_time()
+    found = len(ours(nodes, values, 1e-3))
+    print(f"\n{found} true poles of 30, proved, in {time.process_time() - started:.1f} s")
 
 
 def main(first=1000, repeats=12):
@@ -60,6 +70,7 @@ def main(first=1000, repeats=12):
             *errors, found, seconds = np.median(rows, axis=0)
             shown = ", ".join(f"{error:.2g}" for error in errors)
             print(f"| {count} | {sigma:g} | {name} | {shown} | {found:.0f} | {seconds:.2f} |")
+    thirty_poles(first)
 
 
 if __name__ == "__main__":

@@ -86,7 +86,7 @@ def _has_ended(rungs: list[Seen], uneven: list[float], scorer: Scorer, measured:
     stalled, misfit = len(rungs) - 1 - best, rungs[-1].misfit
     if misfit < 1e-3 * scorer.floor and stalled:
         return True
-    if len(data.values) > 2 and len(rungs[-1].trial.poles) > 12 and _is_close(rungs, data):
+    if data.is_multiport and len(rungs[-1].trial.poles) > 12 and _is_close(rungs, data):
         return True
     if stalled < 2 and (len(uneven) < 8 or min(uneven[:-2]) > min(uneven[-2:])):
         return False
@@ -140,10 +140,12 @@ def grow(solved: Solved, count: int) -> Trial:
 
 def refined(solved: Solved, relocations: int, goal: float = math.inf) -> Solved:
     """Relocate, then descend far enough to compare scores, unless `goal` is out of reach."""
-    work = solved.basis.size * len(solved.trial.poles)
-    steps = 10 if work < 1e5 else 4 if work < 1e6 else 3
-    solved = _relocated(solved, relocations)
-    return descend(solved, enough=0.3 / solved.data.reals, steps=steps, goal=goal)
+    data, work = solved.data, solved.basis.size * len(solved.trial.poles)
+    steps, enough = 10 if work < 1e5 else 4 if work < 1e6 else 3, 0.3 / data.reals
+    if data.is_multiport and len(solved.trial.poles):
+        # A pole costs much more in many channels, so scores need not be as exact.
+        steps, enough = min(steps, 4), 2 / len(data.nodes)
+    return descend(_relocated(solved, relocations), enough=enough, steps=steps, goal=goal)
 
 
 def _relocated(solved: Solved, steps: int) -> Solved:

@@ -77,8 +77,8 @@ class _Newton:
             (abs(m) / (abs(p) + self._span)).upper()
             for m, p in zip(moves, self._poles, strict=True)
         )
-        # The residues' discs are wider than the step by up to two thirds of the bits that are lost.
-        if is_convex and change < arb(2) ** -max(blur + 8, self.wanted + 2 * blur // 3):
+        # The discs are wider than the step by up to the bits that are lost.
+        if is_convex and change < arb(2) ** -(self.wanted + blur):
             try:
                 return self._proved(there)
             except NotProvedError as failure:

@@ -15,7 +15,6 @@ from .pruning import pruned
 from .scores import Scorer, Seen, parameters, room
 from .trial import Data, Solved
 
-_MANY_VALUES = 2000
 _Prune = Callable[[Solved, Order], Solved]
 
 
@@ -40,7 +39,7 @@ class Ladder:
 
 def explore(data: Data, order: Order) -> Ladder:
     """Search as if the number of poles were free, since that is how a resonance shows."""
-    if len(data.values) < 3 or data.values.size < _MANY_VALUES:
+    if not data.is_multiport:
         return _with_best_weights(data, order, pruned)
     # Pruning costs as much as climbing, and the weights of many samples are clear without it.
     ladder = _with_best_weights(data, order, lambda solved, _: solved)

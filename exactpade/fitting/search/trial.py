@@ -48,6 +48,11 @@ class Data:
         """The real numbers in all the samples."""
         return self.parts * self.values.size
 
+    @property
+    def is_multiport(self) -> bool:
+        """Whether there are so many channels and values that the search takes short cuts."""
+        return len(self.values) > 2 and self.values.size > 2000
+
     def at(self, kept: np.ndarray) -> Data:
         """Return the samples that a mask keeps."""
         values, weights = self.values[:, kept], self.weights[:, kept]
