@@ -268,6 +268,17 @@ def distorted(rng):
     return Case(nodes, function, np.array([pole]), -delay * nodes, noise=(-4, -2), exact=False)
 
 
+def jittering(rng):
+    """A notch whose frequency wanders by 0.5% to 3% of its width while it is swept."""
+    nodes, pole = np.linspace(-1, 1, 401), rng.uniform(-0.3, 0.3) + 1j * rng.uniform(0.03, 0.15)
+    depth, wander = rng.uniform(0.4, 0.9), rng.uniform(0.01, 0.06) * drifting(rng, 401).real
+
+    def function(x):
+        return 1 + 1j * depth * pole.imag / (x - pole - pole.imag * wander)
+
+    return Case(nodes, function, np.array([pole]), noise=(-3.5, -2.5), exact=False)
+
+
 def echo(rng):
     """A notch behind a cable, with an echo of 1% to 5% that makes 2 to 10 ripples."""
     pole = rng.uniform(-0.4, 0.4) + 1j * rng.uniform(0.03, 0.15)
@@ -427,6 +438,7 @@ FAMILIES = {
     "complex nodes": (off_axis, white),
     "repeated nodes": (repeated, white),
     "distorted line": (distorted, white),
+    "jittering line": (jittering, white),
     "cable echo": (echo, white),
     "impedance over decades": (impedance, white),
     "narrower than the spacing": (sharp, white),
@@ -466,13 +478,13 @@ def inside(case):
 
 def from_the_truth(case):
     """Run SciPy's least squares from the true poles and phase; BIC picks the background."""
+    if not len(inside(case)):
+        return inside(case)
     power = 2 if "threshold" in case.options else 1
     nodes, values = case.nodes ** (1 / power), case.values.reshape(len(case.nodes), -1)
     centre, half = (nodes[0] + nodes[-1]).real / 2, np.ptp(nodes.real) / 2
     t, start = (nodes - centre) / half, (inside(case) ** (1 / power) - centre) / half
-    if not (count := len(start)):
-        return start
-    channels = values.shape[1]
+    count, channels = len(start), values.shape[1]
     phase = np.polyfit(t, case.phase, 2)[:2].T.ravel() if np.any(case.phase) else []
     terms = np.kron(np.eye(channels), np.c_[t * t, t][:, None])[:, :, : len(phase)]
     polynomials = np.polynomial.chebyshev.chebvander(t, 16)

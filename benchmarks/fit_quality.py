@@ -64,7 +64,7 @@ def line(name, found):
     return f"| {' | '.join(cells)} |"
 
 
-def main(first=100_000, each=20):
+def main(first=200_000, each=30):
     warnings.simplefilter("ignore", exactpade.ExactPadeWarning)
     totals = defaultdict(lambda: defaultdict(list))
     for seed in range(first, first + each * len(FAMILIES)):

@@ -92,6 +92,9 @@ def _simplest(findings: Findings, order: Order) -> Iterator[Solved]:
     if holders := close or loose:
         least = min(misfit for _, misfit in holders)
         limit = least * (4 if least > top.misfit else 1 if data.sigma_known else 1.3)
+        if any(line.is_distorted for line in lines):
+            # Poles that follow a distortion gain much, and mean nothing.
+            limit = 100 * least
         if not data.sigma_known:
             limit = max(limit, (_NEGLIGIBLE * variation(data)) ** 2)
         good = [trial for trial, misfit in holders if misfit <= limit]

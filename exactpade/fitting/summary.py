@@ -117,7 +117,7 @@ def _departure(
             f"{percent(share)} of their variation, beyond {beyond}"
         )
         if true < 4 and any(line.is_distorted for line in findings.resonances):
-            text += "; a mirror pole across the axis shows a distorted line, as when it drifts"
+            text += "; poles across the axis show a distorted line, as when it drifts or jitters"
         yield text + ("" if plain is solved else "; the background poles describe that")
 
 

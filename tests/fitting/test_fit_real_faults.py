@@ -55,6 +55,15 @@ def test_a_distorted_line_is_one_resonance_and_its_departure_is_stated(seed):
     assert 1 < departure(result) < 4
 
 
+@SEEDS
+def test_a_line_that_jitters_is_one_pole_with_its_own_q(seed):
+    x = np.linspace(4.9, 5.1, 401)
+    wander = np.convolve(noise(404, 3e-4, seed).real, np.ones(5) / 5**0.5)[4:405]
+    result = fit(x, notch(x - wander) + noise(401, 5e-4, seed))
+    assert len(result.poles) == len(result.true_poles) == 1
+    assert result.poles[0].q == pytest.approx(250, rel=0.03)
+
+
 def test_one_pole_on_request_is_the_plain_answer():
     result = fit(*driven_hard(0), poles=1)
     assert (result.background, result.poles[0].kind) == (0, "true")

@@ -12,7 +12,7 @@ import numpy as np
 from ...numerics.grid import Complexes
 from ..search.scores import variation
 from ..search.trial import Solved
-from .evidence import MORE_POWERS, SUPPORT, Evidence
+from .evidence import MORE_POWERS, SUPPORT, Evidence, heights_over_axis
 from .lasting import MAIN, PARTS, Resonance, lasting_lines, percent
 
 _BAR = 4.0
@@ -48,6 +48,10 @@ def find_resonances(evidence: Evidence) -> Findings:
         mates = np.abs(poles[:, None] - poles.conj()).argmin(axis=1)
         objections = [own or objections[mate] for own, mate in zip(objections, mates, strict=True)]
     is_true = np.array([not objection for objection in objections])
+    under = _under_jitter(evidence, is_true)
+    for k in np.flatnonzero(under.any(axis=0) & is_true).tolist():
+        objections[k], is_true[k] = "it is one of many weak poles under a line that jitters", False
+    distorted |= under.any(axis=1)
     residues, wider = evidence.solved.residues, evidence.widening(~is_true) - 1
     errors = found.poles + 2 * wider * found.spread.poles
     shares = found.residues + 2 * wider * found.spread.residues
@@ -57,6 +61,7 @@ def find_resonances(evidence: Evidence) -> Findings:
     ]
     blurs = np.minimum(3 * (found.poles[:, None] + found.poles), 0.1 * evidence.scales)
     is_tight = np.asarray((evidence.gaps < np.maximum(blurs, 0.02 * evidence.scales)).any(axis=0))
+    is_tight |= under.any(axis=1)
     settled = poles[is_true & ~is_tight]
     lasting = lasting_lines(evidence, settled, distorted, is_tight)
     for line in lasting:
@@ -147,6 +152,23 @@ def _mirrors(evidence: Evidence) -> Iterator[tuple[int, list[int]]]:
             rise = Solved(solved.data, replace(solved.trial, poles=merged)).misfit - solved.misfit
             parts = parts if rise < (5 * sizes[k]) ** 2 else parts[:0]
         yield k, parts.tolist()
+
+
+def _under_jitter(evidence: Evidence, is_true: np.ndarray) -> np.ndarray:
+    """Return for each line the weak poles under it, if they lie on both sides of the axis.
+
+    A line whose frequency jitters is noisiest where it is steepest, and poles take that up.
+    """
+    sizes, heights = evidence.sizes, heights_over_axis(evidence.solved.data, evidence.poles)
+    under = (evidence.gaps < 3 * evidence.scales[:, None]) & (sizes < MAIN * sizes[:, None])
+    idle = under & ~is_true
+    # Outliers have poles on both sides too, which rest on one node each.
+    across = idle & (heights[:, None] * heights < 0) & (evidence.support > SUPPORT / 2)
+    across &= ~evidence.is_narrow | (idle.sum(axis=1) > 5)[:, None]
+    # Under a line that is known to many digits, such poles describe a cut.
+    is_noisy = sizes < 3000 * np.sqrt(evidence.solved.misfit)
+    jitters = is_true & is_noisy & across.any(axis=1) & (idle.sum(axis=1) > 1)
+    return np.asarray(under & jitters[:, None] & (evidence.solved.data.parts == 2))
 
 
 def _centre(residues: Complexes, poles: Complexes) -> complex:

@@ -16,7 +16,7 @@ MAIN = 0.1
 # Poles within this share of a line's scale are its parts.
 PARTS = 0.6
 # A main line is this many times what its model leaves unexplained under it.
-_CONTRAST = 8
+_CONTRAST = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +95,7 @@ def _lines(
         parts = np.abs(evidence.poles - poles[k]) < PARTS * scales[k]
         is_distorted = bool(distorted[parts].any())
         is_split = is_distorted or bool(is_tight[parts].any())
-        is_buried = is_plain and flat > 2 and moves[3].max() < STAYS / 2
+        is_buried = is_plain and flat > 2 and moves[3].max() < 0.75 * STAYS
         is_long = model.misfit > 1e4 * larger[-1].misfit and len(larger) > 3 and scales[k] < 0.5
         is_alone = is_plain and moves[-1].max() < STAYS
         if not (is_buried or (moves[-1, k] < STAYS and (is_split or is_alone or is_long))):
@@ -106,6 +106,10 @@ def _lines(
             track[-1] = evidence.poles[(parts * evidence.sizes).argmax()]
         # What the smallest models get wrong, the larger ones have put right.
         best, first = (0, 0) if is_distorted or is_buried else (last, last // 2)
+        typical = np.median if is_distorted else np.max
+        if is_distorted:
+            # The parts scatter, and their centre is sure in most of the models only.
+            best = int(np.abs(track[:, None] - track).sum(axis=1).argmin())
         reason = (
             f"it stays within {percent(moves[last, k])} of its distance from the nodes, from order "
             f"{len(poles)} to {max(len(other.trial.poles) for other in larger[:last])}"
@@ -116,9 +120,9 @@ def _lines(
             reason += ", though larger models split it"
         yield Resonance(
             track[best],
-            np.abs(track[first:] - track[best]).max(),
+            typical(np.abs(track[first:] - track[best])),
             shares[best],
-            np.abs(shares[first:] / shares[best] - 1).max(axis=0),
+            typical(np.abs(shares[first:] / shares[best] - 1), axis=0),
             reason,
             is_split or is_buried,
             is_distorted,
