@@ -31,7 +31,7 @@ def measure(case, result, reference):
         labelled = pole is not None and pole.kind == "true" and error < 0.5 * case.scale(true)
         if min(error, rival) < 0.05 * case.scale(true):
             found["recall"].append(labelled)
-        if case.exact and rival < 0.05 * case.scale(true):
+        if case.exact and 0 < rival < 0.05 * case.scale(true):
             found["ratio"].append(min(error, case.scale(true)) / rival)
         if labelled and case.exact:
             found["pole"].append(pole.uncertainty / error)

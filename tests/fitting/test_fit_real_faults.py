@@ -162,6 +162,13 @@ def test_a_pole_within_its_uncertainty_of_the_threshold_is_not_true():
     assert "of the threshold" in nearest(result.poles, 0).reason
 
 
+def test_a_lone_bound_state_far_below_the_nodes_is_true_and_a_cut_there_is_not():
+    energy = np.linspace(1, 5, 300)
+    k, scatter = np.sqrt(energy), noise(300, 1e-3)
+    assert_finds(fit(energy, 1 / (k - 0.5j) + scatter, threshold=0), [-0.25], 0.02)
+    assert fit(energy, 1j + np.log(energy) + scatter).true_poles == ()
+
+
 def test_the_broad_poles_of_a_plainly_rational_filter_are_true():
     x, poles = np.linspace(0, 2.5, 101), np.roots([1, 10, 45, 105, 105]) / 2.1j
     values = (poles / (poles - x[:, None])).prod(axis=1) + noise(101, 1e-8)

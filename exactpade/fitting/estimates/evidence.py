@@ -198,7 +198,7 @@ class Evidence:
         """
         smaller, count = self._smaller, len(self.poles)
         is_rational = self.solved.trial.degree <= 0 and self.solved.trial.free < 2
-        if count < 2 or not (smaller and is_rational) or self.noise.colour.evidence > 6:
+        if not (smaller and is_rational) or self.noise.colour.evidence > 6:
             return False
         rungs = [seen for seen in self.ladder.rungs if len(seen.trial.poles) < count]
         orders = [len(seen.trial.poles) for seen in rungs]

@@ -75,7 +75,8 @@ def _bar(evidence: Evidence, k: int) -> float:
     is_across = evidence.heights[k] * evidence.side < 0
     is_faint = evidence.sizes[k] < _FAINT * variation(evidence.solved.data)
     missed = max(evidence.imitation[0][k], 1e-3)
-    doubts = sum(map(float, (is_across, is_faint, evidence.is_beyond[k])))
+    is_beyond = evidence.is_beyond[k] and not evidence.is_complete
+    doubts = sum(map(float, (is_across, is_faint, is_beyond)))
     doubts += 2 * bool(evidence.is_twinned[k] and not evidence.is_complete)
     # At the cap, no larger model has tested it.
     doubts += 0.5 * evidence.ladder.is_capped
