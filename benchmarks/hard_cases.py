@@ -50,14 +50,14 @@ def measured(rng, variant):
     values += 10 ** -rng.choice([3, 3, 3.5, 4, 5]) * gaussian(rng, len(t))
     unit = 10 ** rng.uniform(-3, 0)
     near = among(5 + unit * poles, unit * residues * np.exp(1j * delay * poles))
-    return Case(5 + unit * t, values, near, random_noise=True)
+    return Case(5 + unit * t, values, near)
 
 
 def noisy_scattering(rng, variant):
     """The hard sphere and the resonances on a chirp, under noise of 1e-4 to 1e-3."""
     nodes, values, near = sphere(rng) if variant % 3 == 0 else resonances(rng, variant % 3 == 1)
     noise = 10 ** rng.uniform(-4, -3) * gaussian(rng, len(nodes))
-    return Case(nodes, values + noise, near, random_noise=True)
+    return Case(nodes, values + noise, near)
 
 
 def tails(rng, variant):
@@ -94,7 +94,7 @@ def log_sweep(rng, variant):
         values = values * (1 + 10.0**-digits * gaussian(rng, len(nodes)))
     else:
         values = printed(values, f".{digits - 1}e")
-    return Case(nodes, values, among(poles, -poles * numerator(poles) / others), bool(variant % 2))
+    return Case(nodes, values, among(poles, -poles * numerator(poles) / others))
 
 
 def graded(rng, variant):

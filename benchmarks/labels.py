@@ -46,7 +46,6 @@ class Judged(NamedTuple):
     """Within 1%, with the residue within 5%."""
     error: float
     uncertainty: float
-    random_noise: bool
 
 
 def make_case(family, seed):
@@ -79,7 +78,6 @@ def judge(case, poles):
                 offset < 0.01 and residue_offset < 0.05,
                 error,
                 pole.uncertainty,
-                case.random_noise,
             )
         )
     return judged
@@ -93,19 +91,22 @@ def share(flags):
 def row(name, poles):
     true = [pole for pole in poles if pole.labelled_true]
     recall = share(pole.labelled_true for pole in poles if pole.resolved)
-    covered = share(pole.error <= pole.uncertainty for pole in true if pole.genuine)
-    return f"| {name} | {share(pole.genuine for pole in true)} | {recall} | {covered} |"
+    right = [pole for pole in true if pole.genuine]
+    covered = share(pole.error <= pole.uncertainty for pole in right)
+    ratios = [pole.uncertainty / pole.error for pole in right if pole.error]
+    ratio = f"{np.median(ratios):.0f}" if ratios else "-"
+    return f"| {name} | {share(pole.genuine for pole in true)} | {recall} | {covered} | {ratio} |"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=7000)
-    parser.add_argument("--cases", type=int, default=40, help="for each family")
+    parser.add_argument("--cases", type=int, default=100, help="for each family")
     parser.add_argument("--arithmetic", default="ball")
     parser.add_argument("--family", default="", help="only those with this in their name")
     options = parser.parse_args()
     warnings.simplefilter("ignore", exactpade.ExactPadeWarning)
-    print("| family | precision | recall | error within uncertainty |\n|---|---|---|---|")
+    print("| family | precision | recall | covered | uncertainty / error |\n|---|---|---|---|---|")
     everything = []
     for family in (name for name in FAMILIES if options.family in name):
         poles = []
@@ -118,9 +119,6 @@ def main():
         print(row(family, poles), flush=True)
         everything += poles
     print(row("all", everything))
-    ratios = [p.uncertainty / p.error for p in everything if p.resolved and p.random_noise]
-    if ratios:
-        print(f"\nunder random noise, the median uncertainty is {np.median(ratios):.1f} errors")
 
 
 if __name__ == "__main__":

@@ -17,7 +17,6 @@ class Case:
     values: np.ndarray
     true_pole_near: Callable[[complex, complex], Pole | None]
     """Takes a reconstructed pole and its residue."""
-    random_noise: bool = False
     noise_level: float | None = None
     """An honest error bar, for the cases in which the user states one."""
     multiple: tuple[complex, int] | None = None
@@ -126,8 +125,6 @@ def computed(build):
     def family(rng, variant):
         nodes, values, near = build(rng)
         digits = int(rng.integers(5, 16))
-        # Past 13 digits, the rounding of the doubles that hold the truth interferes.
-        random = variant % 3 == 0 and digits <= 13
-        return Case(nodes, spoiled(rng, values, variant % 3, digits), near, random)
+        return Case(nodes, spoiled(rng, values, variant % 3, digits), near)
 
     return family
