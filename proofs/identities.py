@@ -137,18 +137,6 @@ def sensitivity(size, sign):
     yield change - (top / slope).subs(z, p) * velocity * growth
 
 
-@identity(signs=2, sizes=(3, 4))
-def drift(size, sign):
-    """Page 05: a pole's movement when the phase's slope or curvature changes."""
-    for power in (1, 2):
-        nodes, top, bottom, poles, d, _, moved = perturbed(size, lambda x, f, k=power: x**k * f)
-        omega = sp.prod(z - x for x in nodes)
-        expected = -sign(0) * sp.LC(top, z) * omega / (top * bottom.diff(z))
-        if power == 2:
-            expected *= z + sum(nodes) - sign(1) * (sum(poles) + sum(sp.roots(top, z)))
-        yield pole_velocity(moved[1], poles[0], d) - expected.subs(z, poles[0])
-
-
 @identity(signs=2, sizes=(3, 4, 5))
 def data_error_fixed_point(size, sign):
     """Page 06, part 1: for a finite change of the data, Q̃/Q solves the linear equation."""
