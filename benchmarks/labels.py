@@ -100,7 +100,7 @@ def row(name, poles):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=7000)
+    parser.add_argument("--first", type=int, default=8000)
     parser.add_argument("--cases", type=int, default=100, help="for each family")
     parser.add_argument("--arithmetic", default="ball")
     parser.add_argument("--family", default="", help="only those with this in their name")

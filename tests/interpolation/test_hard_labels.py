@@ -11,7 +11,7 @@ from helpers import REGGE_POLES, nearest, paper_result, quietly
 from exactpade import reconstruct
 from exactpade.cli.pole_report import show_reconstruction
 from exactpade.interpolation.estimates.rounding import log_rounding
-from exactpade.models import HardSphereE, HardSphereJ
+from exactpade.models import Coulomb, HardSphereE, HardSphereJ
 from exactpade.reading.samples import make_samples
 
 both = pytest.mark.parametrize("arithmetic", ["ball", "float"])
@@ -251,3 +251,11 @@ def test_a_stable_stand_in_for_a_distant_threshold_is_not_true():
     values = np.round(np.array(model.samples(nodes, digits=17).values, complex), 13)
     result = reconstruct(nodes, values)
     assert_true_poles(result, [complex(model.pole_near(148 - 2j).position)])
+
+
+def test_past_the_ends_the_uncertainty_covers_more_than_the_noise():
+    values = np.array(Coulomb(eta=1.91).samples(range(37), digits=17).values, complex)
+    result = reconstruct(np.arange(37), printed(values, ".14e"))
+    assert_true_poles(result, [-1 - 1.91j])
+    (pole,) = result.true_poles
+    assert pole.uncertainty > pole.condition * result.noise_level

@@ -119,9 +119,9 @@ def gather(
     falls = steps(found, measures.significance)
     evidence = Evidence(found, errors, measures, rational, falls, predicted, np.ones(len(falls)))
     if not rational and len(problem) >= MIN_SAMPLES:
+        evidence.conclusive = not too_fine
         # An estimated noise is in the samples already.
         _compare(evidence, grid, errors if given else _log_typical(problem, grid, least))
-        evidence.conclusive = not too_fine
     if not rational and errors.max() > math.log(MIN_REFIT_NOISE):
         _confirm(evidence, grid)
     _merge_groups(evidence)
@@ -207,17 +207,23 @@ def _compare(evidence: Evidence, grid: Grid, log_added: Reals) -> None:
     changes = np.abs(np.expm1(log_residues - found.log_coefficients))
     shares = np.fmin(np.maximum(moves / found.scales, changes / RESIDUE_WEIGHT), 1)
     evidence.moves = np.exp(np.log(np.maximum(shares, LEAST_MOVE)).mean(axis=0))
-    # The largest is left out: a variant may lack the very sample that shows a narrow pole.
-    most, change = (np.log(np.sort(a, axis=0)[-2]) for a in (moves, changes))
     agreed = (evidence.moves < MAX_MEASURED) & (found.orders == 1)
-    spread = most + math.log(SPREADS)
+    # The largest is left out: a variant may lack the very sample that shows a narrow pole.
+    ranked, change = np.log(np.sort(moves, axis=0)), np.log(np.sort(changes, axis=0)[-2])
+    np.fmax(measures.significance, -change, measures.significance, where=agreed)
+    spread = ranked[-2] + math.log(SPREADS)
     sharper = agreed & (spread + math.log(MIN_SHARPENING) < measures.uncertainty)
-    for column, theirs, choose in (
-        (measures.uncertainty, spread, np.fmin),
-        (measures.residue_uncertainty, change + math.log(SPREADS) + found.log_residues, np.fmin),
-        (measures.significance, -change, np.fmax),
-    ):
-        column[sharper] = choose(column, theirs)[sharper]
+    measures.uncertainty[sharper] = spread[sharper]
+    residue_spread = change + math.log(SPREADS) + found.log_residues
+    np.fmin(
+        measures.residue_uncertainty, residue_spread, measures.residue_uncertainty, where=sharper
+    )
+    # Past the ends, having too few samples causes more error than their noise does.
+    beyond, typical = (
+        agreed & found.are_outside & evidence.conclusive,
+        ranked[(len(ranked) - 1) // 2],
+    )
+    np.fmax(measures.uncertainty, typical, measures.uncertainty, where=beyond)
 
 
 def _confirm(evidence: Evidence, grid: Grid) -> None:
