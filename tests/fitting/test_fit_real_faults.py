@@ -64,6 +64,14 @@ def test_a_line_that_jitters_is_one_pole_with_its_own_q(seed):
     assert result.poles[0].q == pytest.approx(250, rel=0.03)
 
 
+def test_a_weak_mode_under_a_line_that_jitters_is_kept():
+    x, mode = np.linspace(4.9, 5.1, 1601), 5.02 + 5e-4j
+    wander = np.convolve(noise(1604, 5e-5).real, np.ones(15) / 15**0.5)[4:1605]
+    found = fit(x, notch(x - wander) + 1e-4j / (x - mode) + noise(1601, 2e-4, 1)).true_poles
+    assert len(found) == 2
+    assert abs(complex(nearest(found, mode).position) - mode) < 1e-5
+
+
 def test_one_pole_on_request_is_the_plain_answer():
     result = fit(*driven_hard(0), poles=1)
     assert (result.background, result.poles[0].kind) == (0, "true")

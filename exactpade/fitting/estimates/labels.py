@@ -169,6 +169,8 @@ def _under_jitter(evidence: Evidence, is_true: np.ndarray) -> np.ndarray:
     # Under a line that is known to many digits, such poles describe a cut.
     is_noisy = sizes < 3000 * np.sqrt(evidence.solved.misfit)
     jitters = is_true & is_noisy & across.any(axis=1) & (idle.sum(axis=1) > 1)
+    # Jitter makes no sharp and well sampled line, so one that is there is a weak mode.
+    jitters &= ~(under & is_true & ~evidence.is_narrow & (evidence.significance > 60)).any(axis=1)
     return np.asarray(under & jitters[:, None] & (evidence.solved.data.parts == 2))
 
 
