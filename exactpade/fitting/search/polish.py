@@ -77,8 +77,9 @@ class _Newton:
             (abs(m) / (abs(p) + self._span)).upper()
             for m, p in zip(moves, self._poles, strict=True)
         )
-        # The discs are wider than the step by up to the bits that are lost.
-        if is_convex and change < arb(2) ** -(self.wanted + blur):
+        # The discs are wider than the step by the bits that are lost, and more with many poles.
+        wider = blur + 2 * len(self._poles).bit_length()
+        if is_convex and change < arb(2) ** -(self.wanted + wider):
             try:
                 return self._proved(there)
             except NotProvedError as failure:
