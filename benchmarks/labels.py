@@ -46,6 +46,8 @@ class Judged(NamedTuple):
     """Within 1%, with the residue within 5%."""
     error: float
     uncertainty: float
+    measurable: bool
+    """The uncertainty exceeds the rounding of the doubles in which the error is found."""
 
 
 def make_case(family, seed):
@@ -78,6 +80,7 @@ def judge(case, poles):
                 offset < 0.01 and residue_offset < 0.05,
                 error,
                 pole.uncertainty,
+                pole.uncertainty > 2 * np.spacing(abs(position)),
             )
         )
     return judged
@@ -91,7 +94,7 @@ def share(flags):
 def row(name, poles):
     true = [pole for pole in poles if pole.labelled_true]
     recall = share(pole.labelled_true for pole in poles if pole.resolved)
-    right = [pole for pole in true if pole.genuine]
+    right = [pole for pole in true if pole.genuine and pole.measurable]
     covered = share(pole.error <= pole.uncertainty for pole in right)
     ratios = [pole.uncertainty / pole.error for pole in right if pole.error]
     ratio = f"{np.median(ratios):.0f}" if ratios else "-"
@@ -100,7 +103,7 @@ def row(name, poles):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=8000)
+    parser.add_argument("--first", type=int, default=9000)
     parser.add_argument("--cases", type=int, default=100, help="for each family")
     parser.add_argument("--arithmetic", default="ball")
     parser.add_argument("--family", default="", help="only those with this in their name")

@@ -39,7 +39,7 @@ def from_model(model: Model, nodes, envelope=np.ones_like):
         if doublet or abs(guess - nodes.mean()) > 2 * np.ptp(nodes):
             return None
         try:
-            found = model.pole_near(guess, digits=14)
+            found = model.pole_near(guess, digits=16)
         except ExactPadeError:
             return None
         position = complex(found.position)

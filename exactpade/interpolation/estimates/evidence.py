@@ -122,6 +122,9 @@ def gather(
         evidence.conclusive = not too_fine
         # An estimated noise is in the samples already.
         _compare(evidence, grid, errors if given else _log_typical(problem, grid, least))
+        if too_fine:
+            # The variants' own rounding then moves the poles more than the samples' errors do.
+            evidence.moves = np.minimum(evidence.moves, predicted)
     if not rational and errors.max() > math.log(MIN_REFIT_NOISE):
         _confirm(evidence, grid)
     _merge_groups(evidence)

@@ -136,7 +136,9 @@ def _suspicions(evidence: Evidence, grid: Grid, moves: Reals) -> dict[str, Reals
     """Return the factors by which a pole must be steadier where stand-ins are common."""
     found = evidence.found
     string = (CLEAR_STEP / np.clip(_exp(evidence.steps), 1, CLEAR_STEP)) ** 1.5
-    weak = (CLEAR_GAP / np.clip(found.gaps, LEAST_GAP, CLEAR_GAP)) ** 0.75
+    # Doublets gather beside the nodes, so a close zero counts for less past the ends.
+    weak = CLEAR_GAP / np.clip(found.gaps, LEAST_GAP, CLEAR_GAP)
+    weak **= np.where(found.are_outside, 0.4, 0.75)
     is_broad = found.are_outside & (found.gaps > BROAD_GAP)
     far = np.where(is_broad, np.clip(found.scales / FAR, 1, 10) ** 2.5, 1)
     off_axis = np.abs(found.poles.imag) > _exp(evidence.measures.uncertainty)
