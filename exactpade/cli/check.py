@@ -53,6 +53,7 @@ def check(
     with working():
         truth, table = located_or_file(file, max_points=max_points, max_digits=max_digits)
         known, claims = truth or reading.samples(table, max_points), read_claimed_poles(claimed)
+        claims = claims.labelled_true() if truth else claims
         audit = check_poles(
             known,
             poles=claims.poles,
@@ -65,10 +66,11 @@ def check(
         )
     output.give(audit, lambda: (show_against_truth if truth else show_audit)(audit, claims))
     if digits is not None and not audit.passes(digits, allow_missing=allow_missing):
-        say(
-            f"failed: a claim has fewer than {digits} digits, or a pole is missing or extra",
-            error=True,
-        )
+        causes = [f"{counted(len(audit.extra), 'claim')} extra"] * bool(audit.extra)
+        if audit.missing and not allow_missing:
+            causes.append(f"{counted(len(audit.missing), 'pole')} missing")
+        cause = " and ".join(causes) or f"a claim has fewer than {digits} digits"
+        say(f"failed: {cause}", error=True)
         raise typer.Exit(1)
 
 

@@ -133,8 +133,8 @@ def _shape_lines(name: str, shape: LineShape, unit: Unit) -> Iterator[Line]:
 
 
 def _measured(name: str, value: float, uncertainty: float, unit: Unit) -> Line:
-    """Show a real estimate to the second digit of its uncertainty."""
-    return Line(name, value, uncertainty, unit, rounding=uncertainty / 10)
+    """Show a real estimate to the first digit of its uncertainty."""
+    return Line(name, value, uncertainty, unit, rounding=uncertainty / 2)
 
 
 def _legend(result: Fit) -> str:

@@ -1,12 +1,13 @@
 """Questions that any approximant answers: its values on a grid, and its poles in a region."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
 from typer import Option
 
-from ..core.errors import InputError
+from ..core.errors import ExactPadeWarning, InputError
 from ..results.units import Quantities
 from .pole_table import show_discs
 from .terminal import paragraph, write
@@ -14,6 +15,8 @@ from .values import Grid, grid_of, region_of
 
 _PANEL = "Questions"
 MAX_GRID = 10**6
+# A distance from the nodes, in their spans.
+_FAR = 10
 
 
 @dataclass(frozen=True)
@@ -70,9 +73,10 @@ class Queries:
 
     def _state(self, result: Any, found: Sequence[Any], where: str = "") -> None:
         count = {0: "no pole", 1: "just 1 pole"}.get(len(found), f"just {len(found)} poles")
-        paragraph(
-            f"Proved: {where}the approximant has {count} in {self.region}, its edge included."
-        )
+        # The table of poles may have another prefix, such as GHz for Hz.
+        unit = Quantities.of(result).node.unit
+        region = f"{self.region}{f' ({unit})' * bool(unit)}"
+        paragraph(f"Proved: {where}the approximant has {count} in {region}, its edge included.")
         show_discs(enumerate(found, 1), Quantities.of(result), residues=False)
 
     def _grid(self) -> Grid:
@@ -90,6 +94,7 @@ def _values_csv(result: Any, grid: Grid) -> str:
     points = np.array(list(map(complex, grid.points())))
     if not np.isfinite(points).all():
         raise InputError("--evaluate: the points are too large for doubles")
+    _warn_if_far(result, points)
     values = result(points)
     columns = (
         {"x_re": points.real, "x_im": points.imag} if points.imag.any() else {"x": points.real}
@@ -99,3 +104,13 @@ def _values_csv(result: Any, grid: Grid) -> str:
         columns |= {f"re{suffix}": channel.real, f"im{suffix}": channel.imag}
     rows = np.column_stack(list(columns.values())).tolist()
     return "".join(",".join(map(str, row)) + "\n" for row in (list(columns), *rows))
+
+
+def _warn_if_far(result: Any, points: Any) -> None:
+    """Notice a grid in the unit of the printed table, where the file has another."""
+    if unit := Quantities.of(result).node.unit:
+        nodes = list(map(complex, result.samples.nodes))
+        span = max(abs(node - nodes[0]) for node in nodes)
+        if abs(points - nodes[0]).min() > _FAR * span or abs(points).max() < 1e-3 * span:
+            message = f"--evaluate is in {unit}, as the file is; its points are far from the data"
+            warnings.warn(message, ExactPadeWarning, stacklevel=2)

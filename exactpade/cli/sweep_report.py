@@ -1,6 +1,7 @@
 """The printed form of a sweep."""
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import TypeVar
 
 from ..core.numerals import counted
@@ -51,6 +52,9 @@ def show_sweep(sweep: Sweep, digits: int, notes: Iterable[str] = (), *, everythi
         table(headings, rows)
     if not sweep.trajectories:
         say("\nNo pole is labelled true in any slice.")
+    elif empty := _empty_slices(sweep):
+        more = f" and {len(empty) - 6} more" * (len(empty) > 6)
+        say(f"\nNo pole is labelled true at {', '.join(map(exact_text, empty[:6]))}{more}.")
     say("")
     paragraph(
         "Labels, links and uncertainties are estimates."
@@ -61,6 +65,11 @@ def show_sweep(sweep: Sweep, digits: int, notes: Iterable[str] = (), *, everythi
     )
     for failure in sweep.failures:
         paragraph(f"failed at {exact_text(failure.parameter)}: {failure.message}")
+
+
+def _empty_slices(sweep: Sweep) -> list[Fraction]:
+    seen = {item.parameter for item in sweep.poles} | {item.parameter for item in sweep.failures}
+    return [parameter for parameter in sweep.parameters if parameter not in seen]
 
 
 def _thinned(rows: Sequence[Row], everything: bool) -> tuple[list[Row], str]:

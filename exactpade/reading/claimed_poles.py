@@ -1,8 +1,12 @@
 """A table of another program's poles, with or without residues."""
 
+import csv
+import io
 import re
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 from flint import fmpq
@@ -42,6 +46,19 @@ class Claims:
     residues: list[Gaussian] | None
     reading: str
     notes: tuple[str, ...] = ()
+    kinds: tuple[str, ...] = ()
+    """Each pole's label, if the table is one of ours."""
+
+    def labelled_true(self) -> "Claims":
+        """Leave out the poles that the table itself does not put forward as the function's."""
+        if isinstance(self.poles, OutPade) or len(self.kinds) != len(self.poles):
+            return self
+        kept = [kind in ("true", "unjudged") for kind in self.kinds]
+        if all(kept):
+            return self
+        note = f"left out: {counted(kept.count(False), 'pole')} that the table does not label true"
+        residues = self.residues and list(compress(self.residues, kept))
+        return Claims(list(compress(self.poles, kept)), residues, self.reading, (*self.notes, note))
 
 
 def read_claimed_poles(source: Any) -> Claims:
@@ -81,7 +98,15 @@ def read_claimed_poles(source: Any) -> Claims:
         complex_numbers(rows, found, residue, every) if residue else None,
         ", ".join(said + _uses(outline, "residue", residue)) + f"; left out: {left}" * bool(left),
         (_BELOW,) * bool(by_width),
+        _kinds(opened.content) if isinstance(opened, Text) else (),
     )
+
+
+def _kinds(text: str) -> tuple[str, ...]:
+    with suppress(csv.Error):
+        if _OUR_HEADER.match(text) and "kind" in text.partition("\n")[0].split(","):
+            return tuple(row["kind"] for row in csv.DictReader(io.StringIO(text)))
+    return ()
 
 
 def _says(group: Group, words: re.Pattern[str]) -> bool:

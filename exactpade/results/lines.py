@@ -34,6 +34,6 @@ class Line(NamedTuple):
         rounded = trusted if is_disc and not self.is_real else trusted_real
         return [
             self.unit.after(rounded(disc, size * self.unit.factor, digits)),
-            rough(self.uncertainty * self.unit.factor),
+            self.unit.after(rough(self.uncertainty * self.unit.factor)),
             radius_text(disc) if is_disc else "",
         ]

@@ -52,11 +52,11 @@ def trusted(disc: Disc, uncertainty: float, most: int) -> str:
 
 
 def _is_too_coarse(centre: Gaussian, place: int, uncertainty: float, scale: int) -> bool:
-    """Say whether rounding would cost more than the uncertainty, or leave a width one digit."""
+    """Say whether rounding would cost half the uncertainty, or leave a width one digit."""
     unit = ten_to(place)
     lost = complex(Gaussian(*(x - nearest_integer(x / unit) * unit for x in centre.key())))
     narrow = unit <= abs(centre.im) < 10 * unit and 100 * abs(centre.im) < abs(centre.re)
-    return narrow or (not scale and abs(lost) > uncertainty)
+    return narrow or (not scale and abs(lost) > uncertainty / 2)
 
 
 def _at_place(value: fmpq, place: int, power: int, keep_zeros: bool) -> str:

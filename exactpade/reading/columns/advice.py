@@ -128,7 +128,8 @@ def phaseless_answers(
     """List ways to share real columns out as channels and error bars. A `form` is positive."""
     columns = [k for k in columns if not outline.is_constant(k) or k == columns[-1]]
     positive = [k for k in columns if min(outline.reals(k), default=0) > 0]
-    if form and positive != columns:
+    # Noise may take a power a little under zero.
+    if form and any(min(n) < -0.1 * max(n) for n in map(outline.reals, columns) if n):
         return []
     values, bars = columns[::2], columns[1::2]
     if named := [k for k in columns if k in outline.errors]:

@@ -36,6 +36,8 @@ def arrange(outline: Outline, request: Request) -> Arrangement:
         raise outline.error(f"{outline.labels(both)} cannot be both data and error bars")
     if found.form in PHASELESS_FORMS and request.bars.get("sigma", 0) is None:
         others |= _deviations(outline, request, found)
+        unused = () if "sigma" in others or request.columns is not None else sorted(outline.errors)
+        found = replace(found, notes=(*found.notes, *(_unused(outline, k) for k in unused[:1])))
     if request.angle not in (None, "rad") and found.form not in WITH_ANGLE:
         raise outline.error(f"--angle needs --values {', '.join(WITH_ANGLE)}")
     return replace(found, others=others, negated=_negated(outline, request, found))
@@ -71,6 +73,13 @@ def _deviations(outline: Outline, request: Request, found: Arrangement) -> dict[
     )
     is_each_own = len(set(bars)) == len(bars)
     return {"sigma": bars} if fitting and is_each_own and request.columns is None else {}
+
+
+def _unused(outline: Outline, column: int) -> str:
+    cause = f"if it is one standard deviation, give --sigma column:{column + 1}"
+    if min(outline.reals(column), default=1) <= 0:
+        cause = "some are not positive, so the noise was estimated instead"
+    return f"{outline.label(column)} was not used as error bars: {cause}"
 
 
 def _own_error(outline: Outline, column: int) -> int:

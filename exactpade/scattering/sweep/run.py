@@ -18,7 +18,7 @@ from ...core.gaussian import Gaussian, to_float, to_fraction
 from ...core.limits import check_digits, check_points, whole_number
 from ...core.numerals import brief
 from ...core.problem import NO_PHASE, given_degrees, given_phase
-from ...core.samples import description
+from ...core.samples import Quantity, description
 from ...core.text import write_files
 from ...fitting.options import check_method, fit_options
 from ...reading.reader import RawSlice
@@ -207,6 +207,11 @@ def _assemble(
     ]
     if more := len(cautions[_MAX_WARNINGS:]):
         messages.append(f"{more} more warnings are in the result's warnings, and in its JSON")
+    if 2 * (noisy := sum(outcome.suggests_fit for _, outcome in good)) > len(good):
+        messages.append(
+            f"{noisy} of {len(good)} slices look noisy, and an interpolant passes through every "
+            "error; least squares would do much better: give --fit (fit=True)"
+        )
     for message in messages:
         warnings.warn(message, ExactPadeWarning, stacklevel=4)
     frames = [
@@ -230,6 +235,10 @@ def _assemble(
         )
         for links in link(frames)
     ]
+    described = description(first := good[0][0].samples)
+    if getattr(first, "form", "") in ("abs", "db"):
+        # The residues are those of the power, which has another unit.
+        described["value_quantity"] = Quantity()
     return Sweep(
         tuple(sorted(trajectories, key=lambda trajectory: -len(trajectory.points))),
         tuple(to_fraction(item.parameter) for item in found),
@@ -237,6 +246,6 @@ def _assemble(
         tuple(SliceMessage(to_fraction(parameter), text) for parameter, text in cautions),
         reused,
         tuple(outcome.total for _, outcome in good if outcome.total),
-        **description(good[0][0].samples),
+        **described,
         parameter_quantity=found[0].parameter_quantity,
     )

@@ -92,6 +92,7 @@ class Outcome:
     warnings: tuple[str, ...]
     json: str | None = None
     is_reused: bool = False
+    suggests_fit: bool = False
 
 
 def run(job: Job) -> Outcome | str:
@@ -225,4 +226,5 @@ def _summary(result: Reconstruction | Fit, job: Job, turns: int) -> Outcome:
         )
         for p in result.true_poles
     )
-    return Outcome(points, total, to_float(problem.span) or 1.0, turns, slope, messages)
+    span, is_noisy = to_float(problem.span) or 1.0, getattr(result, "suggests_fit", False)
+    return Outcome(points, total, span, turns, slope, messages, suggests_fit=is_noisy)
