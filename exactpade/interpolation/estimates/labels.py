@@ -147,10 +147,10 @@ def _suspicions(evidence: Evidence, grid: Grid, moves: Reals) -> dict[str, Reals
     side = 0 if grid.nodes.imag.any() else resonant_side(found.poles, np.where(voters, heights, 0))
     astray = np.where(found.are_outside, ASTRAY[1], ASTRAY[0])
     return {
-        "it is one of a string, such as stands in for a cut or for unresolved poles": string,
+        "it is one of a string, such as imitates a cut or unresolved poles": string,
         "it is too weak to be told from a doublet": weak,
         "the samples show too little of its peak": np.where(found.are_peaks, 1, 2),
-        "it is broad, and too far from the samples to be told from a stand-in": far,
+        "it is broad, and too far from the samples to be told from a cut": far,
         "it lies across the axis from the resonances": np.where(
             off_axis & (side * found.poles.imag < 0), astray, 1
         ),
