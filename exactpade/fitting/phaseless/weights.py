@@ -13,10 +13,10 @@ import numpy as np
 from ...numerics.grid import Reals
 from ..search.colour import colour_of
 from ..search.ladder import refined
-from ..search.noise import scatter_along
+from ..search.noise import exceeds_sigma, scatter_along
 from ..search.order import Order
 from ..search.scores import Scorer, least_variance, parameters
-from ..search.search import Ladder, explore
+from ..search.search import Ladder, explore, under_stated_sigma
 from ..search.trial import Data, Solved
 from .powers import Form, smoothed
 
@@ -37,6 +37,11 @@ class Weighed(NamedTuple):
 
 def explore_powers(data: Data, order: Order, form: Form) -> Ladder:
     """Search, then take the weights from the model: those from the data favour low values."""
+    if data.sigma_known and exceeds_sigma(data):
+        free = explore_powers(replace(data, sigma_known=False), order, Form(form.name))
+        weights = data.weights if form.sigma is None else 1 / form.carried(sizes_by(free.likeliest))
+        if ladder := under_stated_sigma(free, replace(data, weights=weights)):
+            return ladder
     if data.sigma_known and form.sigma is None:
         return explore(data, order)
     data = data if data.sigma_known else _by_scatter(data, form)

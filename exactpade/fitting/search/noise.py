@@ -19,6 +19,8 @@ _SURPRISE = 10.0
 _FLOORS = 10.0 ** -np.arange(0.25, 9, 0.25)
 # The median of the variances that `_scatter` finds in noise of unit variance.
 _MEDIAN = 0.66
+# A stated σ is far too small if this share of the samples show this many times its variance.
+WILD_SHARE, FAR_OUT = 0.03, 16
 
 
 class Measured(NamedTuple):
@@ -60,6 +62,16 @@ def measure_noise(data: Data) -> Measured:
                 relative = np.ones(data.values.shape) / _two_digits(sizes + 1e-16)
                 alternative = replace(data, weights=relative)
     return Measured(data, weighted_variance(data, centres, squares), alternative)
+
+
+def exceeds_sigma(data: Data) -> bool:
+    """Say whether a good part of the samples scatter far more than their stated σ allows."""
+    centres, squares = scatter_along(data)
+    wild = squares * data.weights[:, centres] ** 2 > FAR_OUT
+    if not len(centres) or wild.mean() < WILD_SHARE:
+        return False
+    # What a curve leaves, unlike noise, is far larger over runs twice as long.
+    return bool(np.median((_scatter(data, centres, 2) / squares)[wild]) < 8)
 
 
 def weighted_variance(data: Data, centres: np.ndarray, squares: Reals) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.errors import InputError
 from .descent import descend
 from .ladder import climb, refined
-from .noise import Measured, measure_noise, reweighted
+from .noise import FAR_OUT, WILD_SHARE, Measured, exceeds_sigma, measure_noise, reweighted
 from .order import MOST_POLES, Order
 from .pruning import pruned
 from .scores import Scorer, Seen, parameters, room
@@ -39,11 +39,29 @@ class Ladder:
 
 def explore(data: Data, order: Order) -> Ladder:
     """Search as if the number of poles were free, since that is how a resonance shows."""
+    if data.sigma_known and not data.paired and exceeds_sigma(data):
+        free = explore(replace(data, sigma_known=False), order)
+        if ladder := under_stated_sigma(free, data):
+            return ladder
     if not data.is_multiport:
         return _with_best_weights(data, order, pruned)
     # Pruning costs as much as climbing, and the weights of many samples are clear without it.
     ladder = _with_best_weights(data, order, lambda solved, _: solved)
     return _pruned_ladder(ladder.likeliest.data, ladder.rungs, order, pruned)
+
+
+def under_stated_sigma(free: Ladder, data: Data) -> Ladder | None:
+    """Refit a search that ignored σ with σ, if its residuals confirm that σ is far too small.
+
+    A search that believed such a σ would spend pole after pole on the noisiest samples.
+    """
+    solved = Solved(data, free.likeliest.trial)
+    if not (np.abs(solved.residual) ** 2 > FAR_OUT * data.parts).mean() >= WILD_SHARE:
+        return None
+    scorer = Scorer(data)
+    rungs = [scorer.seen(refined(Solved(data, seen.trial), 0)) for seen in free.rungs]
+    rungs, solved = [seen for seen in rungs if seen.misfit < math.inf], refined(solved, 0)
+    return Ladder(rungs, solved) if rungs and solved.misfit < math.inf else None
 
 
 def _with_best_weights(data: Data, order: Order, prune: _Prune) -> Ladder:
