@@ -51,7 +51,7 @@ DataDigits = Annotated[
 
 def title_of(formula: str) -> str:
     """Shorten a formula to head a figure."""
-    return formula if len(formula) < 70 else f"{formula[:66]} ..."
+    return formula if len(formula) < 300 else f"{formula[:296]} ..."
 
 
 def read_formula(text: str, settings: list[str] | None) -> "Formula":

@@ -55,7 +55,8 @@ def locate(
     warn_idle("--csv", zeros=zeros and not as_csv)
     if as_json and as_csv:
         raise InputError("give --json or --csv, not both")
-    output = Output("", as_json=as_json, plot=plot, title=title_of(formula))
+    title = title_of(", ".join([formula, *(settings or [])]))
+    output = Output("", as_json=as_json, plot=plot, title=title)
     with working():
         found = locate_roots(model, **read_region(region), digits=digits, **limits.keywords)
     output.give(

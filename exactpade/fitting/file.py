@@ -96,10 +96,13 @@ def _rung_json(rung: Rung) -> Json:
     return {
         "misfit": estimate_json(rung.misfit),
         "poles": [list(map(estimate_json, (pole.real, pole.imag, move))) for pole, move in rows],
+        **({"strengths": list(map(estimate_json, rung.strengths))} if rung.strengths else {}),
     }
 
 
 def _read_rung(rung: Field) -> Rung:
     rows = [list(map(read_number, pole.items(exactly=3))) for pole in rung["poles"].items()]
     poles = tuple(complex(re, im) for re, im, _ in rows)
-    return Rung(read_number(rung["misfit"]), poles, tuple(row[2] for row in rows))
+    listed = rung.get("strengths")
+    strengths = () if listed.value is None else map(read_number, listed.items(exactly=len(rows)))
+    return Rung(read_number(rung["misfit"]), poles, tuple(row[2] for row in rows), tuple(strengths))

@@ -36,6 +36,7 @@ from .phaseless.shape import LineShape, line_shape
 from .search.evaluation import FitDoubles
 from .summary import unresolved
 
+_SHAPE_COLUMNS = ("height", "height_uncertainty", "fano_q", "fano_q_uncertainty")
 _AT_THRESHOLD = (
     "a listed pole cannot be told from the threshold. It is proved to be a pole in sqrt(x - E0), "
     "but in x it may be the branch point, which is no pole"
@@ -86,8 +87,10 @@ class FitPole(Pole):
             row[f"{name}_uncertainty"] = float(np.array(self.residue_uncertainties)[index])
         for k, shape in enumerate(self.shapes, 1):
             suffix = f"_{k}" * (len(self.shapes) > 1)
-            row |= {name + suffix: getattr(shape, name) for name in LineShape._fields[:4]}
-        return row
+            row |= {name + suffix: x for name, x in zip(_SHAPE_COLUMNS, shape, strict=False)}
+        blur = 2 * self.uncertainty
+        q_blur = math.hypot(self.q, 0.5) * blur / self.width if self.width else math.inf
+        return row | {"width_uncertainty": blur, "q_uncertainty": q_blur}
 
 
 def _mirrored(pole: FitPole) -> FitPole:

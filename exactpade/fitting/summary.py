@@ -22,8 +22,12 @@ from .phaseless.weights import sizes_by
 from .search.frame import Frame
 from .search.noise import scatter_along, weighted_variance
 from .search.order import MOST_POLES, Order
-from .search.scores import variation
+from .search.pruning import losses
+from .search.scores import Scorer, variation
 from .search.trial import Solved
+
+# Estimated noise is called uneven if it varies by more than this factor.
+_UNEVEN = 1.5
 
 
 def estimates_of(
@@ -34,10 +38,14 @@ def estimates_of(
     if own.variance < noise.variance or not own.freedoms > 0:
         noise = own
     level = math.sqrt(noise.variance * np.mean(data.weights**-2.0)) * to_float(frame.size)
+    uneven: list[str] = []
     if data.paired:
         form = Form(claims.problem.data.form)
-        spread = np.median(1 / (data.weights * form.slope(sizes_by(findings.evidence.solved))))
-        level = math.sqrt(noise.variance) * float(spread) * form.unit(frame)
+        spreads_in_form = 1 / (data.weights * form.slope(sizes_by(findings.evidence.solved)))
+        levels = math.sqrt(noise.variance) * spreads_in_form * form.unit(frame)
+        level = float(np.median(levels))
+        if form.name != "power" and not data.sigma_known:
+            uneven = list(_uneven_noise(levels, " dB" * (form.name == "db")))
     reduced = own.reduced if data.sigma_known and own.freedoms > 0 else None
     poles: tuple[Assessment, ...] = ()
     spreads: tuple[tuple[float, ...], ...] = ()
@@ -50,7 +58,7 @@ def estimates_of(
             f"the search stops at {MOST_POLES} poles, and the misfit was still falling, so "
             "resonances may be missing; fit a narrower range of nodes"
         )
-    notes = [*_close_pairs(claims, poles), *_about_data(claims, frame, solved, noise)]
+    notes = [*_close_pairs(claims, poles), *_about_data(claims, frame, solved, noise), *uneven]
     notes += _narrow_lines(claims, poles)
     notes += _departure(solved, findings, order, poles)
     rungs = tuple(_rungs(claims, frame, findings))
@@ -94,6 +102,19 @@ def _about_data(claims: FitClaims, frame: Frame, solved: Solved, noise: Noise) -
         yield f"constant, and so left out of the search for poles: {', '.join(left[:6])}{more}"
 
 
+def _uneven_noise(levels: np.ndarray, unit: str) -> Iterator[str]:
+    """Say how the estimated σ of a modulus or of decibels varies, since one level is printed."""
+    lows, typical, highs = np.quantile(levels, [0.02, 0.5, 0.98], axis=1)
+    causes = ["changes with the values"] * bool((highs > _UNEVEN * lows).any())
+    causes += ["differs between the channels"] * bool(typical.max() > _UNEVEN * typical.min())
+    if causes:
+        yield (
+            f"the noise {' and '.join(causes)}, from about {lows.min():.2g} to "
+            f"{highs.max():.2g}{unit}, so the misfit has weights that were estimated, and the "
+            "noise level is only a typical one"
+        )
+
+
 def _departure(
     solved: Solved, findings: Findings, order: Order, judged: Sequence[Assessment]
 ) -> Iterator[str]:
@@ -123,15 +144,20 @@ def _departure(
 
 def _rungs(claims: FitClaims, frame: Frame, findings: Findings) -> Iterator[Rung]:
     data, threshold = findings.evidence.solved.data, claims.problem.threshold
-    origin, half, before = complex(frame.origin), to_float(frame.half), np.zeros(0, complex)
-    for seen in findings.evidence.ladder.rungs:
+    origin, half = complex(frame.origin), to_float(frame.half)
+    lucky = Scorer(data).pole_cost * findings.evidence.noise.variance
+    rungs = [s for s in findings.evidence.ladder.rungs if not data.paired * len(s.trial.poles) % 2]
+    for k, seen in enumerate(rungs):
         poles = seen.trial.poles
-        moves = follow(poles, data.scale(poles), [before]).moves[0]
-        places, before = origin + half * poles, poles
+        beside = [other.trial.poles for other in rungs[max(k - 1, 0) : k] + rungs[k + 1 : k + 2]]
+        moves = follow(poles, data.scale(poles), beside).moves.min(axis=0, initial=math.inf)
+        is_solved = len(poles) and (solved := Solved(data, seen.trial)).misfit < math.inf
+        strengths = _finite(losses(solved) / lucky).tolist() if is_solved else []
+        places = origin + half * poles
         places = places if threshold is None else places**2 + to_float(threshold)
         if np.isfinite(places).all():
             misfit = math.sqrt(seen.misfit) / variation(data)
-            yield Rung(misfit, tuple(places.tolist()), tuple(moves.tolist()))
+            yield Rung(misfit, tuple(places.tolist()), tuple(moves.tolist()), tuple(strengths))
 
 
 def _assessments(

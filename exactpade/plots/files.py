@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import textwrap
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from ..scattering.sweep.trajectories import Sweep
 
 _FORMATS = ("png", "pdf", "svg", "eps", "ps", "jpg", "jpeg")
+_LETTERS_PER_INCH = 10
 
 
 def new_figure(path: Path) -> Figure:
@@ -41,7 +43,9 @@ def new_figure(path: Path) -> Figure:
 def save(figure: Figure, path: Path, title: str, draw: Callable[[Figure], None]) -> None:
     """Draw, and write the file whole. The title is the user's text, and is not read as TeX."""
     draw(figure)
-    figure.suptitle(as_text(title), parse_math=False, fontsize="medium")
+    width = int(_LETTERS_PER_INCH * figure.get_figwidth())
+    lines = textwrap.fill(as_text(title), width, break_on_hyphens=False)
+    figure.suptitle(lines, parse_math=False, fontsize="medium")
     image = io.BytesIO()
     figure.savefig(image, format=path.suffix[1:].lower(), dpi=150)
     write_files({path: image.getvalue()})

@@ -17,6 +17,7 @@ from .style import (
     BLUE,
     GREY,
     ORANGE,
+    POLE,
     RED,
     as_text,
     expect,
@@ -55,6 +56,7 @@ class _Trace(NamedTuple):
 
 def draw_fit(result: Fit, figure: Figure) -> None:
     """Draw the samples and the fit, the residuals, the stabilisation diagram and the poles."""
+    channels: list[Axes] = []
     if len(result.phases) == 1:
         figure.set_size_inches(10, 7.5)
         layout = "AB;CB;DE" if result.form == "complex" else "AA;CC;DE"
@@ -65,7 +67,7 @@ def draw_fit(result: Fit, figure: Figure) -> None:
     else:
         figure.set_size_inches(13, 9 if len(result.phases) > 4 else 7.5)
         left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=[5, 3])[0]
-        _draw_channels(result, left)
+        channels = _draw_channels(result, left)
         axes = right.subplot_mosaic("C;D;D;E;E")
     misses = [_residuals(result, k) for k in range(len(result.phases))]
     plot_residuals(result, axes["C"], int(np.nansum(np.abs(misses) ** 2, axis=1).argmax()))
@@ -74,10 +76,10 @@ def draw_fit(result: Fit, figure: Figure) -> None:
     else:
         axes.pop("D").remove()
     plot_fitted_poles(result, axes["E"])
-    letter_panels(*(axes[key] for key in sorted(axes)))
+    letter_panels(*channels, *(axes[key] for key in sorted(axes)))
 
 
-def _draw_channels(result: Fit, figure: Any) -> None:
+def _draw_channels(result: Fit, figure: Any) -> list[Axes]:
     """Draw the moduli, as the matrix has them where it is small enough."""
     shape, total = result.samples.shape, len(result.phases)
     channels = np.arange(min(total, _MOST_CHANNELS))
@@ -98,6 +100,7 @@ def _draw_channels(result: Fit, figure: Any) -> None:
         ax.remove()
     entries = grid[0].get_legend_handles_labels()
     figure.legend(*entries, loc="outside upper right", ncols=3, frameon=False, fontsize="small")
+    return list(grid[: len(channels)])
 
 
 def plot_fitted(result: Fit, ax: Axes, channel: int = 0, *, part: str = "re-im") -> Axes:
@@ -157,7 +160,7 @@ def _draw_argand(result: Fit, ax: Axes, trace: _Trace, channel: int) -> None:
     centres = centres[(centres > trace.places.min()) & (centres < trace.places.max())]
     if len(centres) and not trace.nodes.imag.any():
         peaks = _as_given(result, centres, channel)
-        ax.plot(peaks.real, peaks.imag, "o", color=RED, label="true pole")
+        ax.plot(peaks.real, peaks.imag, "D", color=RED, markersize=5, label="fit at resonance")
     ax.set_aspect("equal", adjustable="datalim")
     ax.locator_params(nbins=4)
     name_plane(ax, trace.quantity)
@@ -192,7 +195,7 @@ def plot_fitted_poles(result: Fit, ax: Axes) -> Axes:
     near = others[np.abs(others - nodes.mean()) <= reach]
     if len(near):
         ax.plot(near.real, near.imag, "s", color=BLUE, fillstyle="none", label="background")
-    for sheet, marker in ((None, "o"), (1, "^"), (2, "o")):
+    for sheet, marker in ((None, POLE), (1, "^"), (2, POLE)):
         if true := [pole for pole in result.true_poles if pole.sheet == sheet]:
             places = np.array([complex(pole.position) for pole in true])
             bars = [pole.uncertainty for pole in true]

@@ -16,7 +16,7 @@ from ..oracle.locate.result import Located
 from ..trusted.located.factoring import Factoring
 from ..trusted.located.program import Routine, Work
 from ..trusted.located.shapes import Round
-from .style import expect, legend_above, name_plane
+from .style import POLE, ZERO, expect, legend_above, name_plane
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,8 +55,8 @@ def plot_portrait(result: Located, ax: Axes) -> Axes:
     edge.set(fill=False, edgecolor="black", linewidth=0.8)
     image.set_clip_path(ax.add_patch(edge))
     for label, roots, marker, face in (
-        ("pole", result.poles, "X", "black"),
-        ("zero", result.zeros, "o", "white"),
+        ("pole", result.poles, POLE, "black"),
+        ("zero", result.zeros, ZERO, "white"),
         ("as many zeros as poles", result.cancelling, "s", "none"),
     ):
         if len(points := np.array([complex(root.position) for root in roots])):

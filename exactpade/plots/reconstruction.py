@@ -16,7 +16,9 @@ from .style import (
     GREEN,
     GREY,
     ORANGE,
+    POLE,
     RED,
+    ZERO,
     as_text,
     expect,
     grid_over,
@@ -30,9 +32,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _POLE_STYLES: dict[str, dict[str, Any]] = {
-    "true": {"color": RED, "s": 55, "zorder": 4},
-    "froissart": {"facecolors": "none", "edgecolors": GREEN, "s": 55, "zorder": 3},
-    "border": {"facecolors": "none", "edgecolors": BLUE, "marker": "s", "s": 40, "zorder": 3},
+    "true": {"color": RED, "s": 70, "zorder": 4},
+    "froissart": {"color": GREEN, "s": 30, "zorder": 3},
+    "border": {"facecolors": "none", "edgecolors": BLUE, "s": 45, "zorder": 3},
     "unjudged": {"color": BLUE, "s": 40, "zorder": 3},
 }
 # The map shows this many node spans about the nodes.
@@ -61,10 +63,13 @@ def plot_poles(result: RationalFunction, ax: Axes) -> Axes:
         scatter(
             [complex(p.position) for p in result.poles if p.kind == kind],
             f"{kind} pole",
+            marker=POLE,
+            linewidths=0.7,
             **style,
         )
     zeros = [complex(zero.position) for zero in result.zeros]
-    scatter(zeros, "zero", color="black", marker="+", s=30, linewidths=0.8, zorder=5)
+    ring: dict[str, Any] = {"facecolors": "none", "edgecolors": "black", "linewidths": 0.8}
+    scatter(zeros, "zero", marker=ZERO, s=55, zorder=5, **ring)
     scatter(nodes.tolist(), "node", color=GREY, marker="|", s=14, linewidths=0.7, zorder=1)
     if ax.dataLim.height < 1e-9 * (width := ax.dataLim.width):
         # Roots on one line would otherwise get a vertical scale that means nothing.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from string import ascii_lowercase
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#777777"
 COLOURS = (RED, BLUE, GREEN, "#CC79A7", ORANGE, "#56B4E9", "black", GREY)
+# As in any map of poles and zeros.
+POLE, ZERO = "X", "o"
 
 
 def expect(result: object, kind: type, advice: str) -> None:
@@ -91,5 +94,5 @@ def legend_above(ax: Axes, columns: int) -> None:
 
 def letter_panels(*panels: Axes) -> None:
     """Mark the panels (a), (b) and so on, for a caption to refer to."""
-    for letter, ax in zip("abcdefgh", panels, strict=False):
+    for letter, ax in zip(ascii_lowercase, panels, strict=False):
         ax.set_title(f"({letter})", loc="left", fontsize="medium")

@@ -21,7 +21,10 @@ def trajectory_style(index: int) -> dict[str, Any]:
 
 
 def plot_trajectories(sweep: Sweep, ax: Axes, *, part: str = "plane") -> Axes:
-    """Draw the trajectories in the complex "plane", or their "real" or "imag" part by parameter."""
+    """Draw the trajectories in the complex "plane", or their "real" or "imag" part by parameter.
+
+    The error bars are the poles' uncertainties.
+    """
     if part not in ("plane", "real", "imag"):
         raise ValueError(f"part must be 'plane', 'real' or 'imag', not {part!r}")
     doubtful: list[tuple[float, float]] = []
@@ -29,7 +32,11 @@ def plot_trajectories(sweep: Sweep, ax: Axes, *, part: str = "plane") -> Axes:
         poles = np.array([complex(point.position) for point in trajectory.points])
         parameters = np.array([float(point.parameter) for point in trajectory.points])
         x, y = (poles.real, poles.imag) if part == "plane" else (parameters, getattr(poles, part))
-        ax.plot(x, y, ".-", markersize=4, **trajectory_style(index))
+        (line,) = ax.plot(x, y, ".-", markersize=4, **trajectory_style(index))
+        bars = np.array([point.uncertainty for point in trajectory.points])
+        bars[~np.isfinite(bars)] = np.nan
+        across = bars if part == "plane" else None
+        ax.errorbar(x, y, bars, across, "none", ecolor=line.get_color(), elinewidth=0.8)
         doubtful += [(x[k], y[k]) for k, point in enumerate(trajectory.points) if point.ambiguous]
     if doubtful:
         ring = {"color": "black", "markerfacecolor": "none", "markersize": 9}

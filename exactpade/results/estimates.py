@@ -72,7 +72,9 @@ class Rung:
     """The residuals' norm, as a share of the data's variation."""
     poles: tuple[complex, ...]
     moves: tuple[float, ...]
-    """How far each pole is from one of the order before, over its distance from the nodes."""
+    """How far each pole is from one of a neighbouring order, over its distance from the nodes."""
+    strengths: tuple[float, ...] = ()
+    """What each pole takes off the misfit, over what a pole that fits only noise may take."""
 
 
 @dataclass(frozen=True)

@@ -278,3 +278,56 @@ def test_other_real_data_label_a_pole_and_its_conjugate_alike():
         ]
         assert all(own == other for own, other in kinds)
         assert ("true", "true") in kinds
+
+
+def two_traces_in_decibels():
+    """Even noise in S is far from even in dB, where the second trace sinks to the noise floor."""
+    return FORMS["db"](np.c_[1 - 0.5 * line() + noise(0.003), 0.1 * line() + noise(0.003, 1)])
+
+
+def test_a_sigma_far_under_the_scatter_does_not_lengthen_the_ladder():
+    with pytest.warns(exactpade.ExactPadeWarning) as said:
+        stated = fit(X, two_traces_in_decibels(), 0.03, form="db", arithmetic="float")
+    assert any("sigma is too small" in str(warning.message) for warning in said)
+    with quietly():
+        free = fit(X, two_traces_in_decibels(), form="db", arithmetic="float")
+    assert [len(rung.poles) for rung in stated.ladder] == [len(rung.poles) for rung in free.ladder]
+    assert len(stated.ladder[-1].poles) <= 10
+    only(stated, within=0.5)
+
+
+def test_nor_does_it_for_complex_values():
+    values = line() * (1 + noise(0.02))
+    with quietly():
+        result = fit(X, values, 0.001, arithmetic="float")
+    assert "sigma is too small" in result.warnings[0]
+    assert len(result.ladder[-1].poles) <= 10
+    only(result, within=0.3)
+
+
+@pytest.mark.parametrize(
+    ("form", "values", "cause"),
+    [
+        ("db", two_traces_in_decibels(), "changes with the values and differs between"),
+        ("abs", abs(1 - 0.9 * line()) * (1 + noise(0.01).real), "changes with the values, from"),
+        ("abs", abs(1 - 0.5 * line())[:, None] + np.c_[noise(1e-3), noise(1e-2)].real, "differs"),
+        ("abs", abs(1 - 0.5 * line() + noise(0.003)), None),
+        ("db", FORMS["db"](1 - 0.9 * line()) + noise(0.05).real, None),
+    ],
+)
+def test_a_note_says_when_the_noise_level_is_only_typical(form, values, cause):
+    with quietly():
+        notes = fit(X, values, form=form, arithmetic="float").notes
+    said = [note for note in notes if "only a typical one" in note]
+    assert [note.startswith(f"the noise {cause}") for note in said] == [True] * bool(cause)
+
+
+def test_records_end_with_the_uncertainties_of_the_width_and_of_q():
+    result = fit(X, abs(1 - 0.5 * line() + noise(0.003)), form="abs", arithmetic="float")
+    (row,), pole = result.records(), only(result)
+    last = ["fano_q", "fano_q_uncertainty", "width_uncertainty", "q_uncertainty"]
+    assert list(row)[-4:] == result.to_csv().splitlines()[0].split(",")[-4:] == last
+    assert row["fano_q"] == pole.asymmetry
+    assert abs(row["width"] - 0.01) < row["width_uncertainty"] == 2 * pole.uncertainty
+    assert abs(row["q"] - 500) < row["q_uncertainty"]
+    assert row["q_uncertainty"] / 500 == pytest.approx(row["width_uncertainty"] / 0.01, rel=0.03)

@@ -45,7 +45,7 @@ def test_the_argand_diagram_is_a_circle_with_the_resonance_opposite_the_ends(not
     ax = plots.plot_fitted(notch, Figure().subplots(), part="argand")
     assert (ax.get_xlabel(), ax.get_ylabel(), ax.get_aspect()) == ("Re S11", "Im S11", 1)
     assert abs(drawn(ax)["fit"] @ [1, 1j] - 0.65) == pytest.approx(0.35, abs=1e-3)
-    assert drawn(ax)["true pole"][0] == pytest.approx([0.3, 0], abs=1e-3)
+    assert drawn(ax)["fit at resonance"][0] == pytest.approx([0.3, 0], abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,7 @@ def test_the_stabilisation_diagram_comes_back_from_a_file(notch, tmp_path):
     assert loaded.ladder == notch.ladder
     stays = drawn(plots.plot_stabilisation(loaded, Figure().subplots()))["stays"]
     rows = stays[abs(stays[:, 0] - 5) < 1e-4, 1]
-    assert rows.tolist() == list(range(1, len(notch.ladder) - 1)) != []
+    assert rows.tolist() == list(range(len(notch.ladder) - 1)) != []
     document = json.loads(notch.to_json())
     document["ladder"][1]["poles"][0].pop()
     path.write_text(json.dumps(document))
@@ -99,6 +99,8 @@ def test_sixteen_channels_stand_as_their_matrix(tmp_path):
         assert ax.get_ylabel() == f"|S{k // 4 + 1}{k % 4 + 1}| (dB)"
         assert ax.get_subplotspec().get_geometry() == (4, 4, k, k)
     assert all(ax.get_xlabel() and ax.get_ylabel() for ax in figure.axes)
+    letters = [ax.get_title("left") for ax in figure.axes]
+    assert letters == [f"({letter})" for letter in "abcdefghijklmnopqrs"]
 
 
 def test_a_name_is_not_read_as_tex(tmp_path):
@@ -115,3 +117,27 @@ def test_a_name_is_not_read_as_tex(tmp_path):
 def test_what_cannot_be_drawn_is_named(notch, options, said):
     with pytest.raises(exactpade.InputError, match=said):
         plots.plot_fitted(notch, Figure().subplots(), **options)
+
+
+def test_only_the_resonances_stay_and_the_reported_order_is_marked():
+    shell = exactpade.models.Formula("(k+g*sin(k)*exp(-I*k))/(k+g*sin(k)*exp(I*k))", g="10-2i")
+    k = np.linspace(1, 7, 301)
+    noise = np.random.default_rng(0).normal(0, 0.02, (301, 2)) @ [1, 1j]
+    result = exactpade.fit(k, shell(k) + noise, arithmetic="float")
+    marks = drawn(ax := plots.plot_stabilisation(result, Figure().subplots()))
+    row = int(marks["reported"][0, 1])
+    assert ax.get_yticklabels()[row].get_text() == str(len(result.poles)) == "2"
+    places, rows = marks["stays"].T
+    assert sorted(places[rows == row]) == pytest.approx([2.9, 5.9], abs=0.02)
+    in_view = places[places < ax.get_xlim()[1]]
+    assert abs(in_view[:, None] - [2.9, 5.9]).min(axis=1).max() < 0.02
+    assert len(marks["as weak as noise"]) > 2
+
+
+def test_the_ladder_of_data_without_a_phase_counts_pairs():
+    values = abs(NOTCH) + np.random.default_rng(0).normal(0, 1e-3, len(X))
+    result = exactpade.fit(X, values, form="abs", arithmetic="float")
+    ax = plots.plot_stabilisation(result, Figure().subplots())
+    assert ax.get_ylabel() == "pairs of poles in the fit"
+    assert [tick.get_text() for tick in ax.get_yticklabels()][:2] == ["1", "2"]
+    assert drawn(ax)["reported"][0, 1] == 0
