@@ -25,6 +25,8 @@ MORE_POWERS = 3
 # A narrow line must show at this many standard deviations without its nearest node.
 SUPPORT = 8.0
 _WINDOW = 21
+# A significance that the weakest pole of a string does not reach.
+_SHARP = 15.0
 # The weakest pole of a complete model gains this many times what the ladder's trend predicts.
 _ABRUPT = 30
 
@@ -210,6 +212,16 @@ class Evidence:
             max(len(seen.trial.poles) for seen in smaller) >= count - 3 + self.solved.data.parts
         )
         return is_next and bool(weakest > _ABRUPT * noticed * np.exp(gains.max(initial=4)))
+
+    @cached_property
+    def are_all_sharp(self) -> bool:
+        """Whether the poles alone leave white noise, and each is sharp and over the nodes.
+
+        A filter's are. A string of poles that imitates a cut ends in one that the noise blurs.
+        """
+        is_plain = self.solved.trial.degree <= 0 and self.noise.colour.evidence <= 6
+        is_placed = (self.heights * self.side > 0) & ~self.is_beyond & (self.scales < 1)
+        return bool(is_plain and is_placed.all() and self.significance.min() > _SHARP)
 
     def widening(self, background: np.ndarray) -> Reals:
         """Return how many times less sure each pole is, if the background poles have more freedom.

@@ -80,7 +80,8 @@ def _bar(evidence: Evidence, k: int) -> float:
     doubts += 2 * bool(evidence.is_twinned[k] and not evidence.is_complete)
     # At the cap, no larger model has tested it.
     doubts += 0.5 * evidence.ladder.is_capped
-    return float(_BAR * _DOUBT**doubts * missed ** (-0.3 if evidence.is_early[k] else -0.7))
+    is_settled = evidence.is_early[k] or evidence.are_all_sharp
+    return float(_BAR * _DOUBT**doubts * missed ** (-0.3 if is_settled else -0.7))
 
 
 def _merit(evidence: Evidence, k: int) -> str:

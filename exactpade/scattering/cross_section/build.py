@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -65,7 +65,7 @@ def explain(result: Any, k: fmpq, elastic: bool) -> CrossSection:
         missing, missing_squares = partial_waves.missing_terms(sizes, noise)
         half_turns, doubts = _branch(source, sizes if elastic else None)
         terms = _Terms(source, Element(source.function, elastic, half_turns), k)
-        outcomes = [terms.resonance(pole) for pole in true_poles]
+        outcomes = [terms.resonance(p) for p in true_poles if not _is_image(p, true_poles)]
         resonances = tuple(outcome for outcome in outcomes if isinstance(outcome, Resonance))
         partial = bounds.partial_cross_sections(waves, k)
         total = sum(partial, arb(0))
@@ -147,6 +147,16 @@ class _Terms:
         ratio = product([(pole - other) / (mirror - other) for other in others]) / (mirror - pole)
         turning = self.source.phase.factor(mirror) / self.source.phase.factor(pole)
         return self.element.unturned(residue * ratio * ratio * turning, mirror - pole)
+
+
+def _is_image(pole: Pole, poles: Sequence[Pole]) -> bool:
+    """Say whether a pole is only another's image at −λ, which needs no warning."""
+    image = -1 - complex(pole.position)
+    return min(image.real + 0.5, image.imag) > 0 and any(
+        abs(complex(other.position) - image) < pole.uncertainty + other.uncertainty
+        for other in poles
+        if other is not pole
+    )
 
 
 def _obstacle(pole: Pole, position: acb, contribution: arb) -> str | None:
