@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,10 +13,12 @@ from .ladder import climb, refined
 from .noise import FAR_OUT, WILD_SHARE, Measured, exceeds_sigma, measure_noise, reweighted
 from .order import MOST_POLES, Order
 from .pruning import pruned
-from .scores import Scorer, Seen, parameters, room
+from .scores import Scorer, Seen, parameters, room, variation
 from .trial import Data, Solved
 
 _Prune = Callable[[Solved, Order], Solved]
+# A model that leaves more than this share of the data's variation casts doubt on its weights.
+_LITTLE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +72,10 @@ def _with_best_weights(data: Data, order: Order, prune: _Prune) -> Ladder:
     ladder = _pruned_ladder(measured.data, climb(measured, order), order, prune)
     if measured.alternative is not None:
         ladder = _better(ladder, measured.alternative, order, prune)
+    elif measured.data is not data and _explains_little(ladder.likeliest):
+        # On sparse nodes a steep curve can pass for noise that grows with the values.
+        even = _pruned_ladder(data, climb(Measured(data, 0.0), order), order, prune)
+        ladder = min(ladder, even, key=partial(_score_with_weights, share=0.7))
     if data.paired or (other := reweighted(ladder.likeliest)) is None:
         return ladder
     change = np.log(other.weights / ladder.likeliest.data.weights)
@@ -78,6 +85,10 @@ def _with_best_weights(data: Data, order: Order, prune: _Prune) -> Ladder:
     rungs = [scorer.seen(Solved(other, seen.trial)) for seen in ladder.rungs]
     solved = refined(Solved(other, ladder.likeliest.trial), 0)
     return Ladder(rungs, solved) if solved.misfit < math.inf else ladder
+
+
+def _explains_little(solved: Solved) -> bool:
+    return solved.misfit > (_LITTLE * variation(solved.data)) ** 2
 
 
 def _better(ladder: Ladder, reweighted: Data, order: Order, prune: _Prune) -> Ladder:
@@ -95,13 +106,13 @@ def _pruned_ladder(data: Data, rungs: list[Seen], order: Order, prune: _Prune) -
     return Ladder(rungs, descend(solved, enough=0.01 / data.reals, steps=steps))
 
 
-def _score_with_weights(ladder: Ladder) -> float:
+def _score_with_weights(ladder: Ladder, share: float = 0.4) -> float:
     """Return a score that can be compared between sets of weights.
 
     Under wrong weights, a model can fit the noisiest samples one by one. So only small ones count.
     """
     data, scorer = ladder.likeliest.data, Scorer(ladder.likeliest.data)
     models = [*ladder.rungs, scorer.seen(ladder.likeliest)]
-    small = [seen.score for seen in models if parameters(data, seen.trial) < 0.4 * room(data)]
+    small = [seen.score for seen in models if parameters(data, seen.trial) < share * room(data)]
     scale = data.reals * math.log(scorer.floor) - 2 * data.parts * np.log(data.weights).sum()
     return min(small, default=math.inf) + float(scale)
