@@ -2,6 +2,8 @@
 
 import json
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -331,3 +333,8 @@ def test_records_end_with_the_uncertainties_of_the_width_and_of_q():
     assert abs(row["width"] - 0.01) < row["width_uncertainty"] == 2 * pole.uncertainty
     assert abs(row["q"] - 500) < row["q_uncertainty"]
     assert row["q_uncertainty"] / 500 == pytest.approx(row["width_uncertainty"] / 0.01, rel=0.03)
+
+
+def test_fit_and_load_start_without_scipy():
+    code = "import sys; from exactpade import fit, load; print('scipy' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

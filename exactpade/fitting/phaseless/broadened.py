@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from ...numerics.grid import Complexes
 from ..estimates.evidence import Evidence
@@ -70,6 +69,8 @@ def _groups(evidence: Evidence) -> Iterator[np.ndarray]:
     is_inside = (nodes[0] < poles.real) & (poles.real < nodes[-1]) & (poles.imag < 0.5)
     if not (links := _beside(poles) & is_inside & is_inside[:, None]).any():
         return
+    from scipy.sparse.csgraph import connected_components
+
     count, group = connected_components(links)
     for parts in (np.flatnonzero(group == k) for k in range(count)):
         residues = evidence.solved.residues[:, parts]

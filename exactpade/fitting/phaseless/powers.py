@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from flint import fmpq
-from scipy.ndimage import median_filter
 
 from ...core.errors import InputError
 from ...core.gaussian import Gaussian, from_complex, to_float
@@ -13,6 +12,7 @@ from ...core.numerals import brief
 from ...core.samples import Measurements
 from ...numerics.grid import Reals
 from ..search.frame import Frame, frame_of
+from ..search.noise import smoothed
 
 _MOST_DB = 1000
 _PER_DB = math.log(10) / 10
@@ -60,11 +60,6 @@ def power_frame(measured: Measurements, threshold: fmpq | None) -> tuple[Frame, 
         whole = replace(whole, weights=weights, sigma_known=True)
         form = Form(form.name, given[frame.varies])
     return replace(frame, whole=whole), form
-
-
-def smoothed(powers: Reals) -> Reals:
-    """Return sizes that follow the powers, and not their noise."""
-    return np.asarray(median_filter(np.abs(powers), size=(1, 3), mode="nearest"))
 
 
 def _power(value: Gaussian, form: str) -> Gaussian:

@@ -13,12 +13,12 @@ import numpy as np
 from ...numerics.grid import Reals
 from ..search.colour import colour_of
 from ..search.ladder import refined
-from ..search.noise import exceeds_sigma, scatter_along
+from ..search.noise import exceeds_sigma, scatter_along, smoothed
 from ..search.order import Order
 from ..search.scores import Scorer, least_variance, parameters
 from ..search.search import Ladder, explore, under_stated_sigma
 from ..search.trial import Data, Solved
-from .powers import Form, smoothed
+from .powers import Form
 
 _OWN_GROWTH = {"power": 0, "abs": 1, "db": 2}
 _FLOORS = 10.0 ** -np.arange(0.25, 7, 0.25)

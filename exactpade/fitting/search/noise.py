@@ -42,8 +42,7 @@ def measure_noise(data: Data) -> Measured:
     if not runs:
         return Measured(data, 0.0)
     if not (data.sigma_known or data.paired):
-        padded = np.pad(np.abs(data.values) ** 2, ((0, 0), (1, 1)), "edge")
-        sizes = _shared(np.median([padded[:, :-2], padded[:, 1:-1], padded[:, 2:]], axis=0))
+        sizes = _shared(smoothed(np.abs(data.values) ** 2))
         weights = _weights(squares, sizes, centres, min(runs, count / 3) / runs)
         if weights.min() < weights.max():
             # Noise is the same over runs twice as long. What a curve leaves is far larger.
@@ -62,6 +61,12 @@ def measure_noise(data: Data) -> Measured:
                 relative = np.ones(data.values.shape) / _two_digits(sizes + 1e-16)
                 alternative = replace(data, weights=relative)
     return Measured(data, weighted_variance(data, centres, squares), alternative)
+
+
+def smoothed(powers: Reals) -> Reals:
+    """Return sizes that follow each channel's powers, and not their noise: medians of three."""
+    padded = np.pad(np.abs(powers), ((0, 0), (1, 1)), "edge")
+    return np.asarray(np.median([padded[:, :-2], padded[:, 1:-1], padded[:, 2:]], axis=0))
 
 
 def exceeds_sigma(data: Data) -> bool:
