@@ -1,6 +1,5 @@
 """The printed form of a fit."""
 
-import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -100,11 +99,11 @@ def _lines(
     yield Line("pole", pole.position, pole.uncertainty, unit)
     if pole.sheet is not None:
         yield Line("sheet", str(pole.sheet))
-    blur = 2 * pole.uncertainty
+    blur = pole.width_uncertainty
     name = "full width" + " (unresolved)" * pole.unresolved
     yield _measured(name, pole.width, blur, quantities.position(pole.width))
     if blur < pole.width / (1 + pole.unresolved):
-        yield _measured("Q", pole.q, math.hypot(pole.q, 0.5) * blur / pole.width, Unit())
+        yield _measured("Q", pole.q, pole.q_uncertainty, Unit())
     if form != "complex":
         for name, shape in zip(names, pole.shapes, strict=False):
             yield from _shape_lines(name, shape, _power_unit(form, quantities))

@@ -85,8 +85,7 @@ def _show_zeros(result: RationalFunction) -> None:
 def _show_data_error(result: RationalFunction, poles: list[Pole]) -> None:
     if not any(pole.under_data_error or pole.data_error_advice for pole in poles):
         return
-    fixed = ", at this phase" if any(getattr(result, "phase", ())) else ", with no phase"
-    fixed *= hasattr(result, "samples")
+    fixed = ", at this phase" if any(result.phase) else ", with no phase"
     say(f"\nUnder the data error (proved for every data set within it{fixed}):")
     bounded = [(k, p.under_data_error) for k, p in enumerate(poles, 1) if p.under_data_error]
     show_discs(bounded, Quantities.of(result))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
-from ..core.numerals import counted
+from ..core.numerals import counted, shortened
 from ..results.lines import HEADINGS, Line
 from ..results.readable import exact_text
 from ..results.units import Quantities, labelled
@@ -53,8 +53,7 @@ def show_sweep(sweep: Sweep, digits: int, notes: Iterable[str] = (), *, everythi
     if not sweep.trajectories:
         say("\nNo pole is labelled true in any slice.")
     elif empty := _empty_slices(sweep):
-        more = f" and {len(empty) - 6} more" * (len(empty) > 6)
-        say(f"\nNo pole is labelled true at {', '.join(map(exact_text, empty[:6]))}{more}.")
+        say(f"\nNo pole is labelled true at {shortened(list(map(exact_text, empty)), 6)}.")
     say("")
     paragraph(
         "Labels, links and uncertainties are estimates."

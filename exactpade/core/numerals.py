@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections.abc import Sequence
 
 from flint import fmpq, fmpz
 
@@ -63,6 +64,12 @@ def plain_decimal(text: str) -> fmpq | None:
         return None
     whole, decimals, exponent = parts.groups("")
     return ten_to(int(exponent or 0) - len(decimals)) * int(whole + decimals)
+
+
+def shortened(items: Sequence[str], most: int = 8) -> str:
+    """Join a list, cutting a long one short."""
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
 
 
 def counted(count: int, thing: str, plural: str = "") -> str:

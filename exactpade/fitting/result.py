@@ -78,6 +78,17 @@ class FitPole(Pole):
         """The quality factor, |Re position|/width."""
         return abs(self.position.real) / self.width if self.width else math.inf
 
+    @property
+    def width_uncertainty(self) -> float:
+        """An estimate, from the position's."""
+        return 2 * self.uncertainty
+
+    @property
+    def q_uncertainty(self) -> float:
+        """An estimate, from the position's."""
+        spread = math.hypot(self.q, 0.5) * self.width_uncertainty
+        return spread / self.width if self.width else math.inf
+
     def _columns(self) -> dict[str, Any]:
         row = super()._columns() | {"width": self.width, "q": self.q, "sheet": self.sheet}
         residues = np.array(self.residues, object)
@@ -88,9 +99,7 @@ class FitPole(Pole):
         for k, shape in enumerate(self.shapes, 1):
             suffix = f"_{k}" * (len(self.shapes) > 1)
             row |= {name + suffix: x for name, x in zip(_SHAPE_COLUMNS, shape, strict=False)}
-        blur = 2 * self.uncertainty
-        q_blur = math.hypot(self.q, 0.5) * blur / self.width if self.width else math.inf
-        return row | {"width_uncertainty": blur, "q_uncertainty": q_blur}
+        return row | {name: getattr(self, name) for name in ("width_uncertainty", "q_uncertainty")}
 
 
 def _mirrored(pole: FitPole) -> FitPole:

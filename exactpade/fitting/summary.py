@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core import disc as discs
 from ..core.gaussian import to_float
-from ..core.numerals import counted
+from ..core.numerals import counted, shortened
 from ..numerics.persistence import follow
 from ..results.estimates import Assessment, FitEstimates, Rung
 from ..results.readable import trusted
@@ -98,8 +98,7 @@ def _about_data(claims: FitClaims, frame: Frame, solved: Solved, noise: Noise) -
             "channel " + ",".join(str(k + 1) for k in at) for at in np.ndindex(samples.shape)
         ]
         left = [name for name, varies in zip(names, frame.varies, strict=True) if not varies]
-        more = f" and {len(left) - 6} more" * (len(left) > 6)
-        yield f"constant, and so left out of the search for poles: {', '.join(left[:6])}{more}"
+        yield f"constant, and so left out of the search for poles: {shortened(left, 6)}"
 
 
 def _uneven_noise(levels: np.ndarray, unit: str) -> Iterator[str]:

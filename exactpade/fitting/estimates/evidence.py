@@ -200,7 +200,7 @@ class Evidence:
         """
         smaller, count = self._smaller, len(self.poles)
         is_rational = self.solved.trial.degree <= 0 and self.solved.trial.free < 2
-        if not (smaller and is_rational) or self.noise.colour.evidence > 6:
+        if not (smaller and is_rational) or self.noise.is_correlated:
             return False
         rungs = [seen for seen in self.ladder.rungs if len(seen.trial.poles) < count]
         orders = [len(seen.trial.poles) for seen in rungs]
@@ -219,7 +219,7 @@ class Evidence:
 
         A filter's are. A string of poles that imitates a cut ends in one that the noise blurs.
         """
-        is_plain = self.solved.trial.degree <= 0 and self.noise.colour.evidence <= 6
+        is_plain = self.solved.trial.degree <= 0 and not self.noise.is_correlated
         is_placed = (self.heights * self.side > 0) & ~self.is_beyond & (self.scales < 1)
         return bool(is_plain and is_placed.all() and self.significance.min() > _SHARP)
 

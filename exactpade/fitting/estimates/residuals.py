@@ -37,6 +37,11 @@ class Noise:
         """The variance of a weighted part at each node, where the channels have most."""
         return np.asarray(self.variance * self._sizes.max(axis=0) ** 2)
 
+    @property
+    def is_correlated(self) -> bool:
+        """Whether neighbouring residuals are more alike than chance allows."""
+        return self.colour.evidence > _SURPRISE
+
     def complaints(self) -> Iterator[str]:
         """Say in what ways the residuals are not the noise that the misfit takes them for."""
         solved, known = self._solved, self._solved.data.sigma_known
@@ -57,7 +62,7 @@ class Noise:
         if not known and self.reduced < 1e4 * least_variance(solved.data):
             # The data are as good as exact, and the search has stopped short of their rounding.
             return
-        if self.colour.evidence > _SURPRISE:
+        if self.is_correlated:
             yield (
                 "the residuals are not independent noise, but correlated from node to node: the "
                 "data drift or the model misses something; the uncertainties are widened for it"

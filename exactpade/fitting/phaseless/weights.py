@@ -13,9 +13,9 @@ import numpy as np
 from ...numerics.grid import Reals
 from ..search.colour import colour_of
 from ..search.ladder import refined
-from ..search.noise import exceeds_sigma, scatter_along, smoothed
+from ..search.noise import exceeds_sigma, residual_squares, scatter_along, smoothed
 from ..search.order import Order
-from ..search.scores import Scorer, least_variance, parameters
+from ..search.scores import least_variance, parameters
 from ..search.search import Ladder, explore, under_stated_sigma
 from ..search.trial import Data, Solved
 from .powers import Form
@@ -50,10 +50,7 @@ def explore_powers(data: Data, order: Order, form: Form) -> Ladder:
     if np.ptp(np.quantile(np.log(solved.data.weights / data.weights), [0.005, 0.995])) > _FAR:
         ladder = explore(solved.data, order)
         solved = _reweighed(ladder.likeliest, form)
-    if solved.misfit == math.inf:
-        return ladder
-    data, scorer = solved.data, Scorer(solved.data)
-    return Ladder([scorer.seen(Solved(data, seen.trial)) for seen in ladder.rungs], solved)
+    return ladder.under_weights_of(solved)
 
 
 def sizes_by(solved: Solved) -> Reals:
@@ -84,9 +81,7 @@ def _reweighed(solved: Solved, form: Form) -> Solved:
     share, nodes = spare * colour_of(solved.residual, 1).share, np.arange(len(data.nodes))
 
     def law_of(model: Solved, growth: int) -> Weighed:
-        # A sample that the model bends to shows only a part of its noise.
-        leverage = (np.abs(model.basis) ** 2).sum(axis=2)
-        squares = np.abs(model.residual / model.data.weights) ** 2 / np.maximum(1 - leverage, 1e-2)
+        squares = residual_squares(model, 1e-2)
         return _law(data, form, growth, _relative(sizes_by(model)), squares, nodes, share)
 
     models = [_refitted(solved, law_of(solved, growth).data) for growth in range(3)]

@@ -105,9 +105,7 @@ def reweighted(solved: Solved) -> Data | None:
     spare = 1 - parameters(data, solved.trial) / data.reals
     if data.sigma_known or spare < 0.5 or solved.misfit < data.reals * least_variance(data):
         return None
-    # A sample that the model bends to shows only a part of its noise.
-    leverage = (np.abs(solved.basis) ** 2).sum(axis=2)
-    squares = np.abs(solved.residual / data.weights) ** 2 / np.maximum(1 - leverage, 1e-3)
+    squares = residual_squares(solved, 1e-3)
     squares += 1e-12 * squares.mean()
     # Correlated residuals are fewer witnesses than they seem.
     share = spare * (colour_of(solved.residual, data.parts).share if data.ordered else 1)
@@ -124,6 +122,12 @@ def reweighted(solved: Solved) -> Data | None:
         return None
     gain = _deviance(squares * data.weights**2, None) - _deviance(squares * weights**2, None)
     return replace(data, weights=weights) if gain * share > (-2 if is_flat else 10) else None
+
+
+def residual_squares(solved: Solved, least_shown: float) -> Reals:
+    """Estimate each sample's squared noise. One that the model bends to shows only a part of it."""
+    shown = np.maximum(1 - (np.abs(solved.basis) ** 2).sum(axis=2), least_shown)
+    return np.asarray(np.abs(solved.residual / solved.data.weights) ** 2 / shown)
 
 
 def _runs(centres: np.ndarray, stride: int) -> np.ndarray:

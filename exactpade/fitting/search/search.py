@@ -1,7 +1,6 @@
 """The search: measure the noise, climb the ladder, and prune its best rung."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -16,7 +15,6 @@ from .pruning import pruned
 from .scores import Scorer, Seen, parameters, room, variation
 from .trial import Data, Solved
 
-_Prune = Callable[[Solved, Order], Solved]
 # A model that leaves more than this share of the data's variation casts doubt on its weights.
 _LITTLE = 0.05
 
@@ -39,6 +37,13 @@ class Ladder:
         is_best = last.score <= min(seen.score for seen in self.rungs)
         return is_best or last.misfit < 0.6 * self.rungs[-2].misfit
 
+    def under_weights_of(self, refitted: Solved) -> "Ladder":
+        """Score the rungs anew, with a likeliest model that has other weights; unless it failed."""
+        if refitted.misfit == math.inf:
+            return self
+        data, scorer = refitted.data, Scorer(refitted.data)
+        return Ladder([scorer.seen(Solved(data, seen.trial)) for seen in self.rungs], refitted)
+
 
 def explore(data: Data, order: Order) -> Ladder:
     """Search as if the number of poles were free, since that is how a resonance shows."""
@@ -47,10 +52,10 @@ def explore(data: Data, order: Order) -> Ladder:
         if ladder := under_stated_sigma(free, data):
             return ladder
     if not data.is_multiport:
-        return _with_best_weights(data, order, pruned)
+        return _with_best_weights(data, order, prune=True)
     # Pruning costs as much as climbing, and the weights of many samples are clear without it.
-    ladder = _with_best_weights(data, order, lambda solved, _: solved)
-    return _pruned_ladder(ladder.likeliest.data, ladder.rungs, order, pruned)
+    ladder = _with_best_weights(data, order, prune=False)
+    return _ladder(ladder.likeliest.data, ladder.rungs, order, prune=True)
 
 
 def under_stated_sigma(free: Ladder, data: Data) -> Ladder | None:
@@ -67,46 +72,44 @@ def under_stated_sigma(free: Ladder, data: Data) -> Ladder | None:
     return Ladder(rungs, solved) if rungs and solved.misfit < math.inf else None
 
 
-def _with_best_weights(data: Data, order: Order, prune: _Prune) -> Ladder:
-    measured = measure_noise(data)
-    ladder = _pruned_ladder(measured.data, climb(measured, order), order, prune)
+def _with_best_weights(data: Data, order: Order, *, prune: bool) -> Ladder:
+    def climbed(measured: Measured) -> Ladder:
+        return _ladder(measured.data, climb(measured, order), order, prune=prune)
+
+    def better(ladder: Ladder, other: Data, share: float = 0.4) -> Ladder:
+        rival = climbed(Measured(other, 0.0))
+        return min(ladder, rival, key=partial(_score_with_weights, share=share))
+
+    ladder = climbed(measured := measure_noise(data))
     if measured.alternative is not None:
-        ladder = _better(ladder, measured.alternative, order, prune)
+        ladder = better(ladder, measured.alternative)
     elif measured.data is not data and _explains_little(ladder.likeliest):
         # On sparse nodes a steep curve can pass for noise that grows with the values.
-        even = _pruned_ladder(data, climb(Measured(data, 0.0), order), order, prune)
-        ladder = min(ladder, even, key=partial(_score_with_weights, share=0.7))
+        ladder = better(ladder, data, share=0.7)
     if data.paired or (other := reweighted(ladder.likeliest)) is None:
         return ladder
     change = np.log(other.weights / ladder.likeliest.data.weights)
     if np.ptp(np.quantile(change, [0.05, 0.95])) > 1:
-        return _better(ladder, other, order, prune)
-    scorer = Scorer(other)
-    rungs = [scorer.seen(Solved(other, seen.trial)) for seen in ladder.rungs]
-    solved = refined(Solved(other, ladder.likeliest.trial), 0)
-    return Ladder(rungs, solved) if solved.misfit < math.inf else ladder
+        return better(ladder, other)
+    return ladder.under_weights_of(refined(Solved(other, ladder.likeliest.trial), 0))
 
 
 def _explains_little(solved: Solved) -> bool:
     return solved.misfit > (_LITTLE * variation(solved.data)) ** 2
 
 
-def _better(ladder: Ladder, reweighted: Data, order: Order, prune: _Prune) -> Ladder:
-    other = _pruned_ladder(reweighted, climb(Measured(reweighted, 0.0), order), order, prune)
-    return min(ladder, other, key=_score_with_weights)
-
-
-def _pruned_ladder(data: Data, rungs: list[Seen], order: Order, prune: _Prune) -> Ladder:
+def _ladder(data: Data, rungs: list[Seen], order: Order, *, prune: bool) -> Ladder:
     if not (rungs := [seen for seen in rungs if seen.misfit < math.inf]):
         raise InputError("the data cannot tell this many terms apart; ask for fewer poles")
     free = replace(order, poles=None)
     best = min(rungs, key=lambda seen: (not free.allows(data, seen.trial), seen.score))
-    solved = prune(Solved(data, best.trial), free)
-    steps = 10 if prune is pruned else 0
-    return Ladder(rungs, descend(solved, enough=0.01 / data.reals, steps=steps))
+    solved = Solved(data, best.trial)
+    if prune:
+        solved = descend(pruned(solved, free), enough=0.01 / data.reals, steps=10)
+    return Ladder(rungs, solved)
 
 
-def _score_with_weights(ladder: Ladder, share: float = 0.4) -> float:
+def _score_with_weights(ladder: Ladder, share: float) -> float:
     """Return a score that can be compared between sets of weights.
 
     Under wrong weights, a model can fit the noisiest samples one by one. So only small ones count.

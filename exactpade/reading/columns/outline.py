@@ -7,14 +7,13 @@ from functools import cached_property
 from itertools import chain
 
 from ...core.errors import InputError
-from ...core.numerals import excerpt
+from ...core.numerals import excerpt, shortened
 from ...core.samples import Quantity
 from .groups import Group, error_columns, find_groups
 from .headings import Heading, are_units, parse_heading
 from .request import Column
 
 PREVIEW_ROWS = 400
-_MAX_LISTED = 8
 _MAX_ANSWERS = 7
 _PARTS = {
     "re-im": ("Re", "Im"),
@@ -271,12 +270,6 @@ class Arrangement:
             ]
         )
         return ", ".join(said) + (f"; left out: {left}" if left else "")
-
-
-def shortened(items: Sequence[str], most: int = _MAX_LISTED) -> str:
-    """Join a list, cutting a long one short."""
-    more = f" and {len(items) - most} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more
 
 
 def preview_rows(count: int, width: int, *, leading: bool = False) -> range:

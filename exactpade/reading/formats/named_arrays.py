@@ -7,9 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.errors import InputError
-from ...core.numerals import excerpt
+from ...core.numerals import excerpt, shortened
 from ..columns.frames import MAX_COLUMNS, Frame, frame_of
-from ..columns.outline import shortened
 from ..columns.request import Column
 
 Arrays = Mapping[str, Any]

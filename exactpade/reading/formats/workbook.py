@@ -9,9 +9,8 @@ from typing import Any
 
 from ...core.errors import InputError
 from ...core.extras import import_extra
-from ...core.numerals import excerpt
+from ...core.numerals import excerpt, shortened
 from ...core.text import Text, check_size
-from ..columns.outline import shortened
 
 _NUMBERS = re.compile(
     r"(?m)(?:^|\t)\"?[(+\-−]?[0-9]*[.,]?[0-9][^\t\n]*\t+\"?[(+\-−]?[0-9]*[.,]?[0-9]"

@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from ...core.errors import InputError, LimitError
-from ...core.numerals import excerpt
+from ...core.numerals import excerpt, shortened
 from ...core.text import Text
 from ..columns.number_signs import is_monotonic
-from ..columns.outline import shortened
 from .decimal_mark import rough_cell
 from .header import headers
 from .table import NoTableError, Table, lines_above
