@@ -20,11 +20,11 @@ from .interpolation.pade import SeriesApproximant as SeriesApproximant
 from .interpolation.pade import pade as pade
 from .interpolation.reconstruct import reconstruct as reconstruct
 from .interpolation.reconstruction import Reconstruction as Reconstruction
+from .locating.result import Located as Located
+from .locating.run import locate as locate
 from .oracle.check import check as check
 from .oracle.convergence import ConvergenceStudy as ConvergenceStudy
 from .oracle.convergence import convergence_study as convergence_study
-from .oracle.locate.result import Located as Located
-from .oracle.locate.run import locate as locate
 from .oracle.precision import PrecisionStudy as PrecisionStudy
 from .oracle.precision import precision_study as precision_study
 from .reading.formats.out_pade import read_out_pade as read_out_pade

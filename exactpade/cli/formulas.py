@@ -11,8 +11,8 @@ from ..core.numerals import excerpt
 from .values import region_of
 
 if TYPE_CHECKING:
+    from ..locating.result import Located
     from ..models import Formula
-    from ..oracle.locate.result import Located
 
 _FORMULAS = "Formulas"
 _LOCATED = re.compile(r'"statement"\s*:\s*"located"')

@@ -13,8 +13,8 @@ from .terminal import paragraph, say, table, warn_idle, working, write
 from .values import Grid, grid_of
 
 if TYPE_CHECKING:
+    from ..locating.result import Located
     from ..models import Formula
-    from ..oracle.locate.result import Located
 
 
 def locate(
@@ -39,7 +39,7 @@ def locate(
     With --samples, print a table of the formula's values instead.
     """
     from ..core.limits import check_digits
-    from ..oracle.locate.run import locate as locate_roots
+    from ..locating.run import locate as locate_roots
 
     model = read_formula(formula, settings)
     if samples is not None:

@@ -69,8 +69,8 @@ def precision(
     For a formula, measure how many samples and digits find its true poles. Up to COUNT --samples
     and up to --data-digits are tried.
     """
+    from ..locating.run import locate
     from ..oracle.convergence import convergence_study
-    from ..oracle.locate.run import locate
     from ..oracle.precision import precision_study
 
     title = title_of(file) if region else ""

@@ -17,12 +17,12 @@ from ..interpolation.audit import Audit, audit, slots_of
 from ..interpolation.estimates.float_error import allowances
 from ..interpolation.reconstruct import reconstruct
 from ..interpolation.reconstruction import Reconstruction, problem_of
+from ..locating.result import Located
+from ..locating.truth import audit_against, refined
 from ..numerics.grid import Grid
 from ..numerics.matching import pair_nearest_first
 from ..numerics.persistence import scales
 from ..reading.formats.out_pade import OutPade
-from .locate.result import Located
-from .locate.truth import audit_against, refined
 
 
 def check(

@@ -16,12 +16,12 @@ from ..core.limits import check_digits, check_points, whole_number
 from ..core.progress import report
 from ..interpolation.audit import slots_of
 from ..interpolation.reconstruct import reconstruct
+from ..locating.result import Located, LocatedPole
+from ..locating.truth import distances, refined, size_of
 from ..numerics.matching import pair_nearest_first
 from ..results.surface import PoleResult, Row
 from ..trusted.document import disc_json, estimate_json, to_text
 from ..trusted.region.conditions import pair_of
-from .locate.result import Located, LocatedPole
-from .locate.truth import distances, refined, size_of
 from .nodes import even_nodes
 from .precision import MAX_STUDY_POINTS
 

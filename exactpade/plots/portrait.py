@@ -11,8 +11,8 @@ from flint import acb
 
 from ..core.balls import working_precision
 from ..core.samples import Quantity
+from ..locating.result import Located
 from ..numerics.grid import Reals
-from ..oracle.locate.result import Located
 from ..trusted.located.factoring import Factoring
 from ..trusted.located.program import Routine, Work
 from ..trusted.located.shapes import Round

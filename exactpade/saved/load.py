@@ -8,7 +8,7 @@ from ..core.errors import InputError, NotProvedError
 from ..enclosing.enclose import open_true_pole
 from ..fitting.result import open_fit
 from ..interpolation.saved import open_enclosure
-from ..oracle.locate.result import open_located
+from ..locating.result import open_located
 from ..scattering.cross_section.saved import open_cross_section, open_lifetimes
 from ..trusted.cross_section.file import APPROXIMANTS
 from ..trusted.document import open_document

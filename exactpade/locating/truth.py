@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core import disc as discs
-from ...core.disc import Disc
-from ...core.gaussian import ZERO, Gaussian
-from ...interpolation.audit import Audit, Claim, audit, slots_of
-from ...numerics.grid import Reals
-from ...numerics.matching import pair_nearest_first
-from ...trusted.located.shapes import Round
+from ..core import disc as discs
+from ..core.disc import Disc
+from ..core.gaussian import ZERO, Gaussian
+from ..interpolation.audit import Audit, Claim, audit, slots_of
+from ..numerics.grid import Reals
+from ..numerics.matching import pair_nearest_first
+from ..trusted.located.shapes import Round
 from .result import Located
 from .run import locate
 

@@ -3,20 +3,20 @@
 import cmath
 from typing import Any
 
-from ...core.balls import bits_for, working_precision
-from ...core.coercion import exact_complex, exact_real
-from ...core.errors import InputError, NotProvedError
-from ...core.gaussian import Gaussian
-from ...core.limits import check_digits
-from ...core.numerals import parse_real
-from ...core.progress import report
-from ...models import Formula, Model
-from ...trusted.located.claims import LocatedClaims
-from ...trusted.located.file import check_root_count, root_limit
-from ...trusted.located.program import Work
-from ...trusted.located.proof import WORK_PER_ROOT, Proof, Refusal
-from ...trusted.located.shapes import Rectangle, Round, Shape
-from ...trusted.region.conditions import pair_of
+from ..core.balls import bits_for, working_precision
+from ..core.coercion import exact_complex, exact_real
+from ..core.errors import InputError, NotProvedError
+from ..core.gaussian import Gaussian
+from ..core.limits import check_digits
+from ..core.numerals import parse_real
+from ..core.progress import report
+from ..models import Formula, Model
+from ..trusted.located.claims import LocatedClaims
+from ..trusted.located.file import check_root_count, root_limit
+from ..trusted.located.program import Work
+from ..trusted.located.proof import WORK_PER_ROOT, Proof, Refusal
+from ..trusted.located.shapes import Rectangle, Round, Shape
+from ..trusted.region.conditions import pair_of
 from .advice import better_region
 from .discs import proved_roots
 from .result import Located

@@ -187,7 +187,7 @@ def test_a_square_root_that_cancels_has_no_cut():
 
 def test_the_papers_model(monkeypatch):
     # About twice the work that it takes.
-    monkeypatch.setattr("exactpade.oracle.locate.run.WORK_PER_ROOT", 2000)
+    monkeypatch.setattr("exactpade.locating.run.WORK_PER_ROOT", 2000)
     found = locate(models.HardSphereJ(), disc=(17 + 5j, 12))
     assert list(found.to_numpy().poles) == pytest.approx(REGGE_POLES, rel=1e-15)
     assert complex(found.poles[0].residue) == pytest.approx(RESONANCE_RESIDUE, rel=1e-13)
@@ -278,7 +278,7 @@ def test_work_is_capped_and_progress_is_reported(monkeypatch):
     assert "found 3 of 3 poles and zeros" in stages
     with pytest.raises(LimitError, match="7 poles and zeros are more than the limit of 5"):
         locate("sin(z)", disc=(0, 10), max_points=5)
-    monkeypatch.setattr("exactpade.oracle.locate.run.WORK_PER_ROOT", 50)
+    monkeypatch.setattr("exactpade.locating.run.WORK_PER_ROOT", 50)
     with pytest.raises(LimitError, match="more work"):
         locate("sin(z)", disc=(0, 10**9))
 

@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from flint import acb, arb, fmpq
 
-from ...core import disc as discs
-from ...core.balls import bits_for, working_precision
-from ...core.disc import Disc, decimal_exponent
-from ...core.errors import NotProvedError
-from ...core.numerals import brief, ten_to
-from ...core.progress import report
-from ...trusted.located.checker import check_complete
-from ...trusted.located.claims import Root
-from ...trusted.located.proof import Proof, overlapping
-from ...trusted.located.small_discs import Tally
+from ..core import disc as discs
+from ..core.balls import bits_for, working_precision
+from ..core.disc import Disc, decimal_exponent
+from ..core.errors import NotProvedError
+from ..core.numerals import brief, ten_to
+from ..core.progress import report
+from ..trusted.located.checker import check_complete
+from ..trusted.located.claims import Root
+from ..trusted.located.proof import Proof, overlapping
+from ..trusted.located.small_discs import Tally
 from .search import Guess, Search
 
 

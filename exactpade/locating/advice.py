@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 
 from flint import arb, fmpq
 
-from ...core.disc import decimal_exponent
-from ...core.errors import ExactPadeError
-from ...core.gaussian import Gaussian, from_complex
-from ...core.numerals import nearest_integer, ten_to
-from ...trusted.located.proof import Refusal
-from ...trusted.located.shapes import Rectangle, Round, Shape
+from ..core.disc import decimal_exponent
+from ..core.errors import ExactPadeError
+from ..core.gaussian import Gaussian, from_complex
+from ..core.numerals import nearest_integer, ten_to
+from ..trusted.located.proof import Refusal
+from ..trusted.located.shapes import Rectangle, Round, Shape
 
 _TRIES, _SHRINKINGS = 40, 20
 

@@ -8,26 +8,26 @@ from typing import Any
 
 from flint import fmpq
 
-from ...core import disc as discs
-from ...core.balls import working_precision
-from ...core.disc import Disc
-from ...core.errors import NotProvedError
-from ...core.numerals import counted
-from ...core.solution import Zero
-from ...models import Formula
-from ...results.approximant import Approximant, Pole
-from ...results.estimates import Assessment
-from ...results.export import csv_table, html_table
-from ...results.readable import centre_text, radius_text
-from ...trusted.document import to_text
-from ...trusted.fields import Field
-from ...trusted.located.checker import check_located
-from ...trusted.located.claims import Cluster, LocatedClaims, Root
-from ...trusted.located.file import located_json, read_located
-from ...trusted.located.shapes import Shape
-from ...trusted.region.boundary import Boundary
-from ...trusted.region.conditions import conditions_of
-from ...trusted.region.sides import Sides, inside, sides_of_discs
+from ..core import disc as discs
+from ..core.balls import working_precision
+from ..core.disc import Disc
+from ..core.errors import NotProvedError
+from ..core.numerals import counted
+from ..core.solution import Zero
+from ..models import Formula
+from ..results.approximant import Approximant, Pole
+from ..results.estimates import Assessment
+from ..results.export import csv_table, html_table
+from ..results.readable import centre_text, radius_text
+from ..trusted.document import to_text
+from ..trusted.fields import Field
+from ..trusted.located.checker import check_located
+from ..trusted.located.claims import Cluster, LocatedClaims, Root
+from ..trusted.located.file import located_json, read_located
+from ..trusted.located.shapes import Shape
+from ..trusted.region.boundary import Boundary
+from ..trusted.region.conditions import conditions_of
+from ..trusted.region.sides import Sides, inside, sides_of_discs
 
 
 @dataclass(frozen=True, repr=False)
