@@ -155,6 +155,11 @@ class Disc:
     def _mpmath_(self, precision: int, rounding: str) -> Any:
         return self.to_mpmath()
 
+    @property
+    def _mpc_(self) -> Any:
+        # `mpmath.mpc(disc)` looks only for this.
+        return self.to_mpmath()._mpc_
+
     def _sympy_(self) -> Any:
         return self.to_sympy()
 

@@ -5,10 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from flint import acb, arb, fmpq
 
 _ZERO = fmpq(0)
+# A number handed to mpmath has this many bits more than its own digits take.
+_GUARD_BITS = 64
 
 
 def to_fraction(value: fmpq) -> Fraction:
@@ -61,6 +64,25 @@ class Gaussian:
     def __hash__(self) -> int:
         # fmpq's own hash goes through Fraction and is several times slower.
         return hash((self.re.p, self.re.q, self.im.p, self.im.q))
+
+    def to_mpmath(self) -> Any:
+        """Return an `mpf` or `mpc`, at mpmath's precision or with all its own digits if more."""
+        import mpmath
+
+        return self._mpmath_(mpmath.mp.prec, "n")
+
+    def _mpmath_(self, precision: int, rounding: str) -> Any:
+        import mpmath
+        from mpmath.libmp import from_rational
+
+        bits = max(precision, self.height() + _GUARD_BITS)
+        re, im = (from_rational(int(x.p), int(x.q), bits, rounding) for x in (self.re, self.im))
+        return mpmath.mp.make_mpc((re, im)) if self.im else mpmath.mp.make_mpf(re)
+
+    @property
+    def _mpc_(self) -> Any:
+        # `mpmath.mpc(z)` looks only for this. A real number lacks it, and so becomes an mpf.
+        return self.to_mpmath()._mpc_
 
     def scaled(self, factor: fmpq) -> Gaussian:
         """Multiply by a real rational."""

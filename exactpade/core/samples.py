@@ -30,7 +30,8 @@ class Quantity(NamedTuple):
 class Samples:
     """Distinct exact nodes, the exact value at each, and notes on how they were obtained.
 
-    Each number converts with `complex()` and is accepted wherever exactpade takes a number.
+    Each number converts with `complex()` or `.to_mpmath()`, and is accepted wherever exactpade or
+    mpmath takes a number.
     """
 
     nodes: Sequence[Gaussian]

@@ -172,3 +172,19 @@ def test_what_has_no_exact_value_is_refused(coefficients, message):
 def test_a_float_with_a_vast_exponent_is_refused_before_it_is_expanded():
     with pytest.raises(LimitError):
         pade([sympy.Float(mpf(1, 10**15))])
+
+
+def test_samples_convert_to_mpmath():
+    samples = reconstruct(["1/3", 2], ["1/7+0.1i", "0." + "1" * 60], phase=None).samples
+    (node, _), (value, long_value) = samples.nodes, samples.values
+    with mpmath.workdps(50):
+        expected = mpmath.mpc(mpmath.mpf(1) / 7, "0.1")
+        assert value.to_mpmath() == mpmath.mpmathify(value) == mpmath.mpc(value) == expected
+        assert mpmath.mpf(node) == mpmath.mpc(node) == mpmath.mpf(1) / 3
+        assert mpmath.exp(value) == mpmath.exp(expected)
+        assert mpmath.matrix(samples.values)[0] == expected
+    kept = long_value.to_mpmath()
+    with mpmath.workdps(80):
+        assert abs(kept - mpmath.mpf("0." + "1" * 60)) < 1e-70
+    position = certify(numerator=[1], denominator=["-2i", 1]).poles[0].position
+    assert mpmath.mpc(position) == 2j
