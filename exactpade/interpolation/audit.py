@@ -1,7 +1,7 @@
 """How many digits of another program's poles are right, once they are matched with ours."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, Literal, TypeVar
 
 from flint import acb, arb, fmpq
@@ -26,7 +26,8 @@ class Claim:
     `digits` is the largest D for which the error is proved to be at most
     10^−D·max(|pole|, span of the nodes); `residue_digits` is relative to the residue.
     `within_doubles` is an estimate: the error is no more than the pole's condition allows a
-    stable method in double precision.
+    stable method in double precision. `may_have_more` says that the claim lies in the pole's
+    proved disc, or hardly outside it. `digits` is then only as many as were asked to be proved.
 
     Against a located result, digits are relative to |pole|, and two kinds of claim are not judged:
     one "outside" the region, and one "undecided", at a pole and a zero that may cancel.
@@ -39,6 +40,7 @@ class Claim:
     residue_digits: int | None = None
     within_doubles: bool | None = None
     status: Literal["matched", "extra", "outside", "undecided"] = "matched"
+    may_have_more: bool = False
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,6 +69,7 @@ class Audit(Generic[Reference]):
             {
                 **{part: disc_json(claim.position)[part] for part in ("re", "im")},
                 "digits": claim.digits,
+                "may_have_more": claim.may_have_more,
                 "residue_digits": claim.residue_digits,
                 "error": estimate_json(claim.error),
                 "within_doubles": claim.within_doubles,
@@ -141,23 +144,27 @@ def audit(
             claims.append(Claim(discs.exact(point), None, 0, status="extra"))
             continue
         pole = reference.poles[own := slots[matched[index]]]
-        error, digits = _compare(point, pole.position, spans[own])
+        error, digits, may_have_more = _compare(point, pole.position, spans[own])
         residue_digits = None
         if residues and pole.multiplicity == 1:
             residue_digits = _compare(residues[index], pole.residue, 0)[1]
         within = None if allowed is None else bool(error <= allowed[own])
-        claims.append(Claim(discs.exact(point), pole, digits, error, residue_digits, within))
+        claim = Claim(discs.exact(point), pole, digits, error, residue_digits, within)
+        claims.append(replace(claim, may_have_more=may_have_more))
     taken = set(matched.values())
     missing = tuple(reference.poles[k] for slot, k in enumerate(slots) if slot not in taken)
     return Audit(tuple(claims), missing, reference)
 
 
-def _compare(claim: Gaussian, true: Disc, least_size: Any) -> tuple[float, int]:
-    """Return the error and the digits that are proved correct."""
+def _compare(claim: Gaussian, true: Disc, least_size: Any) -> tuple[float, int, bool]:
+    """Return the error, the digits that are proved correct, and whether the disc limits them."""
     with working_precision(discs.precision_of(true) + claim.height()):
         centre: acb = discs.centre_ball(true)
         radius = discs.radius_ball(true)
         error = abs(claim.ball() - centre)
         size = (abs(centre) - radius).max(arb(least_size))
         digits = (size / (error + radius)).log() / arb.const_log10()
-        return float(error), int(digits.lower().floor().fmpz()) if digits > 0 else 0
+        count = int(digits.lower().floor().fmpz()) if digits > 0 else 0
+        # Further out than this, the disc's radius costs under half a digit.
+        is_limited = not error > 2 * radius
+        return float(error), count, is_limited

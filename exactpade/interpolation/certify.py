@@ -58,7 +58,15 @@ class GivenFunction(RationalFunction):
     def __repr__(self) -> str:
         text = f"GivenFunction(arithmetic={self.arithmetic!r}, degrees={self.degrees}"
         if self.audit is not None and self.audit.claims:
-            text += f", its own poles right to {min(c.digits for c in self.audit.claims)} digits"
+            claims = self.audit.claims
+            fewest = min(claim.digits for claim in claims)
+            if all(claim.may_have_more for claim in claims if claim.digits == fewest):
+                text += (
+                    f", its own poles right to at least {fewest} digits, which is all that "
+                    f"digits={self.digits} can show"
+                )
+            else:
+                text += f", its own poles right to {fewest} digits"
         return text + ")"
 
 
@@ -100,7 +108,9 @@ def certify(
             coefficients with the constant term first.
         poles, residues: What the program says they are, to be scored in `audit`.
         arithmetic: "ball", or "exact" for exact polynomials and values too.
-        digits, max_points, max_digits, max_bits: As for `reconstruct`.
+        digits: As for `reconstruct`. The audit can count only about this many correct digits, so
+            raise it for a function that was made in higher precision.
+        max_points, max_digits, max_bits: As for `reconstruct`.
 
     >>> r = certify(numerator=[-1, 0, 1], denominator=[2, -3, 1])
     >>> r.degrees, complex(r.poles[0].position), complex(r.poles[0].residue)

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 from fractions import Fraction
 from math import factorial
 
@@ -182,3 +183,16 @@ def test_a_result_survives_a_file_and_a_pickle():
 def test_bad_input_is_explained(options, message):
     with pytest.raises(InputError, match=message):
         certify(**options)
+
+
+def test_an_audit_says_when_it_counts_only_the_digits_asked_for():
+    with mpmath.workdps(100):
+        roots = [mpmath.sqrt(2), -mpmath.sqrt(2)]
+    given = {"numerator": [1], "denominator": [-2, 0, 1]}
+    limited = certify(**given, poles=roots)
+    assert all(claim.may_have_more for claim in limited.audit.claims)
+    assert re.search(r"at least 1\d digits, which is all that digits=15 can show", repr(limited))
+    ample = certify(**given, poles=roots, digits=120)
+    assert not any(claim.may_have_more for claim in ample.audit.claims)
+    assert re.search(r"right to 10\d digits\)", repr(ample))
+    assert "right to 4 digits)" in repr(certify(**given, poles=[roots[0], -1.4141]))
