@@ -1,6 +1,7 @@
 """`exactpade precision`: the digits that the arithmetic and the data need, and the samples."""
 
 import os
+import runpy
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -28,7 +29,7 @@ from .values import grid_of
 
 if TYPE_CHECKING:
     from ..oracle.convergence import ConvergenceStudy
-    from ..oracle.precision import PrecisionStudy
+    from ..oracle.precision import PoleNeeds, PrecisionStudy
 
 _TABLES = 3
 
@@ -44,6 +45,14 @@ def precision(
     ],
     *,
     target_digits: opt.TargetDigits = 10,
+    method: Annotated[
+        list[str] | None,
+        Option(
+            metavar="FILE.py:FUNCTION",
+            help="Measure your algorithm too: FUNCTION(nodes, values) gives poles, in mpmath. "
+            "May be repeated.",
+        ),
+    ] = None,
     region: Region = None,
     settings: Settings = None,
     samples: Nodes = None,
@@ -86,17 +95,40 @@ def precision(
             else located_or_file(file, max_digits=limits.max_digits)
         )
     if truth:
+        warn_idle("a table of samples", method=bool(method))
         with working():
             found = convergence_study(truth, data_digits=data_digits, **sampling, **options)
         show = partial(show_convergence, found, everything=everything)
         output.give(found, show, "studies.draw_convergence")
         return
     warn_idle("a formula", samples=bool(samples), data_digits=data_digits is not None)
+    methods = _load_methods(method or [])
     with working():
-        study = precision_study(reading.samples(table, limits.max_points), **options)
-    output.give(
-        study, partial(show_precision, study, everything=everything), "files.draw_precision"
-    )
+        data = reading.samples(table, limits.max_points)
+        study = precision_study(data, methods=methods, **options)
+    show = partial(show_precision, study, everything=everything)
+    output.give(study, show, "studies.draw_precision")
+
+
+def _load_methods(specifications: list[str]) -> dict[str, Any]:
+    """Run each FILE.py:NAME's file, as the user asked, and take that function from it."""
+    methods = {}
+    for specification in specifications:
+        path, _, name = specification.rpartition(":")
+        if not path or not name:
+            raise InputError(f"--method must be FILE.py:FUNCTION, not {excerpt(specification)}")
+        if name in methods:
+            raise InputError(f"--method: two functions are named {name!r}")
+        if not os.path.isfile(path):
+            raise InputError(f"--method: {path} is no file")
+        try:
+            defined = runpy.run_path(path)
+        except Exception as error:
+            raise InputError(f"--method: {path} raised {type(error).__name__}: {error}") from None
+        if not callable(defined.get(name)):
+            raise InputError(f"--method: {path} defines no function {name!r}")
+        methods[name] = defined[name]
+    return methods
 
 
 def _sampling(samples: str | None, keep_step: bool) -> dict[str, Any]:
@@ -156,23 +188,22 @@ def show_precision(study: "PrecisionStudy", *, everything: bool) -> None:
     say(f"Digits needed for {counted(study.digits, 'correct digit')} in each pole")
     show_input(study.reference)
     say("")
-    names = ("paper_digits", "stable_digits", "proof_digits", "data_digits")
+    methods = {"paper": "PADE_II", "stable": "stable"} | {n: n for n in study.method_levels}
+    needed = {f"{name}_digits": f"working:\n{title}" for name, title in methods.items()}
+    needed |= {"proof_digits": "working:\nproof", "data_digits": "data\n(estimate)"}
+    in_doubles = {f"{name}_in_doubles": f"\n{title}" for name, title in methods.items()}
+    in_doubles["paper_in_doubles"] = "doubles give:\nPADE_II"
+
     shown = sorted(
-        study.poles if everything else study.leading_poles, key=lambda n: n.pole.condition
+        study.poles if everything else study.leading_poles, key=lambda needs: needs.pole.condition
     )
-    rows = [
-        [trusted(needs.pole.position, 0, 6), needs.pole.kind]
-        + [str(getattr(needs, name) or "-") for name in names]
-        + [f"{needs.paper_in_doubles:.1f}", f"{needs.stable_in_doubles:.1f}"]
-        for needs in shown
-    ]
-    columns = [[getattr(needs, name) for needs in study.poles] for name in names]
-    whole = f"all {len(study.poles)} poles" if study.poles[1:] else "all poles"
-    rows.append([whole, "", *("-" if None in c else str(max(c)) for c in columns)])
-    working = [f"working:\n{name}" for name in ("PADE_II", "stable", "proof")]
-    table(
-        ["pole", "kind", *working, "data\n(estimate)", "doubles give:\nPADE_II", "\nstable"], rows
-    )
+    if study.method_levels:
+        # With more methods than our two, one table would be too wide.
+        _show_needs(study, shown, needed, {})
+        say("")
+        _show_needs(study, shown, {}, in_doubles)
+    else:
+        _show_needs(study, shown, needed, in_doubles)
     answers = [
         "yes" if ok else "no" for ok in (study.doubles_suffice, study.doubles_suffice_for_paper)
     ]
@@ -183,3 +214,26 @@ def show_precision(study: "PrecisionStudy", *, everything: bool) -> None:
         f"By the stable method: {answers[0]}. By PADE_II's algorithm: {answers[1]}; in "
         f"doubles it misses its input by {rough(study.paper_misfit_in_doubles)}."
     )
+
+
+def _show_needs(
+    study: "PrecisionStudy",
+    shown: list["PoleNeeds"],
+    needed: dict[str, str],
+    in_doubles: dict[str, str],
+) -> None:
+    """Print a table. `needed` and `in_doubles` give the heading of each of its columns."""
+    rows = []
+    for needs in shown:
+        columns = needs._columns()
+        row = [trusted(needs.pole.position, 0, 6), needs.pole.kind]
+        row += [str(columns[name] or "-") for name in needed]
+        row += [f"{columns[name]:.1f}" for name in in_doubles]
+        rows.append(row)
+    if needed:
+        row = [f"all {len(study.poles)} poles" if study.poles[1:] else "all poles", ""]
+        for name in needed:
+            column = [needs._columns()[name] for needs in study.poles]
+            row.append("-" if None in column else str(max(column)))
+        rows.append(row)
+    table(["pole", "kind", *needed.values(), *in_doubles.values()], rows)

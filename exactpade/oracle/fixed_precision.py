@@ -1,20 +1,30 @@
-"""Two reconstruction methods run at a fixed precision, with no error control, to be measured.
+"""Methods run at a fixed precision, with no error control, to be measured: two, and the user's.
 
-Each returns how far it misses its own input, and its poles. A pole is sought by Newton's method
-from the certified one, so what is measured is the method and not a root finder's luck.
+Each of our two returns how far it misses its own input, and its poles. A pole is sought by Newton's
+method from the certified one, so what is measured is the method and not a root finder's luck.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import mpmath
 from flint import acb, acb_mat, arb
 
 from ..core.balls import working_precision
+from ..core.coercion import exact_complex, is_scalar
+from ..core.errors import InputError, LimitError
+from ..core.gaussian import Gaussian
 from ..core.problem import Problem
 
 _NEWTON_STEPS = 4
+
+# The user's algorithm: from nodes and values, as lists of mpmath's numbers, to poles.
+Solver = Callable[[list[Any], list[Any]], Iterable[Any]]
+
+
+class SolverFailed(Exception):
+    """The user's algorithm raised an exception, as too low a precision may make it do."""
 
 
 class Attempt(NamedTuple):
@@ -24,13 +34,62 @@ class Attempt(NamedTuple):
     poles: list[acb | None]
 
 
-def _rounded_input(problem: Problem, bits: int) -> tuple[list[acb], list[acb]]:
-    """Return the sorted, centred nodes and the reduced values, each rounded once."""
+def _rounded_values(problem: Problem, bits: int) -> list[acb]:
+    """Return the values with the phase divided out, each rounded once."""
     with working_precision(bits + 64 + max(node.height() for node in problem.samples.nodes)):
         values = problem.reduced_values()
     with working_precision(bits):
+        return [(+value).mid() for value in values]
+
+
+def _rounded_input(problem: Problem, bits: int) -> tuple[list[acb], list[acb]]:
+    """Return the sorted, centred nodes and the reduced values, each rounded once."""
+    values = _rounded_values(problem, bits)
+    with working_precision(bits):
         nodes = [(problem.samples.nodes[j] - problem.origin).ball().mid() for j in problem.order]
-        return nodes, [(+values[j]).mid() for j in problem.order]
+    return nodes, [values[j] for j in problem.order]
+
+
+def _in_mpmath(ball: acb, context: Any) -> Any:
+    """Convert an exact ball: to an mpf if it is real, and otherwise to an mpc."""
+    re, im = (context.mpf(tuple(map(int, part.man_exp()))) for part in (ball.real, ball.imag))
+    return context.mpc(re, im) if im else re
+
+
+def run_solver(name: str, solver: Solver, problem: Problem, bits: int) -> list[Gaussian]:
+    """Run the user's algorithm with mpmath set to `bits`, and return its finite poles exactly."""
+    with working_precision(bits):
+        node_balls = [node.ball().mid() for node in problem.samples.nodes]
+    with mpmath.workprec(bits):
+        nodes = [_in_mpmath(ball, mpmath.mp) for ball in node_balls]
+        values = [_in_mpmath(ball, mpmath.mp) for ball in _rounded_values(problem, bits)]
+        try:
+            returned: Any = solver(nodes, values)
+            poles = None if is_scalar(returned) else list(returned)
+        except Exception as error:
+            raise SolverFailed(f"{type(error).__name__}: {error}") from error
+        if mpmath.mp.prec != bits:
+            raise InputError(
+                f"the method {name!r} sets mpmath's precision itself, so it cannot be measured; "
+                "let it work at the precision that it finds"
+            )
+    if poles is None:
+        raise InputError(
+            f"the method {name!r} must return a sequence of poles, not {type(returned).__name__}"
+        )
+    exact = (_finite(pole, f"pole {k} of the method {name!r}") for k, pole in enumerate(poles))
+    return [pole for pole in exact if pole is not None]
+
+
+def _finite(pole: Any, place: str) -> Gaussian | None:
+    """Return a pole exactly, or None for one at infinity, which eigenvalue methods leave."""
+    is_float = isinstance(pole, float | complex) or hasattr(pole, "_mpf_") or hasattr(pole, "_mpc_")
+    if is_float and not mpmath.isfinite(pole):
+        return None
+    try:
+        return exact_complex(pole, place)
+    except LimitError:
+        return None
 
 
 def paper_method(problem: Problem, bits: int, targets: list[acb]) -> Attempt:
@@ -40,14 +99,9 @@ def paper_method(problem: Problem, bits: int, targets: list[acb]) -> Attempt:
     """
     context = mpmath.MPContext()
     context.prec = bits
-
-    def convert(ball: acb) -> Any:
-        return context.mpc(
-            *(context.mpf(tuple(map(int, x.man_exp()))) for x in (ball.real, ball.imag))
-        )
-
-    nodes, values = ([convert(z) for z in part] for part in _rounded_input(problem, bits))
-    nodes = [node if node.imag else node.real for node in nodes]
+    rounded_nodes, rounded_values = _rounded_input(problem, bits)
+    nodes = [_in_mpmath(node, context) for node in rounded_nodes]
+    values = [_in_mpmath(value, context) for value in rounded_values]
     try:
         numerator, denominator = _thiele_polynomials(nodes, values)
         errors = (
@@ -58,10 +112,11 @@ def paper_method(problem: Problem, bits: int, targets: list[acb]) -> Attempt:
     except ZeroDivisionError:
         return Attempt(math.inf, [None] * len(targets))
     derivative = [k * c for k, c in enumerate(denominator)][1:]
-    poles = [
-        _newton(lambda z: _horner(denominator, z) / _horner(derivative, z), convert(target.mid()))
-        for target in targets
-    ]
+
+    def step(point: Any) -> Any:
+        return _horner(denominator, point) / _horner(derivative, point)
+
+    poles = [_newton(step, _in_mpmath(target.mid(), context)) for target in targets]
     return Attempt(misfit, [None if p is None else acb(arb(p.real), arb(p.imag)) for p in poles])
 
 

@@ -1,71 +1,85 @@
 """Measures how much precision the user's data need, against the certified result."""
 
-import bisect
-import functools
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
-import numpy as np
-from flint import acb, arb
-
-from ..core import disc as discs
-from ..core.balls import BITS_PER_DIGIT, bits_for, working_precision
-from ..core.errors import InputError, NotProvedError
-from ..core.guides.precision import default_cap
+from ..core.errors import InputError
 from ..core.limits import check_digits, check_points
 from ..core.numerals import format_real
-from ..core.problem import Problem
-from ..core.progress import report
-from ..interpolation.arithmetic.roots import prove_roots
-from ..interpolation.reconstruct import reconstruct, solve
+from ..interpolation.reconstruct import reconstruct
 from ..interpolation.reconstruction import Reconstruction, problem_of
-from ..numerics.matching import pair_nearest_first
 from ..reading.samples import make_samples
 from ..results.approximant import Pole
 from ..results.surface import PoleResult, Row
-from ..trusted.document import disc_json, estimate_json, to_text
-from ..trusted.enclosure.interpolant import ball_interpolant, exact_form
-from .fixed_precision import Attempt, paper_method, stable_method
+from ..trusted.document import Json, disc_json, estimate_json, to_text
+from .fixed_precision import Solver, paper_method, stable_method
+from .ladder import Bench, Level, settles_at
 
 # The study repeats the reconstruction some dozens of times in pure Python.
 MAX_STUDY_POINTS = 400
 DOUBLE_BITS = 53
-Method = Callable[[Problem, int, list[acb]], Attempt]
+_DEFAULT_TARGET = 10
+# The certified poles have this many digits more than the target, so that they measure it.
+_REFERENCE_MARGIN = 20
+# The tables' own columns start with these.
+_OUR_NAMES = ("paper", "stable", "proof", "data")
 
 
 @dataclass(frozen=True)
 class PoleNeeds:
-    """Decimal digits that one pole needs. None means that no precision tried was enough."""
+    """Decimal digits that one pole needs. None means that no precision tried was enough.
+
+    Attributes:
+        pole: The certified pole.
+        paper_digits: Working digits for the algorithm of PADE_II.
+        stable_digits: Working digits for the Loewner method.
+        proof_digits: Working digits for a certificate.
+        data_digits: Good digits in the samples: an estimate from the condition.
+        paper_in_doubles: Correct digits from the algorithm of PADE_II at 53 bits.
+        stable_in_doubles: Correct digits from float arithmetic.
+        method_digits: Working digits for each of the user's methods, by name.
+        method_in_doubles: Correct digits from each of them at 53 bits.
+    """
 
     pole: Pole
     paper_digits: int | None
-    """Working digits for the algorithm of PADE_II."""
     stable_digits: int | None
-    """Working digits for the Loewner method."""
     proof_digits: int | None
-    """Working digits for a certificate."""
     data_digits: int | None
-    """Good digits in the samples: an estimate from the condition."""
     paper_in_doubles: float
-    """Correct digits from the algorithm of PADE_II at 53 bits."""
     stable_in_doubles: float
-    """Correct digits from float arithmetic."""
+    method_digits: Mapping[str, int | None] = field(default_factory=dict, hash=False)
+    method_in_doubles: Mapping[str, float] = field(default_factory=dict, hash=False)
 
-
-@dataclass(frozen=True)
-class Level:
-    """One method at one precision: its misfit, and each pole's correct digits."""
-
-    working_digits: int
-    misfit: float
-    correct_digits: tuple[float, ...]
+    def _columns(self) -> Row:
+        """Return the figures for a table, where the user's methods are named as ours are."""
+        return {
+            "paper_digits": self.paper_digits,
+            "stable_digits": self.stable_digits,
+            **{f"{name}_digits": digits for name, digits in self.method_digits.items()},
+            "proof_digits": self.proof_digits,
+            "data_digits": self.data_digits,
+            "paper_in_doubles": self.paper_in_doubles,
+            "stable_in_doubles": self.stable_in_doubles,
+            **{f"{name}_in_doubles": digits for name, digits in self.method_in_doubles.items()},
+        }
 
 
 @dataclass(frozen=True, repr=False)
 class PrecisionStudy(PoleResult):
-    """What each pole needs for `digits` correct digits, and the runs that showed it."""
+    """What each pole needs for `digits` correct digits, and the runs that showed it.
+
+    Attributes:
+        digits: The correct digits that were asked for.
+        reference: The certified result, against which they were counted.
+        poles: The needs of each of its poles.
+        paper_levels: The runs of the algorithm of PADE_II, by rising precision.
+        stable_levels: Those of the Loewner method.
+        paper_misfit_in_doubles: How far the algorithm of PADE_II misses its input at 53 bits.
+        method_levels: The runs of each of the user's methods, by name.
+    """
 
     digits: int
     reference: Reconstruction
@@ -73,6 +87,7 @@ class PrecisionStudy(PoleResult):
     paper_levels: tuple[Level, ...]
     stable_levels: tuple[Level, ...]
     paper_misfit_in_doubles: float
+    method_levels: Mapping[str, tuple[Level, ...]] = field(default_factory=dict, hash=False)
 
     @property
     def target_digits(self) -> int:
@@ -85,10 +100,7 @@ class PrecisionStudy(PoleResult):
         return self.reference.proved
 
     def _rows(self) -> list[Row]:
-        return [
-            needs.pole._columns() | {key: x for key, x in vars(needs).items() if key != "pole"}
-            for needs in self.poles
-        ]
+        return [needs.pole._columns() | needs._columns() for needs in self.poles]
 
     @property
     def leading_poles(self) -> tuple[PoleNeeds, ...]:
@@ -110,13 +122,11 @@ class PrecisionStudy(PoleResult):
         poles = [
             {"position": disc_json(needs.pole.position), "kind": needs.pole.kind}
             | {"condition": estimate_json(needs.pole.condition)}
-            | {key: value for key, value in vars(needs).items() if key != "pole"}
+            | needs._columns()
             for needs in self.poles
         ]
-        levels = {
-            name: [vars(level) | {"misfit": estimate_json(level.misfit)} for level in found]
-            for name, found in (("paper", self.paper_levels), ("stable", self.stable_levels))
-        }
+        runs = {"paper": self.paper_levels, "stable": self.stable_levels, **self.method_levels}
+        levels = {name: list(map(_level_json, found)) for name, found in runs.items()}
         return to_text(
             {
                 "format": "exactpade-precision/1",
@@ -138,12 +148,24 @@ class PrecisionStudy(PoleResult):
         )
 
 
+def _level_json(level: Level) -> Json:
+    members: Json = {
+        "working_digits": level.working_digits,
+        "misfit": estimate_json(level.misfit),
+        "correct_digits": level.correct_digits,
+    }
+    if level.failure:
+        members["failure"] = level.failure
+    return members
+
+
 def precision_study(
     nodes: Any,
     values: Any = None,
     *,
     target_digits: int | None = None,
     digits: int | None = None,
+    methods: Mapping[str, Solver] | None = None,
     phase: Any = "auto",
     parity: bool = False,
     max_points: int | None = None,
@@ -152,151 +174,93 @@ def precision_study(
     """Measure the working digits, and estimate the data's digits, that each pole needs.
 
     A pole has D correct digits when its error is at most 10^−D·max(|pole|, span of the nodes).
-    D is `target_digits`, 10 by default; `digits` is its older name. The error is measured from
-    the certified pole of the approximant. For a formula's true poles, see `convergence_study`.
+    The error is measured from the certified pole of the approximant. For a formula's true poles,
+    see `convergence_study`.
+
+    Args:
+        nodes, values: Two sequences of numbers, or `Samples` alone.
+        target_digits: D, which is 10 by default. `digits` is its older name.
+        methods: Your own algorithms by name, to be measured beside ours. Each is called as
+            `solver(nodes, values)` with mpmath set to the precision being tried, and returns the
+            poles of the interpolant P/Q. It gets lists of mpmath's numbers, rounded to that
+            precision, with the phase already divided out of the values. If it raises an
+            exception, it has no correct digit at that precision.
+        phase, parity, max_points, max_digits: As for `reconstruct`.
+
+    Returns:
+        The needs of each pole, and the runs that showed them.
+
+    Raises:
+        InputError: The input cannot be used or has no pole, or a method does not return numbers
+            or sets the precision itself.
+        NotProvedError: The poles could not be certified.
+
+    Example:
+        >>> def one_pole(x, f):
+        ...     a, b = (f[1] - f[0]) / (x[1] - x[0]), (f[2] - f[0]) / (x[2] - x[0])
+        ...     return [(a * x[1] - b * x[2]) / (a - b)]
+        >>> values = ["1.1", "1.10001", "1.10003"]
+        >>> study = precision_study([0, 1, 2], values, methods={"mine": one_pole}, phase=None)
+        >>> study.poles[0].method_digits
+        {'mine': 15}
     """
     if target_digits is not None and digits is not None:
         raise InputError("give target_digits or its older name digits, not both")
-    digits = next(given for given in (target_digits, digits, 10) if given is not None)
+    target = next(given for given in (target_digits, digits, _DEFAULT_TARGET) if given is not None)
+    solvers = _checked_methods({} if methods is None else methods)
     samples = make_samples(nodes, values)
     check_points(len(samples), "ball", MAX_STUDY_POINTS if max_points is None else max_points)
-    digits = check_digits(digits, max_digits)
+    target = check_digits(target, max_digits)
     reference = reconstruct(
         samples,
-        digits=digits + 20,
+        digits=target + _REFERENCE_MARGIN,
         phase=phase,
         parity=parity,
         max_points=len(samples),
-        max_digits=digits + 20,
+        max_digits=target + _REFERENCE_MARGIN,
     )
     if not reference.poles:
         raise InputError("the approximant has no poles, so there is nothing to measure")
-    bench = _Bench(reference, digits)
-    paper, stable = bench.ladder(paper_method, "PADE_II"), bench.ladder(stable_method, "Loewner")
-    in_doubles, in_floats = bench.run(paper_method, DOUBLE_BITS), bench.float_digits()
+
+    bench = Bench(reference, target)
+    # The user's methods go first, so that a mistake in one shows at once.
+    users: dict[str, tuple[Level, ...]] = {}
+    users_in_doubles: dict[str, Sequence[float]] = {}
+    for name, solver in solvers.items():
+        users[name] = bench.ladder(name, partial(bench.run_users, name, solver))
+        users_in_doubles[name] = bench.run_users(name, solver, DOUBLE_BITS).correct_digits
+    paper = bench.ladder("PADE_II", partial(bench.run, paper_method))
+    stable = bench.ladder("Loewner", partial(bench.run, stable_method))
+    paper_in_doubles = bench.run(paper_method, DOUBLE_BITS)
+    in_floats = bench.float_digits()
     needs = tuple(
         PoleNeeds(
             pole,
-            _settles_at(paper, k, digits),
-            _settles_at(stable, k, digits),
-            bench.proof_digits(k),
-            bench.data_digits(k),
-            in_doubles.correct_digits[k],
-            in_floats[k],
+            paper_digits=settles_at(paper, k, target),
+            stable_digits=settles_at(stable, k, target),
+            proof_digits=bench.proof_digits(k),
+            data_digits=bench.data_digits(k),
+            paper_in_doubles=paper_in_doubles.correct_digits[k],
+            stable_in_doubles=in_floats[k],
+            method_digits={name: settles_at(users[name], k, target) for name in users},
+            method_in_doubles={name: users_in_doubles[name][k] for name in users},
         )
         for k, pole in enumerate(reference.poles)
     )
-    return PrecisionStudy(digits, reference, needs, paper, stable, in_doubles.misfit)
+    return PrecisionStudy(target, reference, needs, paper, stable, paper_in_doubles.misfit, users)
 
 
-def _settles_at(levels: tuple[Level, ...], index: int, digits: int) -> int | None:
-    """Return the precision from which on every run had enough digits: luck does not count."""
-    needed = None
-    for level in reversed(levels):
-        if level.correct_digits[index] < digits:
-            break
-        needed = level.working_digits
-    return needed
-
-
-class _Bench:
-    """Runs methods on one problem and scores them against its certified poles."""
-
-    def __init__(self, reference: Reconstruction, digits: int) -> None:
-        self.reference, self.digits, self.problem = reference, digits, problem_of(reference)
-        self.bits = max(discs.precision_of(pole.position) for pole in reference.poles)
-        self._exact = exact_form(self.problem)
-        self._proved = functools.cache(self._proved_digits)
-        with working_precision(self.bits):
-            self.targets = [self._shifted(pole.position) for pole in reference.poles]
-            span = arb(self.problem.span)
-            self.sizes = [abs(discs.centre_ball(p.position)).max(span) for p in reference.poles]
-
-    def _shifted(self, position: discs.Disc) -> acb:
-        return (discs.centre_of(position) - self.problem.origin).ball()
-
-    def _score(self, index: int, error: arb | None) -> float:
-        if error is None:
-            return 0.0
-        ratio = (error.mid() / self.sizes[index]).mid()
-        digits = -float(ratio.log() / arb.const_log10()) if ratio > 0 else math.inf
-        return math.floor(10 * min(max(digits, 0), self.reference.digits)) / 10
-
-    def _scores(self, poles: list[acb | None]) -> tuple[float, ...]:
-        with working_precision(self.bits):
-            errors = [
-                None if p is None else abs(p - t) for p, t in zip(poles, self.targets, strict=True)
-            ]
-            return tuple(self._score(k, error) for k, error in enumerate(errors))
-
-    def run(self, method: Method, bits: int) -> Level:
-        attempt = method(self.problem, bits, self.targets)
-        return Level(round(bits / BITS_PER_DIGIT), attempt.misfit, self._scores(attempt.poles))
-
-    def _is_enough(self, level: Level) -> bool:
-        fits = level.misfit <= 10.0**-self.digits or bool(self.reference.unattainable)
-        return fits and min(level.correct_digits) >= self.digits
-
-    def ladder(self, method: Method, name: str) -> tuple[Level, ...]:
-        """Raise the precision until two runs in a row are enough, or far past 2N digits."""
-        count, levels = len(self.problem), list[Level]()
-        data_digits = max(value.height() for value in self.problem.samples.values) // 3
-        working = self.digits
-        while working <= 2 * (count + self.digits) + min(data_digits, 200) + 40:
-            report(f"{name} method at {working} digits")
-            levels.append(self.run(method, bits_for(working)))
-            if len(levels) > 1 and all(map(self._is_enough, levels[-2:])):
-                break
-            working += max(1, (working - self.digits) // 15)
-        return tuple(levels)
-
-    def float_digits(self) -> tuple[float, ...]:
-        try:
-            estimates = solve(self.problem, "float", 15).poles
-        except InputError:
-            estimates = ()
-        with working_precision(self.bits):
-            found = [self._shifted(pole.position) for pole in estimates]
-            distances = [[float(abs(target - p)) for p in found] for target in self.targets]
-        matched = dict(pair_nearest_first(np.array(distances)))
-        return self._scores(
-            [found[matched[k]] if k in matched else None for k in range(len(distances))]
+def _checked_methods(methods: Mapping[str, Solver]) -> Mapping[str, Solver]:
+    if not isinstance(methods, Mapping):
+        raise InputError(
+            "methods must map names to functions, as in {'mine': solver}, not be a "
+            f"{type(methods).__name__}"
         )
-
-    def _proved_digits(self, working: int) -> tuple[float, ...]:
-        report(f"proof at {working} digits")
-        bits = bits_for(working)
-        try:
-            with working_precision(bits):
-                interpolant = ball_interpolant(self.problem, self._exact)
-                boxes = prove_roots(
-                    self.problem,
-                    interpolant,
-                    bits,
-                    0,
-                    lambda found: [root.box for root in found.poles],
-                )
-        except NotProvedError:
-            return (0.0,) * len(self.targets)
-        with working_precision(self.bits):
-            own = [
-                [b for b in boxes if b.overlaps(p.position.to_acb())] for p in self.reference.poles
-            ]
-            return tuple(
-                self._score(k, found[0].rad() if found else None) for k, found in enumerate(own)
-            )
-
-    def proof_digits(self, index: int) -> int | None:
-        cap, enough = default_cap(self.problem, self.digits) / BITS_PER_DIGIT, 2 * self.digits + 16
-        while self._proved(enough)[index] < self.digits:
-            if (enough := 2 * enough) > 2 * cap:
-                return None
-        tried = range(self.digits, enough + 1)
-        return tried[
-            bisect.bisect(tried, False, key=lambda w: self._proved(w)[index] >= self.digits)
-        ]
-
-    def data_digits(self, index: int) -> int | None:
-        largest = max(abs(complex(value)) for value in self.problem.samples.values)
-        loss = self.reference.poles[index].condition * largest / float(self.sizes[index])
-        return max(math.ceil(self.digits + math.log10(loss)), 1) if 0 < loss < math.inf else None
+    for name, solver in methods.items():
+        if not isinstance(name, str) or not name.strip():
+            raise InputError(f"methods: a name must be some text, not {name!r}")
+        if name in _OUR_NAMES:
+            raise InputError(f"methods: the study's own columns use the name {name!r}")
+        if not callable(solver):
+            raise InputError(f"methods[{name!r}] must be a function, not {type(solver).__name__}")
+    return methods

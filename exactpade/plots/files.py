@@ -10,11 +10,9 @@ from typing import TYPE_CHECKING
 
 from ..core.errors import InputError
 from ..core.extras import import_extra
-from ..core.samples import Quantity
 from ..core.text import check_target, write_files
 from .reconstruction import plot_deflection, plot_fit, plot_poles
-from .studies import on_log_axis, plot_precision
-from .style import GREEN, RED, as_text, letter_panels, name_axis
+from .style import as_text, letter_panels
 from .sweep import plot_trajectories
 
 if TYPE_CHECKING:
@@ -22,7 +20,6 @@ if TYPE_CHECKING:
 
     from ..interpolation.rational_function import RationalFunction
     from ..interpolation.reconstruction import Reconstruction
-    from ..oracle.precision import PrecisionStudy
     from ..scattering.sweep.trajectories import Sweep
 
 _FORMATS = ("png", "pdf", "svg", "eps", "ps", "jpg", "jpeg")
@@ -64,25 +61,6 @@ def draw_map(result: RationalFunction, figure: Figure) -> None:
     """Draw the poles and zeros alone."""
     figure.set_size_inches(5.5, 4.5)
     plot_poles(result, figure.subplots())
-
-
-def draw_precision(study: PrecisionStudy, figure: Figure) -> None:
-    """Draw each pole's needs beside each method's misfit."""
-    axes = figure.subplot_mosaic("AB")
-    plot_precision(study, axes["A"])
-    for name, colour, levels in (
-        ("PADE_II's algorithm", RED, study.paper_levels),
-        ("Loewner", GREEN, study.stable_levels),
-    ):
-        misfits = on_log_axis([level.misfit for level in levels])
-        axes["B"].semilogy(
-            [level.working_digits for level in levels], misfits, ".-", color=colour, label=name
-        )
-    axes["B"].set(xlabel="working digits", title="Misfit to the input")
-    axes["B"].legend(fontsize="small")
-    name = study.reference.samples.value_quantity.name or "S"
-    name_axis(axes["B"].yaxis, Quantity(f"largest relative misfit in {name}"))
-    letter_panels(*axes.values())
 
 
 def draw_sweep(sweep: Sweep, figure: Figure) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import cycle
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -18,6 +19,7 @@ from .style import (
     GREY,
     ORANGE,
     RED,
+    as_text,
     expect,
     letter_panels,
     name_axis,
@@ -33,18 +35,34 @@ def on_log_axis(values: list[float]) -> list[float]:
     return [value if 1e-150 < value < 1e150 else np.nan for value in values]
 
 
+def _user_colours(study: PrecisionStudy) -> dict[str, str]:
+    """Give each of the user's methods a colour that ours do not have."""
+    free = [colour for colour in COLOURS if colour not in (BLUE, RED, GREEN, ORANGE)]
+    return dict(zip(study.method_levels, cycle(free), strict=False))
+
+
+def _plain_legend(ax: Axes) -> None:
+    """A method's name is the user's text: it is not TeX, and may start with an underscore."""
+    lines = ax.get_lines()
+    legend = ax.legend(lines, [""] * len(lines), fontsize="small")
+    for entry, line in zip(legend.get_texts(), lines, strict=True):
+        entry.set(text=as_text(str(line.get_label())), parse_math=False)
+
+
 def plot_precision(study: PrecisionStudy, ax: Axes) -> Axes:
-    """Draw the digits that each pole needs against its condition."""
+    """Draw the digits that each pole needs against its condition, for every method."""
     expect(study, PrecisionStudy, "it draws what precision_study returns")
     conditions = on_log_axis([needs.pole.condition for needs in study.poles])
-    series = (
-        ("proof_digits", "working digits, proof", BLUE, "s"),
-        ("paper_digits", "working digits, PADE_II's algorithm", RED, "^"),
-        ("stable_digits", "working digits, Loewner", GREEN, "o"),
-        ("data_digits", "digits of the data (estimate)", ORANGE, "x"),
-    )
+    series = [
+        ("proof", "working digits, proof", BLUE, "s"),
+        ("paper", "working digits, PADE_II's algorithm", RED, "^"),
+        ("stable", "working digits, Loewner", GREEN, "o"),
+    ]
+    for name, colour in _user_colours(study).items():
+        series.append((name, f"working digits, {as_text(name)}", colour, "D"))
+    series.append(("data", "digits of the data (estimate)", ORANGE, "x"))
     for name, label, colour, marker in series:
-        digits = np.array([getattr(needs, name) for needs in study.poles], float)
+        digits = np.array([needs._columns()[f"{name}_digits"] for needs in study.poles], float)
         ax.semilogx(conditions, digits, marker, color=colour, markerfacecolor="none", label=label)
     ax.axhline(53 * np.log10(2), color=GREY, linewidth=0.8, linestyle="--", label="doubles")
     # The condition is a length in x for each unit of S.
@@ -54,8 +72,35 @@ def plot_precision(study: PrecisionStudy, ax: Axes) -> Axes:
     name_axis(ax.xaxis, Quantity("condition of the pole", unit))
     name_axis(ax.yaxis, Quantity("decimal digits"))
     ax.set(title=f"Needed for {study.digits} correct digits", ylim=(0, None))
-    ax.legend(fontsize="small")
+    for entry in ax.legend(fontsize="small").get_texts():
+        entry.set_parse_math(False)
     return ax
+
+
+def draw_precision(study: PrecisionStudy, figure: Figure) -> None:
+    """Draw each pole's needs, beside each method's worst pole and misfit as precision rises."""
+    axes = figure.subplot_mosaic("AB;AC")
+    plot_precision(study, axes["A"])
+    ours = [
+        ("PADE_II's algorithm", RED, study.paper_levels),
+        ("Loewner", GREEN, study.stable_levels),
+    ]
+    users = [(name, c, study.method_levels[name]) for name, c in _user_colours(study).items()]
+    for name, colour, levels in ours + users:
+        working = [level.working_digits for level in levels]
+        worst = [min(level.correct_digits) for level in levels]
+        axes["B"].plot(working, worst, ".-", color=colour, label=name)
+    axes["B"].set(ylabel="correct digits", title="The worst pole")
+    _plain_legend(axes["B"])
+    for _, colour, levels in ours:
+        working = [level.working_digits for level in levels]
+        misfits = on_log_axis([level.misfit for level in levels])
+        axes["C"].semilogy(working, misfits, ".-", color=colour)
+    axes["C"].sharex(axes["B"])
+    axes["C"].set(xlabel="working digits", title="Misfit to the input")
+    quantity = study.reference.samples.value_quantity.name or "S"
+    name_axis(axes["C"].yaxis, Quantity(f"relative misfit in {quantity}"))
+    letter_panels(*axes.values())
 
 
 def plot_convergence(

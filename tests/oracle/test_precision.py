@@ -1,13 +1,25 @@
 import functools
 import json
+import pickle
 
+import mpmath
 import pytest
-from helpers import PRINTED_PHASE, TEST1, nearest, paper_samples, run, sphere_samples
+from helpers import (
+    EXAMPLES,
+    PRINTED_PHASE,
+    TEST1,
+    independent_solve,
+    nearest,
+    paper_samples,
+    run,
+    sphere_samples,
+)
 
-from exactpade import InputError, NotProvedError, precision_study, reconstruct
+from exactpade import ExactPadeWarning, InputError, NotProvedError, precision_study, reconstruct
 from exactpade.interpolation.phase import pose
 from exactpade.models import HardSphereJ
 from exactpade.oracle.fixed_precision import paper_method, stable_method
+from exactpade.plots.studies import draw_precision
 from exactpade.testing import planted
 
 
@@ -76,3 +88,110 @@ def test_degenerate_data():
     assert json.loads(found.to_json())["poles"][1]["data_digits"] is None
     with pytest.raises(InputError, match="no poles"):
         precision_study([0, 1], [1, 2])
+
+
+def vandermonde(nodes, values):
+    return [pole for pole, _ in independent_solve(nodes, values)[0]]
+
+
+def small_study(**methods):
+    return precision_study(paper_samples().between(6, 12), phase=PRINTED_PHASE, methods=methods)
+
+
+def test_a_users_method_is_measured_as_ours_are():
+    def wasteful(nodes, values):
+        return vandermonde(nodes, [(value + 10**12) - 10**12 for value in values])
+
+    def in_doubles(nodes, values):
+        return [complex(pole) + 1e-7 for pole in vandermonde(nodes, values)]
+
+    found = small_study(sound=vandermonde, wasteful=wasteful, stuck=in_doubles)
+    for needs, record in zip(found.poles, found.records(), strict=True):
+        digits = needs.method_digits
+        assert abs(digits["sound"] - needs.stable_digits) <= 3
+        assert 9 <= digits["wasteful"] - digits["sound"] <= 14
+        assert digits["stuck"] is None
+        assert needs.method_in_doubles["sound"] > needs.method_in_doubles["wasteful"] + 8
+        assert record["sound_digits"] == digits["sound"]
+    document = json.loads(found.to_json())
+    assert list(document["levels"]) == ["paper", "stable", "sound", "wasteful", "stuck"]
+    assert document["poles"][0]["wasteful_digits"] == found.poles[0].method_digits["wasteful"]
+    assert "stable_digits,sound_digits" in found.to_csv()
+    assert pickle.loads(pickle.dumps(found)).poles == found.poles
+
+
+def test_a_method_gets_its_input_in_order_and_at_the_precision_tried():
+    seen = {}
+
+    def spy(nodes, values):
+        seen[mpmath.mp.prec] = nodes == [2, 0, mpmath.mpf(1) / 2], abs(values[0] * 3 - 1)
+        yield from [mpmath.inf, mpmath.mpc("nan", 1), -1, 77]
+
+    found = precision_study([2, 0, "1/2"], ["1/3", 1, "2/3"], phase=None, methods={"spy": spy})
+    assert found.poles[0].method_digits == {"spy": 10}
+    assert sorted(seen) == [34, 37, 53]
+    assert all(in_order and error <= 2.0 ** (1 - bits) for bits, (in_order, error) in seen.items())
+
+
+def test_a_multiple_pole_must_be_returned_as_often_as_its_order():
+    samples = planted(range(5), poles=["3+i", "3+i"]).samples
+    methods = {"once": lambda x, f: [3 + 1j], "twice": lambda x, f: mpmath.matrix([3 + 1j] * 2)}
+    (needs,) = precision_study(samples, phase=None, methods=methods).poles
+    assert needs.method_digits == {"once": None, "twice": 10}
+
+
+def test_an_exception_costs_a_method_only_that_precision():
+    def fragile(nodes, values):
+        if mpmath.mp.prec < 80:
+            raise ZeroDivisionError("singular")
+        return vandermonde(nodes, values)
+
+    found = small_study(fragile=fragile)
+    assert {needs.method_digits["fragile"] for needs in found.poles} == {24}
+    assert found.method_levels["fragile"][0].failure == "ZeroDivisionError: singular"
+    with pytest.warns(ExactPadeWarning, match="'broken' fails even at .* TypeError"):
+        small_study(broken=lambda nodes: [])
+
+
+def sets_precision(nodes, values):
+    mpmath.mp.dps = 100
+    return []
+
+
+@pytest.mark.parametrize(
+    ("methods", "message"),
+    [
+        ([vandermonde], "must map names"),
+        ({"paper": vandermonde}, "own columns"),
+        ({3: vandermonde}, "some text"),
+        ({"mine": "solver"}, "must be a function"),
+        ({"mine": lambda x, f: None}, "sequence of poles, not NoneType"),
+        ({"mine": lambda x, f: ([1], [2])}, "pole 0 of the method 'mine'"),
+        ({"mine": sets_precision}, "sets mpmath's precision"),
+    ],
+)
+def test_a_misused_method_is_explained(methods, message):
+    with pytest.raises(InputError, match=message):
+        precision_study([0, 1, 2], [1, "1/2", "1/3"], phase=None, methods=methods)
+
+
+def test_a_methods_name_stays_text_in_the_figure(tmp_path):
+    from matplotlib.figure import Figure
+
+    name = r"_$\oops{$"
+    figure = Figure()
+    draw_precision(small_study(**{name: vandermonde}), figure)
+    figure.savefig(tmp_path / "study.png")
+    for ax in figure.axes[:2]:
+        assert any(name in entry.get_text() for entry in ax.get_legend().get_texts())
+
+
+def test_the_command_takes_a_method_from_a_file():
+    command = "precision", TEST1, "--range", "6:12", "--method"
+    file = EXAMPLES / "measure_your_algorithm.py"
+    lines = run(*command, f"{file}:vandermonde").stdout.splitlines()
+    assert sum("vandermonde" in line.split() for line in lines) == 2
+    for wrong, message in (f"{file}:absent", "no function"), (file.name, "FILE.py:FUNCTION"):
+        outcome = run(*command, wrong)
+        assert outcome.exit_code == 2
+        assert message in outcome.stderr
