@@ -20,7 +20,7 @@ from .pade import pade
 from .pade2 import pade2
 from .poles import poles
 from .precision import precision
-from .spellings import accept_older_names
+from .spellings import accept_older_names, repeated_options
 from .sweep import sweep
 from .terminal import reporting, say
 from .verify import verify
@@ -42,6 +42,19 @@ class _Command(_PlainFlags, TyperCommand):
         parser = super().make_parser(ctx)
         accept_older_names(self, parser, ctx)
         return parser
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Click keeps the last value of an option that is given twice, and says nothing."""
+        given = list(args)
+        rest = super().parse_args(ctx, args)
+        for flag, values in repeated_options(self, ctx, given).items():
+            said = f"{flag} was given {len(values)} times"
+            if flag == "--threshold":
+                # Whoever gives two means both, and a fit with the last alone is another model.
+                say(f"error: {said}, but a fit has one; stay near it with --range", error=True)
+                raise typer.Exit(2)
+            say(f"warning: {said}, and only the last counts", error=True)
+        return rest
 
 
 class _Group(_PlainFlags, TyperGroup):

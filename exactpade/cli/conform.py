@@ -67,7 +67,7 @@ def conform(
         raise InputError("give --run 'COMMAND {}' for a report, or --export DIR for the problems")
     output = Output("", as_json=as_json, as_csv=as_csv)
     if junit is not None:
-        check_target(junit)
+        check_target(junit, *(word.strip("'\"") for word in (run or "").split()))
     program = None if run is None else workflow.Program(run, timeout)
     with working():
         suite = workflow.build_suite(kinds, digits=working_digits, spare_points=spare_points)

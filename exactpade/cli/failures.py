@@ -14,11 +14,18 @@ from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
 
+def _buffered(stream: TextIO | None) -> TextIO | None:
+    """Without a buffer, as under PYTHONUNBUFFERED, Python drops the rest of a short write."""
+    if stream is None or not isinstance(getattr(stream, "buffer", None), io.FileIO):
+        return stream
+    return open(stream.fileno(), "w", encoding=stream.encoding, errors=stream.errors, closefd=False)
+
+
 class _Outlet:
     """A standard stream that fails when it is written to, under its name, and not at exit."""
 
     def __init__(self, stream: TextIO | None, name: str) -> None:
-        self._stream, self._name = stream, name
+        self._stream, self._name = _buffered(stream), name
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)

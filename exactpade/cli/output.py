@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core.errors import InputError
+from ..core.text import check_target
 from ..results.readable import phase_line
 from . import options as opt
 from .queries import Queries
@@ -38,6 +39,7 @@ class Output:
         if plot is not None:
             from ..plots.files import new_figure
 
+            check_target(plot, file)
             self._figure = new_figure(plot)
 
     def give(self, result: Any, show: Callable[[], None], drawing: str = "") -> None:

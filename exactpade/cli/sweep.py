@@ -1,5 +1,6 @@
 """`exactpade sweep`: trajectories along a parameter."""
 
+import logging
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -18,6 +19,8 @@ from .output import Output
 from .reading import FitReading
 from .terminal import progress_bar, say
 
+# How long to wait for a scheduler, at the start or when it is lost.
+_CONNECTION_SECONDS = 10
 _NO_PHASE = (
     "the data have no phase, so the residues are those of the power, and the side of the axis on "
     "which S has each pole cannot be known"
@@ -57,6 +60,7 @@ def sweep(
     """Follow the true poles along a parameter: Regge or energy trajectories."""
     from ..scattering.sweep.inputs import column_of
     from ..scattering.sweep.run import sweep_slices
+    from ..scattering.sweep.workers import WORKER_FAILED
     from .sweep_report import show_sweep
 
     output = Output(file, as_json=as_json, as_csv=as_csv, plot=plot)
@@ -89,6 +93,14 @@ def sweep(
         show_sweep(result, digits, notes, everything=everything)
 
     output.give(result, show, f"{'files' if k_from is None else 'cross_section'}.draw_sweep")
+    lost = sum(failure.message.startswith(WORKER_FAILED) for failure in result.failures)
+    if lost:
+        say(
+            f"error: {lost} of {len(result.parameters)} slices were lost with their worker or "
+            "scheduler, which is no verdict on them; with --out, a second run does only those",
+            error=True,
+        )
+        raise typer.Exit(2)
     if strict and result.failures:
         say(f"failed: {len(result.failures)} of {len(result.parameters)} slices", error=True)
         raise typer.Exit(1)
@@ -101,8 +113,13 @@ def _dask_executor(address: str | None) -> Iterator[Executor | None]:
         return
     distributed = import_extra("distributed", "--scheduler")
     try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECTION_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
-    with client:
-        yield client.get_executor(pure=False)
+    # Dask logs a traceback for each connection that breaks. The sweep says what was lost.
+    logging.disable(logging.CRITICAL)
+    try:
+        with client:
+            yield client.get_executor(pure=False)
+    finally:
+        logging.disable(logging.NOTSET)

@@ -1,5 +1,11 @@
 """The errors and the warning that exactpade raises."""
 
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
 
 class ExactPadeError(Exception):
     """Base of every error that exactpade raises on purpose."""
@@ -31,3 +37,19 @@ class HypothesisError(NotProvedError):
 
 class ExactPadeWarning(UserWarning):
     """A result is valid but is not what the caller probably expects."""
+
+
+@contextmanager
+def ignoring(category: type[Warning], module: str = "") -> Iterator[None]:
+    """Ignore one kind of warning from the modules whose names start with `module`.
+
+    `warnings.catch_warnings` would restore all the filters, which in threads may be another's.
+    """
+    filters: Any = warnings.filters
+    entry = ("ignore", None, category, re.compile(re.escape(module)), 0)
+    filters.insert(0, entry)
+    try:
+        yield
+    finally:
+        with suppress(ValueError):  # The filters were reset meanwhile.
+            filters.remove(entry)

@@ -19,6 +19,8 @@ MAX_EXPONENT = 5000
 # Numerator and denominator of any number within the two limits above fit in this.
 MAX_NUMBER_BITS = 26_000
 MAX_FILE_BYTES = 64 * 2**20
+# A result lists its samples exactly, which takes ten times the room of a polar Touchstone file.
+MAX_RESULT_BYTES = 16 * MAX_FILE_BYTES
 MAX_LINE_LENGTH = 100_000
 
 

@@ -24,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _PROBE = 4000
+_PIECE = 2**20
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -48,49 +49,63 @@ class Text:
         return kind(f"{self.name}, line {line}: {cause}")
 
 
-def read_text(source: Source) -> Text:
+def read_text(source: Source, limit: int | None = None) -> Text:
     """Read a path, an open file, or standard input for "-"."""
-    return decoded(*read_content(source))
+    return decoded(*read_content(source, limit))
 
 
-def read_content(source: Source) -> tuple[str, str | bytes]:
-    """Return a source's name and what it holds, unpacked if it is gzip."""
+def read_content(source: Source, limit: int | None = None) -> tuple[str, str | bytes]:
+    """Return a source's name and what it holds, unpacked if it is gzip.
+
+    More than `limit` bytes are refused. By default that is the limit on a file of data.
+    """
+    limit = limit or MAX_FILE_BYTES
     if isinstance(source, str) and source == "-":
-        name, data = (
-            "standard input",
-            getattr(sys.stdin, "buffer", sys.stdin).read(MAX_FILE_BYTES + 1),
-        )
+        name, data = "standard input", _read_past(getattr(sys.stdin, "buffer", sys.stdin), limit)
     elif isinstance(source, str | os.PathLike):
         name = os.fspath(source)
         try:
             with open(source, "rb") as file:
-                data = file.read(MAX_FILE_BYTES + 1)
+                data = _read_past(file, limit)
         except (OSError, ValueError) as error:
             raise InputError(f"{name[:200]}: {getattr(error, 'strerror', error)}") from None
     elif hasattr(source, "read"):
         name = str(getattr(source, "name", "input"))
         try:
-            data = source.read(MAX_FILE_BYTES + 1)
+            data = _read_past(source, limit)
         except UnicodeDecodeError:
             raise InputError(f"{name}: not text in that encoding; open it in binary mode") from None
     else:
         raise InputError(f"expected a path or an open file, not {type(source).__name__}")
-    check_size(name, len(data))
+    check_size(name, len(data), limit=limit)
     if isinstance(data, bytes) and data.startswith(b"\x1f\x8b"):
         try:
             with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
-                data = packed.read(MAX_FILE_BYTES + 1)
+                data = _read_past(packed, limit)
         except (OSError, EOFError, zlib.error) as error:
             raise InputError(f"{name}: a damaged gzip file: {error}") from None
-        check_size(name, len(data), unpacked=True)
+        check_size(name, len(data), limit=limit, unpacked=True)
     return name, data
 
 
-def check_size(name: str, size: int, *, unpacked: bool = False) -> None:
+def _read_past(file: Any, limit: int) -> Any:
+    """Read to the end, or a little past the limit, without reserving room for all of it."""
+    pieces = [file.read(_PIECE)]
+    size = len(pieces[0])
+    # A short read is the end, except from a stream without a buffer.
+    full = 1 if isinstance(file, io.RawIOBase) else _PIECE
+    while len(pieces[-1]) >= full and size <= limit:
+        pieces.append(file.read(_PIECE))
+        size += len(pieces[-1])
+    return pieces[-1][:0].join(pieces)
+
+
+def check_size(name: str, size: int, *, limit: int | None = None, unpacked: bool = False) -> None:
     """Refuse more than the limit on a file's size."""
-    if size > MAX_FILE_BYTES:
+    limit = limit or MAX_FILE_BYTES
+    if size > limit:
         when = " when unpacked" if unpacked else ""
-        raise LimitError(f"{name}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB{when}")
+        raise LimitError(f"{name}: larger than the limit of {limit >> 20} MiB{when}")
 
 
 def decoded(name: str, data: str | bytes, advice: str = "") -> Text:
@@ -121,13 +136,28 @@ def _decode(data: bytes, name: str, advice: str) -> str:
     raise InputError(f"{name}: a binary file, not a text file{advice}")
 
 
-def check_target(path: Path) -> None:
-    """Refuse a path that no file could have. Missing folders are made when it is written."""
+def check_target(path: Path, *inputs: object) -> None:
+    """Refuse a path that no file could have, or that is one of the `inputs` under any name.
+
+    Missing folders are made when it is written.
+    """
+    if any(_is_same_file(path, source) for source in inputs):
+        raise InputError(f"{path}: an output would replace an input; write it elsewhere")
     if os.path.isdir(path):
         raise InputError(f"{path}: cannot write: it is a folder")
     for parent in path.parents:
         if os.path.isfile(parent):
             raise InputError(f"{path}: cannot write: {parent} is a file, not a folder")
+
+
+def _is_same_file(path: Path, source: Any) -> bool:
+    try:
+        source = sys.stdin if source == "-" else source
+        status = os.stat(source.fileno() if hasattr(source, "fileno") else source)
+        # Through a folder that does not exist yet, only the resolved path leads anywhere.
+        return os.path.samestat(os.stat(os.path.realpath(path)), status)
+    except (OSError, ValueError, TypeError):
+        return False
 
 
 def write_files(contents: Mapping[Path, str | bytes]) -> None:

@@ -3,14 +3,13 @@
 import bisect
 import functools
 import math
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..core import disc as discs
 from ..core.coercion import as_list, exact_complex, exact_numbers
-from ..core.errors import ExactPadeWarning, InputError, NotProvedError
+from ..core.errors import ExactPadeWarning, InputError, NotProvedError, ignoring
 from ..core.gaussian import Gaussian
 from ..core.limits import check_digits, check_points, whole_number
 from ..core.progress import report
@@ -211,8 +210,7 @@ def _errors(
     found: list[Gaussian] = []
     if len(values) > 1:
         options |= {"digits": truth.digits, "max_digits": truth.digits, "max_points": len(values)}
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ExactPadeWarning)
+        with ignoring(ExactPadeWarning, __name__):
             result = reconstruct(list(values), list(values.values()), **options)
         found = [discs.centre_of(result.poles[k].position) for k in slots_of(result)]
     slots = slots_of(truth)

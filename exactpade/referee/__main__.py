@@ -58,7 +58,12 @@ def _say(stream: TextIO | None, text: str) -> None:
     if stream is None:
         raise OSError("the stream is closed")
     try:
-        print(text, file=stream, flush=True)
+        if isinstance(getattr(stream, "buffer", None), io.FileIO):
+            # Without a buffer, as under PYTHONUNBUFFERED, Python drops the rest of a short write.
+            with open(stream.fileno(), "wb", closefd=False) as buffered:
+                buffered.write(f"{text}\n".encode(stream.encoding, stream.errors or "strict"))
+        else:
+            print(text, file=stream, flush=True)
     except OSError as error:
         with open(os.devnull, "wb") as sink:
             os.dup2(sink.fileno(), stream.fileno())

@@ -20,7 +20,7 @@ from ..core.numerals import parse_real
 from ..core.problem import NO_PHASE, Phase, Problem
 from ..core.progress import report
 from ..core.samples import are_real
-from ..core.text import Source, Text, read_text, write_files
+from ..core.text import Source, Text, check_target, read_text, write_files
 from ..interpolation.estimates.noise_test import add_noise
 from ..interpolation.phase.iteration import correction
 from ..interpolation.reconstruct import solve
@@ -92,9 +92,8 @@ def run_pade2(
             f"{name}.noise{run}": body for name, body in (_main_files(noisy) | extras).items()
         }
     files["job.log"] = _log(text, header, options, result, input_test)
-    inputs = {Path(path).resolve() for path in (source, parameters) if isinstance(path, str | Path)}
-    if clashes := [name for name in files if (folder / name).resolve() in inputs]:
-        raise InputError(f"{folder / clashes[0]}: an output would replace an input; use --out")
+    for name in files:
+        check_target(folder / name, source, parameters)
     write_files({folder / name: body for name, body in files.items()})
     for message in (*result.warnings, *_leftovers(folder, files)):
         warnings.warn(message, ExactPadeWarning, stacklevel=2)

@@ -11,7 +11,7 @@ from ..core import disc as discs
 from ..core.disc import Disc
 from ..core.errors import InputError, LimitError, NotProvedError
 from ..core.gaussian import Gaussian
-from ..core.limits import MAX_FILE_BYTES, check_points
+from ..core.limits import MAX_FILE_BYTES, MAX_RESULT_BYTES, check_points
 from ..core.numerals import excerpt, format_real
 from ..core.problem import Phase, Problem
 from ..core.samples import Measurements, Quantity, Samples, error_bounds
@@ -21,9 +21,13 @@ from .fields import Field
 from .true_pole.claims import check_weighted_points
 
 # A file names the first format that can hold it, so that older programs read what they can.
-FORMATS = ("exactpade/1", "exactpade/2", "exactpade/3")
+FORMATS = ("exactpade/1", "exactpade/2", "exactpade/3", "exactpade/4")
 Json = dict[str, Any]
-_MAX_CONTAINERS = MAX_FILE_BYTES // 48
+# The limits of the programs that wrote the first three formats.
+_OLD_MAX_BYTES = 64 * 2**20
+_OLD_MAX_CONTAINERS = _OLD_MAX_BYTES // 48
+# The shortest that a number is written, {"re": "0", "im": "0"} with its indents, is longer.
+_BYTES_PER_CONTAINER = 32
 _QUANTITIES = ("node_quantity", "value_quantity")
 _REPORTS = {
     "exactpade-check/1": "check",
@@ -38,8 +42,31 @@ _HOW_TO_SAVE = (
 
 
 def to_text(document: Json) -> str:
-    """Write a document as standard JSON."""
-    return json.dumps(document, indent=1, allow_nan=False) + "\n"
+    """Write a document as standard JSON. A result that could not be read again is refused."""
+    text = json.dumps(document, indent=1, allow_nan=False) + "\n"
+    if document.get("format") not in FORMATS:
+        return text
+    _check_size(text)
+    if len(text) > _OLD_MAX_BYTES or _containers(text) > _OLD_MAX_CONTAINERS:
+        return text.replace(f'"format": "{document["format"]}"', f'"format": "{FORMATS[3]}"', 1)
+    return text
+
+
+def _containers(text: str) -> int:
+    """Count roughly the objects and lists that parsing would make; two items weigh as one."""
+    return max(text.count("{") + text.count("["), text.count(",") // 2)
+
+
+def _check_size(text: str) -> None:
+    """Apply the limits that the writer and the reader share."""
+    if len(text) > MAX_RESULT_BYTES:
+        raise LimitError(
+            f"the result is larger than the limit of {MAX_RESULT_BYTES >> 20} MiB; "
+            "it needs fewer samples or channels"
+        )
+    # Parsing denser text than ours would take a hundred times its size in memory.
+    if _containers(text) > max(len(text), MAX_FILE_BYTES) // _BYTES_PER_CONTAINER:
+        raise LimitError("not a result of exactpade: the JSON has too many items")
 
 
 def estimate_json(value: float | None) -> float | None:
@@ -110,7 +137,7 @@ def open_document(source: Any) -> tuple[str, Field]:
     if isinstance(source, dict):
         source = json.dumps(source, default=repr)
     is_json = isinstance(source, str) and source.lstrip().startswith("{")
-    text = Text("the result", source) if is_json else read_text(source)
+    text = Text("the result", source) if is_json else read_text(source, MAX_RESULT_BYTES)
     try:
         return text.name, _parse(text.content)
     except InputError as error:
@@ -125,11 +152,7 @@ def _parse(text: str) -> Field:
             raise InputError("an object has the same key twice")
         return found
 
-    if len(text) > MAX_FILE_BYTES:
-        raise LimitError(f"the result is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
-    # No result within the size limit is this dense, and parsing one that is takes gigabytes.
-    if text.count("{") + text.count("[") > _MAX_CONTAINERS or text.count(",") > 2 * _MAX_CONTAINERS:
-        raise LimitError("not a result of exactpade: the JSON has too many items")
+    _check_size(text)
     try:
         document = Field(json.loads(text, object_pairs_hook=members))
     except (ValueError, RecursionError) as error:
@@ -183,5 +206,6 @@ def read_errors(field: Field, count: int) -> tuple[fmpq, ...] | None:
     """Read what `errors_json` wrote."""
     if field.value is None:
         return None
-    given = [item.real() for item in field.items()] if type(field.value) is list else field.real()
-    return error_bounds(given, count)
+    if type(field.value) is not list:
+        return error_bounds(field.real(), count)
+    return error_bounds([item.real() for item in field.items(most=len(field.value))], count)

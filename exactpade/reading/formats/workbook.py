@@ -2,12 +2,11 @@
 
 import io
 import re
-import warnings
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from ...core.errors import InputError
+from ...core.errors import InputError, ignoring
 from ...core.extras import import_extra
 from ...core.numerals import excerpt, shortened
 from ...core.text import Text, check_size
@@ -22,9 +21,8 @@ def read_workbook(name: str, data: bytes, wanted: str | None) -> tuple[Text, tup
     """Return the sheet that is wanted, or else the only one with a table; and a remark on it."""
     openpyxl = import_extra("openpyxl", f"{name}: a workbook")
     try:
-        with warnings.catch_warnings():
-            # They concern styles and extensions, which are not read.
-            warnings.simplefilter("ignore")
+        # Its warnings concern styles and extensions, which are not read.
+        with ignoring(Warning, "openpyxl"):
             written, computed = (
                 openpyxl.load_workbook(
                     io.BytesIO(data), read_only=True, data_only=only, keep_links=False

@@ -4,11 +4,10 @@ import inspect
 import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
-from contextlib import ExitStack
+from concurrent.futures import Executor
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from queue import Empty, SimpleQueue
 from typing import Any
 
 from flint import fmpq
@@ -27,12 +26,11 @@ from . import aliasing, slices
 from .linking import Frame, Sighting, link
 from .slices import Job, Outcome, Settings
 from .trajectories import SliceMessage, Sweep, Trajectory
+from .workers import WORKER_FAILED, core_count, run_all
 
 Progress = Callable[[int, int], None]
 # A cause that spoils one slice often spoils them all.
 _MAX_WARNINGS = 10
-# Seconds without a finished slice, after which a cluster is asked whether it has workers.
-_PATIENCE = 1.0
 _JUMP = (
     "its phase is on another aliasing branch than the first slices', so its residues and "
     "contributions do not follow on from theirs; give the phase to prevent that"
@@ -98,14 +96,12 @@ def sweep_slices(
         if (data := s.samples or s.measurements)
     ]
     outcomes: list[Outcome | str | None] = [None] * len(work)
-    count = _core_count() if jobs is None else whole_number("jobs", jobs, least=1)
-    with ExitStack() as stack:
-        if executor is None and (count := min(count, len(work))) > 1:
-            executor = stack.enter_context(ProcessPoolExecutor(count))
+    processes = core_count() if jobs is None else whole_number("jobs", jobs, least=1)
 
-        def compute(pending: dict[int, Job]) -> None:
-            done = len(work) - len(pending)
-            for index, outcome in _run_all(pending, executor):
+    def compute(pending: dict[int, Job]) -> None:
+        done = len(work) - len(pending)
+        with closing(run_all(pending, executor, min(processes, len(work)))) as finished:
+            for index, outcome in finished:
                 if folder is not None and isinstance(outcome, Outcome) and outcome.json:
                     write_files({folder / work[index].file_name(): outcome.json})
                     outcome = replace(outcome, json=None)
@@ -113,63 +109,17 @@ def sweep_slices(
                 if progress is not None:
                     progress(done, len(work))
 
-        compute(
-            {k: slices.with_saved(job, folder) if folder else job for k, job in enumerate(work)}
-        )
-        if fitting is not None and fitting.phases is None:
-            _warn_of_jumps(outcomes)
-        elif fitting is None and settings.phase is None:
-            compute({k: replace(work[k], turns=turns) for k, turns in _branch_changes(outcomes)})
+    compute({k: slices.with_saved(job, folder) if folder else job for k, job in enumerate(work)})
+    if fitting is not None and fitting.phases is None:
+        _warn_of_jumps(outcomes)
+    elif fitting is None and settings.phase is None:
+        compute({k: replace(work[k], turns=turns) for k, turns in _branch_changes(outcomes)})
     reused = sum(isinstance(outcome, Outcome) and outcome.is_reused for outcome in outcomes)
     return _assemble(found, work, outcomes, reused)
 
 
 def _k(found: RawSlice) -> fmpq:
     return found.parameter if found.extra is None else found.extra
-
-
-def _core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _run_all(
-    pending: dict[int, Job], executor: Executor | None
-) -> Iterator[tuple[int, Outcome | str]]:
-    if executor is None:
-        yield from ((index, slices.run(job)) for index, job in pending.items())
-        return
-    futures = {executor.submit(slices.run, job): index for index, job in pending.items()}
-    try:
-        for future in _as_completed(list(futures), executor):
-            error = future.exception()
-            if isinstance(error, KeyboardInterrupt):
-                raise error
-            yield futures.pop(future), f"its worker failed: {error!r}" if error else future.result()
-    finally:
-        for future in futures:
-            future.cancel()
-
-
-def _as_completed(futures: list[Future[Any]], executor: Executor) -> Iterator[Future[Any]]:
-    """Yield each future when it is done. Dask would wait in silence while it has no workers."""
-    finished = SimpleQueue[Future[Any]]()
-    for future in futures:
-        future.add_done_callback(finished.put)
-    client: Any = getattr(executor, "_client", None)
-    left, has_said = len(futures), False
-    while left:
-        try:
-            yield finished.get(timeout=_PATIENCE)
-            left, has_said = left - 1, False
-        except Empty:
-            if not has_said and hasattr(client, "nthreads") and not client.nthreads():
-                has_said, address = True, client.scheduler.address
-                warnings.warn(
-                    f"the Dask scheduler at {address} has no workers; waiting for one to join, "
-                    f"which `dask worker {address}` would start",
-                    ExactPadeWarning,
-                    stacklevel=2,
-                )
 
 
 def _branch_changes(outcomes: Sequence[Outcome | str | None]) -> Iterator[tuple[int, int]]:
@@ -200,11 +150,15 @@ def _assemble(
     if not good:
         raise InputError(f"every slice failed; at {brief(Gaussian(failed[0][0]))}: {failed[0][1]}")
     cautions = [(job.parameter, text) for job, outcome in good for text in outcome.warnings]
+    lost = [failure for failure in failed if failure[1].startswith(WORKER_FAILED)]
+    named = [failure for failure in failed if failure not in lost[_MAX_WARNINGS:]]
     messages = [
         f"slice at parameter {brief(Gaussian(parameter))}: {prefix}{text}"
-        for prefix, listed in (("failed: ", failed), ("", cautions[:_MAX_WARNINGS]))
+        for prefix, listed in (("failed: ", named), ("", cautions[:_MAX_WARNINGS]))
         for parameter, text in listed
     ]
+    if lost[_MAX_WARNINGS:]:
+        messages.append(f"{len(failed) - len(named)} more slices were lost likewise")
     if more := len(cautions[_MAX_WARNINGS:]):
         messages.append(f"{more} more warnings are in the result's warnings, and in its JSON")
     if 2 * (noisy := sum(outcome.suggests_fit for _, outcome in good)) > len(good):
