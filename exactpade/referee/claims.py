@@ -87,7 +87,7 @@ def check(document: Any, *, max_points: int | None = None, max_digits: int | Non
 
 
 def _statement(result: Member) -> str:
-    result["format"].choice("exactpade/1", "exactpade/2", "exactpade/3")
+    result["format"].choice("exactpade/1", "exactpade/2", "exactpade/3", "exactpade/4")
     return str(result["statement"].of(str))
 
 

@@ -235,7 +235,7 @@ NODE, RESIDUE = ("samples", "nodes", 0, "im"), ("poles", 0, "residue")
         (("poles",), [], "refuted"),
         *[(("unattainable",), nodes, "refuted") for nodes in [[], ["x"], ["4", "4"], ["5"]]],
         (("format",), "exactpade/3", "proved"),
-        (("format",), "exactpade/4", "error"),
+        (("format",), "exactpade/5", "error"),
         (("statement",), [], "error"),
         (("arithmetic",), "float", "unproved"),
         (("degrees",), [2], "error"),
