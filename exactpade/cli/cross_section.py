@@ -29,6 +29,13 @@ def cross_section(
     k: Annotated[
         str | None, Option("--k", metavar="K", help="The wave number in the entrance channel.")
     ] = None,
+    eta: Annotated[
+        str | None,
+        Option("--eta", metavar="ETA", help="Sommerfeld's parameter, if S is a nuclear S."),
+    ] = None,
+    exit_eta: Annotated[
+        str | None, Option(metavar="ETA", help="With --inelastic: that of the exit channel.")
+    ] = None,
     elastic: Elastic = True,
     theta: Annotated[
         str | None,
@@ -59,6 +66,7 @@ def cross_section(
     from ..interpolation.reconstruct import reconstruct
     from ..scattering import cross_section as workflow
     from ..scattering.cross_section.angles import angle_of
+    from ..scattering.cross_section.build import charges_of
     from ..scattering.cross_section.rounding import Rounding, positive
     from .cross_section_report import show_cross_section, show_lifetimes
 
@@ -67,6 +75,9 @@ def cross_section(
     asked = {flag: text for flag, text in flags.items() if text is not None}
     if energy and (k or asked or not elastic):
         raise InputError("--k, --inelastic and the angles are for data in J, not with --energy")
+    if energy and (eta or exit_eta):
+        raise InputError("--eta is for data in J, not with --energy")
+    charges = charges_of("0" if eta is None else eta, exit_eta, elastic)
     if not energy and (k is None or hbar is not None):
         raise InputError("give --k K for data in J, or --energy [--hbar H] for data in energy")
     if len(asked) > 1:
@@ -106,7 +117,9 @@ def cross_section(
         levels = workflow.lifetimes(result, hbar=scale)
         output.give(levels, lambda: show_lifetimes(levels), "cross_section.draw_lifetimes")
     else:
-        found = workflow.cross_section(result, k=scale, elastic=elastic)
+        found = workflow.cross_section(
+            result, k=scale, elastic=elastic, eta=charges.entrance, exit_eta=charges.exit
+        )
         found = found.with_angles(angles, degrees=in_degrees)
         output.give(found, lambda: show_cross_section(found), "cross_section.draw_cross_section")
     raise typer.Exit(0 if arithmetic == "float" or Rounding.of(result).proved else 1)

@@ -32,7 +32,8 @@ def show_cross_section(found: CrossSection) -> None:
     """Print the total and its parts, and then each angle."""
     result = found.approximant
     kind = "elastic, T = S - 1" if found.elastic else "inelastic, T = S"
-    say(f"J = 0 to {len(found.partial) - 1}, k = {exact_text(found.k)}, {kind}")
+    say(f"J = 0 to {len(found._values) - 1}, k = {exact_text(found.k)}, {kind}")
+    say(_charges_line(found))
     _show_input(result)
     groups = [("total", [sum_line("cross section", found.total, found.total_uncertainty)])]
     for number, r in enumerate(found.resonances, 1):
@@ -40,11 +41,22 @@ def show_cross_section(found: CrossSection) -> None:
             Line("J", r.pole.position, r.pole.uncertainty),
             Line("residue of S", r.residue, r.residue_uncertainty),
             Line("angular life (rad)", r.angular_life, r.angular_life_uncertainty, is_real=True),
-            Line("contribution", r.contribution, r.contribution_uncertainty, is_real=True),
         ]
+        if r.contribution is not None:
+            blur = r.contribution_uncertainty
+            lines.append(Line("contribution", r.contribution, blur, is_real=True))
         groups.append((f"pole {number}", lines))
-    rest = sum_line("total - poles", found.remainder, found.remainder_uncertainty)
-    _show(result, "", [*groups, ("remainder", [rest])])
+    if found.remainder is not None:
+        rest = sum_line("total - poles", found.remainder, found.remainder_uncertainty)
+        groups.append(("remainder", [rest]))
+    if found.reaction is not None:
+        groups.append(("reaction", [_reaction_line(found.reaction, found.reaction_uncertainty)]))
+    _show(result, "", groups)
+    if found.total is None:
+        paragraph(
+            "Rutherford's cross section diverges at small angles, so the elastic total and each "
+            "pole's contribution to it are left out."
+        )
     if not found.resonances:
         say("No pole above the real axis is labelled true.")
     if found.angles:
@@ -55,9 +67,28 @@ def show_cross_section(found: CrossSection) -> None:
     )
 
 
+def _charges_line(found: CrossSection) -> str:
+    if not (found.eta or found.exit_eta):
+        return "neutral particles; for a nuclear S, give --eta"
+    if found.elastic:
+        return f"nuclear S, with Coulomb's phases and amplitude for eta = {exact_text(found.eta)}"
+    both = f"{exact_text(found.eta)} in and {exact_text(found.exit_eta)} out (--exit-eta)"
+    return f"nuclear S, with Coulomb's phases for eta = {both}"
+
+
+def _reaction_line(reaction: Disc, blur: float | None) -> Line:
+    """Without absorption the sum is just the samples' rounding, whose digits mean nothing."""
+    if blur is not None and abs(reaction) < blur:
+        return Line("cross section", reaction, blur, is_real=True)
+    return sum_line("cross section", reaction, blur)
+
+
 def _at_angle(angle: AtAngle) -> Group:
-    lines = [
-        sum_line("|f|^2", angle.differential, angle.differential_uncertainty),
+    lines = [sum_line("|f|^2", angle.differential, angle.differential_uncertainty)]
+    if angle.rutherford_ratio is not None:
+        ratio = angle.rutherford_ratio, angle.rutherford_ratio_uncertainty
+        lines.append(sum_line("over Rutherford's", *ratio))
+    lines += [
         sum_line("amplitude f", angle.amplitude, angle.amplitude_uncertainty, is_real=False),
         sum_line("nearside", angle.nearside, angle.nearside_uncertainty, is_real=False),
         sum_line("farside", angle.farside, angle.farside_uncertainty, is_real=False),

@@ -30,9 +30,12 @@ _LEAST_SHARE = 1e-3
 def plot_differential(found: CrossSection, ax: Axes) -> Axes:
     """Draw |f|² against θ, with that of the nearside, the farside and the first poles' terms."""
     # About eight points to a fringe, and none at 0 or 180, where the parts diverge.
-    count = min(max(4 * len(found.partial), 360), 1000)
+    count = min(max(4 * len(found._values), 360), 1000)
     angles = (np.arange(count) + 0.5) * 180 / count
     whole, near = (part(angles, degrees=True) for part in (found.amplitude, found.nearside))
+    if found.total is None:
+        rutherford = np.abs(whole) ** 2 / found.rutherford_ratio(angles, degrees=True)
+        ax.plot(angles, rutherford, ":", color=GREY, label="Rutherford")
     ax.plot(angles, np.abs(whole) ** 2, color="black", linewidth=1.4, label="whole")
     for part, name, colour in ((near, "nearside", BLUE), (whole - near, "farside", ORANGE)):
         ax.plot(angles, np.abs(part) ** 2, color=colour, linewidth=0.9, label=name)
@@ -50,12 +53,19 @@ def plot_differential(found: CrossSection, ax: Axes) -> Axes:
 
 
 def plot_partial_waves(found: CrossSection, ax: Axes) -> Axes:
-    """Draw each J's share of the total, and each pole's contribution at its Re J."""
-    shares = [share.real for share in found.partial]
+    """Draw each J's share of the total, and each pole's contribution at its Re J.
+
+    Where the total diverges, draw the shares of the reaction cross section.
+    """
+    if found.total is None:
+        shares = found._partial_reactions()
+        whole = f"the reaction σ = {sum(shares):.6g}"
+    else:
+        shares, whole = [share.real for share in found.partial], f"σ = {found.total.real:.6g}"
     ax.bar(range(len(shares)), shares, color=GREY, alpha=0.5, label="partial wave")
-    if found.resonances:
+    y = [r.contribution.real for r in found.resonances if r.contribution is not None]
+    if y:
         x = [resonance.pole.position.real for resonance in found.resonances]
-        y = [resonance.contribution.real for resonance in found.resonances]
         ax.vlines(x, 0, y, color=RED, linewidth=1)
         ax.plot(x, y, "o", color=RED, label="pole's contribution")
         for number, point in enumerate(zip(x, y, strict=True), 1):
@@ -63,7 +73,7 @@ def plot_partial_waves(found: CrossSection, ax: Axes) -> Axes:
                 ax.annotate(str(number), point, (5, -10), textcoords="offset points", color=RED)
     ax.axhline(0, color="black", linewidth=0.5)
     ax.margins(y=0.15)
-    ax.set(xlabel="J", ylabel=f"share of σ = {found.total.real:.6g} ({_AREA})")
+    ax.set(xlabel="J", ylabel=f"share of {whole} ({_AREA})")
     legend_above(ax, 2)
     return ax
 

@@ -9,19 +9,25 @@ from typing import Any
 from flint import acb, arb, fmpq
 
 from ...core.balls import product, working_precision
+from ...core.coercion import exact_real
 from ...core.errors import ExactPadeWarning, InputError
 from ...core.gaussian import to_fraction
 from ...results.approximant import Pole
 from ...trusted.cross_section import sums as bounds
+from ...trusted.cross_section.claims import NEUTRAL, Charges
 from ...trusted.cross_section.continuation import Element
 from . import partial_waves
 from .report import CrossSection
 from .resonance import Resonance, slope_at
-from .rounding import positive, size, spread
+from .rounding import Rounding, positive, size, spread
 from .source import Source, source_of
 
+_OF_THE_TOTAL = ("total", "total_uncertainty", "remainder", "remainder_uncertainty")
 
-def cross_section(result: Any, *, k: object, elastic: bool = True) -> CrossSection:
+
+def cross_section(
+    result: Any, *, k: object, elastic: bool = True, eta: object = 0, exit_eta: object = None
+) -> CrossSection:
     """Sum the partial waves of one S-matrix element, and find what each true pole contributes.
 
     With T = S − 1 for an elastic element and T = S for any other, the total is
@@ -31,6 +37,12 @@ def cross_section(result: Any, *, k: object, elastic: bool = True) -> CrossSecti
         result: A reconstruction, or a fit of one channel, at the nodes J = 0, 1, 2, …
         k: The wave number in the entrance channel. Areas are in the unit of 1/k².
         elastic: False for an inelastic or reactive element.
+        eta: Sommerfeld's parameter, for charged particles. `result` is then of the nuclear S,
+            and Coulomb's phases and amplitude are added. The elastic total diverges, and is None.
+        exit_eta: The same in the exit channel of an inelastic element; `eta` by default.
+
+    Returns:
+        The cross sections, with a term for each true pole.
 
     Raises:
         InputError: The nodes are others, or k is not positive.
@@ -41,7 +53,9 @@ def cross_section(result: Any, *, k: object, elastic: bool = True) -> CrossSecti
     >>> f"{c.total.real:.6f}", f"{c.resonances[0].contribution.real:.6f}"
     ('2544.946065', '-25.579437')
     """
-    found = explain(result, positive(k, "k"), checked_flag(elastic))
+    found = explain(
+        result, positive(k, "k"), checked_flag(elastic), charges_of(eta, exit_eta, elastic)
+    )
     for message in found.warnings:
         warnings.warn(message, ExactPadeWarning, stacklevel=2)
     return found
@@ -54,7 +68,16 @@ def checked_flag(elastic: object) -> bool:
     return bool(elastic)
 
 
-def explain(result: Any, k: fmpq, elastic: bool) -> CrossSection:
+def charges_of(eta: object, exit_eta: object, elastic: bool) -> Charges:
+    """Return the exact η of both channels."""
+    entrance = exact_real(eta, "eta")
+    charges = Charges(entrance, entrance if exit_eta is None else exact_real(exit_eta, "exit_eta"))
+    if elastic and charges.exit != entrance:
+        raise InputError("an elastic element has one eta; the exit's is for an inelastic one")
+    return charges
+
+
+def explain(result: Any, k: fmpq, elastic: bool, charges: Charges = NEUTRAL) -> CrossSection:
     """Do the same for options that are already checked. Warnings are recorded, not issued."""
     source = source_of(result)
     true_poles, rounding = result.true_poles, source.rounding
@@ -64,14 +87,19 @@ def explain(result: Any, k: fmpq, elastic: bool) -> CrossSection:
         noise = max(source.noise, partial_waves.noise_floor(sizes))
         missing, missing_squares = partial_waves.missing_terms(sizes, noise)
         half_turns, doubts = _branch(source, sizes if elastic else None)
-        terms = _Terms(source, Element(source.function, elastic, half_turns), k)
+        terms = _Terms(source, Element(source.function, elastic, half_turns), k, charges)
         outcomes = [terms.resonance(p) for p in true_poles if not _is_image(p, true_poles)]
         resonances = tuple(outcome for outcome in outcomes if isinstance(outcome, Resonance))
-        partial = bounds.partial_cross_sections(waves, k)
-        total = sum(partial, arb(0))
-        remainder = total - sum((r.contribution.to_acb().real for r in resonances), arb(0))
-        blur = sum((2 * j + 1) * (2 * t + noise) * noise for j, t in enumerate(sizes))
-        total_blur = spread((arb.pi() / k**2, blur + missing_squares))
+        parts: dict[str, Any] = dict.fromkeys(_OF_THE_TOTAL) | {"partial": ()}
+        if not charges.have_rutherford(elastic):
+            blur = sum((2 * j + 1) * (2 * t + noise) * noise for j, t in enumerate(sizes))
+            total_blur = spread((arb.pi() / k**2, blur + missing_squares))
+            parts = _total_and_parts(waves, k, resonances, total_blur, rounding)
+        if elastic:
+            moduli = [size(wave + 1) for wave in waves]
+            blur = sum((2 * j + 1) * (2 * s + noise) * noise for j, s in enumerate(moduli))
+            parts["reaction"] = rounding(sum(bounds.partial_reactions(waves, k), arb(0)))
+            parts["reaction_uncertainty"] = spread((arb.pi() / k**2, blur + 2 * missing))
         messages = (
             *source.warnings,
             *_convergence(source, sizes, missing, elastic),
@@ -81,12 +109,9 @@ def explain(result: Any, k: fmpq, elastic: bool) -> CrossSection:
         return CrossSection(
             k=to_fraction(k),
             elastic=elastic,
-            total=rounding(total),
-            total_uncertainty=total_blur,
+            eta=to_fraction(charges.entrance),
+            exit_eta=to_fraction(charges.exit),
             resonances=resonances,
-            remainder=rounding(remainder),
-            remainder_uncertainty=total_blur + sum(r.contribution_uncertainty for r in resonances),
-            partial=tuple(map(rounding, partial)),
             warnings=messages,
             half_turns=half_turns,
             approximant=result,
@@ -94,7 +119,27 @@ def explain(result: Any, k: fmpq, elastic: bool) -> CrossSection:
             _noise=noise,
             _missing=missing,
             _rounding=rounding,
+            **parts,
         )
+
+
+def _total_and_parts(
+    waves: list[acb], k: fmpq, resonances: Sequence[Resonance], blur: float, rounding: Rounding
+) -> dict[str, Any]:
+    partial = bounds.partial_cross_sections(waves, k)
+    total = remainder = sum(partial, arb(0))
+    remainder_blur = blur
+    for resonance in resonances:
+        assert resonance.contribution is not None
+        remainder -= resonance.contribution.to_acb().real
+        remainder_blur += resonance.contribution_uncertainty or 0.0
+    return {
+        "total": rounding(total),
+        "total_uncertainty": blur,
+        "remainder": rounding(remainder),
+        "remainder_uncertainty": remainder_blur,
+        "partial": tuple(map(rounding, partial)),
+    }
 
 
 @dataclass(frozen=True)
@@ -104,6 +149,7 @@ class _Terms:
     source: Source
     element: Element
     k: fmpq
+    charges: Charges
 
     def resonance(self, pole: Pole) -> Resonance | str:
         """Return a pole's terms, or say why it has none."""
@@ -125,15 +171,17 @@ class _Terms:
             (residue * weight * self._mirror_response(position, residue), pole.uncertainty),
         )
         life = bounds.life(position)
+        has_total = not self.charges.have_rutherford(element.elastic)
         return Resonance(
             pole=pole,
             residue=rounding(residue) if element.half_turns else pole.residue,
             residue_uncertainty=residue_blur,
-            contribution=rounding(contribution),
-            contribution_uncertainty=blur,
+            contribution=rounding(contribution) if has_total else None,
+            contribution_uncertainty=blur if has_total else None,
             angular_life=rounding(life),
             angular_life_uncertainty=spread((2 * life * life, pole.uncertainty)),
             _k=self.k,
+            _charges=self.charges,
             _rounding=rounding,
         )
 

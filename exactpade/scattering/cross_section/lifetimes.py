@@ -14,7 +14,7 @@ from ...core.gaussian import to_fraction
 from ...results.approximant import Pole
 from ...results.export import csv_table
 from ...trusted.cross_section import sums as bounds
-from .members import FromApproximant, members, real_cells, result_file
+from .members import FromApproximant, as_json, members, real_cells, result_file
 from .rounding import Rounding, positive, spread
 from .source import checked
 
@@ -45,7 +45,7 @@ class Lifetimes(FromApproximant):
 
     def to_json(self) -> str:
         """Write the result with its approximant's certificate, for `verify` and `load`."""
-        return result_file("lifetimes", self)
+        return result_file("lifetimes", as_json(self), self.approximant)
 
     def to_csv(self) -> str:
         """Write a row for each resonance."""

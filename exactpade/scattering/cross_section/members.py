@@ -14,7 +14,7 @@ from ...results.approximant import Pole
 from ...results.readable import decimal_cells
 from ...results.surface import PoleResult, Row, record_of
 from ...results.units import Quantities
-from ...trusted.document import FORMATS, disc_json, estimate_json, to_text
+from ...trusted.document import FORMATS, Json, disc_json, estimate_json, to_text
 
 _REAL = (
     "cross_section",
@@ -26,6 +26,8 @@ _REAL = (
     "total",
     "remainder",
     "contribution",
+    "reaction",
+    "rutherford_ratio",
 )
 
 
@@ -53,10 +55,10 @@ def as_json(value: Any) -> Any:
     return value
 
 
-def result_file(statement: str, result: Any) -> str:
-    """Write a result, and after it the approximant from which it follows."""
-    approximant = {"approximant": json.loads(result.approximant.to_json())}
-    return to_text({"format": FORMATS[1], "statement": statement} | as_json(result) | approximant)
+def result_file(statement: str, written: Json, approximant: Any, form: str = FORMATS[1]) -> str:
+    """Write a result's members, and after them the approximant from which they follow."""
+    source = {"approximant": json.loads(approximant.to_json())}
+    return to_text({"format": form, "statement": statement} | written | source)
 
 
 def real_cells(row: Mapping[str, Any]) -> dict[str, Any]:
@@ -74,7 +76,7 @@ def real_cells(row: Mapping[str, Any]) -> dict[str, Any]:
 def real_doubles(row: Mapping[str, Any]) -> dict[str, Any]:
     """Give each real quantity a double, and a radius about that double."""
     real = record_of({name: value for name, value in row.items() if name.endswith(_REAL)})
-    return {**row, **{name: value.real for name, value in real.items()}}
+    return {**row, **{name: value and value.real for name, value in real.items()}}
 
 
 class FromApproximant(PoleResult):

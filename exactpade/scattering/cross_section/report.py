@@ -15,11 +15,17 @@ from ...core.errors import InputError
 from ...core.gaussian import to_fraction
 from ...results.export import csv_table
 from ...trusted.cross_section import sums as bounds
-from ...trusted.cross_section.claims import Angle
+from ...trusted.cross_section.claims import Angle, Charges
+from ...trusted.cross_section.coulomb import Rutherford
+from ...trusted.document import FORMATS
 from .angles import angle_of, over_angles
-from .members import FromApproximant, members, real_cells, result_file
+from .members import FromApproximant, as_json, members, real_cells, result_file
 from .resonance import Resonance
 from .rounding import Rounding, size, spread
+
+_AT_ANGLE = ("differential", "amplitude", "nearside", "farside", "rutherford_ratio")
+# Members that the files and tables of neutral particles leave out.
+_OF_CHARGES = ("eta", "exit_eta", "rutherford_ratio", "rutherford_ratio_uncertainty")
 
 
 @dataclass(frozen=True)
@@ -32,21 +38,28 @@ class Term:
 
 @dataclass(frozen=True)
 class AtAngle:
-    """The scattering at one angle. The sides are None at 0 and π, and the terms at 0."""
+    """The scattering at one angle. What diverges is None.
+
+    The sides diverge at 0 and π, and the terms at 0. So does all else at 0 if Rutherford's
+    amplitude is in it.
+    """
 
     theta: Fraction
     unit: str
     """The unit of `theta`: "rad" or "deg"."""
-    differential: Disc
-    differential_uncertainty: float
-    amplitude: Disc
-    amplitude_uncertainty: float
+    differential: Disc | None
+    differential_uncertainty: float | None
+    amplitude: Disc | None
+    amplitude_uncertainty: float | None
     nearside: Disc | None
     nearside_uncertainty: float | None
     farside: Disc | None
     farside_uncertainty: float | None
     terms: tuple[Term | None, ...]
     """One for each of the cross section's `resonances`."""
+    rutherford_ratio: Disc | None = None
+    """The differential cross section over that of point charges. None without them."""
+    rutherford_ratio_uncertainty: float | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,13 +73,14 @@ class CrossSection(FromApproximant):
 
     k: Fraction
     elastic: bool
-    total: Disc
-    total_uncertainty: float
+    total: Disc | None
+    """None for the elastic scattering of charges, where it diverges; so are its parts."""
+    total_uncertainty: float | None
     resonances: tuple[Resonance, ...]
     """The true poles above the real axis, the least uncertain first."""
-    remainder: Disc
+    remainder: Disc | None
     """The total less every resonance's contribution."""
-    remainder_uncertainty: float
+    remainder_uncertainty: float | None
     partial: tuple[Disc, ...]
     """The terms of the total, for J = 0, 1, 2, …"""
     warnings: tuple[str, ...]
@@ -80,14 +94,26 @@ class CrossSection(FromApproximant):
     _rounding: Rounding
     angles: tuple[AtAngle, ...] = ()
     """The angles that `with_angles` was given."""
+    reaction: Disc | None = None
+    """(π/k²)·Σ(2J + 1)·(1 − |S_J|²): all that is not elastic. None for an inelastic element."""
+    reaction_uncertainty: float | None = None
+    eta: Fraction = Fraction(0)
+    """Sommerfeld's parameter in the entrance channel."""
+    exit_eta: Fraction = Fraction(0)
 
     def amplitude(self, theta: Any, *, degrees: bool = False) -> Any:
-        """Return f(θ) = (1/2ik)·Σ(2J + 1)·T_J·P_J(cos θ)."""
+        """Return f(θ) = (1/2ik)·Σ(2J + 1)·T_J·P_J(cos θ), with Coulomb's phases and amplitude."""
         return over_angles(lambda angle: self._part(angle, "amplitude"), theta, degrees)
 
     def differential(self, theta: Any, *, degrees: bool = False) -> Any:
         """Return the differential cross section |f(θ)|²."""
         return over_angles(lambda angle: self._part(angle, "differential"), theta, degrees, float)
+
+    def rutherford_ratio(self, theta: Any, *, degrees: bool = False) -> Any:
+        """Return the differential cross section over Rutherford's, that of point charges."""
+        if not self._charges.have_rutherford(self.elastic):
+            raise InputError("the ratio to Rutherford's is for an elastic element, and needs eta")
+        return over_angles(lambda a: self._part(a, "rutherford_ratio"), theta, degrees, float)
 
     def nearside(self, theta: Any, *, degrees: bool = False) -> Any:
         """Return the part of f(θ) that goes as exp(−iλθ): that of a repulsive deflection."""
@@ -107,6 +133,8 @@ class CrossSection(FromApproximant):
         sided = name.endswith("side")
         if sided and angle.is_on_axis():
             raise InputError(f"the {name} amplitude diverges at theta = 0 and pi")
+        if not angle.size and self._charges.have_rutherford(self.elastic):
+            raise InputError("Rutherford's amplitude diverges at theta = 0")
         with working_precision(self._bits):
             return self._rounding(self._sums(angle, sided)[name])
 
@@ -114,8 +142,8 @@ class CrossSection(FromApproximant):
         found: dict[str, Any] = {}
         with working_precision(self._bits):
             sums = self._sums(angle, not angle.is_on_axis())
-            blurs = self._blurs(angle, sums["amplitude"])
-            for name in ("differential", "amplitude", "nearside", "farside"):
+            blurs = self._blurs(angle, sums["amplitude"]) if sums else {}
+            for name in _AT_ANGLE:
                 found[name] = self._rounding(sums[name]) if name in sums else None
                 found[f"{name}_uncertainty"] = blurs.get(name)
         terms = tuple(
@@ -129,14 +157,33 @@ class CrossSection(FromApproximant):
     def _bits(self) -> int:
         return self._rounding.bits + 3 * len(self._values) // 2
 
+    @property
+    def _k(self) -> fmpq:
+        return fmpq(*self.k.as_integer_ratio())
+
+    @property
+    def _charges(self) -> Charges:
+        return Charges(*(fmpq(*eta.as_integer_ratio()) for eta in (self.eta, self.exit_eta)))
+
+    def _partial_reactions(self) -> list[float]:
+        """Return each J's share of the reaction cross section, for a plot."""
+        with working_precision(self._rounding.bits):
+            waves = bounds.partial_waves(self._values, self.elastic)
+            return [float(share) for share in bounds.partial_reactions(waves, self._k)]
+
     def _sums(self, angle: Angle, sided: bool) -> dict[str, acb | arb]:
         waves = bounds.partial_waves(self._values, self.elastic)
-        return bounds.amplitudes(waves, fmpq(*self.k.as_integer_ratio()), angle, sided=sided)
+        return bounds.amplitudes(
+            waves, self._k, angle, sided=sided, charges=self._charges, elastic=self.elastic
+        )
 
     def _blurs(self, angle: Angle, amplitude: acb | arb) -> dict[str, float]:
         regular = list(map(size, bounds.legendre(angle, len(self._values))))
         blur = self._blur(regular)
         found = {"amplitude": blur, "differential": spread((2 * amplitude, blur)) + blur * blur}
+        if self._charges.have_rutherford(self.elastic):
+            point_charges = Rutherford(self._k, self._charges.entrance, angle).amplitude()
+            found["rutherford_ratio"] = found["differential"] / size(point_charges) ** 2
         if not angle.is_on_axis():
             irregular = bounds.legendre(angle, len(regular), second_kind=True)
             pairs = zip(regular, irregular, strict=True)
@@ -152,14 +199,21 @@ class CrossSection(FromApproximant):
 
     def to_json(self) -> str:
         """Write the result with its approximant's certificate, for `verify` and `load`."""
-        return result_file("cross-section", self)
+        written = as_json(self)
+        if self.reaction is None:
+            del written["reaction"], written["reaction_uncertainty"]
+        if self._charges.are_neutral():
+            written["angles"] = list(map(_without_charges, written["angles"]))
+            return result_file("cross-section", _without_charges(written), self.approximant)
+        return result_file("cross-section", written, self.approximant, FORMATS[3])
 
     def to_csv(self) -> str:
         """Write a row for each angle or, with none, for the total and for each of its parts."""
         if self.angles:
-            return csv_table([_angle_row(angle) for angle in self.angles])
+            has_ratio = self._charges.have_rutherford(self.elastic)
+            return csv_table([_angle_row(angle, has_ratio) for angle in self.angles])
 
-        def row(part: str, value: Disc, blur: float) -> dict[str, Any]:
+        def row(part: str, value: Disc | None, blur: float | None) -> dict[str, Any]:
             return {"part": part, "cross_section": value, "cross_section_uncertainty": blur}
 
         rows = [row("total", self.total, self.total_uncertainty)]
@@ -168,17 +222,29 @@ class CrossSection(FromApproximant):
             share = cells.pop("contribution"), cells.pop("contribution_uncertainty")
             rows.append(row(f"pole {number}", *share) | cells)
         rows.append(row("remainder", self.remainder, self.remainder_uncertainty))
+        if self.reaction is not None:
+            # The last columns of the first row, since it is no part of the total.
+            names = dict.fromkeys(name for cells in rows for name in cells)
+            reaction = {
+                "reaction": self.reaction,
+                "reaction_uncertainty": self.reaction_uncertainty,
+            }
+            rows[0] = names | rows[0] | reaction
         return csv_table(list(map(real_cells, rows)))
 
     def __repr__(self) -> str:
         kind = "elastic" if self.elastic else "inelastic"
-        return (
-            f"CrossSection({kind}, total={self.total.real:.8g}, {len(self.resonances)} resonances)"
-        )
+        name, area = ("reaction", self.reaction) if self.total is None else ("total", self.total)
+        assert area is not None
+        return f"CrossSection({kind}, {name}={area.real:.8g}, {len(self.resonances)} resonances)"
 
 
-def _angle_row(angle: AtAngle) -> dict[str, Any]:
-    row = members(angle)
+def _without_charges(written: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in written.items() if name not in _OF_CHARGES}
+
+
+def _angle_row(angle: AtAngle, has_ratio: bool) -> dict[str, Any]:
+    row = members(angle) if has_ratio else _without_charges(members(angle))
     terms = row.pop("terms")
     row = {f"theta_{row.pop('unit')}": float(row.pop("theta"))} | row
     for number, term in enumerate(terms, 1):

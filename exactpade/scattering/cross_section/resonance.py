@@ -10,7 +10,7 @@ from ...core.balls import working_precision
 from ...core.disc import Disc
 from ...core.errors import InputError
 from ...results.approximant import Pole
-from ...trusted.cross_section.claims import Angle
+from ...trusted.cross_section.claims import NEUTRAL, Angle, Charges
 from ...trusted.cross_section.sums import watson
 from .angles import over_angles
 from .rounding import Rounding, spread
@@ -24,14 +24,15 @@ class Resonance:
     residue: Disc
     """The residue of S itself. It differs from the pole's only under the parity change."""
     residue_uncertainty: float
-    contribution: Disc
-    """The pole's Mulholland term in the total cross section. It may be negative."""
-    contribution_uncertainty: float
+    contribution: Disc | None
+    """The pole's Mulholland term in the total. It may be negative; None if that diverges."""
+    contribution_uncertainty: float | None
     angular_life: Disc
     """1/(2·Im J): the angle in radians over which the resonance's intensity falls by e."""
     angular_life_uncertainty: float
     _k: fmpq
     _rounding: Rounding
+    _charges: Charges = NEUTRAL
 
     def amplitude(self, theta: Any, *, degrees: bool = False) -> Any:
         """Return the pole's Watson term in f(θ): a `Disc` for a number, doubles for an array."""
@@ -42,11 +43,11 @@ class Resonance:
             raise InputError("a pole's term in the amplitude diverges at theta = 0")
         with working_precision(self._rounding.bits):
             position, residue = self.pole.position.to_acb(), self.residue.to_acb()
-            return self._rounding(watson(position, residue, self._k, angle))
+            return self._rounding(watson(position, residue, self._k, angle, self._charges))
 
     def _term_uncertainty(self, angle: Angle) -> float:
         def factor(point: acb) -> acb:
-            return watson(point, acb(1), self._k, angle)
+            return watson(point, acb(1), self._k, angle, self._charges)
 
         with working_precision(128):
             position = self.pole.position.to_acb().mid()
@@ -56,6 +57,8 @@ class Resonance:
             )
 
     def __repr__(self) -> str:
+        if self.contribution is None:
+            return f"Resonance(J={self.pole.position:.8g})"
         return f"Resonance(J={self.pole.position:.8g}, contribution={self.contribution.real:.8g})"
 
 

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from ...core.gaussian import to_fraction
-from ...trusted.cross_section.file import places_of, read_angle, read_positive
+from ...trusted.cross_section.file import places_of, read_angle, read_charges, read_positive
 from ...trusted.fields import Field
 from .build import explain
 from .lifetimes import Level, Lifetimes
@@ -17,9 +17,11 @@ from .rounding import Rounding
 def open_cross_section(document: Field, approximant: Any) -> CrossSection:
     """Make a cross section from what a file holds."""
     k, rounding = read_positive(document["k"]), Rounding.of(approximant)
-    fresh = explain(approximant, k, document["elastic"].of(bool, "true or false"))
+    charges = read_charges(document)
+    fresh = explain(approximant, k, document["elastic"].of(bool, "true or false"), charges)
+    shared: dict[str, Any] = {"_k": k, "_rounding": rounding, "_charges": charges}
     resonances = tuple(
-        Resonance(pole, _k=k, _rounding=rounding, **_quantities(Resonance, field, rounding))
+        Resonance(pole, **shared, **_quantities(Resonance, field, rounding))
         for field, pole in _resonances(document, approximant)
     )
 
@@ -64,7 +66,7 @@ def _quantities(kind: Any, record: Field, rounding: Rounding) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for member in (f for f in fields(kind) if f.name.endswith("_uncertainty")):
         name = member.name.removesuffix("_uncertainty")
-        if record[name].value is None and member.type is not float:
+        if record.get(name).value is None and member.type is not float:
             found |= {name: None, member.name: None}
             continue
         blur = record[member.name]

@@ -202,9 +202,9 @@ def _summary(result: Reconstruction | Fit, job: Job, turns: int) -> Outcome:
     shares: dict[Disc, dict[str, Any]] = {}
     if job.k is not None:
         c = explain(result, positive(job.k, "k"), job.elastic)
-        total = SliceTotal(
-            parameter, c.k, c.total, c.total_uncertainty, c.remainder, c.remainder_uncertainty
-        )
+        # None of these is None, since a sweep is of neutral particles.
+        sums: Any = c.total, c.total_uncertainty, c.remainder, c.remainder_uncertainty
+        total = SliceTotal(parameter, c.k, *sums)
         shares = {
             r.pole.position: {
                 "contribution": r.contribution,

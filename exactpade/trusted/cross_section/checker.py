@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from flint import acb, arb
+from flint import acb, arb, fmpq
 
 from ...core.balls import bits_for, working_precision
 from ...core.errors import NotProvedError
@@ -62,12 +62,9 @@ def _lifetimes(claims: LifetimeClaims) -> Balls:
 
 
 def _cross_section(claims: CrossSectionClaims) -> Balls:
-    approximant, k = claims.approximant, claims.k
+    approximant, k, charges = claims.approximant, claims.k, claims.charges
     element = Element(function_of(approximant), claims.elastic, claims.half_turns)
     waves = bounds.partial_waves(values_of(approximant), claims.elastic)
-    partial = bounds.partial_cross_sections(waves, k)
-    yield from ((f"partial[{j}]", share) for j, share in enumerate(partial))
-    yield "total", (remainder := sum(partial, arb(0)))
     resonances = []
     for number, index in enumerate(claims.poles):
         pole = poles_of(approximant)[index]
@@ -75,16 +72,33 @@ def _cross_section(claims: CrossSectionClaims) -> Balls:
         if pole.multiplicity != 1 or not position.imag > 0:
             raise NotProvedError("the formulas are for simple poles above the real axis")
         residue = element.unturned(pole.residue.to_acb(), position)
-        contribution = bounds.mulholland(position, residue, element, k)
-        remainder -= contribution
         resonances.append((position, residue))
         yield f"resonances[{number}].residue", residue
-        yield f"resonances[{number}].contribution", contribution
         yield f"resonances[{number}].angular_life", bounds.life(position)
-    yield "remainder", remainder
+    if claims.elastic:
+        yield "reaction", sum(bounds.partial_reactions(waves, k), arb(0))
+    if not charges.have_rutherford(claims.elastic):
+        yield from _total_and_parts(waves, resonances, element, k)
     for number, angle in enumerate(claims.angles):
-        sums = bounds.amplitudes(waves, k, angle, sided=not angle.is_on_axis())
+        sided = not angle.is_on_axis()
+        sums = bounds.amplitudes(
+            waves, k, angle, sided=sided, charges=charges, elastic=claims.elastic
+        )
         yield from ((f"angles[{number}].{name}", ball) for name, ball in sums.items())
         for order, (position, residue) in enumerate(resonances if angle.size else ()):
-            term = bounds.watson(position, residue, k, angle)
+            term = bounds.watson(position, residue, k, angle, charges)
             yield f"angles[{number}].terms[{order}].amplitude", term
+
+
+def _total_and_parts(
+    waves: list[acb], resonances: list[tuple[acb, acb]], element: Element, k: fmpq
+) -> Balls:
+    partial = bounds.partial_cross_sections(waves, k)
+    yield from ((f"partial[{j}]", share) for j, share in enumerate(partial))
+    remainder = sum(partial, arb(0))
+    yield "total", remainder
+    for number, (position, residue) in enumerate(resonances):
+        contribution = bounds.mulholland(position, residue, element, k)
+        remainder -= contribution
+        yield f"resonances[{number}].contribution", contribution
+    yield "remainder", remainder

@@ -46,6 +46,24 @@ class Angle(NamedTuple):
         return not self.size or (self.in_degrees and self.size == 180)
 
 
+class Charges(NamedTuple):
+    """Sommerfeld's parameter η in the entrance and in the exit channel."""
+
+    entrance: fmpq = fmpq(0)
+    exit: fmpq = fmpq(0)
+
+    def are_neutral(self) -> bool:
+        """Say whether there is no Coulomb force in either channel."""
+        return not (self.entrance or self.exit)
+
+    def have_rutherford(self, elastic: bool) -> bool:
+        """Say whether f has Rutherford's term, so that it diverges at θ = 0, as the total does."""
+        return elastic and bool(self.entrance)
+
+
+NEUTRAL = Charges()
+
+
 def momenta(nodes: Sequence[Gaussian]) -> list[Gaussian]:
     """Return 0, 1, 2, … if those are the nodes, in any order."""
     rule = "a cross section needs the nodes J = 0, 1, 2, …"
@@ -119,6 +137,7 @@ class CrossSectionClaims(DerivedClaims):
     elastic: bool
     half_turns: int
     angles: tuple[Angle, ...]
+    charges: Charges
 
 
 @dataclass(frozen=True)

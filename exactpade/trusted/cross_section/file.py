@@ -13,6 +13,7 @@ from ..fit.file import read_fit
 from .claims import (
     Angle,
     ApproximantClaims,
+    Charges,
     CrossSectionClaims,
     LifetimeClaims,
     has_parity,
@@ -41,25 +42,35 @@ def read_cross_section(
         raise Contradiction("half_turns: it must be 1 or -1 under the parity change, and else 0")
     resonances, angles = document["resonances"].items(), document["angles"].items()
     poles = places_of(resonances, [pole.position for pole in poles_of(approximant)])
-    claimed = [document["total"], document["remainder"], *document["partial"].items(exactly=count)]
+    elastic, charges = document["elastic"].of(bool, "true or false"), read_charges(document)
+    # What diverges is null. Any disc in its place is claimed, and cannot be proved.
+    diverges = charges.have_rutherford(elastic)
+
+    def finite(*fields: Field) -> list[Field]:
+        return _present(fields) if diverges else list(fields)
+
+    claimed = finite(document["total"], document["remainder"])
+    claimed += document["partial"].items(exactly=None if diverges else count)
+    claimed += _present([document.get("reaction")])
     for resonance, index in zip(resonances, poles, strict=True):
-        claimed += [resonance["contribution"], resonance["angular_life"]]
+        claimed += [*finite(resonance["contribution"]), resonance["angular_life"]]
         # The approximant's own disc is proved with the approximant.
         own = poles_of(approximant)[index].residue
         if half_turns or resonance["residue"].disc(proved=True) != own:
             claimed.append(resonance["residue"])
     for angle in angles:
-        sides = _present(angle[side] for side in ("nearside", "farside"))
-        terms = _present(angle["terms"].items(exactly=len(poles)))
-        claimed += [angle["differential"], *sides, *(x["amplitude"] for x in (angle, *terms))]
+        claimed += finite(angle["differential"], angle["amplitude"])
+        claimed += _present([angle["nearside"], angle["farside"], angle.get("rutherford_ratio")])
+        claimed += [x["amplitude"] for x in _present(angle["terms"].items(exactly=len(poles)))]
     return CrossSectionClaims(
         approximant,
         poles,
         _by_place(claimed),
         read_positive(document["k"]),
-        document["elastic"].of(bool, "true or false"),
+        elastic,
         half_turns,
         tuple(map(read_angle, angles)),
+        charges,
     )
 
 
@@ -91,6 +102,14 @@ def read_angle(field: Field) -> Angle:
     if not angle.is_in_range():
         raise field["theta"].fail("expected an angle from 0 to pi radians, or to 180 degrees")
     return angle
+
+
+def read_charges(document: Field) -> Charges:
+    """Read `eta` and `exit_eta`. A file without them is about neutral particles."""
+    charges = Charges(document.get("eta", "0").real(), document.get("exit_eta", "0").real())
+    if document["elastic"].value is True and charges.entrance != charges.exit:
+        raise Contradiction("exit_eta: for an elastic element it must equal eta")
+    return charges
 
 
 def read_positive(field: Field) -> fmpq:

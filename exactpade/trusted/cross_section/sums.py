@@ -12,7 +12,8 @@ from ...core.balls import widen
 from ...core.disc import Disc, centre_ball
 from ...core.errors import NotProvedError
 from ...core.guides.precision import escalate
-from .claims import Angle
+from .claims import NEUTRAL, Angle, Charges
+from .coulomb import Rutherford, coulomb_phase
 
 _I, _HALF = acb(0, 1), fmpq(1, 2)
 
@@ -32,6 +33,20 @@ def _ball(value: Disc | acb) -> acb:
 def partial_cross_sections(waves: Sequence[acb], k: fmpq) -> list[arb]:
     """Enclose each (π/k²)·(2J + 1)·|T_J|², given T_0, T_1, …"""
     return [arb.pi() / k**2 * (2 * j + 1) * squared_modulus(wave) for j, wave in enumerate(waves)]
+
+
+def partial_reactions(waves: Sequence[acb], k: fmpq) -> list[arb]:
+    """Enclose each (π/k²)·(2J + 1)·(1 − |S_J|²), given the T_J of an elastic element."""
+    losses = [-2 * wave.real - squared_modulus(wave) for wave in waves]
+    return [arb.pi() / k**2 * (2 * j + 1) * loss for j, loss in enumerate(losses)]
+
+
+def with_coulomb_phases(value: acb, momentum: acb, charges: Charges) -> acb:
+    """Enclose a wave or a residue times exp(iσ_J) of the entrance and of the exit channel."""
+    if charges.are_neutral():
+        return value
+    phase = coulomb_phase(momentum, charges.entrance) + coulomb_phase(momentum, charges.exit)
+    return value * (_I * phase).exp()
 
 
 def squared_modulus(ball: acb) -> arb:
@@ -61,13 +76,34 @@ def sides(regular: acb, irregular: acb) -> tuple[acb, acb]:
     return regular / 2 + difference, regular / 2 - difference
 
 
-def amplitudes(waves: Sequence[acb], k: fmpq, angle: Angle, *, sided: bool) -> dict[str, acb | arb]:
-    """Enclose f(θ) and |f(θ)|² and, if `sided`, the two sides of f."""
-    whole = partial_wave_sum(waves, k, legendre(angle, len(waves)))
+def amplitudes(
+    waves: Sequence[acb],
+    k: fmpq,
+    angle: Angle,
+    *,
+    sided: bool,
+    charges: Charges = NEUTRAL,
+    elastic: bool = True,
+) -> dict[str, acb | arb]:
+    """Enclose f(θ) and |f(θ)|², and what else is finite: f's two sides only if `sided`."""
+    rutherford = (
+        Rutherford(k, charges.entrance, angle) if charges.have_rutherford(elastic) else None
+    )
+    if rutherford and not angle.size:
+        return {}
+    waves = [with_coulomb_phases(wave, acb(j), charges) for j, wave in enumerate(waves)]
+    regular = partial_wave_sum(waves, k, legendre(angle, len(waves)))
+    point_charges = rutherford.amplitude() if rutherford else acb(0)
+    whole = regular + point_charges
     found: dict[str, acb | arb] = {"differential": squared_modulus(whole), "amplitude": whole}
+    if rutherford:
+        found["rutherford_ratio"] = squared_modulus(whole) / squared_modulus(point_charges)
     if sided:
         irregular = partial_wave_sum(waves, k, legendre(angle, len(waves), second_kind=True))
-        found["nearside"], found["farside"] = sides(whole, irregular)
+        nearside, farside = sides(regular, irregular)
+        far_of_charges = rutherford.farside() if rutherford else acb(0)
+        found["nearside"] = nearside + point_charges - far_of_charges
+        found["farside"] = farside + far_of_charges
     return found
 
 
@@ -86,8 +122,9 @@ def mulholland(pole: acb, residue: acb, function: Callable[[acb], acb], k: fmpq)
     return (mulholland_weight(pole, k) * residue * reflected(function, pole)).imag
 
 
-def watson(pole: acb, residue: acb, k: fmpq, angle: Angle) -> acb:
-    """Enclose iπ·λ·ρ·P_J(−cos θ)/(k·sin πJ) at J = pole."""
+def watson(pole: acb, residue: acb, k: fmpq, angle: Angle, charges: Charges = NEUTRAL) -> acb:
+    """Enclose iπ·λ·ρ·P_J(−cos θ)/(k·sin πJ) at J = pole, where ρ has Coulomb's phases."""
+    residue = with_coulomb_phases(residue, pole, charges)
     shape = legendre_of_degree(pole, angle)
     return _I * arb.pi() * (pole + _HALF) * residue * shape / (k * pole.sin_pi())
 
