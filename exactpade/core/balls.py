@@ -3,12 +3,14 @@
 import math
 import os
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TypeVar
 
-from flint import acb, arb, ctx
+from flint import acb, acb_series, arb, ctx
 
 BITS_PER_DIGIT = math.log2(10)
+Ball = TypeVar("Ball", acb, acb_series)
 _lock = threading.RLock()
 
 
@@ -34,6 +36,18 @@ def working_precision(bits: int) -> Iterator[None]:
             ctx.prec = saved
 
 
+@contextmanager
+def series_length(terms: int) -> Iterator[None]:
+    """Set the length of FLINT's power series for a block, as `working_precision` sets the bits."""
+    with _lock:
+        saved = ctx.cap
+        ctx.cap = terms
+        try:
+            yield
+        finally:
+            ctx.cap = saved
+
+
 def bits_for(digits: int) -> int:
     """Return the number of bits that hold `digits` decimal digits."""
     return math.ceil(digits * BITS_PER_DIGIT)
@@ -56,6 +70,26 @@ def product(factors: Sequence[acb]) -> acb:
     while len(factors) > run:
         factors = [product(factors[at : at + run]) for at in range(0, len(factors), run)]
     return math.prod(factors[1:], start=factors[0]) if factors else acb(1)
+
+
+def whole_power(base: Ball, count: int) -> Ball:
+    """Raise to a whole power by products, since Arb's own power of a ball about 0 may be NaN."""
+    result = base if count else base * 0 + 1
+    for bit in f"{abs(count):b}"[1:]:
+        result = result * result * base if bit == "1" else result * result
+    return 1 / result if count < 0 else result
+
+
+def ball_key(ball: acb) -> Hashable:
+    """Return a key that is equal only for finite balls that are identical."""
+    real, imag = ball.real, ball.imag
+    return real.mid().man_exp(), imag.mid().man_exp(), real.rad().man_exp(), imag.rad().man_exp()
+
+
+def log_size(ball: acb | arb) -> int:
+    """Return about log₂ of the midpoint's size; for choices, not for bounds."""
+    exponent = binary_exponent(ball) if ball.is_finite() else None
+    return -(10**9) if exponent is None else exponent
 
 
 def binary_exponent(ball: acb | arb) -> int | None:

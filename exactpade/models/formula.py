@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from flint import acb, arb
 
-from ..core.balls import bits_for, is_nonzero, working_precision
+from ..core.balls import bits_for, is_nonzero, whole_power, working_precision
 from ..core.coercion import exact_complex
 from ..core.disc import Disc
 from ..core.errors import InputError, NotProvedError
@@ -15,7 +15,6 @@ from ..reading.expressions import from_sympy
 from ..trusted.analytic_zero import simple_zero
 from ..trusted.formula import tree
 from ..trusted.formula.evaluation import evaluate
-from ..trusted.formula.functions import whole_power
 from ..trusted.formula.parser import parse
 from ..trusted.formula.tree import Node
 from ..trusted.formula.writer import write

@@ -5,12 +5,18 @@ A ball that meets a cut gets values from both sides, so a finite value does not 
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
-from flint import acb, arb, fmpq
+from flint import acb, acb_mat, acb_poly, acb_series, arb
 
-_I, _HALF = acb(0, 1), fmpq(1, 2)
-_MOST_TERMS = 200
+from ...core.balls import series_length
+from .bessel import CYLINDERS, SPHERICAL, spherical
+from .cuts import is_off_negatives
+from .equations import NAN, Equation, Z, enclose_solution, is_wide, tighter
+from .gamma import digamma, gamma, loggamma, rgamma
+from .hypergeometric import hyper
+from .zeta import entire_zeta
 
 
 class Function(NamedTuple):
@@ -20,83 +26,101 @@ class Function(NamedTuple):
     enclose: Callable[..., acb]
 
 
-def hyper(upper: int, *arguments: acb, regularized: bool = False) -> acb:
-    """Enclose pFq, whose first `upper` arguments are the upper parameters."""
-    tops, bottoms, z = arguments[:upper], arguments[upper:-1], arguments[-1]
-    if regularized or not any(b.contains_integer() and not b.real > 0 for b in bottoms):
-        return z.hypgeom(list(tops), list(bottoms), regularized=regularized)
-    # Only a series that ends first has a value, and Arb's transformations of it are wrong here.
-    ends = [-n for n in map(_whole_order, tops) if n is not None and -_MOST_TERMS <= n <= 0]
-    if not ends:
-        return acb("nan", "nan")
-    total = acb(1)
-    for k in reversed(range(min(ends))):
-        ratio = (
-            math.prod(a + k for a in tops) * z / math.prod((b + k for b in bottoms), start=k + 1)
-        )
-        total = 1 + total * ratio
-    return total
+class Solution(NamedTuple):
+    """A function of parameters and z that solves a linear equation off the negative axis."""
 
+    direct: Callable[..., acb]
+    equation: Callable[..., Equation]
+    start: Callable[..., list[acb]]
+    """The value and the derivative."""
 
-def whole_power(base: acb, count: int) -> acb:
-    """Raise to a whole power by products, since Arb's own power of a ball about 0 may be NaN."""
-    result = base if count else acb(1)
-    for bit in f"{abs(count):b}"[1:]:
-        result = result * result * base if bit == "1" else result * result
-    return 1 / result if count < 0 else result
-
-
-def _whole_order(order: acb) -> int | None:
-    whole = order.unique_fmpz() if order.is_exact() else None
-    return int(whole) if whole is not None and whole.bit_length() < 32 else None
-
-
-def _jn(order: acb, z: acb) -> acb:
-    if (whole := _whole_order(order)) is None:
-        return z.bessel_j(order + _HALF) * (arb.pi() / 2).sqrt() * z.rsqrt()
-    # A whole order has no cut.
-    series = (-z * z / 4).hypgeom_0f1(order + 3 * _HALF, regularized=True)
-    return whole_power(z / 2, whole) * series * arb.pi().sqrt() / 2
-
-
-def _yn(order: acb, z: acb) -> acb:
-    if (whole := _whole_order(order)) is None:
-        return z.bessel_y(order + _HALF) * (arb.pi() / 2).sqrt() * z.rsqrt()
-    return _jn(acb(-whole - 1), z) * (1 if whole % 2 else -1)
+    def enclose(self, *arguments: acb) -> acb:
+        """Enclose the values on balls of any width."""
+        *parameters, z = arguments
+        if is_wide(z) and is_off_negatives(z):
+            start, direct = partial(self.start, *parameters), partial(self.direct, *parameters)
+            return enclose_solution(self.equation(*parameters), start, direct, z)
+        return self.direct(*arguments)
 
 
 def _hyperu(a: acb, b: acb, z: acb) -> acb:
     # At the branch point, Arb may give a finite ball for an infinite value.
-    return acb("nan", "nan") if z.contains(0) and not b.real < 1 else z.hypgeom_u(a, b)
+    return NAN if z.contains(0) and not b.real < 1 else z.hypgeom_u(a, b)
+
+
+def _coulomb(kind: str) -> Solution:
+    def start(order: acb, eta: acb, z: acb) -> list[acb]:
+        with series_length(2):
+            series = getattr(acb_series([z, 1], prec=2), kind)(order, eta)
+        return [series[0], series[1]]
+
+    return Solution(
+        lambda order, eta, z: getattr(z, kind)(order, eta),
+        lambda order, eta: Equation([acb_poly([-order * (order + 1), -2 * eta, 1]), 0 * Z], 2),
+        start,
+    )
+
+
+SOLUTIONS = {
+    "hyperu": Solution(
+        _hyperu,
+        lambda a, b: Equation([acb_poly([-a]), b - Z], 1),
+        lambda a, b, z: [_hyperu(a, b, z), -a * _hyperu(a + 1, b + 1, z)],
+    ),
+    "expint": Solution(
+        lambda order, z: z.expint(order),
+        lambda order: Equation([acb_poly([1 - order]), Z + 2 - order], 1),
+        lambda order, z: [z.expint(order), -z.expint(order - 1)],
+    ),
+    "coulombf": _coulomb("coulomb_f"),
+    "coulombg": _coulomb("coulomb_g"),
+}
+
+
+def _integral(
+    direct: Callable[[acb], acb], slope: Callable[[acb], acb], has_cut: bool = True
+) -> Function:
+    """Return a function with an elementary derivative, which bounds its change over a wide ball."""
+
+    def enclose(z: acb) -> acb:
+        if is_wide(z) and (is_off_negatives(z) or not has_cut):
+            return tighter(direct(z.mid()) + slope(z) * (z - z.mid()), direct(z))
+        return direct(z)
+
+    return Function(1, enclose)
+
+
+def _determinant(*entries: acb) -> acb:
+    size = math.isqrt(len(entries))
+    return acb(acb_mat(size, size, list(entries)).det())
 
 
 _METHODS = {
     **{name: name for name in ("exp", "log", "sin", "cos", "tan", "cot", "sec", "csc", "sinc")},
     **{name: name for name in ("sinh", "cosh", "tanh", "coth", "sech", "csch")},
     **{name: name for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh")},
-    **{name: name for name in ("gamma", "rgamma", "digamma", "zeta", "erf", "erfc", "erfi")},
-    **{"loggamma": "lgamma", "airyai": "airy_ai", "airybi": "airy_bi"},
-    **{"Si": "si", "Ci": "ci", "Ei": "ei", "LambertW": "lambertw"},
+    **{name: name for name in ("zeta", "erf", "erfc", "erfi")},
+    **{"airyai": "airy_ai", "airybi": "airy_bi", "LambertW": "lambertw"},
 }
 FUNCTIONS: dict[str, Function] = {
     **{name: Function(1, getattr(acb, method)) for name, method in _METHODS.items()},
+    **{f.__name__: Function(1, f) for f in (gamma, rgamma, loggamma, digamma)},
     "airyaiprime": Function(1, lambda z: z.airy_ai(derivative=1)),
     "airybiprime": Function(1, lambda z: z.airy_bi(derivative=1)),
-    "expint": Function(2, lambda order, z: z.expint(order)),
-    "besselj": Function(2, lambda order, z: z.bessel_j(order)),
-    "bessely": Function(2, lambda order, z: z.bessel_y(order)),
-    "besseli": Function(2, lambda order, z: z.bessel_i(order)),
-    "besselk": Function(2, lambda order, z: z.bessel_k(order)),
-    "hankel1": Function(2, lambda order, z: z.bessel_j(order) + _I * z.bessel_y(order)),
-    "hankel2": Function(2, lambda order, z: z.bessel_j(order) - _I * z.bessel_y(order)),
-    "jn": Function(2, _jn),
-    "yn": Function(2, _yn),
-    "hn1": Function(2, lambda order, z: _jn(order, z) + _I * _yn(order, z)),
-    "hn2": Function(2, lambda order, z: _jn(order, z) - _I * _yn(order, z)),
+    "Si": _integral(acb.si, acb.sinc, has_cut=False),
+    "Ci": _integral(acb.ci, lambda z: z.cos() / z),
+    "Ei": _integral(acb.ei, lambda z: z.exp() / z),
+    "expint": Function(2, SOLUTIONS["expint"].enclose),
+    **{name: Function(2, cylinder.enclose) for name, cylinder in CYLINDERS.items()},
+    **{name: Function(2, partial(spherical, name)) for name in SPHERICAL},
     # SymPy lacks these three, so they have mpmath's names.
-    "coulombf": Function(3, lambda order, eta, z: z.coulomb_f(order, eta)),
-    "coulombg": Function(3, lambda order, eta, z: z.coulomb_g(order, eta)),
-    "hyperu": Function(3, _hyperu),
+    **{name: Function(3, SOLUTIONS[name].enclose) for name in ("coulombf", "coulombg", "hyperu")},
     "hyper": Function(None, hyper),
+}
+# These are not written as plain calls. A name with a space is only for the program's own use.
+OTHER_FUNCTIONS: dict[str, Function] = {
+    "det": Function(None, _determinant),
+    "entire zeta": Function(1, entire_zeta),
+    "regularized hyper": Function(None, partial(hyper, regularized=True)),
 }
 CONSTANTS: dict[str, Callable[[], arb]] = {"pi": arb.pi, "EulerGamma": arb.const_euler}

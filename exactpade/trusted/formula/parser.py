@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from typing import NamedTuple
+from collections.abc import Generator, Mapping
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
@@ -11,17 +12,21 @@ from ...core.gaussian import Gaussian
 from ...core.limits import MAX_NUMBER_BITS
 from ...core.numerals import MINUS_SIGNS, excerpt, parse_real
 from . import tree
-from .functions import CONSTANTS
-from .tree import Node
+from .functions import CONSTANTS, FUNCTIONS
+from .named_parts import resolve
+from .tree import Call, Name, Node
 
 MAX_LENGTH = 200_000
 _NAME = r"[^\W\d]\w*"
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?(?:[ij](?!\w))?)"
-    rf"|(?P<name>{_NAME})|(?P<sign>\*\*|\S)"
+    rf"|(?P<name>{_NAME})|(?P<sign>\*\*|[<>=]=|\S)"
 )
 _UNIT = tree.number(Gaussian(fmpq(0), fmpq(1)))
 _CLOSING = {"(": ")", "[": "]"}
+MAX_MATRIX = 40
+# A rule of the grammar. It yields each rule that it needs, and is sent what that one read.
+_Rule = Generator[Any, Any, Any]
 
 
 class _Token(NamedTuple):
@@ -30,21 +35,66 @@ class _Token(NamedTuple):
     column: int
 
 
-def parse(text: str) -> Node:
+class Reading(NamedTuple):
+    """A formula as it was written, with each `diff` still to be taken, and its named parts."""
+
+    formula: Node
+    parts: dict[str, Node]
+
+
+def parse(text: str, parts: Mapping[str, Node] | None = None) -> Node:
     """Read a formula. `I` and `pi` are constants, `**` and `^` are powers, a decimal is exact.
+
+    Named parts, from the text or from `parts`, are put in place, and derivatives are taken.
 
     >>> parse("0.1 + 2^-1").value
     Gaussian(3/5, 0)
+    >>> parse("q = z^3; diff(q, z, 2) = 1") is parse("6*z - 1")
+    True
     """
+    formula, own = read(text)
+    return resolve(formula, joined(own, parts or {}))
+
+
+def read(text: str) -> Reading:
+    """Read a formula, and leave its names as they are. Only `resolve` takes the result."""
     if len(text) > MAX_LENGTH:
         raise LimitError(f"the formula is longer than the limit of {MAX_LENGTH} characters")
     parser = _Parser(text.translate(MINUS_SIGNS))
     try:
-        node = parser.sum()
-        parser.expect("")
+        return Reading(*_followed(parser.statements()))
     except InputError as error:
         raise type(error)(f"formula {excerpt(text)}, character {parser.column}: {error}") from None
-    return node
+
+
+def joined(first: Mapping[str, Node], second: Mapping[str, Node]) -> dict[str, Node]:
+    """Return two sets of named parts as one."""
+    for name in first:
+        if second.get(name, first[name]) is not first[name]:
+            raise InputError(f"{excerpt(name)} is given two values")
+    return {**first, **second}
+
+
+def determinant(rows: list[list[Node]]) -> Node:
+    """Return the determinant of a matrix."""
+    if not rows or any(len(row) != len(rows) for row in rows):
+        raise InputError("det takes a square matrix, as in det([[a, b], [c, d]])")
+    if len(rows) > MAX_MATRIX:
+        raise LimitError(f"a matrix has more than the limit of {MAX_MATRIX} rows")
+    return Call("det", tuple(entry for row in rows for entry in row))
+
+
+def _followed(rule: _Rule) -> Any:
+    """Follow a rule with a stack of our own, since brackets may nest deeper than Python's calls."""
+    stack, found = [rule], None
+    while stack:
+        try:
+            stack.append(stack[-1].send(found))
+            found = None
+        except StopIteration as end:
+            stack.pop()
+            found = end.value
+    return found
 
 
 def is_name(text: str) -> bool:
@@ -75,82 +125,163 @@ class _Parser:
     def _take(self, *signs: str) -> str:
         return self._next().text if self._waiting[-1].text in signs else ""
 
-    def expect(self, sign: str) -> None:
+    def _expect(self, sign: str) -> None:
         token = self._next()
         if token.text != sign:
-            wanted = repr(sign) if sign else "an operator"
-            hint = "; for a product, write *" * (token.kind != "sign" or token.text == "(")
-            raise InputError(f"expected {wanted}, not {_found(token)}{hint * bool(token.text)}")
+            message = f"expected {repr(sign) if sign else 'an operator'}, not {_found(token)}"
+            if token.kind in ("name", "number") or token.text == "(":
+                message += "; for a product, write *"
+            raise InputError(message)
 
-    def sum(self) -> Node:
-        terms = [self._product()]
+    def statements(self) -> _Rule:
+        """Read `name = part; …; formula`."""
+        parts: dict[str, Node] = {}
+        for _ in range(sum(token.text == ";" for token in self._waiting)):
+            name = self._next().text
+            if not (is_name(name) and self._take("=")):
+                raise InputError("before a ';' comes a named part, as in q = sqrt(z); tan(q)/q")
+            if name in parts:
+                raise InputError(f"{excerpt(name)} is given two values")
+            parts[name] = yield self._sum()
+            self._expect(";")
+        formula = yield self._sum()
+        if self._take("=", "=="):
+            formula = tree.add([formula, tree.negate((yield self._sum()))])
+        self._expect("")
+        return formula, parts
+
+    def _sum(self) -> _Rule:
+        terms = [(yield self._product(1))]
         while sign := self._take("+", "-"):
-            terms.append(self._product() if sign == "+" else tree.negate(self._product()))
+            terms.append((yield self._product(1 if sign == "+" else -1)))
         return tree.add(terms)
 
-    def _product(self) -> Node:
-        factors = [self._factor()]
+    def _product(self, coefficient: int) -> _Rule:
+        factors = [(yield self._factor())]
         while sign := self._take("*", "/"):
-            factor = self._factor()
+            factor = yield self._factor()
             factors.append(factor if sign == "*" else tree.power(factor, tree.number(-1)))
-        return tree.multiply(factors)
+        return tree.multiply([tree.number(coefficient), *factors])
 
-    def _factor(self) -> Node:
+    def _factor(self) -> _Rule:
         self._depth, self._atoms = self._depth + 1, self._atoms + 1
         # Writing a tree adds signs and brackets, and what is written must be read again.
         tree.check_size(self._atoms // 8, self._depth - 4)
         if sign := self._take("+", "-"):
-            node = self._factor() if sign == "+" else tree.negate(self._factor())
+            node = yield self._factor()
+            node = node if sign == "+" else tree.negate(node)
         else:
-            node = self._atom()
+            node = yield self._atom()
             if self._take("**", "^"):
-                node = tree.power(node, self._factor())
+                node = tree.power(node, (yield self._factor()))
         self._depth -= 1
         return node
 
-    def _atom(self) -> Node:
+    def _atom(self) -> _Rule:
         token = self._next()
         if token.kind == "number":
             digits = token.text.rstrip("ij")
             value = parse_real(digits, max_length=MAX_NUMBER_BITS, max_exponent=MAX_NUMBER_BITS)
             return tree.number(value if digits == token.text else Gaussian(fmpq(0), value))
         if token.text == "(":
-            node = self.sum()
-            self.expect(")")
+            node = yield self._sum()
+            self._expect(")")
             return node
         if token.kind != "name":
             raise InputError(f"expected a number, a name or '(', not {_found(token)}")
         if not _is_word(token.text):
             raise InputError(f"{_found(token)} is no name; write a power as z^2, a fraction as 1/2")
         if self._take("("):
-            if token.text == "hyper":
-                return self._hyper()
-            arguments = self._list(")")
-            self.column = token.column
-            return tree.call(token.text, arguments)
+            return (yield self._call(token))
         if token.text == "I":
             return _UNIT
-        return tree.Constant(token.text) if token.text in CONSTANTS else tree.Name(token.text)
+        return tree.Constant(token.text) if token.text in CONSTANTS else Name(token.text)
 
-    def _list(self, closing: str) -> list[Node]:
+    def _call(self, token: _Token) -> _Rule:
+        forms = {
+            "hyper": self._hyper,
+            "det": self._determinant,
+            "diff": self._derivative,
+            "Derivative": self._derivative,
+            "Piecewise": self._piecewise,
+        }
+        if token.text in forms:
+            return (yield forms[token.text]())
+        arguments = yield self._list(")")
+        self.column = token.column
+        if token.text == "partial":
+            return _partial(arguments)
+        return tree.call(token.text, arguments)
+
+    def _list(self, closing: str) -> _Rule:
         items: list[Node] = []
         while not self._take(closing):
-            items.append(self.sum())
+            items.append((yield self._sum()))
             if not self._take(","):
-                self.expect(closing)
+                self._expect(closing)
                 break
         return items
 
-    def _hyper(self) -> Node:
+    def _hyper(self) -> _Rule:
         lists = []
         for _ in range(2):
             if not (opening := self._take(*_CLOSING)):
                 raise InputError("hyper takes two lists and z, as in hyper([a, b], [c], z)")
-            lists.append(self._list(_CLOSING[opening]))
-            self.expect(",")
-        argument = self.sum()
-        self.expect(")")
+            lists.append((yield self._list(_CLOSING[opening])))
+            self._expect(",")
+        argument = yield self._sum()
+        self._expect(")")
         return tree.call("hyper", [*lists[0], *lists[1], argument], len(lists[0]))
+
+    def _determinant(self) -> _Rule:
+        rows = []
+        if self._take("["):
+            while self._take("["):
+                rows.append((yield self._list("]")))
+                if not self._take(","):
+                    break
+        if rows:
+            self._expect("]")
+            self._expect(")")
+        return determinant(rows)
+
+    def _derivative(self) -> _Rule:
+        arguments = yield self._list(")")
+        if len(arguments) not in (2, 3) or not isinstance(arguments[1], Name):
+            raise InputError("diff takes a formula, a name and perhaps an order: diff(f, z, 2)")
+        return Call("diff", (*arguments, tree.number(1))[:3])
+
+    def _piecewise(self) -> _Rule:
+        """Read the pieces as value, a, b, …, last value: the first value with a < b is taken."""
+        arguments = []
+        while self._take("("):
+            arguments.append((yield self._sum()))
+            self._expect(",")
+            if self._take("True"):
+                self._expect(")")
+                self._expect(")")
+                return Call("Piecewise", tuple(arguments))
+            left, sign = (yield self._sum()), self._take("<", "<=", ">", ">=")
+            if not sign:
+                break
+            right = yield self._sum()
+            arguments += [left, right] if "<" in sign else [right, left]
+            self._expect(")")
+            self._take(",")
+        raise InputError("write Piecewise((a, r < 1), (b, r < 2), (c, True)), with True last")
+
+
+def _partial(arguments: list[Node]) -> Node:
+    """Return `partial(f(a, b), m, n)`: f's derivative of order m in a and n in b, at (a, b)."""
+    call, orders = arguments[:1], [tree.whole_value(order) for order in arguments[1:]]
+    match call:
+        case [Call(function, given, upper, ())] if function in FUNCTIONS:
+            known = tuple(n for n in orders if n is not None and 0 <= n <= tree.MAX_DERIVATIVE)
+            if len(known) == len(orders) == len(given):
+                return Call(function, given, upper, known if any(known) else ())
+    raise InputError(
+        "partial takes a function and an order for each argument: partial(besselj(n, z), 1, 0)"
+    )
 
 
 def _found(token: _Token) -> str:

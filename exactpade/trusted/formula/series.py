@@ -19,6 +19,8 @@ from .tree import Call, Constant, Name, Node, Number, Power, Product, Sum
 
 _MAX_ROOT = 12
 _MAX_ORDER = 1000
+# The expansion is recursive.
+_MAX_DEPTH = 100
 # Terms beyond those wanted, for what cancels.
 _SPARE_TERMS = (4, 16, 64, 256)
 _STEP = Name("h")
@@ -138,9 +140,11 @@ def taylor(formula: Node, centre: Gaussian, count: int) -> list[Gaussian]:
     >>> taylor(parse("besselj(2, x + x^2)/x"), ZERO, 4)
     [Gaussian(0, 0), Gaussian(1/8, 0), Gaussian(1/4, 0), Gaussian(11/96, 0)]
     """
+    if formula.size > tree.MAX_SIZE or formula.depth > _MAX_DEPTH:
+        raise NotExpanded("it is too large")
     (name,) = tree.names(formula) or ("z",)
     moved = tree.substitute(formula, {name: tree.add([_STEP, tree.number(centre)])})
-    root = math.lcm(*(int(power.q) for power in map(_power_of_step, tree.walk(moved)) if power))
+    root = math.lcm(*(int(power.q) for power in map(_power_of_step, tree.ordered(moved)) if power))
     if root > _MAX_ROOT:
         raise NotExpanded(f"it has a root of degree {root}")
     for spare in _SPARE_TERMS:
@@ -201,6 +205,8 @@ class _Expansion:
 
     def call(self, node: Call, u: _Series | None) -> _Series:
         name, (*parameters, last) = node.function, node.arguments
+        if node.orders:
+            raise NotExpanded(f"it has a derivative of {name}")
         values = [part.value for part in parameters if isinstance(part, Number)]
         if len(values) < len(parameters):
             raise NotExpanded(f"a parameter of {name} is not a number")

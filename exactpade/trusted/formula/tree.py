@@ -2,12 +2,18 @@
 
 Build nodes with `add`, `multiply`, `power` and `call`, which fold exact numbers and nothing else:
 a − b is a + (−1)·b, a/b is a·b^−1, and √a is a^(1/2).
+
+Equal nodes are one object, so a part that is used twice is stored, counted and computed once.
+A formula may be deep, so go through it with `ordered`, never by recursion.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import threading
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any, ClassVar
+from weakref import WeakValueDictionary
 
 from flint import fmpq
 
@@ -19,18 +25,37 @@ from ...core.numerals import counted, excerpt
 from .functions import FUNCTIONS
 
 MAX_SIZE = 20_000
-MAX_DEPTH = 100
+MAX_DEPTH = 4000
 MAX_POWER = 10_000
+MAX_DERIVATIVE = 100
+# A longer sum or product is not spliced into another, or n named parts could make 2^n terms.
+_MOST_SPLICED = 64
+# The size of a formula that is written out in full is not counted beyond this.
+_HUGE_SIZE = 10**9
 
 
 class UnknownFunction(InputError):
     """The expression has a function, or another kind of part, that formulas lack."""
 
 
-@dataclass(frozen=True, slots=True)
-class _Node:
-    size: int = field(init=False, compare=False, repr=False)
-    depth: int = field(init=False, compare=False, repr=False)
+class _Shared(type):
+    """Makes a class of nodes return the node that exists, if there is an equal one."""
+
+    _nodes: ClassVar[WeakValueDictionary[Any, Any]] = WeakValueDictionary()
+    _lock = threading.RLock()
+
+    def __call__(cls, *members: Any) -> Any:
+        node = super().__call__(*members)
+        with _Shared._lock:
+            return _Shared._nodes.setdefault(node.__reduce__(), node)
+
+
+@dataclass(frozen=True, eq=False)
+class _Node(metaclass=_Shared):
+    size: int = field(init=False, repr=False)
+    """The number of nodes, if each part were written out wherever it is used."""
+    depth: int = field(init=False, repr=False)
+    has_names: bool = field(init=False, repr=False)
 
     @property
     def parts(self) -> tuple[Node, ...]:
@@ -38,33 +63,39 @@ class _Node:
         return ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "size", 1 + sum(part.size for part in self.parts))
-        object.__setattr__(self, "depth", 1 + max((part.depth for part in self.parts), default=0))
-        check_size(self.size, self.depth)
+        parts = self.parts
+        has_names = isinstance(self, Name) or any(part.has_names for part in parts)
+        object.__setattr__(self, "size", min(1 + sum(part.size for part in parts), _HUGE_SIZE))
+        object.__setattr__(self, "depth", 1 + max((part.depth for part in parts), default=0))
+        object.__setattr__(self, "has_names", has_names)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        members: tuple[str, ...] = self.__match_args__
+        return type(self), tuple(getattr(self, name) for name in members)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, eq=False)
 class Number(_Node):
     """An exact complex number."""
 
     value: Gaussian
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, eq=False)
 class Constant(_Node):
     """One of `functions.CONSTANTS`, such as pi."""
 
     name: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, eq=False)
 class Name(_Node):
     """The variable, or a parameter."""
 
     name: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, eq=False)
 class Sum(_Node):
     """Two or more terms. At most one is a number, and it comes last."""
 
@@ -75,7 +106,7 @@ class Sum(_Node):
         return self.terms
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, eq=False)
 class Product(_Node):
     """Two or more factors. At most one is a number, and it comes first."""
 
@@ -86,7 +117,7 @@ class Product(_Node):
         return self.factors
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, eq=False)
 class Power(_Node):
     """A repeated product if the exponent is a whole number; otherwise exp(exponent·log(base))."""
 
@@ -98,14 +129,19 @@ class Power(_Node):
         return self.base, self.exponent
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, eq=False)
 class Call(_Node):
-    """One of `functions.FUNCTIONS`, with its arguments in SymPy's order."""
+    """A function of `functions`, with its arguments in SymPy's order.
+
+    The arguments of `det` are the matrix's entries, row after row.
+    """
 
     function: str
     arguments: tuple[Node, ...]
     upper: int = 0
     """For `hyper`: this many upper parameters come first, then the lower ones, then z."""
+    orders: tuple[int, ...] = ()
+    """If given, the function is differentiated so many times in each of its arguments."""
 
     @property
     def parts(self) -> tuple[Node, ...]:
@@ -141,7 +177,8 @@ def add(terms: Iterable[Node]) -> Node:
     """Return the sum."""
     total, rest = number(0), []
     for term in terms:
-        for part in term.terms if isinstance(term, Sum) else (term,):
+        is_spliced = isinstance(term, Sum) and len(term.parts) <= _MOST_SPLICED
+        for part in term.parts if is_spliced else (term,):
             if isinstance(part, Number):
                 total = number(total.value + part.value)
             else:
@@ -154,7 +191,8 @@ def multiply(factors: Iterable[Node]) -> Node:
     """Return the product. A factor 0 does not absorb the others, which may be undefined."""
     total, rest = number(1), []
     for factor in factors:
-        for part in factor.factors if isinstance(factor, Product) else (factor,):
+        is_spliced = isinstance(factor, Product) and len(factor.parts) <= _MOST_SPLICED
+        for part in factor.parts if is_spliced else (factor,):
             if isinstance(part, Number):
                 total = number(total.value * part.value)
             else:
@@ -189,6 +227,8 @@ def power(base: Node, exponent: Node) -> Node:
 def call(function: str, arguments: Iterable[Node], upper: int = 0) -> Node:
     """Apply a function by its name."""
     given = tuple(arguments)
+    if function == "polygamma":
+        return _polygamma(given)
     if function not in FUNCTIONS and function not in _REWRITTEN:
         raise UnknownFunction(f"{excerpt(function)} is not a known function{_hint(function)}")
     wanted = FUNCTIONS[function].arity if function in FUNCTIONS else 1
@@ -202,7 +242,21 @@ _REWRITTEN: dict[str, Callable[[Node], Node]] = {
     "cbrt": lambda node: power(node, number(fmpq(1, 3))),
     "factorial": lambda node: Call("gamma", (add([node, number(1)]),)),
     "ln": lambda node: Call("log", (node,)),
+    "wofz": lambda node: _faddeeva(node),
 }
+
+
+def _polygamma(arguments: tuple[Node, ...]) -> Node:
+    order = whole_value(arguments[0]) if len(arguments) == 2 else None
+    if order is None or not 0 <= order <= MAX_DERIVATIVE:
+        raise UnknownFunction(f"polygamma takes a whole number up to {MAX_DERIVATIVE}, and z")
+    return Call("digamma", arguments[1:], 0, (order,) if order else ())
+
+
+def _faddeeva(z: Node) -> Node:
+    """Return w(z) = exp(−z²)·erfc(−iz)."""
+    turned = multiply([number(Gaussian(fmpq(0), fmpq(-1))), z])
+    return multiply([Call("exp", (negate(power(z, number(2))),)), Call("erfc", (turned,))])
 
 
 def _hint(function: str) -> str:
@@ -219,30 +273,63 @@ def _check_bits(bits: int) -> None:
         raise LimitError(f"a number needs more than the limit of {MAX_NUMBER_BITS} bits")
 
 
-def walk(node: Node) -> Iterator[Node]:
-    """Yield the node and every node below it."""
-    waiting = [node]
+def ordered(*nodes: Node) -> list[Node]:
+    """Return these nodes and all below them: each once, after its parts, from left to right."""
+    done: dict[Node, None] = {}
+    waiting = [(node, False) for node in reversed(nodes)]
     while waiting:
-        yield (current := waiting.pop())
-        waiting.extend(reversed(current.parts))
+        node, has_its_parts = waiting.pop()
+        if has_its_parts:
+            done[node] = None
+        elif node not in done:
+            waiting.append((node, True))
+            waiting.extend((part, False) for part in reversed(node.parts))
+    return list(done)
+
+
+def within_limits(node: Node) -> Node:
+    """Return the node, or refuse it for its size. The inside of a part counts only once."""
+    check_size(1 + sum(len(part.parts) for part in ordered(node)), node.depth)
+    return node
 
 
 def names(node: Node) -> tuple[str, ...]:
     """Return the variable and the parameters, in the order in which they first appear."""
-    return tuple(dict.fromkeys(part.name for part in walk(node) if isinstance(part, Name)))
+    return tuple(part.name for part in ordered(node) if isinstance(part, Name))
+
+
+def rebuilt(node: Node, parts: Sequence[Node]) -> Node:
+    """Return the same operation on other parts, and fold the numbers that meet."""
+    match node:
+        case Sum():
+            return add(parts)
+        case Product():
+            return multiply(parts)
+        case Power():
+            return power(*parts)
+        case Call():
+            return Call(node.function, tuple(parts), node.upper, node.orders)
+    return node
 
 
 def substitute(node: Node, values: Mapping[str, Node]) -> Node:
     """Put formulas in place of names, and fold the numbers that meet."""
-    parts = [substitute(part, values) for part in node.parts]
-    match node:
-        case Name():
-            return values.get(node.name, node)
-        case Sum() | Product():
-            check_size(sum(part.size for part in parts if part.parts), 0)
-            return add(parts) if isinstance(node, Sum) else multiply(parts)
-        case Power():
-            return power(*parts)
-        case Call():
-            return Call(node.function, tuple(parts), node.upper)
-    return node
+    new: dict[Node, Node] = {}
+    for part in ordered(node):
+        if isinstance(part, Name):
+            new[part] = values.get(part.name, part)
+        else:
+            new[part] = rebuilt(part, [new[below] for below in part.parts])
+    return new[node]
+
+
+def coefficients(node: Node) -> dict[Node, Gaussian]:
+    """Write a node as Σ coefficient·term, with like terms collected. A number's term is 1."""
+    found: dict[Node, Gaussian] = {}
+    for term in node.terms if isinstance(node, Sum) else (node,):
+        first, *rest = term.factors if isinstance(term, Product) else (term,)
+        coefficient = gaussian.ONE
+        if isinstance(first, Number):
+            coefficient, term = first.value, multiply(rest)
+        found[term] = found.get(term, gaussian.ZERO) + coefficient
+    return found

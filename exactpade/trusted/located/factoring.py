@@ -6,10 +6,12 @@ from functools import partial
 
 from flint import acb, acb_series, fmpq
 
+from ...core.balls import whole_power
 from ...core.errors import NotProvedError
 from ..formula import tree
 from ..formula.evaluation import evaluate
-from ..formula.functions import FUNCTIONS, hyper, whole_power
+from ..formula.functions import FUNCTIONS
+from ..formula.hypergeometric import hyper
 from ..formula.parser import parse
 from ..formula.tree import Call, Name, Node, Number, Power, Product, Sum, whole_value
 from .cuts import CUTS, ENTIRE, FROM_ONE, NEGATIVE, POLE
@@ -71,6 +73,8 @@ class Factoring:
                 return self._product(*parts)
             case Power():
                 return self._general_power(node.exponent, *parts)
+            case Call() if node.orders or node.function not in FUNCTIONS:
+                raise NotProvedError(f"{node.function} cannot be factored")
             case Call(function="hyper"):
                 return self._hyper(node, parts)
             case Call():

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from flint import acb, arb, fmpq
 
-from ...core.balls import is_nonzero, product, widen, working_precision
+from ...core.balls import is_nonzero, product, whole_power, widen, working_precision
 from ...core.errors import LimitError, NotProvedError
 from ...core.gaussian import Gaussian
-from ..formula.functions import whole_power
 from . import taylor
 from .program import Factor
 from .winding import bits_to_resolve
