@@ -37,7 +37,9 @@ def conform(
     ] = None,
     kinds: Annotated[
         str,
-        Option(metavar="A,B", help="Kinds, or the groups regular, models, degenerate and all."),
+        Option(
+            metavar="A,B", help="Kinds, or the groups regular, models, degenerate, stress and all."
+        ),
     ] = "default",
     working_digits: Annotated[
         int,

@@ -8,7 +8,7 @@ The answers come from how each problem is built, not from solving it. Strategies
 >>> assert_poles(problem, [p.position for p in found], [p.residue for p in found])
 """
 
-from .assertions import assert_encloses, assert_interpolates, assert_poles
+from .assertions import assert_encloses, assert_interpolates, assert_poles, assert_rational
 from .kinds import DEGENERATE_KINDS, REGULAR_KINDS
 from .known import KnownProblem, planted
 from .strategies import (
@@ -18,14 +18,17 @@ from .strategies import (
     quotient_problems,
     series_problems,
 )
+from .stress_kinds import STRESS_KINDS
 
 __all__ = [
     "DEGENERATE_KINDS",
     "REGULAR_KINDS",
+    "STRESS_KINDS",
     "KnownProblem",
     "assert_encloses",
     "assert_interpolates",
     "assert_poles",
+    "assert_rational",
     "barycentric_problems",
     "degree_problems",
     "planted",

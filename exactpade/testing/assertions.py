@@ -1,54 +1,102 @@
-"""Assertions that allow each pole the error that its condition explains, and no more."""
+"""Assertions that allow an answer the error that its condition explains, and no more."""
 
+import math
 from collections import Counter
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 from flint import fmpq
 
 from ..core import disc as discs
+from ..core.coercion import exact_complex, exact_number
 from ..core.definitions import Unsampled
 from ..core.disc import Disc
-from ..core.errors import InputError
+from ..core.errors import InputError, LimitError
+from ..core.gaussian import ZERO, Gaussian, from_complex
 from ..core.numerals import ten_to
-from ..core.problem import Problem
-from ..core.solution import Solution, Zero
-from ..interpolation.estimates.float_error import allowances
-from ..interpolation.estimates.labels import analyse
-from ..interpolation.phase import pose
 from ..interpolation.rational_function import RationalFunction
 from ..numerics.grid import EPSILON
-from ..numerics.matching import pair_nearest_first
-from .first_order import splitting
+from .allowances import SAFETY, Allowances, modulus, pair_within
 from .known import Known, KnownProblem
 from .known_functions import KnownFunction, KnownSeries
+from .polynomial_pair import PolynomialPair, trial_points
 
 AnyProblem = KnownProblem | KnownFunction[Unsampled]
 
+# Coefficients whose rounding changes most values by this share of the largest describe no function.
+_MOST_FOR_COEFFICIENTS = 0.01
 
-def _fail(problem: Known, message: str) -> None:
-    raise AssertionError(f"{message}\n  in {problem!r}")
+
+def _fail(problem: Known, message: str) -> NoReturn:
+    __tracebackhide__ = True
+    lines = [message, f"  in {problem!r}"]
+    if isinstance(problem, KnownProblem) and problem.phase and any(problem.phase[1:]):
+        lines.append(
+            "  These samples are a rational function times exp(i·(c0 + c1·x + c2·x²)). A method "
+            "cannot pass unless it is told problem.phase = (c0, c1, c2); if yours takes no phase, "
+            "leave out the kind 'phased'."
+        )
+    raise AssertionError("\n".join(lines))
 
 
-def _tolerances(known: AnyProblem, roundoff: float, safety: float) -> list[tuple[float, float]]:
-    if isinstance(known, KnownFunction):
-        return known.allowances(safety * roundoff)
-    problem: Problem = pose(known.samples, known.phase, False, degrees=known.degrees_requested)
-    poles = known.poles
-    zeros = tuple(Zero(*pair) for pair in Counter(known.zeros).items())
-    solution = Solution(poles, zeros, known.constant, known.unattainable)
-    noise = fmpq(*known.noise.as_integer_ratio())
-    assessments = analyse(
-        problem, solution, in_floats=False, noise_level=[noise] * len(problem)
-    ).poles
-    allowed = allowances(problem, poles, assessments, roundoff)
-    tolerances = []
-    for pole, (position, residue), a in zip(poles, allowed, assessments, strict=True):
-        split = splitting(known, pole, safety * roundoff) if pole.multiplicity > 1 else 0.0
-        position = max(safety * (position + a.uncertainty), split)
-        tolerances.append((position, safety * (residue + a.residue_uncertainty)))
-    return tolerances
+def _allowances(problem: AnyProblem, safety: float, roundoff: float) -> Allowances:
+    for name, number in ("safety", safety), ("roundoff", roundoff):
+        if not 0 <= number < math.inf:
+            raise InputError(f"{name} must be finite and not negative, not {number}")
+    return Allowances(problem._sensitivity(roundoff), safety)
+
+
+class _Returned(NamedTuple):
+    """A number from a solver: as given, exactly if it is finite, and its own rounding error."""
+
+    shown: complex
+    exact: Gaussian | None
+    rounding: float
+
+    @classmethod
+    def of(cls, number: Any) -> "_Returned":
+        if isinstance(number, Disc):
+            centre, _, power_of_ten = discs.parts_of(number)
+            # A power of ten is kept apart only far beyond the range of doubles.
+            return cls.of(complex(number) if power_of_ten else centre)
+        try:
+            exact = exact_number(number)
+        except InputError:
+            # A ball stands for its midpoint, and what is not finite matches nothing.
+            shown = complex(number)
+            if not np.isfinite(shown):
+                return cls(shown, None, 0.0)
+            return cls.of(shown)
+        is_double = isinstance(number, float | complex)
+        return cls(complex(exact), exact, EPSILON * modulus(exact) if is_double else 0.0)
+
+    def error(self, true: Gaussian) -> float:
+        """Return the distance from the true number that the type of this one does not force."""
+        if self.exact is None:
+            return math.inf
+        return max(modulus(self.exact - true) - self.rounding, 0.0)
+
+
+class _Comparison(NamedTuple):
+    name: str
+    expected: complex
+    got: complex
+    error: float
+    allowed: float
+
+
+def _require_all(problem: Known, comparisons: Sequence[_Comparison]) -> None:
+    __tracebackhide__ = True
+    failed = [c for c in comparisons if not c.error <= c.allowed]
+    if not failed:
+        return
+    worst = max(failed, key=lambda c: c.error / c.allowed if c.allowed else math.inf)
+    _fail(
+        problem,
+        f"{len(failed)} of {len(comparisons)} values are wrong. The worst {worst.name}: expected "
+        f"{worst.expected}, got {worst.got}; error {worst.error:.1e}, allowed {worst.allowed:.1e}",
+    )
 
 
 def assert_poles(
@@ -57,60 +105,199 @@ def assert_poles(
     residues: Iterable[Any] | None = None,
     *,
     allow_extra: bool = False,
-    safety: float = 100,
+    lowest_terms: bool = False,
+    safety: float = SAFETY,
     roundoff: float = EPSILON,
 ) -> None:
     """Assert that computed poles, and residues if given, match the known ones one to one.
 
     Each may be off by `safety` times the first-order effect of rounding and of the problem's
-    noise. A multiple pole must appear as often as its order, and its residue is not compared.
-    With `allow_extra`, poles that match nothing are ignored. The comparison is in doubles.
+    noise. A pole or a residue that this leaves undetermined is not judged. Where the data are more
+    than the function needs, rounding them adds weak poles to the exact answer, and those pass too.
+
+    Args:
+        problem: From a strategy or from `planted`.
+        poles: Numbers of any type and precision. A multiple pole appears as often as its order.
+        residues: One for each pole. Those of a multiple pole are not compared.
+        allow_extra: Ignore every pole that matches nothing.
+        lowest_terms: Refuse even the poles that rounding adds, as for a method that promises to
+            remove them.
+        safety: How many times worse than first-order theory the method may be.
+        roundoff: The machine epsilon of the method, or the tolerance at which it stops.
+
+    Raises:
+        AssertionError: A pole is missing, extra or too far off, or a residue is.
+        InputError: The lengths differ, or the options cannot be used.
+
+    Example:
+        >>> from exactpade.testing import planted
+        >>> assert_poles(planted([0, 1, 2], poles=["i"], constant=3), [1j + 1e-15], [3])
     """
     __tracebackhide__ = True
-    found = np.array([complex(pole) for pole in poles], complex)
-    strengths = None if residues is None else [complex(residue) for residue in residues]
+    if allow_extra and lowest_terms:
+        raise InputError("allow_extra and lowest_terms contradict each other")
+    found = list(map(_Returned.of, poles))
+    strengths = None if residues is None else list(map(_Returned.of, residues))
     if strengths is not None and len(strengths) != len(found):
         raise InputError(f"lengths differ: {len(found)} poles but {len(strengths)} residues")
-    tolerances = _tolerances(problem, roundoff, safety)
-    slots = [k for k, pole in enumerate(problem.poles) for _ in pole.laurent]
-    true = np.array([complex(problem.poles[k].position) for k in slots], complex)
-    with np.errstate(invalid="ignore"):
-        pairs = dict(pair_nearest_first(np.abs(true[:, None] - found)))
-    if lost := [complex(z) for slot, z in enumerate(true) if slot not in pairs]:
-        _fail(problem, f"{len(lost)} of {len(true)} poles are missing, such as {lost[0]}")
+    allowances = _allowances(problem, safety, roundoff)
+
+    judged = []
+    for pole in problem.poles:
+        position = discs.centre_of(pole.position)
+        if math.isfinite(allowances.poles[position].position):
+            judged += [(position, discs.centre_of(pole.residue))] * pole.multiplicity
+    errors = np.array([[z.error(position) for z in found] for position, _ in judged])
+    allowed = [allowances.poles[position].position for position, _ in judged]
+    pairs = pair_within(errors.reshape(len(judged), len(found)), allowed)
+    missing = [complex(position) for k, (position, _) in enumerate(judged) if k not in pairs]
+    if missing:
+        _fail(problem, f"{len(missing)} of {len(judged)} poles are missing, such as {missing[0]}")
+
     comparisons = []
-    for slot, index in pairs.items():
-        known, (for_position, for_residue) = problem.poles[slots[slot]], tolerances[slots[slot]]
-        comparisons.append(("pole", true[slot], found[index], for_position))
-        if strengths is not None and known.multiplicity == 1:
-            name = f"residue at {true[slot]}"
-            comparisons.append((name, complex(known.residue), strengths[index], for_residue))
-    if failed := [c for c in comparisons if not abs(c[2] - c[1]) <= c[3]]:
-        name, expected, got, allowed = max(failed, key=lambda c: abs(c[2] - c[1]) / (c[3] + 1e-300))
-        _fail(
-            problem,
-            f"{len(failed)} of {len(comparisons)} values are wrong. The worst {name}: expected "
-            f"{expected}, got {got}; error {abs(got - expected):.1e}, allowed {allowed:.1e}",
-        )
-    extra = [complex(z) for index, z in enumerate(found) if index not in pairs.values()]
-    if extra and not allow_extra:
-        _fail(problem, f"{len(extra)} poles are extra, such as {extra[0]}")
+    for k, index in pairs.items():
+        position, residue = judged[k]
+        allowance = allowances.poles[position]
+        compared = [("pole", position, found[index], allowance.position)]
+        if strengths is not None and math.isfinite(allowance.residue):
+            name = f"residue at {complex(position)}"
+            compared.append((name, residue, strengths[index], allowance.residue))
+        for name, true, got, most in compared:
+            comparisons.append(_Comparison(name, complex(true), got.shown, got.error(true), most))
+    _require_all(problem, comparisons)
+
+    if allow_extra:
+        return
+    extra = [index for index in range(len(found)) if index not in pairs.values()]
+    unjudged = problem.degrees[1] - len(judged)
+    room = 0 if lowest_terms else allowances.sensitivity.room
+    if len(extra) > unjudged + room:
+        excess = len(extra) - unjudged - room
+        _fail(problem, f"{excess} poles are extra, such as {found[extra[-1]].shown}")
+    if strengths is not None:
+        strong = [k for k in extra if _is_strong(found[k], strengths[k], allowances)]
+        if len(strong) > unjudged:
+            _fail(
+                problem,
+                f"{len(strong) - unjudged} poles are extra, such as {found[strong[-1]].shown}, "
+                f"whose residue {strengths[strong[-1]].shown} is more than rounding explains",
+            )
+
+
+def _is_strong(pole: _Returned, residue: _Returned, allowances: Allowances) -> bool:
+    """Say whether an extra pole is more than rounding can add. One at infinity is no pole."""
+    if pole.exact is None:
+        return not math.isinf(abs(pole.shown))
+    return residue.error(ZERO) > allowances.of_extra_residue(pole.exact)
 
 
 def assert_interpolates(
-    problem: AnyProblem, function: Callable[[Any], Any], *, tolerance: float = 1e-9
+    problem: AnyProblem,
+    function: Callable[[Any], Any],
+    *,
+    tolerance: float = 1e-9,
+    safety: float = SAFETY,
+    roundoff: float = EPSILON,
 ) -> None:
-    """Assert that function(x) gives the attainable values of `y`, to `tolerance` of the largest."""
+    """Assert that function(problem.x) gives the attainable values of `problem.y`.
+
+    Args:
+        problem: From a strategy or from `planted`.
+        function: Takes and returns an array of doubles.
+        tolerance: The error allowed in evaluating it, as a share of the largest value.
+        safety, roundoff: As for `assert_poles`. The points of a series or a given function are not
+            its input, so there the effect of rounding that input is allowed too.
+
+    Raises:
+        AssertionError: A value is missed.
+
+    Example:
+        >>> from exactpade.testing import planted
+        >>> assert_interpolates(planted([0, 1, 2], poles=["i"]), lambda x: 1 / (x - 1j))
+    """
     __tracebackhide__ = True
     kept = [j for j in range(len(problem.x)) if j not in problem.unattainable]
     nodes, wanted = problem.x[kept], problem.y[kept]
     errors = np.nan_to_num(np.abs(np.asarray(function(nodes), complex) - wanted), nan=np.inf)
-    allowed = tolerance * np.abs(problem.y).max() + problem.noise
-    if errors.max() > allowed:
-        worst = errors.argmax()
+    allowed = np.full(len(kept), tolerance * np.abs(problem.y).max() + problem.noise)
+    if isinstance(problem, KnownFunction):
+        allowances = _allowances(problem, safety, roundoff)
+        allowed += [allowances.of_value(from_complex(point)) for point in nodes.tolist()]
+    missed = np.flatnonzero(errors > allowed)
+    if missed.size:
+        worst = missed[errors[missed].argmax()]
         _fail(
             problem,
-            f"the sample at {nodes[worst]} is missed by {errors[worst]:.1e}, allowed {allowed:.1e}",
+            f"the sample at {nodes[worst]} is missed by {errors[worst]:.1e}, "
+            f"allowed {allowed[worst]:.1e}",
+        )
+
+
+def assert_rational(
+    problem: AnyProblem,
+    numerator: Any,
+    denominator: Any,
+    *,
+    centre: object = None,
+    safety: float = SAFETY,
+    roundoff: float = EPSILON,
+) -> None:
+    """Assert that two polynomials have the known function as their ratio. No root is sought.
+
+    The ratio is evaluated exactly, near the data and near each pole, at more points than two
+    different functions of these degrees could share. It may be off by `safety` times the effect of
+    rounding the input and the coefficients. So any scaling passes, and so does a common factor
+    within the degrees that were asked for. With a phase, the ratio is the function without it.
+
+    Args:
+        problem: From a strategy or from `planted`.
+        numerator, denominator: Coefficients with the constant term first, as `mpmath.pade` returns
+            them; or NumPy's, SymPy's or FLINT's polynomials, as `scipy.interpolate.pade` does.
+        centre: Their variable is z − centre. By default this is a series' centre, or else 0.
+        safety, roundoff: As for `assert_poles`.
+
+    Raises:
+        AssertionError: The ratio is another function, a degree is higher than was asked for, or a
+            coefficient is not a finite number.
+
+    Example:
+        >>> from exactpade.testing import planted
+        >>> assert_rational(planted([0, 1, 2], poles=["i"], zeros=[3]), [-6, 2], [-2j, 2])
+    """
+    __tracebackhide__ = True
+    if centre is None:
+        centre = problem.centre if isinstance(problem, KnownSeries) else 0
+    origin = exact_complex(centre, "centre")
+    try:
+        pair = PolynomialPair.read(numerator, denominator, origin)
+    except LimitError:
+        raise
+    except InputError as refusal:
+        _fail(problem, str(refusal))
+    asked = getattr(problem, "degrees_requested", None)
+    if asked and (pair.degrees[0] > asked[0] or pair.degrees[1] > asked[1]):
+        _fail(problem, f"the degrees are {pair.degrees}, but at most {asked} were asked for")
+
+    allowances = _allowances(problem, safety, roundoff)
+    (m, n), (mu, nu) = pair.degrees, problem.degrees
+    points = trial_points(allowances.sensitivity, max(m + nu, n + mu) + 1)
+    wanted = list(map(problem._roots.value, points))
+    most = _MOST_FOR_COEFFICIENTS * max(map(modulus, wanted))
+    comparisons, blurred = [], 0
+    for point, true in zip(points, wanted, strict=True):
+        got = _Returned.of(pair.value(point))
+        error, for_input = got.error(true), allowances.of_value(point)
+        allowed = for_input + safety * roundoff * pair.condition(point)
+        name = f"value, at {complex(point)}"
+        comparisons.append(_Comparison(name, complex(true), got.shown, error, allowed))
+        if error > for_input + most:
+            blurred += 1
+    _require_all(problem, comparisons)
+    if blurred > len(points) / 2:
+        _fail(
+            problem,
+            f"the ratio is wrong at {blurred} of {len(points)} points, because its terms cancel to "
+            "the last digits; expand the polynomials about a `centre` among the data",
         )
 
 

@@ -8,8 +8,9 @@ from .known_functions import KnownBarycentric, KnownQuotient
 from .lattice import Lattice
 from .roots import Roots
 
-QUOTIENT_KINDS = ("generic", "polynomial", "multiple_pole", "common_factor", "lower_degree", "zero")
-BARYCENTRIC_KINDS = (*QUOTIENT_KINDS, "zero_weights")
+_GIVEN_KINDS = ("generic", "polynomial", "multiple_pole", "common_factor", "lower_degree", "zero")
+QUOTIENT_KINDS = (*_GIVEN_KINDS, "scaled")
+BARYCENTRIC_KINDS = (*_GIVEN_KINDS, "zero_weights", "scaled_nodes", "offset_nodes")
 
 
 class _GivenBuilder(Lattice):
@@ -20,11 +21,10 @@ class _GivenBuilder(Lattice):
             return self._function(self._repeated_poles())
         return self._function([] if kind == "polynomial" else None)
 
-    def _written(self, kind: str, roots: Roots) -> Roots:
-        """Add the common factors. Their roots are on odd eighths, clear of poles and nodes."""
+    def _common(self, kind: str) -> list[Gaussian]:
+        """Choose the common factor's roots: on odd eighths, clear of poles and nodes."""
         count = self._integer(1, 2) if kind in ("common_factor", "zero") else 0
-        common = [Gaussian(fmpq(re, 4), fmpq(2 * im + 1, 8)) for re, im in self._lattice(count)]
-        return Roots(roots.poles + common, roots.zeros + common, roots.constant)
+        return [Gaussian(fmpq(re, 4), fmpq(2 * im + 1, 8)) for re, im in self._lattice(count)]
 
     def _padding(self, kind: str) -> int:
         """Return how far the form's degree exceeds that of its polynomials."""
@@ -37,11 +37,16 @@ class QuotientBuilder(_GivenBuilder):
     def build(self, kind: str) -> KnownQuotient:
         """Make one problem of the kind."""
         roots, scale = self._reduced(kind), self._constant()
+        common = self._common(kind)
+        frame = self._frame(kind, max(len(roots.poles), len(roots.zeros)))
+        roots = frame.carry(roots)
+        written = Roots(roots.poles + common, roots.zeros + common, roots.constant)
         top, bottom = (
             tuple(scale * c for c in part) + (ZERO,) * self._padding(kind)
-            for part in self._written(kind, roots).polynomials()
+            for part in written.polynomials()
         )
-        return KnownQuotient.of(kind, Quotient(top, bottom), roots)
+        form = Quotient(top, bottom)
+        return KnownQuotient.of(kind, form, roots, _frame=frame, _common=tuple(common))
 
 
 class BarycentricBuilder(_GivenBuilder):
@@ -50,12 +55,15 @@ class BarycentricBuilder(_GivenBuilder):
     def build(self, kind: str) -> KnownBarycentric:
         """Make one problem of the kind."""
         roots = self._reduced(kind)
-        if kind == "generic":
+        if kind in ("generic", "scaled_nodes", "offset_nodes"):
             roots = roots._replace(zeros=self._zeros(len(roots.poles)))
-        written = self._written(kind, roots)
+        common = self._common(kind)
+        frame = self._frame(kind, len(roots.poles))
+        roots = frame.carry(roots)
+        written = Roots(roots.poles + common, roots.zeros + common, roots.constant)
         idle_count = self._integer(1, 3) if kind == "zero_weights" else 0
         degree = max(len(written.poles), len(written.zeros)) + self._padding(kind)
-        nodes = self._nodes(degree + 1 + idle_count)
+        nodes = list(map(frame.place, self._nodes(degree + 1 + idle_count)))
         idle = [nodes[j] for j, _ in self._choices.points(idle_count, (0, len(nodes) - 1), (0, 0))]
         values, weights = [], []
         for node in nodes:
@@ -64,4 +72,4 @@ class BarycentricBuilder(_GivenBuilder):
             weights.append(ZERO if node in idle else Roots(others, written.poles, ONE).value(node))
             values.append(roots.value(node) + (self._constant() if node in idle else ZERO))
         form = BarycentricForm(tuple(nodes), tuple(values), tuple(weights))
-        return KnownBarycentric.of(kind, form, roots)
+        return KnownBarycentric.of(kind, form, roots, _frame=frame, _common=tuple(common))

@@ -20,8 +20,10 @@ from ..core.gaussian import ZERO, Gaussian, to_fraction
 from ..core.problem import NO_PHASE, Phase, diagonal_degrees, given_phase, interpolation_degrees
 from ..core.samples import Samples
 from ..core.solution import Singularity
-from ..numerics.grid import Complexes
+from ..numerics.grid import EPSILON, Complexes
 from ..reading.samples import make_samples
+from .allowances import Sensitivity, is_exact, modulus, node_errors, phase_modulus, span_of
+from .first_order import degree_of_changes, of_samples
 from .roots import Roots, listed
 
 # With a phase, values and residues are irrational and are given to this many digits.
@@ -80,6 +82,33 @@ class KnownProblem(Known):
     def y(self) -> Complexes:
         """The values in doubles."""
         return np.array(self.samples.values, complex)
+
+    def _sensitivity(self, roundoff: float) -> Sensitivity:
+        """Let each sample be off by N roundings of the largest, and by the noise."""
+        samples, roots = self.samples, self._roots
+        phase = given_phase(self.phase) or NO_PHASE
+        nodes = [x for j, x in enumerate(samples.nodes) if j not in self.unattainable]
+        rounding = len(samples) * roundoff
+        # Rounding the phase turns the values.
+        turn = max(modulus(phase.at(x)) for x in nodes)
+        error = rounding * max(map(modulus, samples.values)) * (1 + turn) + self.noise
+        errors = [
+            error / phase_modulus(phase, x) + of_node
+            for x, of_node in zip(nodes, node_errors(roots, nodes, roundoff, phase), strict=True)
+        ]
+        asked = self.degrees_requested or diagonal_degrees(len(samples))
+        degree = min(degree_of_changes(self.degrees, asked), len(nodes) - 1)
+        given = [*samples.nodes, *samples.values]
+        is_rounded = bool(self.noise) or not is_exact(given, max(roundoff, EPSILON))
+        return Sensitivity(
+            of_samples(nodes, errors, roots.laurent(), degree),
+            nodes,
+            span_of(samples.nodes),
+            rounding,
+            has_doublets=len(samples) > degree + 1,
+            room=asked[1] - self.degrees[1] if is_rounded else 0,
+            phase=phase,
+        )
 
     def __repr__(self) -> str:
         asked = f", degrees_requested={self.degrees_requested}" if self.degrees_requested else ""

@@ -2,30 +2,29 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 from flint import fmpq
-from numpy.polynomial.polynomial import polyvander
-from numpy.typing import NDArray
 
 from ..core import disc as discs
 from ..core.definitions import BarycentricForm, Quotient, Series
 from ..core.disc import Disc
-from ..core.gaussian import Gaussian
+from ..core.gaussian import ZERO, Gaussian
 from ..core.numerals import brief
 from ..core.solution import Singularity
-from ..numerics.grid import Complexes
-from .first_order import effect
+from ..numerics.grid import EPSILON, Complexes
+from .allowances import Allowance, Allowances, Sensitivity, is_exact, span_of
+from .first_order import degree_of_changes, of_barycentric, of_quotient, of_series
 from .known import Known
+from .lattice import Frame
 from .roots import Roots, listed
 
 Form = TypeVar("Form", bound=Series | Quotient | BarycentricForm, covariant=True)
 # Real, so no pole, and off the eighths, so no node.
 _PROBES = [Gaussian(fmpq(16 * k + 5, 16)) for k in range(-3, 3)]
-# No other pole, common root or node is nearer to a pole than this.
-_CLEARANCE = 1 / 8
+_PLAIN_FRAME = Frame()
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,6 +36,8 @@ class KnownFunction(Known, ABC, Generic[Form]):
     poles: tuple[Singularity, ...]
     zeros: tuple[Disc, ...]
     constant: Disc
+    _frame: Frame = field(default=_PLAIN_FRAME, kw_only=True)
+    _common: tuple[Gaussian, ...] = field(default=(), kw_only=True)
     noise: ClassVar[float] = 0.0
     unattainable: ClassVar[tuple[int, ...]] = ()
 
@@ -49,28 +50,33 @@ class KnownFunction(Known, ABC, Generic[Form]):
         return cls(kind, definition, poles, _exact(roots.zeros), constant, **more)
 
     @property
+    def _probes(self) -> list[Gaussian]:
+        return list(map(self._frame.place, _PROBES))
+
+    @property
     def x(self) -> Complexes:
         """A few real points at which to try the function."""
-        return np.array(_PROBES, complex).real
+        return np.array(self._probes, complex).real
 
     @property
     def y(self) -> Complexes:
         """The function's values at `x`, in doubles."""
-        return np.array(list(map(self._roots.value, _PROBES)), complex)
+        return np.array(list(map(self._roots.value, self._probes)), complex)
 
-    def allowances(self, roundoff: float) -> list[tuple[float, float]]:
+    def allowances(self, roundoff: float) -> list[Allowance]:
         """Return how far N roundings of the largest number given can move each pole and residue."""
-        rounding, allowed = len(self.definition) * roundoff, []
-        for pole in self.poles:
-            position, strength = complex(pole.position), abs(complex(pole.residue))
-            move, change = effect(pole, self._changes, rounding, _CLEARANCE)
-            blur = rounding * max(abs(position), 1)
-            allowed.append((move + blur, change + strength * blur / abs(position.imag)))
-        return allowed
+        allowed = Allowances(self._sensitivity(roundoff), safety=1).poles
+        return [allowed[discs.centre_of(pole.position)] for pole in self.poles]
 
     @abstractmethod
-    def _changes(self, points: NDArray[Any]) -> Complexes:
-        """Return the first-order change of R at each point (row) for each number given (column)."""
+    def _sensitivity(self, roundoff: float) -> Sensitivity:
+        """Let each number given be off by N roundings of the largest."""
+
+    def _room(self, most_poles: int, roundoff: float) -> int:
+        """Return how many poles rounding can add: none if it leaves the input as it is."""
+        if is_exact(self.definition.data, max(roundoff, EPSILON)):
+            return 0
+        return most_poles - self.degrees[1]
 
 
 @dataclass(frozen=True, repr=False)
@@ -94,17 +100,18 @@ class KnownSeries(KnownFunction[Series]):
         """The place (m, n) in the Padé table."""
         return self.definition.degrees
 
-    def _changes(self, points: NDArray[Any]) -> Complexes:
-        # Term k changes R by z^k·Q², cut off at the series' length, over Q².
-        origin, count = self.definition.origin, sum(self.degrees) + 1
-        top, bottom = (np.array(part, complex) for part in self._roots.polynomials(origin))
-        square = np.pad(np.convolve(bottom, bottom), (0, count))
-        powers = polyvander(points - complex(origin), count - 1)
-        cut = np.column_stack([powers[:, k:] @ square[: count - k] for k in range(count)])
-        size = np.abs(np.array(self.definition.coefficients, complex)).max()
-        of_terms = size * cut / (powers[:, : len(bottom)] @ bottom)[:, None] ** 2
-        # A solver rounds the coefficients of P and Q too.
-        return np.hstack([of_terms, _of_ratio(powers, top, bottom)])
+    def _sensitivity(self, roundoff: float) -> Sensitivity:
+        series, unit = self.definition, self._frame.unit
+        rounding = len(series) * roundoff
+        degree = degree_of_changes(self.degrees, series.degrees)
+        return Sensitivity(
+            of_series(series, self._roots, degree, unit, rounding),
+            [series.origin],
+            float(unit),
+            rounding,
+            has_doublets=len(series) > degree + 1,
+            room=self._room(series.degrees[1], roundoff),
+        )
 
     def __repr__(self) -> str:
         return (
@@ -127,9 +134,16 @@ class KnownQuotient(KnownFunction[Quotient]):
         """Exact coefficients, the constant term first."""
         return _exact(self.definition.denominator)
 
-    def _changes(self, points: NDArray[Any]) -> Complexes:
-        top, bottom = np.array(self.numerator, complex), np.array(self.denominator, complex)
-        return _of_ratio(polyvander(points, len(self.definition)), top, bottom)
+    def _sensitivity(self, roundoff: float) -> Sensitivity:
+        form, unit = self.definition, self._frame.unit
+        rounding = len(form) * roundoff
+        return Sensitivity(
+            of_quotient(form, self._roots, self._common, unit, rounding),
+            [ZERO],
+            float(unit),
+            rounding,
+            room=self._room(self.degrees[1] + len(self._common), roundoff),
+        )
 
     def __repr__(self) -> str:
         form = self.definition
@@ -157,9 +171,17 @@ class KnownBarycentric(KnownFunction[BarycentricForm]):
         """The exact weights."""
         return _exact(self.definition.weights)
 
-    def _changes(self, points: NDArray[Any]) -> Complexes:
-        nodes, values, weights = np.array([self.nodes, self.values, self.weights], complex)
-        return _of_ratio(1 / (points[:, None] - nodes), weights * values, weights)
+    def _sensitivity(self, roundoff: float) -> Sensitivity:
+        form = self.definition
+        rounding = len(form) * roundoff
+        nodes = [node for node, weight in zip(form.nodes, form.weights, strict=True) if weight]
+        return Sensitivity(
+            of_barycentric(form, self._roots, self._common, rounding),
+            nodes,
+            max(span_of(nodes), float(self._frame.unit)),
+            rounding,
+            room=self._room(len(nodes) - 1, roundoff),
+        )
 
     def __repr__(self) -> str:
         form = self.definition
@@ -171,10 +193,3 @@ class KnownBarycentric(KnownFunction[BarycentricForm]):
 
 def _exact(numbers: Iterable[Gaussian]) -> tuple[Disc, ...]:
     return tuple(map(discs.exact, numbers))
-
-
-def _of_ratio(basis: NDArray[Any], top: Complexes, bottom: Complexes) -> Complexes:
-    """Return the changes of A/B, where A and B have these coefficients in the basis' columns."""
-    above, below = basis[:, : len(top)], basis[:, : len(bottom)]
-    a, b = (above @ top)[:, None], (below @ bottom)[:, None]
-    return np.hstack([np.abs(top).max() * above / b, np.abs(bottom).max() * below * a / b**2])

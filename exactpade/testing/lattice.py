@@ -1,11 +1,36 @@
 """Simple numbers for problems, from a source of choices: Hypothesis, or a fixed sequence."""
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from flint import fmpq
 
-from ..core.gaussian import Gaussian
+from ..core.gaussian import ZERO, Gaussian
 from .roots import Roots
+
+# Lengths are scaled by up to 2^±48, about 1e±14, which covers the units in common use.
+_MOST_SCALE = 48
+# A coefficient holds a power of the scale. This keeps its square within a double's range.
+_MOST_COEFFICIENT_SCALE = 400
+# At an offset of 2^30, a double still places a pole to a millionth of the nodes' spacing.
+_OFFSETS = (4, 30)
+_ONE = fmpq(1)
+
+
+class Frame(NamedTuple):
+    """Where the lattice lies in the plane: its point x is at offset + unit·x."""
+
+    unit: fmpq = _ONE
+    offset: Gaussian = ZERO
+
+    def place(self, point: Gaussian) -> Gaussian:
+        """Return where a point of the lattice lies."""
+        return self.offset + point.scaled(self.unit)
+
+    def carry(self, roots: Roots) -> Roots:
+        """Return the function that has the same values at the points so placed."""
+        constant = roots.constant.scaled(self.unit ** (len(roots.poles) - len(roots.zeros)))
+        poles, zeros = map(self.place, roots.poles), map(self.place, roots.zeros)
+        return Roots(list(poles), list(zeros), constant)
 
 
 class Choices(Protocol):
@@ -32,6 +57,27 @@ class Lattice:
 
     def _integer(self, low: int, high: int) -> int:
         return self._choices.integer(low, high)
+
+    def _far_scale(self, most: int) -> fmpq:
+        """Choose 2^k, with |k| from half of `most` to `most`: a mild scale would test nothing."""
+        exponent, least = self._integer(-most, most), most // 2
+        if abs(exponent) < least:
+            exponent += least if exponent >= 0 else -least
+        return fmpq(2) ** exponent
+
+    def _scaled_frame(self, highest_power: int = 1) -> Frame:
+        """Choose a power of two as the unit. The problem may hold it to `highest_power`."""
+        most = min(_MOST_SCALE, _MOST_COEFFICIENT_SCALE // max(highest_power, 1))
+        return Frame(self._far_scale(most))
+
+    def _offset_frame(self) -> Frame:
+        return Frame(offset=Gaussian(fmpq(2) ** self._integer(*_OFFSETS)))
+
+    def _frame(self, kind: str, highest_power: int) -> Frame:
+        """Choose the frame that a kind's name asks for."""
+        if kind in ("scaled", "scaled_nodes"):
+            return self._scaled_frame(highest_power)
+        return self._offset_frame() if kind == "offset_nodes" else Frame()
 
     def _lattice(self, count: int) -> list[tuple[int, int]]:
         width = 4 * (count + 1)

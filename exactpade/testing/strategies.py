@@ -13,10 +13,11 @@ from ..core.errors import InputError
 from ..core.extras import missing_extra
 from ..core.limits import whole_number
 from .given_kinds import BARYCENTRIC_KINDS, QUOTIENT_KINDS, BarycentricBuilder, QuotientBuilder
-from .kinds import DEGENERATE_KINDS, REGULAR_KINDS, Builder
+from .kinds import DEGENERATE_KINDS, REGULAR_KINDS
 from .known import KnownProblem
 from .known_functions import KnownBarycentric, KnownQuotient, KnownSeries
 from .lattice import Choices
+from .stress_kinds import STRESS_KINDS, StressBuilder
 from .table_kinds import DEGREE_KINDS, SERIES_KINDS, DegreeBuilder, SeriesBuilder
 
 if TYPE_CHECKING:
@@ -32,9 +33,10 @@ def problems(
 
     A regular problem has just the samples that determine it, plus `spare_points`. A method that
     chooses its own degree, such as AAA, needs some to spare. Nodes are exact in doubles.
+    The kind "phased" is only for a method that can be told `problem.phase`.
     """
-    builder = partial(Builder, spare=whole_number("spare_points", spare_points, least=0))
-    return _strategy(builder, REGULAR_KINDS + DEGENERATE_KINDS, kinds, max_poles)
+    builder = partial(StressBuilder, spare=whole_number("spare_points", spare_points, least=0))
+    return _strategy(builder, REGULAR_KINDS + DEGENERATE_KINDS + STRESS_KINDS, kinds, max_poles)
 
 
 def degree_problems(

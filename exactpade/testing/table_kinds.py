@@ -17,7 +17,7 @@ from .known_functions import KnownSeries
 from .lattice import Lattice
 from .roots import Roots
 
-DEGREE_KINDS = (
+_TABLE_KINDS = (
     "generic",
     "decaying",
     "polynomial",
@@ -27,7 +27,8 @@ DEGREE_KINDS = (
     "even",
     "zero",
 )
-SERIES_KINDS = (*DEGREE_KINDS, "zero_at_centre")
+DEGREE_KINDS = (*_TABLE_KINDS, "scaled_nodes", "offset_nodes")
+SERIES_KINDS = (*_TABLE_KINDS, "zero_at_centre", "scaled")
 
 
 class _Place(NamedTuple):
@@ -45,6 +46,9 @@ class _Place(NamedTuple):
 class _TableBuilder(Lattice):
     def generic(self) -> _Place:
         return _Place(self._function())
+
+    # These differ only in their frame.
+    scaled = scaled_nodes = offset_nodes = generic
 
     def decaying(self) -> _Place:
         """Degrees (n − 1, n), as a Green's function has."""
@@ -98,7 +102,9 @@ class DegreeBuilder(_TableBuilder):
             missed = sorted(
                 j for j, _ in self._choices.points(place.changed, (0, count - 1), (0, 0))
             )
-        problem = planted(nodes, degrees=place.degrees, **place.roots._asdict())
+        frame = self._frame(kind, max(place.degrees))
+        roots = frame.carry(place.roots)
+        problem = planted(map(frame.place, nodes), degrees=place.degrees, **roots._asdict())
         problem = moved(problem, {j: self._constant() for j in missed})
         return replace(problem, kind=kind, unattainable=tuple(missed))
 
@@ -112,11 +118,13 @@ class SeriesBuilder(_TableBuilder):
         centre = ZERO
         if kind not in ("even", "zero_at_centre"):
             centre = Gaussian(fmpq(self._integer(-4, 4), 2), fmpq(self._integer(-1, 1), 2))
-        terms = place.roots.taylor(centre, sum(place.degrees) + 1)
+        frame = self._frame(kind, sum(place.degrees))
+        roots, centre = frame.carry(place.roots), frame.place(centre)
+        terms = roots.taylor(centre, sum(place.degrees) + 1)
         contact = len(terms) - place.changed
         terms[contact:] = [term + self._constant() for term in terms[contact:]]
         series = Series(tuple(terms), centre, place.degrees)
-        return KnownSeries.of(kind, series, place.roots, contact=contact)
+        return KnownSeries.of(kind, series, roots, contact=contact, _frame=frame)
 
     def zero_at_centre(self) -> _Place:
         """The first terms vanish."""

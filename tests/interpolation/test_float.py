@@ -28,7 +28,8 @@ def test_float_is_as_accurate_as_the_condition_allows(kind, data):
     with quietly():
         result = in_floats(problem)
     poles = result.poles
-    assert_poles(problem, [pole.position for pole in poles], [pole.residue for pole in poles])
+    positions, residues = [pole.position for pole in poles], [pole.residue for pole in poles]
+    assert_poles(problem, positions, residues, lowest_terms=True)
     assert_interpolates(problem, result)
     if kind in DEGENERATE_KINDS:
         assert result.degrees == problem.degrees

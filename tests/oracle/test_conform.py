@@ -70,14 +70,24 @@ def answer_rows(case):
 
 def test_the_set_is_fixed():
     """Other people's reports cite the version. If this fails, undo the change or raise VERSION."""
+    # Set 2 added the stress kinds, and left the cases of set 1 as they were.
+    first = "regular,models,degenerate"
     digests = [
         suite("default").digest,
-        suite("all").digest,
-        suite("all", digits=34, spare_points=3).digest,
+        suite(first).digest,
+        suite(first, digits=34, spare_points=3).digest,
+        suite("stress").digest,
+        suite("stress", digits=34, spare_points=3).digest,
     ]
     assert (VERSION, [digest[:16] for digest in digests]) == (
-        1,
-        ["b8c296c95a950d38", "49f40f3285b30493", "c1e7fb8cdd74a5e5"],
+        2,
+        [
+            "b8c296c95a950d38",
+            "49f40f3285b30493",
+            "c1e7fb8cdd74a5e5",
+            "bdac0db9f0f424d7",
+            "3fefbfe7ab19d868",
+        ],
     )
 
 
@@ -150,6 +160,16 @@ def test_aaa_passes():
         return found.poles(), found.residues()
 
     assert failures(solve, "default", spare_points=8) == {}
+
+
+def test_the_stress_kinds_catch_an_absolute_tolerance():
+    def trimming(x, y):
+        poles, residues = ours(x, y, phase=None)
+        kept = np.abs(residues) > 1e-10
+        return np.array(poles)[kept], np.array(residues)[kept]
+
+    assert failures(trimming, "regular").keys() <= {"phased-1", "phased-2"}
+    assert set(failures(trimming, "stress")) >= {"scaled_nodes-4", "scaled_values-2"}
 
 
 BUGS = {

@@ -99,7 +99,8 @@ def test_exactpade_encloses_the_known_answer(family, data, arithmetic, digits, t
 def test_float_arithmetic_finds_the_poles_at_any_degrees(problem):
     with quietly():
         result = FAMILIES["degrees"][1](problem, arithmetic="float")
-    assert_poles(problem, [p.position for p in result.poles], [p.residue for p in result.poles])
+    positions, residues = [p.position for p in result.poles], [p.residue for p in result.poles]
+    assert_poles(problem, positions, residues, lowest_terms=True)
     assert_interpolates(problem, result)
 
 

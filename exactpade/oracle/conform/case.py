@@ -7,6 +7,7 @@ from flint import fmpq
 
 from ...core.gaussian import Gaussian
 from ...core.numerals import format_real, significant_figures, ten_to
+from ...testing.allowances import span_of
 
 DOUBLE_DIGITS = 16
 # Numbers are written with this many figures more than the program works with.
@@ -76,12 +77,6 @@ class Case:
             for pole in self.poles
         )
         return "".join(" ".join(row) + "\n" for row in rows)
-
-
-def span_of(nodes: tuple[Gaussian, ...]) -> float:
-    """Return the largest distance between two nodes."""
-    points = list(map(complex, nodes))
-    return max(abs(a - b) for a in points for b in points)
 
 
 def rounded(value: fmpq, count: int) -> fmpq:

@@ -8,11 +8,12 @@ from flint import fmpq
 
 from ...core.disc import centre_of
 from ...core.gaussian import Gaussian
-from ...testing.kinds import Builder
+from ...testing.allowances import node_errors
 from ...testing.known import KnownProblem, planted
+from ...testing.stress_kinds import StressBuilder
 from .case import DOUBLE_DIGITS, Case
 from .resonance import Window, resonance_case
-from .tolerances import Conditions, Rational
+from .tolerances import Conditions, Rational, roundoff
 
 # A draw is passed over unless doubles must place each pole this well, in units of its height.
 _SHARPNESS = 1e-3
@@ -26,18 +27,21 @@ _MOST_BARE_SAMPLES, _SETTLING_SAMPLES = 7, 2
 class _Hashed:
     """Choices from SHA-256, which no library's release can change.
 
-    The first whole number, which sets a problem's size, is as near to `size` as is allowed.
+    The first whole numbers are as near to `leading` as is allowed. They set a problem's size, and
+    for a stress kind how hard it is.
     """
 
-    def __init__(self, seed: str, size: int) -> None:
-        self._seed, self._counter, self._sizes = seed, itertools.count(), [size]
+    def __init__(self, seed: str, leading: Sequence[int]) -> None:
+        self._seed, self._counter, self._leading = seed, itertools.count(), list(leading)
 
     def _next(self, low: int, high: int) -> int:
         digest = hashlib.sha256(f"{self._seed} {next(self._counter)}".encode()).digest()
         return low + int.from_bytes(digest, "big") % (high - low + 1)
 
     def integer(self, low: int, high: int) -> int:
-        return min(max(self._sizes.pop(), low), high) if self._sizes else self._next(low, high)
+        if self._leading:
+            return min(max(self._leading.pop(0), low), high)
+        return self._next(low, high)
 
     def points(
         self, count: int, columns: tuple[int, int], rows: tuple[int, int]
@@ -48,20 +52,20 @@ class _Hashed:
         return list(chosen.items())
 
 
-def drawn_case(kind: str, number: int, size: int, digits: int, spare: int) -> Case:
+def drawn_case(kind: str, number: int, leading: Sequence[int], digits: int, spare: int) -> Case:
     """Return the first draw that makes a sharp test in doubles. The digits do not change it."""
     make = _phased_case if kind == "phased" else _rational_case
     for attempt in itertools.count():
-        known = _draw(kind, f"{kind} {number} {attempt}", size, spare)
+        known = _draw(kind, f"{kind} {number} {attempt}", leading, spare)
         case = make(known, number, DOUBLE_DIGITS, spare)
         if _is_sharp(case):
             break
     return case if digits == DOUBLE_DIGITS else make(known, number, digits, spare)
 
 
-def _draw(kind: str, seed: str, size: int, spare: int) -> KnownProblem:
+def _draw(kind: str, seed: str, leading: Sequence[int], spare: int) -> KnownProblem:
     def with_more(count: int) -> KnownProblem:
-        return Builder(_Hashed(seed, size), size, count).build(kind)
+        return StressBuilder(_Hashed(seed, leading), leading[0], count).build(kind)
 
     bare = with_more(0)
     if kind == "phased":
@@ -89,8 +93,11 @@ def _rational_case(known: KnownProblem, number: int, digits: int, spare: int) ->
     poles = {centre_of(p.position): [centre_of(c) for c in p.laurent] for p in known.poles}
     function = Rational(max(known.degrees[0] - known.degrees[1], 0), poles)
     kept = [j for j in range(len(nodes)) if j not in known.unattainable]
-    conditions = Conditions([nodes[j] for j in kept], [values[j] for j in kept], function)
-    expected = (conditions.expect(p, digits, known.noise) for p in poles for _ in poles[p])
+    kept_nodes, kept_values = [nodes[j] for j in kept], [values[j] for j in kept]
+    of_nodes = node_errors(known._roots, kept_nodes, roundoff(digits))
+    errors = [known.noise + error for error in of_nodes]
+    conditions = Conditions(kept_nodes, kept_values, function, digits, errors)
+    expected = (conditions.expect(p) for p in poles for _ in poles[p])
     others = "none" if known.kind in _WITHOUT_ROUNDING else conditions.others
     return Case(known.kind, number, nodes, values, tuple(expected), others, digits, known.noise)
 

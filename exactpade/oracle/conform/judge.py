@@ -10,7 +10,7 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.gaussian import Gaussian, to_float
 from ...core.numerals import excerpt, parse_real
-from ...numerics.matching import pair_up
+from ...testing.allowances import modulus, pair_within
 from .case import Case, Expected
 from .program import Ran
 from .tolerances import roundoff
@@ -110,14 +110,14 @@ class _Comparison(NamedTuple):
 
     @property
     def error(self) -> float:
-        return _modulus(self.got - self.expected)
+        return modulus(self.got - self.expected)
 
 
 def _matched(poles: tuple[Expected, ...], rows: list[Printed]) -> dict[int, int]:
     """Pair as many as possible within their tolerances, and the rest with the nearest."""
-    ratios = [[_modulus(r.position - p.position) / p.tolerance for r in rows] for p in poles]
-    clipped = np.clip(np.reshape(ratios, (len(poles), len(rows))), 1e-100, 1e100)
-    return dict(pair_up(np.log(clipped) + 1e4 * (clipped > 1), limit=math.inf))
+    errors = [[modulus(row.position - pole.position) for row in rows] for pole in poles]
+    tolerances = [pole.tolerance for pole in poles]
+    return pair_within(np.reshape(errors, (len(poles), len(rows))), tolerances)
 
 
 def _comparisons(
@@ -125,10 +125,10 @@ def _comparisons(
 ) -> tuple[list[_Comparison], list[_Comparison]]:
     positions, residues = [], []
     for pole, row in pairs:
-        scale = max(_modulus(pole.position), case.span)
+        scale = max(modulus(pole.position), case.span)
         positions.append(_Comparison(pole.position, row.position, pole.tolerance, scale))
         if row.residue is not None and pole.residue_tolerance is not None:
-            scale = _modulus(pole.residue)
+            scale = modulus(pole.residue)
             residues.append(_Comparison(pole.residue, row.residue, pole.residue_tolerance, scale))
     return positions, residues
 
@@ -156,15 +156,11 @@ def _objection(case: Case, others: list[Printed], allow_extra: bool) -> str:
 
 def _is_strong(case: Case, row: Printed) -> bool:
     """Whether a pole near the nodes has a residue that rounding and noise cannot explain."""
-    if row.residue is None or min(_modulus(row.position - x) for x in case.nodes) > case.span / 2:
+    if row.residue is None or min(modulus(row.position - x) for x in case.nodes) > case.span / 2:
         return False
-    size = max(map(_modulus, case.values))
+    size = max(map(modulus, case.values))
     level = len(case.nodes) * roundoff(case.digits) + case.noise / size
-    return _modulus(row.residue) > math.sqrt(level) * size * case.span
-
-
-def _modulus(number: Gaussian) -> float:
-    return math.hypot(to_float(number.re), to_float(number.im))
+    return modulus(row.residue) > math.sqrt(level) * size * case.span
 
 
 def _short(number: Gaussian) -> str:

@@ -73,6 +73,6 @@ def _breit_wigner(
     values = tuple(BreitWigner(poles, residues, background=1).exact_samples(nodes).values)
     pairs = zip(exact_numbers(poles, "poles"), exact_numbers(residues, "residues"), strict=True)
     terms = {pole: [residue] for pole, residue in pairs}
-    conditions = Conditions(nodes, values, Rational(0, terms))
-    expected = tuple(conditions.expect(pole, digits) for pole in terms)
+    conditions = Conditions(nodes, values, Rational(0, terms), digits)
+    expected = tuple(conditions.expect(pole) for pole in terms)
     return Case("breit_wigner", number, nodes, values, expected, conditions.others, digits)

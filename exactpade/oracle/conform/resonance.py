@@ -9,8 +9,9 @@ from flint import fmpq
 from ...core.disc import centre_of
 from ...core.gaussian import Gaussian
 from ...interpolation.reconstruct import reconstruct
+from ...testing.allowances import SAFETY
 from .case import Case, Expected
-from .tolerances import SAFETY, Conditions, Rational, two_figures
+from .tolerances import Conditions, Rational, two_figures
 
 # Digits of the samples and of the interpolant from which the tolerances are worked out.
 _REFERENCE_DIGITS = 40
@@ -59,7 +60,7 @@ def resonance_case(
     poles = {centre_of(pole.position): [centre_of(pole.residue)] for pole in exact.poles}
     function = Rational(exact.degrees[0] - exact.degrees[1], poles)
     nearest = min(poles, key=lambda pole: (pole - position).norm())
-    own = Conditions(nodes, values, function).expect(nearest, digits)
+    own = Conditions(nodes, values, function, digits).expect(nearest)
 
     def widened(tolerance: float, error: Gaussian) -> float:
         return two_figures(tolerance + SAFETY * abs(complex(error)))

@@ -9,19 +9,21 @@ from ...core.limits import whole_number
 from ...core.numerals import excerpt
 from ...core.progress import report
 from ...testing.kinds import DEGENERATE_KINDS, REGULAR_KINDS
+from ...testing.stress_kinds import STRESS_KINDS
 from .case import DOUBLE_DIGITS, Case
 from .drawn import drawn_case
 from .physical import MODEL_KINDS, model_cases
 
 # Raise this whenever a problem, an answer or a tolerance changes. A test pins the digests.
-VERSION = 1
+VERSION = 2
 
-KINDS = (*REGULAR_KINDS, *MODEL_KINDS, *DEGENERATE_KINDS)
+KINDS = (*REGULAR_KINDS, *MODEL_KINDS, *DEGENERATE_KINDS, *STRESS_KINDS)
 GROUPS = {
     "default": tuple(kind for kind in (*REGULAR_KINDS, *MODEL_KINDS) if kind != "long"),
     "regular": REGULAR_KINDS,
     "models": MODEL_KINDS,
     "degenerate": DEGENERATE_KINDS,
+    "stress": STRESS_KINDS,
     "all": KINDS,
 }
 # The size of each case of a kind: about its number of poles, or of samples if it has no pole.
@@ -35,6 +37,17 @@ _SIZES = {
     "tiny": (0, 1),
 }
 _USUAL_SIZES = (1, 2, 4)
+# The poles of each case of a stress kind, and its exponent of 2; on the circle, where nodes start.
+# 2^27 is about 1e8 and 2^40 about 1e12. Single precision holds the square of 2^60.
+_STRESSES = {
+    "scaled_nodes": ((2, 27), (3, 40), (2, -27), (3, -40)),
+    "scaled_values": ((2, 60), (2, -60)),
+    "offset_nodes": ((1, 10), (2, 20), (3, 27)),
+    "offset_values": ((1, 10), (3, 20)),
+    "graded_nodes": ((2, 2), (2, 7), (3, 4)),
+    "graded_values": ((2, 4), (3, 2)),
+    "circle": ((1, 0), (2, 1), (4, 2)),
+}
 # Planted values with a phase have 60 digits, and a file has four more than the program.
 _DIGITS = range(6, 51)
 _SPARE_POINTS = range(51)
@@ -67,8 +80,9 @@ def build_suite(
         if kind in MODEL_KINDS:
             cases += model_cases(kind, digits, spare)
         else:
-            sizes = enumerate(_SIZES.get(kind, _USUAL_SIZES), start=1)
-            cases += (drawn_case(kind, number, size, digits, spare) for number, size in sizes)
+            sizes = [(size,) for size in _SIZES.get(kind, _USUAL_SIZES)]
+            for number, leading in enumerate(_STRESSES.get(kind, sizes), start=1):
+                cases.append(drawn_case(kind, number, leading, digits, spare))
     return Suite(tuple(cases), digits, spare)
 
 
