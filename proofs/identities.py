@@ -195,6 +195,21 @@ def true_pole(size, sign):
     yield outside.diff(w).subs(w, 0) - moment
 
 
+@identity(signs=3, sizes=(1, 2, 3))
+def cauchy_inverse(size, sign):
+    """Page 14: the γ and c_i of (2) give a function that takes the value y_j at t_j."""
+    nodes, roots = [sp.Integer(k * k) for k in range(size)], sp.symbols(f"w:{size - 1}")
+    values = sp.symbols(f"y:{size}")
+    big, omega = sp.prod([sp.S.One, *(z - w for w in roots)]), sp.prod(z - t for t in nodes)
+    terms = [y * (big / omega.diff(z)).subs(z, t) for y, t in zip(values, nodes, strict=True)]
+    h = sign(0) * sum(terms)
+    for w in roots:
+        total = sum(term / (w - sign(1) * t) for term, t in zip(terms, nodes, strict=True))
+        h += sign(2) * (omega / big.diff(z)).subs(z, w) * total / (z - w)
+    for t, y in zip(nodes, values, strict=True):
+        yield h.subs(z, t) - y
+
+
 @identity(signs=1, sizes=(1,))
 def circle_to_line(_, sign):
     """Page 12: the Möbius map has the stated inverse, which takes the real axis to the circle."""

@@ -37,21 +37,28 @@ def trusted_by_the_proofs_page():
     return listed["yes"] - listed["no"], listed["no"]
 
 
-def test_verify_imports_just_the_code_that_the_proofs_page_lists():
-    stored = sorted(map(str, (ROOT / "tests" / "results").glob("*.json")))
+def loaded_by_verifying(paths):
+    stored = sorted(map(str, paths))
     script = (
         f"import sys, exactpade\nassert all(map(exactpade.verify, {stored!r}))\nprint(*sys.modules)"
     )
     loaded = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
-    modules = set(loaded.stdout.split())
+    return set(loaded.stdout.split())
+
+
+def test_verify_imports_just_the_code_that_the_proofs_page_lists():
+    stored = list((ROOT / "tests" / "results").glob("*.json"))
+    modules = loaded_by_verifying(stored)
     run, others = trusted_by_the_proofs_page()
     assert modules & modules_under("") == run
     assert run | others == modules_under("core") | modules_under("trusted") | {
         "exactpade.saved.verify"
     }
-    assert not modules & {"numpy", "scipy", "sympy", "mpmath"}
+    assert not modules & {"scipy", "sympy", "mpmath"}
+    # Only proof 14 has bounds in doubles.
+    assert "numpy" not in loaded_by_verifying(p for p in stored if p.name != "v1-guesses.json")
 
 
 def test_each_statement_that_verifies_also_loads():

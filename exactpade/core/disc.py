@@ -217,6 +217,12 @@ def _enclosing(ball: acb, exponent: int, slack: arb | None = None) -> tuple[Gaus
     return Gaussian(fmpq(re), fmpq(im)), fmpq(_floor((distance * 100).upper()) + 2, 100)
 
 
+def nearest_decimal(ball: acb, exponent: int) -> Gaussian:
+    """Round the midpoint to a multiple of 10^exponent. This proves nothing."""
+    rounded, unit = ball * _TEN**-exponent + _HALF, ten_to(exponent)
+    return Gaussian(_floor(rounded.real) * unit, _floor(rounded.imag) * unit)
+
+
 def enclosing_tightly(ball: acb, exponent: int) -> Disc:
     """Return a decimal disc of radius at most 10^exponent that holds `ball`, or refuse."""
     # Rounding the centre costs up to 0.71, which leaves room for a ball of radius 0.1 or more.

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .disc import Disc
+from .gaussian import Gaussian
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,15 @@ class PoleBounds:
 
 
 @dataclass(frozen=True)
+class Guesses:
+    """The points from which proof 14 succeeded, and its precision. They spare a search."""
+
+    zeros: tuple[Gaussian, ...]
+    poles: tuple[Gaussian, ...]
+    bits: int
+
+
+@dataclass(frozen=True)
 class Solution:
     """R(z) = constant·exp(iφ(z))·Π(z − zero)/Π(z − pole), and the samples that it misses."""
 
@@ -53,6 +63,7 @@ class Solution:
     notes: tuple[str, ...] = ()
     contact: int | None = None
     """For a series: how many of its leading coefficients R shares."""
+    guesses: Guesses | None = field(default=None, compare=False, repr=False)
 
     @property
     def degrees(self) -> tuple[int, int]:

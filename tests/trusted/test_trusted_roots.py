@@ -13,11 +13,11 @@ from exactpade import NotProvedError
 from exactpade.core import disc as discs
 from exactpade.core.balls import is_nonzero, widen, working_precision
 from exactpade.core.gaussian import ONE, ZERO, Gaussian
+from exactpade.core.guides.fraction import scattered
 from exactpade.core.problem import NO_PHASE, Phase, Problem
 from exactpade.reading.samples import make_samples
 from exactpade.trusted.analytic_zero import simple_zero
 from exactpade.trusted.enclosure import ball_fraction
-from exactpade.trusted.enclosure.continued_fraction import scattered
 from exactpade.trusted.enclosure.exact_interpolant import exact_interpolant, rational_values
 from exactpade.trusted.enclosure.interpolant import BallInterpolant, Factor, ball_interpolant
 from exactpade.trusted.enclosure.polynomial import GaussianPolynomial

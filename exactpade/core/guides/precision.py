@@ -2,17 +2,33 @@
 
 import statistics
 from collections.abc import Callable
+from operator import sub
 from typing import TypeVar
 
 from ..balls import bits_for, working_precision
+from ..batches import ROOTS_AT_ONCE, products_at
 from ..definitions import Definition, nodes_of
 from ..errors import HypothesisError, NotProvedError
+from ..problem import Problem
 
 Result = TypeVar("Result")
 # From this many nodes on, the continued fraction is taken in blocks.
 MIN_BLOCKED = 72
 # Measured on hard-sphere data: the continued fraction loses 3.8 bits a node, or 4.6 in blocks.
 _BITS_PER_TEN_NODES = 40, 47
+# Proof 14 is the faster one from so many nodes on. The ball fraction is best on an even line.
+MIN_FOR_RESIDUAL, _MIN_ON_EVEN_LINE = 200, 450
+# On those, the ball fraction is as fast as proof 14 when it needs this many times the precision.
+_ADVANTAGE_ON_EVEN_LINE = 6
+# Nodes are evenly spaced if no gap is more than so many times another.
+_UNEVEN = 4
+# The condition, in bits, of smooth data that were rounded to doubles.
+USUAL_CONDITION = 60
+# Bits beyond the digits asked for: those of the guard digits, and of the spread of the gaps.
+_GUESS_MARGIN = 16
+# Bits by which a root close to a node, and the rounding of long products, raise the residuals.
+_ROUNDING_MARGIN = 16
+_PROBE_BITS = 1024
 
 
 def root_accuracy(problem: Definition, digits: int) -> int:
@@ -28,8 +44,65 @@ def root_accuracy(problem: Definition, digits: int) -> int:
 def first_bits(problem: Definition, digits: int) -> int:
     """Return the precision of the first attempt."""
     lost = _BITS_PER_TEN_NODES[len(problem) >= MIN_BLOCKED] * len(problem) // 10 + 20
-    # Whole 64-bit words: bits beyond one would cost as much as the next.
-    return (root_accuracy(problem, digits) + lost + 63) // 64 * 64
+    return _whole_words(root_accuracy(problem, digits) + lost)
+
+
+def suits_residual_proof(problem: Definition) -> bool:
+    """Say whether there are samples enough for proof 14 to be faster than the ball fraction."""
+    if not isinstance(problem, Problem) or len(problem) < MIN_FOR_RESIDUAL:
+        return False
+    return len(problem) >= _MIN_ON_EVEN_LINE or not _is_even_line(problem)
+
+
+class FixedPrecision:
+    """The precisions of proof 14, for a condition of so many bits."""
+
+    def __init__(self, problem: Problem, digits: int) -> None:
+        self._least = bits_for(digits) + _GUESS_MARGIN + len(problem).bit_length()
+        self.lost_bits = _cancelled_bits(problem) + _ROUNDING_MARGIN
+        """By how much the working precision must exceed the guesses' accuracy."""
+        self.most_bits = first_bits(problem, digits)
+        """Beyond this, the ball fraction is faster."""
+        if _is_even_line(problem):
+            self.most_bits //= _ADVANTAGE_ON_EVEN_LINE
+
+    def guess_bits(self, condition: int) -> int:
+        """A residue needs its digits of a gap of 2^−condition, and the proof loses as many bits."""
+        return self._least + 2 * condition
+
+    def working_bits(self, condition: int) -> int:
+        """Return the precision at which such guesses can be found and proved."""
+        return _whole_words(self.guess_bits(condition) + self.lost_bits)
+
+
+def _is_even_line(problem: Problem) -> bool:
+    """Say whether the nodes are about evenly spaced on a horizontal or a vertical line."""
+    nodes = [problem.samples.nodes[j] for j in problem.order]
+    if all(node.im == nodes[0].im for node in nodes):
+        places = [node.re for node in nodes]
+    elif all(node.re == nodes[0].re for node in nodes):
+        places = [node.im for node in nodes]
+    else:
+        return False
+    gaps = list(map(sub, places[1:], places))
+    return bool(max(gaps) <= _UNEVEN * min(gaps))
+
+
+def _cancelled_bits(problem: Problem) -> int:
+    """Measure what a polynomial with some of the nodes as roots loses at the nodes next to them."""
+    stride = len(problem) // ROOTS_AT_ONCE + 2
+    with working_precision(_PROBE_BITS):
+        roots, points = (
+            [(problem.samples.nodes[j] - problem.origin).ball() for j in problem.order[k::stride]]
+            for k in (0, 1)
+        )
+        kept = min(value.rel_accuracy_bits() for value in products_at(roots, points))
+    return _PROBE_BITS - min(max(kept, 0), _PROBE_BITS)
+
+
+def _whole_words(bits: int) -> int:
+    """Round up to 64-bit words: one bit more than a word would cost as much as the next."""
+    return (bits + 63) // 64 * 64
 
 
 def default_cap(problem: Definition, digits: int) -> int:

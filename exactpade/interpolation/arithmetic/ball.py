@@ -1,6 +1,7 @@
 """Certified reconstruction in balls: search, prove, and raise the precision until both succeed."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -17,12 +18,14 @@ from ...core.guides import precision
 from ...core.problem import Problem
 from ...core.solution import Solution
 from ...numerics.grid import Complexes
+from ...trusted.enclosure.attempts import Roots, search_and_prove
 from ...trusted.enclosure.exact_interpolant import ExactInterpolant
 from ...trusted.enclosure.interpolant import BallInterpolant, Factor, ball_interpolant, exact_form
 from ...trusted.enclosure.roots import Factorisation
+from ..search.fraction_roots import guess_roots
 from ..search.product_form import ProductForm
 from .roots import prove_roots
-from .rounding import round_solution, tight_disc
+from .rounding import round_guesses, round_solution, tight_disc
 
 Result = TypeVar("Result")
 
@@ -33,7 +36,7 @@ class BallArithmetic:
     def __init__(self, problem: Definition, digits: int, max_bits: int | None = None) -> None:
         self.problem, self.digits, self.max_bits = problem, digits, max_bits
         self._enclosed: tuple[int, BallInterpolant] | None = None
-        self._factors: Factorisation | None = None
+        self._proved: tuple[Factorisation, int] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Balls do not pickle; everything here can be computed again.
@@ -46,15 +49,32 @@ class BallArithmetic:
 
     def solve(self) -> Solution:
         """Prove a disc for every pole, zero and residue."""
-        return self._escalate(self._solve_at)
+        return self._by_residual(self._rounded) or self._escalate(self._solve_at)
 
     def proved_roots(self) -> tuple[Factorisation, int]:
         """Return the boxes behind the discs, and a precision fit for working with them."""
-        if self._factors is None:
+        if self._proved is None:
             self.solve()
-        assert self._factors is not None
-        assert self._enclosed is not None
-        return self._factors, self._enclosed[0]
+        assert self._proved is not None
+        return self._proved
+
+    def _by_residual(
+        self, accept: Callable[[Factorisation, Roots], Result], least_bits: int = 0
+    ) -> Result | None:
+        """Try proof 14 where it is the faster one. None leaves the work to the ball fraction."""
+        problem, digits = self.problem, self.digits
+        if self.exact is not None or not precision.suits_residual_proof(problem):
+            return None
+        assert isinstance(problem, Problem)
+        cap = self.max_bits or precision.default_cap(problem, digits)
+        return search_and_prove(
+            problem, digits, guess_roots, accept, cap=cap, least_bits=least_bits
+        )
+
+    def _rounded(self, factors: Factorisation, guesses: Roots) -> Solution:
+        solution = round_solution(self.problem, factors, self.digits, ctx.prec)
+        self._proved = factors, ctx.prec
+        return replace(solution, guesses=round_guesses(*guesses))
 
     def _solve_at(self, bits: int) -> Solution:
         interpolant, accuracy = self._enclose(bits), self._accuracy(bits)
@@ -67,9 +87,10 @@ class BallArithmetic:
             def rounded(factors: Factorisation) -> tuple[Factorisation, Solution]:
                 return factors, round_solution(self.problem, factors, self.digits, accuracy)
 
-            self._factors, solution = prove_roots(
+            factors, solution = prove_roots(
                 self.problem, interpolant, accuracy, bits_for(self.digits), rounded
             )
+        self._proved = factors, bits
         return replace(solution, contact=self.exact.contact if self.exact else None)
 
     def values(self, points: list[Gaussian]) -> list[Disc | None]:
@@ -145,22 +166,47 @@ class BallArithmetic:
                 return None
             if not self.exact.numerator(shifted):
                 return discs.exact(ZERO)
-        kept, first = self._enclosed, self._enclosed[0] if self._enclosed else 0
+        return self._value_from_roots(point) or self._value_from_polynomials(point)
+
+    def _value_from_roots(self, point: Gaussian) -> Disc | None:
+        """Evaluate the product form, where proof 14 has left no polynomials."""
+        factors, first = self.proved_roots()
+        if factors.residues is None:
+            return None
+
+        def attempt(factors: Factorisation, _: Roots | None = None) -> Disc:
+            at = point.ball()
+            top = product([at - zero.box for zero in factors.zeros])
+            bottom = product([at - pole.box for pole in factors.poles])
+            value = self._value_disc(point, factors.constant * top / bottom, ctx.prec > first)
+            self._proved = factors, ctx.prec
+            return value
+
+        with suppress(NotProvedError), working_precision(first):
+            return attempt(factors)
+        return self._by_residual(attempt, least_bits=2 * first)
+
+    def _value_from_polynomials(self, point: Gaussian) -> Disc | None:
+        kept, first = self._enclosed, self._enclosed[0] if self._enclosed else self._first_bits
 
         def attempt(bits: int) -> Disc:
-            interpolant, at = self._enclose(bits), shifted.ball()
-            value = interpolant.constant * self.problem.phase.factor(point.ball())
-            value *= _monic(interpolant.numerator, at) / _monic(interpolant.denominator, at)
-            if bits > first and value.is_finite() and value.contains(0):
-                largest = max(sample.norm() for sample in self.problem.data)
-                return tight_disc(value, arb(largest).sqrt(), self.digits)
-            return tight_disc(value, value, self.digits)
+            interpolant, at = self._enclose(bits), (point - self.problem.origin).ball()
+            ratio = _monic(interpolant.numerator, at) / _monic(interpolant.denominator, at)
+            return self._value_disc(point, interpolant.constant * ratio, bits > first)
 
         try:
             return self._escalate(attempt)
         except NotProvedError:
             self._enclosed = kept
             return None
+
+    def _value_disc(self, point: Gaussian, ratio: acb, may_vanish: bool) -> Disc:
+        """Give P/Q its phase, and round it. A value that may be zero has no digits of its own."""
+        value = ratio * self.problem.phase.factor(point.ball())
+        if may_vanish and value.is_finite() and value.contains(0):
+            largest = max(sample.norm() for sample in self.problem.data)
+            return tight_disc(value, arb(largest).sqrt(), self.digits)
+        return tight_disc(value, value, self.digits)
 
 
 def _coefficient_accuracy(interpolant: BallInterpolant) -> int:

@@ -1,9 +1,7 @@
 """Guesses for all roots of a ball polynomial, for the trusted check to prove or refuse.
 
-The monomial form of a high degree is too ill-conditioned for doubles. Evaluated at high precision
-on guesses b_i, though, it gives the form 1 + Σ W_i/(z − b_i), which doubles solve well and which
-improves as the guesses do (the secular iteration of Bini and Robol's MPSolve). Newton's method
-then adds digits. Roots that doubles cannot tell apart get Aberth's method at full precision.
+The secular iteration finds them in doubles, from values that are worked out at high precision, and
+Newton's method adds digits. Roots that doubles cannot tell apart get Aberth's method in balls.
 """
 
 import cmath
@@ -18,11 +16,14 @@ from ...core.balls import binary_exponent, working_precision
 from ...core.progress import report
 from ...numerics.grid import EPSILON, Complexes, Reals
 from .precise_roots import aberth, polygon_points
+from .secular import logarithms, secular_form, separations, solve_secular
 
 # Beyond this ratio to the nodes' span, or below its inverse, a root is not handled in doubles.
 _RANGE = 2.0**200
 # The bits of a point in doubles with a step in doubles.
 _SECULAR_BITS = 96
+# The relative error of such a step.
+_STEP_ROUNDING = 2.0**-46
 _MIN_HINTED = 64
 
 
@@ -67,7 +68,7 @@ def _search(monic: acb_poly, start: Complexes | None, accuracy: int) -> Guesses:
         guesses = polygon_points(monic)
         return Guesses(aberth(monic, guesses, list(range(len(guesses))), accuracy), accuracy)
     points, steps, settled = _regenerate(monic, start, accuracy)
-    gaps = _separations(points - steps)
+    gaps = separations(points - steps)
     guesses = list(map(sub, map(acb, points.tolist()), map(acb, steps.tolist())))
     bits = _bits_needed(points, gaps, accuracy) if settled.all() else accuracy
     if bits > _SECULAR_BITS or not settled.all():
@@ -108,14 +109,8 @@ def _companion_roots(monic: acb_poly) -> Complexes | None:
 def _spread(points: Complexes) -> Complexes | None:
     if not np.abs(points).max() < _RANGE:
         return None
-    crowded = _separations(points) < 1e-9
+    crowded = separations(points) < 1e-9
     return np.asarray(points + crowded * 1e-3 * np.exp(1j * (np.arange(len(points)) + 0.7)))
-
-
-def _separations(points: Complexes) -> Reals:
-    distances = np.abs(points[:, None] - points)
-    np.fill_diagonal(distances, np.inf)
-    return np.asarray(np.minimum(distances.min(axis=1), np.abs(points) + 1))
 
 
 def _regenerate(
@@ -123,70 +118,27 @@ def _regenerate(
 ) -> tuple[Complexes, Complexes, np.ndarray]:
     """Return better points, a last step for each, and which are near enough for Newton's method."""
     count = len(points)
-    logarithms, moved = np.zeros(count, complex), np.ones(count, bool)
+    log_values, moved = np.zeros(count, complex), np.ones(count, bool)
     for _ in range(16 + count // 10):
-        logarithms[moved] = _logarithms(list(map(monic, map(acb, points[moved].tolist()))))
-        differences = points[:, None] - points
-        np.fill_diagonal(differences, 1)
-        sizes = np.abs(differences)
-        turns = (differences / sizes).prod(axis=1)
-        corrections = np.exp(logarithms - np.log(sizes).sum(axis=1)) / turns
-        if not np.isfinite(corrections).all():
-            break
-        np.fill_diagonal(differences, np.inf)
-        np.fill_diagonal(sizes, np.inf)
-        lengths, scales = np.abs(corrections), np.abs(points) + 1
-        gaps = np.minimum(sizes.min(axis=1), scales)
-        settled = lengths * count < 1e-2 * gaps
-        # A second-order step, which is all that a settled point needs.
-        steps = corrections / (1 + (1 / differences) @ corrections)
+        log_values[moved] = logarithms(list(map(monic, map(acb, points[moved].tolist()))))
+        form = secular_form(points, log_values)
+        if not np.isfinite(form.weights).all():
+            return points, np.zeros(count, complex), np.zeros(count, bool)
+        settled = form.settled
         if settled.all():
-            bits = _bits_needed(points, gaps, accuracy)
-            errors = lengths * (lengths * (sizes**-2 @ lengths) + 2.0**-46)
+            bits = _bits_needed(points, form.gaps, accuracy)
+            lengths, scales = np.abs(form.weights), np.abs(points) + 1
+            errors = lengths * (lengths * (form.nearness**2 @ lengths) + _STEP_ROUNDING)
             moved = (errors > 2.0**-bits * scales) & (lengths > 4 * EPSILON * scales)
             if bits > _SECULAR_BITS or not moved.any():
-                return points, steps, settled
-            improved = points - steps
+                return points, form.steps, settled
         else:
             moved = ~settled
-            improved = _solve_secular(points, corrections, np.where(settled, steps, np.nan))
+        improved = solve_secular(form)
         if not np.isfinite(improved).all():
-            return points, np.zeros(count, complex), settled & ~moved
-        points = np.where(moved, improved, points)
-    return points, np.zeros(count, complex), ~moved & np.isfinite(corrections).all()
-
-
-def _logarithms(values: list[acb]) -> Complexes:
-    rounded = np.array([complex(value) for value in values])
-    logarithms = np.log(rounded)
-    with working_precision(64):
-        for index in np.flatnonzero(~(np.abs(logarithms.real) < 650)):
-            logarithms[index] = (
-                -np.inf if values[index].mid().is_zero() else complex(values[index].mid().log())
-            )
-    return np.asarray(logarithms)
-
-
-def _solve_secular(basis: Complexes, weights: Complexes, known_steps: Complexes) -> Complexes:
-    """Solve 1 + Σ w_i/(z − b_i) = 0 by Aberth's method, for the roots whose step is NaN."""
-    active = np.flatnonzero(np.isnan(known_steps))
-    first_steps = weights * np.minimum(1, 0.3 * _separations(basis) / np.abs(weights))
-    points = basis - np.where(np.isnan(known_steps), first_steps, known_steps)
-    sizes = np.abs(weights)
-    for _ in range(60):
-        if not len(active):
             break
-        here = points[active]
-        cauchy = 1 / (here[:, None] - basis)
-        value = 1 + cauchy @ weights
-        between = here[:, None] - points
-        between[np.arange(len(active)), active] = np.inf
-        slope = cauchy.sum(axis=1) - ((cauchy * cauchy) @ weights) / value
-        step = 1 / (slope - (1 / between).sum(axis=1))
-        usable = np.isfinite(step) & (np.abs(value) > 4 * EPSILON * (np.abs(cauchy) @ sizes))
-        points[active[usable]] -= step[usable]
-        active = active[usable & (np.abs(step) > 1e-4 * np.abs(here - basis[active]) + 1e-15)]
-    return points
+        points = np.where(moved, improved, points)
+    return points, np.zeros(count, complex), ~moved
 
 
 def _polish(
@@ -201,7 +153,7 @@ def _polish(
     differences = points[:, None] - points
     np.fill_diagonal(differences, np.inf)
     pulls = (1 / differences).sum(axis=1).tolist()
-    crowding = np.log2(len(points) / _separations(points)).tolist()
+    crowding = np.log2(len(points) / separations(points)).tolist()
     slopes: dict[int, tuple[acb, float]] = {}
     bits = 160
     for sweep in range(accuracy.bit_length() + 4):

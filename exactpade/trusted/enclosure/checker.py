@@ -1,20 +1,23 @@
 """Proves a saved result again from its samples and phase. It believes nothing else in it.
 
-The claimed centres serve only as first guesses. Tight boxes are proved for all roots, and each
-claim is then compared with them.
+The claimed centres, and any guesses in the file, serve only as first guesses. Tight boxes are
+proved for all roots, by proof 14 or by proofs 02 and 03, and each claim is compared with them.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from itertools import compress
 
 from flint import acb, acb_poly, arb, ctx
 
-from ...core.balls import binary_exponent, widen
+from ...core.balls import binary_exponent, widen, working_precision
 from ...core.definitions import Definition
 from ...core.disc import Disc, centre_ball, holds, misses, parts_of, radius_ball
 from ...core.errors import NotProvedError
 from ...core.guides import precision
+from ...core.guides.fraction import MidpointFraction
 from ...core.guides.newton import sharpen
 from ...core.problem import NO_PHASE, Problem
 from ...core.solution import Singularity, Zero
@@ -32,18 +35,29 @@ def check_enclosures(claims: EnclosureClaims) -> list[Finding]:
     """Return a finding for every claim of a reconstruction."""
     problem, findings = claims.problem, list[Finding]()
     first = precision.first_bits(problem, claims.digits) + 32
+    cap = 2 * precision.default_cap(problem, claims.digits)
+    sum_bits = SUM_BITS
 
-    def attempt(bits: int) -> None:
-        factors = _prove_roots(claims, ball_interpolant(problem, exact), bits)
+    def judge(factors: Factorisation) -> bool:
+        """Record the findings, and refuse boxes that are too wide to decide."""
+        nonlocal sum_bits
         findings[:] = _compare(claims, factors, exact)
-        findings.extend(check_data_error(claims, factors, SUM_BITS * max(bits // first, 1)))
+        findings.extend(check_data_error(claims, factors, sum_bits))
         verdicts = {finding.verdict for finding in findings}
         if "unproved" in verdicts and "refuted" not in verdicts:
+            sum_bits = min(2 * sum_bits, cap)
             raise NotProvedError("a disc's rim is too close to the number that it should hold")
+        return True
+
+    def by_ball_fraction(bits: int) -> None:
+        nonlocal sum_bits
+        sum_bits = SUM_BITS * max(bits // first, 1)
+        judge(_prove_roots(claims, ball_interpolant(problem, exact), bits))
 
     try:
         exact = exact_form(problem, insist=claims.arithmetic == "exact")
-        precision.escalate(attempt, first, 2 * precision.default_cap(problem, claims.digits))
+        if exact is not None or not _by_residual(claims, judge, cap):
+            precision.escalate(by_ball_fraction, first, cap)
     except NotProvedError as failure:
         # An attempt that was cut short may have left only its successes behind.
         if all(finding.verdict == "proved" for finding in findings):
@@ -53,6 +67,42 @@ def check_enclosures(claims: EnclosureClaims) -> list[Finding]:
         detail = "exact arithmetic takes no phase, and the parity change only at integer nodes"
         findings.append(Finding("arithmetic", "refuted", detail))
     return findings
+
+
+def _by_residual(claims: EnclosureClaims, judge: Callable[[Factorisation], bool], cap: int) -> bool:
+    """Judge the claims by proof 14, if that suits the problem. Say whether it has decided."""
+    problem, solution, saved = claims.problem, claims.solution, claims.solution.guesses
+    may_search = precision.suits_residual_proof(problem)
+    if not isinstance(problem, Problem) or (saved is None and not may_search):
+        return False
+    # These load NumPy, which a small file does without.
+    from .attempts import Roots, search_and_prove
+    from .residual import prove_guesses, reduced, unit_of
+
+    if saved is not None:
+        with suppress(NotProvedError), working_precision(min(saved.bits, cap)):
+            zeros, poles = ([point.ball() for point in side] for side in (saved.zeros, saved.poles))
+            return judge(prove_guesses(problem, reduced(problem), zeros, poles))
+    if not may_search:
+        return False
+
+    def from_claims(fraction: MidpointFraction) -> Roots:
+        samples, origin, unit = problem.samples, problem.origin.ball(), arb(unit_of(problem))
+        discs = [zero.position for zero in solution.zeros]
+        for node, value in zip(samples.nodes, samples.values, strict=True):
+            if not value:
+                known = node.ball()
+                discs = [disc for disc in discs if not holds(disc, known)]
+        zeros = [(centre_ball(disc) - origin) / unit for disc in discs]
+        poles = [(centre_ball(pole.position) - origin) / unit for pole in solution.poles]
+        if (len(zeros), len(poles)) != fraction.degrees:
+            raise NotProvedError("the claims are no guide to the roots")
+        return zeros, poles
+
+    outcome = search_and_prove(
+        problem, claims.digits, from_claims, lambda factors, _: judge(factors), cap=cap
+    )
+    return outcome is not None
 
 
 def _prove_roots(claims: EnclosureClaims, interpolant: BallInterpolant, bits: int) -> Factorisation:
@@ -142,11 +192,13 @@ def _match(
     """Check that discs and roots pair off; record each pair of equal multiplicity in `matched`."""
     owners: dict[int, int] = {}
     touched: set[int] = set()
+    boxes = [root.box for root in roots]
     for index, claim in enumerate(claimed):
         disc, place = claim.position, f"{name}[{index}]"
         box = widen(centre_ball(disc), radius_ball(disc))
-        near = [k for k, r in enumerate(roots) if box.overlaps(r.box) and not misses(disc, r.box)]
-        inside = [k for k in near if holds(disc, roots[k].box)]
+        overlapping = compress(range(len(boxes)), map(box.overlaps, boxes))
+        near = [k for k in overlapping if not misses(disc, boxes[k])]
+        inside = [k for k in near if holds(disc, boxes[k])]
         touched.update(near)
         if not near or len(inside) > 1:
             count = f"at least {len(inside)}" if near else "none"

@@ -67,9 +67,3 @@ def collapse(
         node, coefficient = nodes[step - 1], coefficients[step - 1]
         top = bottom * polynomial([coefficient]) + top * polynomial([-node, one])
     return (bottom, top) if excess < 0 else (top, bottom)
-
-
-def scattered(indices: Sequence[int]) -> list[int]:
-    """Reorder by bit reversal. Any order is valid; this one loses the fewest bits in balls."""
-    ranks = sorted(range(len(indices)), key=lambda rank: f"{rank:024b}"[::-1])
-    return [indices[rank] for rank in ranks]

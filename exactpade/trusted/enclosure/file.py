@@ -9,7 +9,7 @@ from ...core.gaussian import Gaussian
 from ...core.limits import check_digits, check_terms
 from ...core.numerals import excerpt, format_complex, parse_complex
 from ...core.problem import Problem, diagonal_degrees
-from ...core.solution import Singularity, Solution, Zero
+from ...core.solution import Guesses, Singularity, Solution, Zero
 from ..document import (
     FORMATS,
     Contradiction,
@@ -32,7 +32,11 @@ def enclosure_json(claims: EnclosureClaims) -> Json:
     """Write a reconstruction's claims."""
     problem, solution = claims.problem, claims.solution
     nodes, is_first_format = nodes_of(problem), isinstance(problem, Problem) and not problem.degrees
-    optional = {"contact": solution.contact, "data_error_anchor": claims.anchor}
+    optional = {
+        "contact": solution.contact,
+        "data_error_anchor": claims.anchor,
+        "guesses": None if solution.guesses is None else _guesses_json(solution.guesses),
+    }
     return {
         "format": FORMATS[0 if is_first_format else 1],
         "statement": "enclosure",
@@ -83,6 +87,7 @@ def read_enclosure(
         document.remark("warnings", []).texts(),
         document.remark("notes", []).texts(),
         document["contact"].count() if isinstance(problem, Series) else None,
+        _read_guesses(document.remark("guesses"), most),
     )
     numerator, denominator = (item.count() for item in document["degrees"].items(exactly=2))
     under_error = [pole.get("under_data_error") for pole in poles]
@@ -96,6 +101,24 @@ def read_enclosure(
         tuple(None if field.value is None else field.bounds() for field in under_error),
         _read_anchor(document.get("data_error_anchor"), problem),
     )
+
+
+def _guesses_json(guesses: Guesses) -> Json:
+    return {
+        "zeros": _points_json(guesses.zeros),
+        "poles": _points_json(guesses.poles),
+        "bits": guesses.bits,
+    }
+
+
+def _read_guesses(field: Field, most: int) -> Guesses | None:
+    if field.value is None:
+        return None
+
+    def points(name: str) -> tuple[Gaussian, ...]:
+        return tuple(item.point() for item in field[name].items(most=most))
+
+    return Guesses(points("zeros"), points("poles"), field["bits"].count(2))
 
 
 def _read_anchor(field: Field, problem: Definition) -> int | None:

@@ -10,10 +10,10 @@ from flint import acb, acb_poly, arb
 from ...core.balls import is_nonzero
 from ...core.definitions import Definition
 from ...core.errors import LooksDegenerate
+from ...core.guides.fraction import scattered
 from ...core.guides.screen import screen
 from ...core.problem import Problem
 from .ball_fraction import ball_solution
-from .continued_fraction import scattered
 from .exact_function import exact_function
 from .exact_interpolant import ExactInterpolant, exact_interpolant, rational_values
 

@@ -14,7 +14,10 @@ def principal_parts(factors: Factorisation, phase: Phase, bits: int) -> list[lis
 
     The O(N²) products run at `bits`. The phase, which may be huge, keeps the working precision.
     """
-    fronts = [factors.constant * phase.factor(pole.box) for pole in factors.poles]
+    turns = [phase.factor(pole.box) for pole in factors.poles]
+    if factors.residues is not None:
+        return [[residue * turn] for residue, turn in zip(factors.residues, turns, strict=True)]
+    fronts = [factors.constant * turn for turn in turns]
     zeros, poles = _repeated(factors.zeros), _repeated(factors.poles)
     parts, start = [], 0
     with working_precision(min(bits, ctx.prec)):

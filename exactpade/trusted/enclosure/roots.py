@@ -31,6 +31,8 @@ class Factorisation:
     poles: list[Root]
     constant: acb
     unattainable: tuple[int, ...]
+    residues: list[acb] | None = None
+    """Those of P/Q at the poles, if these are simple and the proof gave them too."""
 
 
 def factorise(

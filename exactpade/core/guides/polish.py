@@ -1,0 +1,152 @@
+"""Adds digits to guesses at all the roots of P and Q, at a cost of order N² for each round.
+
+With guesses b_i, a monic F of their number as its degree is Π(x − b_i)·(1 + Σ W_i/(x − b_i)),
+where W_i = F(b_i)/Π′(b_i − b_k). So a root solves x = b_i − W_i/(1 + S_i(x)), with S_i the sum over
+the other terms. One step with S_i in doubles triples the digits (Börsch-Supan's method), and a
+second with S_i in full precision brings them to five times.
+"""
+
+from collections.abc import Sequence
+from operator import truediv
+
+import numpy as np
+from flint import acb, acb_poly, arb, ctx
+from numpy.typing import NDArray
+
+from ..balls import binary_exponent
+from ..batches import ROOTS_AT_ONCE, interleaved, slopes_at_roots, values_at
+from ..progress import report
+from .fraction import MidpointFraction
+
+# Guesses that are this close, relative to their size, are subtracted before they are rounded.
+_NEAR = 2.0**-20
+# Good guesses take one round or two. More work than this means that they were no guide.
+_MOST_ROUNDS_FOR_ALL = 6
+# A few stragglers may have more rounds, which cost little.
+_MOST_ROUNDS = 30
+# The second step is taken only where it gains at least so many bits.
+_LEAST_GAIN = 20
+# Taking it more often than this costs more than a new round.
+_MOST_REPEATS = 3
+# The exponent that stands for a number too small for doubles.
+_TINY = -1000
+
+
+def polish(
+    fraction: MidpointFraction, zeros: Sequence[acb], poles: Sequence[acb], bits: int
+) -> tuple[list[acb], list[acb]]:
+    """Return the zeros and poles, each to about 2^−bits of its distance from the next like it."""
+    sides = [zero.mid() for zero in zeros], [pole.mid() for pole in poles]
+    active = [list(range(len(side))) for side in sides]
+    work_left = _MOST_ROUNDS_FOR_ALL * (len(zeros) + len(poles))
+    for _ in range(_MOST_ROUNDS):
+        if work_left <= 0 or not any(active):
+            break
+        work_left -= sum(map(len, active))
+        report(f"refining {sum(map(len, active))} roots")
+        points = [[side[i] for i in chosen] for side, chosen in zip(sides, active, strict=True)]
+        values = _values(fraction, *points)
+        active = [_round(*job, bits) for job in zip(sides, active, values, strict=True)]
+    return sides
+
+
+def _values(
+    fraction: MidpointFraction, zeros: list[acb], poles: list[acb]
+) -> tuple[list[acb], list[acb]]:
+    """Return P at the zeros and Q at the poles. A guess that serves both is evaluated once."""
+    at_poles = fraction.monic_at(poles)
+    index_of = {complex(pole): index for index, pole in enumerate(poles)}
+    shared: dict[int, acb] = {}
+    for k, zero in enumerate(zeros):
+        index = index_of.get(complex(zero))
+        if index is not None and poles[index] == zero:
+            shared[k] = at_poles[index][0]
+    at_rest = iter(fraction.monic_at([zero for k, zero in enumerate(zeros) if k not in shared]))
+    tops = [shared[k] if k in shared else next(at_rest)[0] for k in range(len(zeros))]
+    return tops, [bottom for _, bottom in at_poles]
+
+
+def _round(roots: list[acb], active: list[int], values: list[acb], bits: int) -> list[int]:
+    """Move the active roots in place, and return those that need more. The others have W = 0."""
+    if not active:
+        return []
+    basis = [roots[i] for i in active]
+    slopes = slopes_at_roots(roots, active)
+    weights = [(value / slope.mid()).mid() for value, slope in zip(values, slopes, strict=True)]
+    with np.errstate(all="ignore"):
+        inverses = 1 / _differences(roots, active)
+        nearness = np.abs(inverses)
+        rounded = np.zeros(len(roots), complex)
+        rounded[active] = list(map(complex, weights))
+        sums = (inverses @ rounded).tolist()
+        # From here on, sizes are binary exponents, and lengths are in units of each root's gap.
+        coupling = np.fmax(np.log2(nearness @ np.abs(rounded)), _TINY)
+        gaps = np.fmin(1 / nearness.max(axis=1), np.abs(list(map(complex, basis))) + 1)
+        log_gaps = np.log2(gaps)
+        steps = np.array([_exponent(weight, bits) for weight in weights]) - log_gaps
+    gains = -(steps + coupling)
+    # The first step is limited both by its order and by the doubles in its sum.
+    errors = steps + coupling + np.fmax(steps, np.log2(np.finfo(float).eps / _NEAR))
+
+    moved = [b - w / (acb(s) + 1) for b, w, s in zip(basis, weights, sums, strict=True)]
+    moved = list(map(acb.mid, moved))
+    terms = _in_groups(basis, weights)
+    can_repeat = (gains > _LEAST_GAIN) & (steps < 0)
+    if len(active) <= ROOTS_AT_ONCE and not can_repeat.all():
+        moved = _few_roots(terms[0] + terms[1], bits) or moved
+        errors[:], can_repeat[:] = 0, False
+    for _ in range(_MOST_REPEATS):
+        again = np.flatnonzero((errors > -bits) & can_repeat).tolist()
+        for k, row in zip(again, values_at(terms, [moved[k] for k in again]), strict=True):
+            total = sum(map(truediv, row[::2], row[1::2]), acb(0))
+            others = total - weights[k] / (moved[k] - basis[k])
+            better = basis[k] - weights[k] / (1 + others)
+            if better.is_finite():
+                errors[k] = _exponent(better - moved[k], bits) - log_gaps[k] - gains[k]
+                moved[k] = better.mid()
+    for index, point in zip(active, moved, strict=True):
+        if point.is_finite():
+            roots[index] = point
+    return [index for index, error in zip(active, errors, strict=True) if error > -bits]
+
+
+def _few_roots(polynomial: acb_poly, bits: int) -> list[acb] | None:
+    """Let FLINT solve what is left of F. It enters a cluster far sooner than our rounds would."""
+    midpoints = acb_poly(list(map(acb.mid, polynomial.coeffs())))
+    if not all(map(acb.is_finite, midpoints.coeffs())):
+        return None
+    try:
+        roots = midpoints.roots(tol=arb(2) ** -bits, maxprec=4 * ctx.prec)
+    except ValueError:
+        return None
+    return list(map(acb.mid, roots))
+
+
+def _exponent(ball: acb, bits: int) -> int:
+    exponent = binary_exponent(ball) if ball.is_finite() else None
+    return _TINY - bits if exponent is None else exponent
+
+
+def _differences(roots: list[acb], active: list[int]) -> NDArray[np.complex128]:
+    """Return b_i − b_k for each active i, and infinity where k = i."""
+    points = np.array(list(map(complex, roots)))
+    differences = points[active, None] - points
+    differences[np.arange(len(active)), active] = np.inf
+    are_near = np.abs(differences) < _NEAR * np.abs(points)
+    for place in np.flatnonzero(are_near).tolist():
+        row, column = divmod(place, len(roots))
+        differences[row, column] = complex(roots[active[row]] - roots[column])
+    return np.asarray(differences)
+
+
+def _in_groups(basis: list[acb], weights: list[acb]) -> list[acb_poly]:
+    """Return Σ W_k/(x − b_k) as a few fractions: a numerator and a denominator in turn."""
+    one, terms = acb(1), []
+    for group in interleaved(basis):
+        numerator, denominator = acb_poly([]), acb_poly([one])
+        for k in group:
+            linear = acb_poly([-basis[k], one])
+            numerator = numerator * linear + denominator * acb_poly([weights[k]])
+            denominator *= linear
+        terms += [numerator, denominator]
+    return terms

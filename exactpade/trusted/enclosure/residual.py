@@ -1,0 +1,155 @@
+"""Proves guessed poles and zeros from how nearly they interpolate. Proof: proofs/14-residual.md.
+
+The work is of order N², at a precision that depends on the problem's condition and not on N.
+The steps and the names are those of the page.
+"""
+
+from collections.abc import Sequence
+from operator import truediv
+from typing import NamedTuple
+
+from flint import acb, arb, fmpq
+
+from ...core.balls import is_nonzero, widen, working_precision
+from ...core.batches import products_at, slopes_at_roots
+from ...core.errors import LooksDegenerate, NotProvedError
+from ...core.problem import Problem
+from ...core.progress import report
+from .distances import Points, distance_products, distance_sums
+from .roots import Factorisation, Root, require_disjoint
+
+# Upper bounds need few digits.
+_BOUND_BITS = 64
+
+
+class Reduced(NamedTuple):
+    """Step 1: the problem in t = (x − origin)/unit, with its zero values divided out."""
+
+    unit: fmpq
+    known_zeros: list[acb]
+    """The nodes whose value is 0."""
+    nodes: list[acb]
+    """The other nodes, sorted."""
+    values: list[acb]
+    """f/Π(t − known zero) at those."""
+    degrees: tuple[int, int]
+    """The numbers of zeros and of poles that remain to be found."""
+
+
+def unit_of(problem: Problem) -> fmpq:
+    """Return a power of two near a quarter of the span. Any is valid, but saved guesses use it."""
+    return fmpq(2) ** (problem.span.p.bit_length() - problem.span.q.bit_length() - 2)
+
+
+def reduced(problem: Problem) -> Reduced:
+    """Enclose the reduced problem at the working precision."""
+    unit, samples, given = unit_of(problem), problem.samples, problem.reduced_values()
+    known_zeros, nodes, values = [], [], []
+    for j in problem.order:
+        node = (samples.nodes[j] - problem.origin).scaled(1 / unit).ball()
+        if samples.values[j]:
+            nodes.append(node)
+            values.append(given[j])
+        else:
+            known_zeros.append(node)
+    m, n = problem.full_degrees
+    if len(known_zeros) > m:
+        raise LooksDegenerate("more values are zero than the numerator has roots")
+    if known_zeros:
+        values = list(map(truediv, values, products_at(known_zeros, nodes)))
+    return Reduced(unit, known_zeros, nodes, values, (m - len(known_zeros), n))
+
+
+def prove_guesses(
+    problem: Problem, data: Reduced, zeros: Sequence[acb], poles: Sequence[acb]
+) -> Factorisation:
+    """Prove a box about each guess, and each residue, or raise NotProvedError.
+
+    `data` is `reduced(problem)`. The guesses are in t, and leave out the known zeros.
+    """
+    if (len(zeros), len(poles)) != data.degrees:
+        raise NotProvedError("the numbers of zeros and poles that were proposed are wrong")
+    report("proving the roots")
+    zeros = [zero.mid() for zero in zeros]
+    poles = [pole.mid() for pole in poles]
+    constant, residuals = _residuals(data, zeros, poles)
+    radii, constant_error = _radii(data.nodes, poles, zeros, residuals)
+    zeros += data.known_zeros
+    radii += [arb(0)] * len(data.known_zeros)
+    crowding = _crowding(poles + zeros, radii, constant_error)
+
+    # Step 6: the residues of the guessed function, and how far the true ones can differ.
+    report("enclosing the residues")
+    tops = products_at(zeros, poles)
+    bottoms = slopes_at_roots(poles, range(len(poles)))
+    residues = [
+        constant * top / bottom * widen(acb(1), 2 * sigma)
+        for top, bottom, sigma in zip(tops, bottoms, crowding[: len(poles)], strict=True)
+    ]
+
+    # Step 7: back from t to x.
+    origin, unit = problem.origin.ball(), arb(data.unit)
+    boxes = [origin + unit * widen(*pair) for pair in zip(poles + zeros, radii, strict=True)]
+    require_disjoint(boxes)
+    return Factorisation(
+        zeros=[Root(box, 1) for box in boxes[len(poles) :]],
+        poles=[Root(box, 1) for box in boxes[: len(poles)]],
+        constant=constant * widen(acb(1), constant_error) * unit ** (len(poles) - len(zeros)),
+        unattainable=(),
+        residues=[residue * unit for residue in residues],
+    )
+
+
+def _residuals(data: Reduced, zeros: list[acb], poles: list[acb]) -> tuple[acb, list[arb]]:
+    """Step 2: guess the constant K, and bound |ρ| at each node."""
+    tops = products_at(zeros, data.nodes)
+    bottoms = products_at(poles, data.nodes)
+    ratios = [
+        value * bottom / top for value, top, bottom in zip(data.values, tops, bottoms, strict=True)
+    ]
+    # Each ratio is nearly K. The narrowest is at a node that no root comes close to.
+    constant = max(ratios, key=acb.rel_accuracy_bits).mid()
+    if not is_nonzero(constant) or not all(map(acb.is_finite, ratios)):
+        raise LooksDegenerate("a pole or zero cannot be told from a node")
+    inverse = 1 / constant
+    return constant, [(ratio * inverse - 1).abs_upper() for ratio in ratios]
+
+
+def _radii(
+    nodes: list[acb], poles: list[acb], zeros: list[acb], residuals: list[arb]
+) -> tuple[list[arb], arb]:
+    """Steps 3 and 4: return the radius r of each pole and then each zero, and the bound on |γ|."""
+    at_nodes, at_roots, at_poles = Points(nodes), Points(poles + zeros), Points(poles)
+    with working_precision(_BOUND_BITS):
+        # |W/ω′| at each node, and |ω/W′| at each root.
+        columns = _quotients(at_nodes, at_roots)
+        rows = _quotients(at_roots, at_nodes)
+        loads = [2 * rho * column for rho, column in zip(residuals, columns, strict=True)]
+        constant_error = sum(loads, arb(0)).upper()
+        sums = distance_sums(at_roots, at_nodes, loads)
+        radii = [(2 * row * total).upper() for row, total in zip(rows, sums, strict=True)]
+
+        feedback = distance_sums(at_nodes, at_poles, radii[: len(poles)])
+        if not all(total <= 2 for total in feedback):
+            raise NotProvedError("the proposed poles and zeros miss the samples by too much")
+    return radii, constant_error
+
+
+def _quotients(points: Points, others: Points) -> list[arb]:
+    """Enclose each point's product of distances to the others, over that to its own kind."""
+    return list(map(truediv, distance_products(points, others), distance_products(points, points)))
+
+
+def _crowding(roots: list[acb], radii: list[arb], constant_error: arb) -> list[arb]:
+    """Step 5: bound σ at each root, and prove that every disc holds a root of its own."""
+    at_roots = Points(roots)
+    with working_precision(_BOUND_BITS):
+        nearness = distance_sums(at_roots, at_roots, [arb(1)] * len(roots))
+        pulls = distance_sums(at_roots, at_roots, radii)
+        crowding = [
+            constant_error + radius * near + pull
+            for radius, near, pull in zip(radii, nearness, pulls, strict=True)
+        ]
+        if not all(2 * sigma < 1 for sigma in [constant_error, *crowding]):
+            raise LooksDegenerate("two poles or zeros cannot be told apart")
+    return crowding
