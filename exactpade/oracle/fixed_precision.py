@@ -18,6 +18,8 @@ from ..core.gaussian import Gaussian
 from ..core.problem import Problem
 
 _NEWTON_STEPS = 4
+# A direction that no symmetry of the data shares.
+_ASIDE = 0.6 + 0.8j
 
 # The user's algorithm: from nodes and values, as lists of mpmath's numbers, to poles.
 Solver = Callable[[list[Any], list[Any]], Iterable[Any]]
@@ -32,6 +34,13 @@ class Attempt(NamedTuple):
 
     misfit: float
     poles: list[acb | None]
+
+
+class Target(NamedTuple):
+    """A certified pole, in x − origin, and its order."""
+
+    position: acb
+    order: int
 
 
 def _rounded_values(problem: Problem, bits: int) -> list[acb]:
@@ -92,7 +101,7 @@ def _finite(pole: Any, place: str) -> Gaussian | None:
         return None
 
 
-def paper_method(problem: Problem, bits: int, targets: list[acb]) -> Attempt:
+def paper_method(problem: Problem, bits: int, targets: list[Target]) -> Attempt:
     """Run Thiele's fraction, monomial coefficients and polynomial roots in mpmath.
 
     `targets` and the poles returned are in x − origin.
@@ -116,7 +125,10 @@ def paper_method(problem: Problem, bits: int, targets: list[acb]) -> Attempt:
     def step(point: Any) -> Any:
         return _horner(denominator, point) / _horner(derivative, point)
 
-    poles = [_newton(step, _in_mpmath(target.mid(), context)) for target in targets]
+    poles = [
+        _newton(step, _in_mpmath(_start(target, problem, bits), context), target.order, bits)
+        for target in targets
+    ]
     return Attempt(misfit, [None if p is None else acb(arb(p.real), arb(p.imag)) for p in poles])
 
 
@@ -151,16 +163,33 @@ def _horner(coefficients: list[Any], point: Any) -> Any:
     return value
 
 
-def _newton(step: Callable[[Any], Any], point: Any) -> Any:
+def _start(target: Target, problem: Problem, bits: int) -> acb:
+    """Rounding splits a multiple pole, and Newton's method cannot start in the middle of that."""
+    with working_precision(bits):
+        if target.order == 1:
+            return (+target.position).mid()
+        split = arb(problem.span) * arb(2) ** -(bits // target.order)
+        return (target.position + acb(_ASIDE) * split).mid()
+
+
+def _newton(step: Callable[[Any], Any], point: Any, order: int, bits: int) -> Any:
     try:
-        for _ in range(_NEWTON_STEPS):
-            point -= step(point)
+        if order == 1:
+            for _ in range(_NEWTON_STEPS):
+                point -= step(point)
+            return point
+        # Toward a split pole it gains under a bit a step, and then rounding throws it about.
+        tried = []
+        for _ in range(bits):
+            correction = step(point)
+            tried.append((float(abs(correction)), point))
+            point -= correction
     except ZeroDivisionError:
         return None
-    return point
+    return min(tried, key=lambda pair: pair[0])[1]
 
 
-def stable_method(problem: Problem, bits: int, targets: list[acb]) -> Attempt:
+def stable_method(problem: Problem, bits: int, targets: list[Target]) -> Attempt:
     """Run the Loewner null vector and barycentric roots on the midpoints of FLINT's numbers."""
     nodes, values = _rounded_input(problem, bits)
     chosen = sorted({*range(0, len(nodes), 2), len(nodes) - 1})
@@ -196,6 +225,6 @@ def stable_method(problem: Problem, bits: int, targets: list[acb]) -> Attempt:
 
         size = max(abs(f).mid() for f in values)
         misfits = [float(abs(value(nodes[i]) - values[i]) / size) for i in others]
-        poles = [_newton(step, (+target).mid()).mid() for target in targets]
+        poles = [_newton(step, _start(t, problem, bits), t.order, bits).mid() for t in targets]
     misfit = math.inf if any(map(math.isnan, misfits)) else max(misfits, default=0.0)
     return Attempt(misfit, [pole if pole.is_finite() else None for pole in poles])

@@ -21,10 +21,10 @@ from ..interpolation.audit import slots_of
 from ..interpolation.reconstruct import solve
 from ..interpolation.reconstruction import Reconstruction, problem_of
 from ..numerics.matching import pair_nearest_first
-from .fixed_precision import Attempt, Solver, SolverFailed, run_solver
+from .fixed_precision import Attempt, Solver, SolverFailed, Target, run_solver
 from .proof_precision import prover
 
-OurMethod = Callable[[Problem, int, list[acb]], Attempt]
+OurMethod = Callable[[Problem, int, list[Target]], Attempt]
 
 # Each step adds this share of the digits beyond the target, and at least one digit.
 _STEPS_PER_DOUBLING = 15
@@ -105,7 +105,8 @@ class Bench:
 
     def run(self, method: OurMethod, bits: int) -> Level:
         """Run one of our two methods, which seek each pole from the certified one."""
-        attempt = method(self.problem, bits, self.targets)
+        orders = [pole.multiplicity for pole in self.reference.poles]
+        attempt = method(self.problem, bits, list(map(Target, self.targets, orders)))
         scores = []
         with working_precision(self.bits):
             for k, pole in enumerate(attempt.poles):

@@ -9,7 +9,7 @@ import numpy as np
 from flint import arb
 
 from ..core.balls import working_precision
-from ..core.gaussian import Gaussian, to_float
+from ..core.gaussian import Gaussian, from_complex, to_float
 from ..core.problem import NO_PHASE, Phase
 from ..numerics.grid import Reals
 from ..numerics.matching import pair_up
@@ -124,7 +124,21 @@ class Allowances:
             # So far out, rounding the point leaves the phase's factor unknown.
             return math.inf
         reach = sensitivity.distance_to_data(point) + sensitivity.span
-        return self.of_value(point) * reach * phase_modulus(sensitivity.phase, point)
+        allowed = self.of_value(point) * reach * phase_modulus(sensitivity.phase, point)
+        return min(allowed, self._of_residue_beside_pole(point, reach))
+
+    def _of_residue_beside_pole(self, point: Gaussian, reach: float) -> float:
+        """Bound an extra residue beside a true pole, where a value's allowance has no bound.
+
+        The change of all residues within a circle is the integral of R's change around it.
+        """
+        radius = self.sensitivity.distance_to_data(point) / 2
+        within = [a.residue for p, a in self.poles.items() if modulus(p - point) < radius]
+        if not within:
+            return math.inf
+        rim = [point + from_complex(radius * direction) for direction in (1, 1j, -1, -1j)]
+        phase = self.sensitivity.phase
+        return sum(within) + reach * max(self.of_value(z) * phase_modulus(phase, z) for z in rim)
 
 
 def node_errors(

@@ -1,6 +1,7 @@
 """Assertions that allow an answer the error that its condition explains, and no more."""
 
 import math
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, NoReturn
@@ -13,11 +14,11 @@ from ..core.coercion import exact_complex, exact_number
 from ..core.definitions import Unsampled
 from ..core.disc import Disc
 from ..core.errors import InputError, LimitError
-from ..core.gaussian import ZERO, Gaussian, from_complex
+from ..core.gaussian import ZERO, Gaussian
 from ..core.numerals import ten_to
 from ..interpolation.rational_function import RationalFunction
 from ..numerics.grid import EPSILON
-from .allowances import SAFETY, Allowances, modulus, pair_within
+from .allowances import SAFETY, Allowances, modulus, node_errors, pair_within
 from .known import Known, KnownProblem
 from .known_functions import KnownFunction, KnownSeries
 from .polynomial_pair import PolynomialPair, trial_points
@@ -26,6 +27,8 @@ AnyProblem = KnownProblem | KnownFunction[Unsampled]
 
 # Coefficients whose rounding changes most values by this share of the largest describe no function.
 _MOST_FOR_COEFFICIENTS = 0.01
+# Allowances are doubles, and a smaller roundoff would make them underflow.
+_LEAST_ROUNDOFF = 1e-250
 
 
 def _fail(problem: Known, message: str) -> NoReturn:
@@ -40,11 +43,25 @@ def _fail(problem: Known, message: str) -> NoReturn:
     raise AssertionError("\n".join(lines))
 
 
-def _allowances(problem: AnyProblem, safety: float, roundoff: float) -> Allowances:
-    for name, number in ("safety", safety), ("roundoff", roundoff):
-        if not 0 <= number < math.inf:
-            raise InputError(f"{name} must be finite and not negative, not {number}")
-    return Allowances(problem._sensitivity(roundoff), safety)
+def _option(name: str, number: Any) -> float:
+    """Take an option of any real type as a double."""
+    if not 0 <= number < math.inf:
+        raise InputError(f"{name} must be finite and not negative, not {number}")
+    if name == "roundoff" and 0 < number < _LEAST_ROUNDOFF:
+        raise InputError(
+            f"roundoff must be at least {_LEAST_ROUNDOFF}, since allowances are doubles"
+        )
+    return float(number)
+
+
+def _warn_untested(problem: Known, what: str) -> None:
+    # No ExactPadeWarning, which a suite may make an error: the solver has done nothing wrong.
+    warnings.warn(
+        f"nothing was tested: at this roundoff, the data of this {problem.kind} problem do not "
+        f"determine {what}",
+        UserWarning,
+        stacklevel=3,
+    )
 
 
 class _Returned(NamedTuple):
@@ -112,8 +129,9 @@ def assert_poles(
     """Assert that computed poles, and residues if given, match the known ones one to one.
 
     Each may be off by `safety` times the first-order effect of rounding and of the problem's
-    noise. A pole or a residue that this leaves undetermined is not judged. Where the data are more
-    than the function needs, rounding them adds weak poles to the exact answer, and those pass too.
+    noise. A pole or a residue that this leaves undetermined is not judged, and if no pole is left,
+    a `UserWarning` says so. Where the data are more than the function needs, rounding them adds
+    weak poles to the exact answer, and those pass too.
 
     Args:
         problem: From a strategy or from `planted`.
@@ -140,13 +158,16 @@ def assert_poles(
     strengths = None if residues is None else list(map(_Returned.of, residues))
     if strengths is not None and len(strengths) != len(found):
         raise InputError(f"lengths differ: {len(found)} poles but {len(strengths)} residues")
-    allowances = _allowances(problem, safety, roundoff)
+    safety, roundoff = _option("safety", safety), _option("roundoff", roundoff)
+    allowances = Allowances(problem._sensitivity(roundoff), safety)
 
     judged = []
     for pole in problem.poles:
         position = discs.centre_of(pole.position)
         if math.isfinite(allowances.poles[position].position):
             judged += [(position, discs.centre_of(pole.residue))] * pole.multiplicity
+    if problem.poles and not judged:
+        _warn_untested(problem, "any pole")
     errors = np.array([[z.error(position) for z in found] for position, _ in judged])
     allowed = [allowances.poles[position].position for position, _ in judged]
     pairs = pair_within(errors.reshape(len(judged), len(found)), allowed)
@@ -169,6 +190,9 @@ def assert_poles(
     if allow_extra:
         return
     extra = [index for index in range(len(found)) if index not in pairs.values()]
+    for index in extra:
+        if found[index].exact is None:
+            _fail(problem, f"the extra pole {found[index].shown} is not a finite number")
     unjudged = problem.degrees[1] - len(judged)
     room = 0 if lowest_terms else allowances.sensitivity.room
     if len(extra) > unjudged + room:
@@ -185,9 +209,8 @@ def assert_poles(
 
 
 def _is_strong(pole: _Returned, residue: _Returned, allowances: Allowances) -> bool:
-    """Say whether an extra pole is more than rounding can add. One at infinity is no pole."""
-    if pole.exact is None:
-        return not math.isinf(abs(pole.shown))
+    """Say whether an extra pole is more than rounding can add."""
+    assert pole.exact is not None
     return residue.error(ZERO) > allowances.of_extra_residue(pole.exact)
 
 
@@ -205,8 +228,7 @@ def assert_interpolates(
         problem: From a strategy or from `planted`.
         function: Takes and returns an array of doubles.
         tolerance: The error allowed in evaluating it, as a share of the largest value.
-        safety, roundoff: As for `assert_poles`. The points of a series or a given function are not
-            its input, so there the effect of rounding that input is allowed too.
+        safety, roundoff: As for `assert_poles`. The effect of rounding the input is allowed too.
 
     Raises:
         AssertionError: A value is missed.
@@ -218,11 +240,20 @@ def assert_interpolates(
     __tracebackhide__ = True
     kept = [j for j in range(len(problem.x)) if j not in problem.unattainable]
     nodes, wanted = problem.x[kept], problem.y[kept]
-    errors = np.nan_to_num(np.abs(np.asarray(function(nodes), complex) - wanted), nan=np.inf)
-    allowed = np.full(len(kept), tolerance * np.abs(problem.y).max() + problem.noise)
+    got = np.asarray(function(nodes), complex).ravel()
+    if got.size not in (1, len(nodes)):
+        _fail(problem, f"the function gives {got.size} values at {len(nodes)} points")
+    errors = np.nan_to_num(np.abs(got - wanted), nan=np.inf)
+
+    safety, roundoff = _option("safety", safety), _option("roundoff", roundoff)
+    share = _option("tolerance", tolerance) + safety * len(problem.x) * roundoff
+    allowed = np.full(len(kept), share * np.abs(problem.y).max() + problem.noise)
     if isinstance(problem, KnownFunction):
-        allowances = _allowances(problem, safety, roundoff)
-        allowed += [allowances.of_value(from_complex(point)) for point in nodes.tolist()]
+        allowances = Allowances(problem._sensitivity(roundoff), safety)
+        allowed += [allowances.of_value(point) for point in problem._probes]
+    else:
+        exact_nodes = [problem.samples.nodes[j] for j in kept]
+        allowed += safety * np.array(node_errors(problem._roots, exact_nodes, roundoff))
     missed = np.flatnonzero(errors > allowed)
     if missed.size:
         worst = missed[errors[missed].argmax()]
@@ -246,8 +277,9 @@ def assert_rational(
 
     The ratio is evaluated exactly, near the data and near each pole, at more points than two
     different functions of these degrees could share. It may be off by `safety` times the effect of
-    rounding the input and the coefficients. So any scaling passes, and so does a common factor
-    within the degrees that were asked for. With a phase, the ratio is the function without it.
+    rounding the input and the coefficients. So any scaling passes, and so does a common factor,
+    unless it takes a degree past `problem.degrees_requested`. With a phase, the ratio is the
+    function without it.
 
     Args:
         problem: From a strategy or from `planted`.
@@ -278,12 +310,13 @@ def assert_rational(
     if asked and (pair.degrees[0] > asked[0] or pair.degrees[1] > asked[1]):
         _fail(problem, f"the degrees are {pair.degrees}, but at most {asked} were asked for")
 
-    allowances = _allowances(problem, safety, roundoff)
+    safety, roundoff = _option("safety", safety), _option("roundoff", roundoff)
+    allowances = Allowances(problem._sensitivity(roundoff), safety)
     (m, n), (mu, nu) = pair.degrees, problem.degrees
     points = trial_points(allowances.sensitivity, max(m + nu, n + mu) + 1)
     wanted = list(map(problem._roots.value, points))
     most = _MOST_FOR_COEFFICIENTS * max(map(modulus, wanted))
-    comparisons, blurred = [], 0
+    comparisons, blurred, sharp = [], 0, 0
     for point, true in zip(points, wanted, strict=True):
         got = _Returned.of(pair.value(point))
         error, for_input = got.error(true), allowances.of_value(point)
@@ -292,6 +325,10 @@ def assert_rational(
         comparisons.append(_Comparison(name, complex(true), got.shown, error, allowed))
         if error > for_input + most:
             blurred += 1
+        if for_input < modulus(true) / 2:
+            sharp += 1
+    if most and not sharp:
+        _warn_untested(problem, "any value")
     _require_all(problem, comparisons)
     if blurred > len(points) / 2:
         _fail(

@@ -33,6 +33,7 @@ PHASED_DIGITS = 60
 class Known:
     """A function whose poles, zeros and constant are known exactly."""
 
+    kind: str
     poles: tuple[Singularity, ...]
     zeros: tuple[Disc, ...]
     constant: Disc

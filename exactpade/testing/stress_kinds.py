@@ -29,7 +29,7 @@ STRESS_KINDS = (
 # Values are scaled by up to 2^±100, whose square a double still holds with room to spare.
 _MOST_VALUE_SCALE = 100
 # A background of 2^6 keeps each zero nearer to its pole than any other pole is.
-_BACKGROUNDS = (6, 24)
+_BACKGROUNDS = (6, 20)
 # Graded nodes range over about 2^30, so that an error relative to the largest spares the smallest.
 _GRADED_RANGE = 30
 # Nodes on the circle are multiples of 2^−50, which makes them exact in doubles.
@@ -95,14 +95,16 @@ class StressBuilder(Builder):
         return planted(nodes, poles=poles, zeros=zeros, constant=self._constant())
 
     def graded_values(self) -> KnownProblem:
-        """The poles gather at the first node and the zeros at the last, so the values plunge."""
+        """The poles are spread, but the zeros gather beyond the last node, so the values plunge."""
         count = self._pole_count()
-        shrink = fmpq(1, 2 ** self._integer(1, 4))
-        roots = self._ordinary(count)
+        gap = fmpq(1, 2 ** self._integer(1, 8))
         nodes = self._nodes(2 * count + 1 + self._spare)
-        poles = [nodes[0] + pole.scaled(shrink) for pole in roots.poles]
-        zeros = [nodes[-1] + zero.scaled(shrink) for zero in roots.zeros]
-        return planted(nodes, poles=poles, zeros=zeros, constant=roots.constant)
+        poles = []
+        for node in nodes[1 : 2 * count : 2]:
+            re, im = fmpq(self._integer(-2, 2), 4), fmpq(2 * self._integer(-2, 1) + 1, 4)
+            poles.append(node + Gaussian(re, im))
+        zeros = [nodes[-1] + Gaussian(k * gap) for k in range(1, count + 1)]
+        return planted(nodes, poles=poles, zeros=zeros, constant=self._constant())
 
     def circle(self) -> KnownProblem:
         """Evenly spaced nodes on the unit circle, with poles inside it and outside."""

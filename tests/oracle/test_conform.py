@@ -85,8 +85,8 @@ def test_the_set_is_fixed():
             "b8c296c95a950d38",
             "49f40f3285b30493",
             "c1e7fb8cdd74a5e5",
-            "bdac0db9f0f424d7",
-            "3fefbfe7ab19d868",
+            "a067ce32f3a2a44c",
+            "39b5c56c312e105c",
         ],
     )
 
@@ -238,6 +238,8 @@ def test_correct_digits_are_counted():
         ("generic-3", "0.5 0.5 1 0\n" * 3, True, "extra"),
         ("generic-5", "0.5 0.5 1e-14 0", False, ""),
         ("generic-5", "0.5 0.5 1 0", False, "extra"),
+        ("generic-5", "1e16 0 1e16 0", False, ""),
+        ("generic-5", "20 0 1e30 0", False, "extra"),
         ("coulomb-1", "0.5 0.5 1 0", False, ""),
         ("coulomb-1", "0.5 0.5 1 0\n" * 6, False, "extra"),
         ("constant-1", "0.5 0.5 0 0", False, "extra"),

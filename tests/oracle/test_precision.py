@@ -195,3 +195,11 @@ def test_the_command_takes_a_method_from_a_file():
         outcome = run(*command, wrong)
         assert outcome.exit_code == 2
         assert message in outcome.stderr
+
+
+@pytest.mark.parametrize("order", [2, 3])
+def test_a_multiple_pole_needs_its_order_times_the_digits(order):
+    samples = planted(range(2 * order + 1), poles=["-1/3"] * order, zeros=["2i"] * order).samples
+    (needs,) = precision_study(samples, phase=None).poles
+    for digits in needs.paper_digits, needs.stable_digits:
+        assert 10 * order - 4 <= digits <= 10 * order + 4

@@ -67,13 +67,12 @@ def centre_for(problem):
 
 
 def check_right_answer_passes(problem, dtype=np.complex128):
-    answer, roundoff = exact_answer(problem, dtype), float(np.finfo(dtype).eps)
+    answer, roundoff = exact_answer(problem, dtype), np.finfo(dtype).eps
     poles = repeated(answer.poles)
     positions = [complex(pole.position) for pole in poles]
     assert_poles(problem, positions, [pole.residue for pole in poles], roundoff=roundoff)
     assert_poles(problem, positions, roundoff=roundoff)
-    if dtype is np.complex128:
-        assert_interpolates(problem, answer)
+    assert_interpolates(problem, answer, roundoff=roundoff)
     product = Roots(
         [centre_of(pole.position) for pole in poles],
         [centre_of(zero.position) for zero in repeated(answer.zeros)],
@@ -108,6 +107,8 @@ def check_wrong_answers_fail(problem, choice):
         allowed = allowances.poles[position]
         with pytest.raises(AssertionError, match="worst pole"):
             assert_poles(problem, [spoilt(position, allowed.position), *positions])
+        with pytest.raises(AssertionError, match="missing"):
+            assert_poles(problem, positions)
         if math.isfinite(allowed.residue):
             with pytest.raises(AssertionError, match="worst residue"):
                 assert_poles(
@@ -116,7 +117,7 @@ def check_wrong_answers_fail(problem, choice):
 
     kept = [j for j in range(len(problem.x)) if j not in problem.unattainable]
     values, index = problem.y[kept], choice % len(kept)
-    allowed = 1e-9 * np.abs(problem.y).max() + problem.noise
+    allowed = (1e-9 + SAFETY * len(problem.x) * EPSILON) * np.abs(problem.y).max() + problem.noise
     if hasattr(problem, "definition"):
         allowed += allowances.of_value(from_complex(problem.x[kept][index].item()))
     values[index] += FAR_OFF * (allowed or 1e-300) * direction

@@ -19,6 +19,7 @@ from helpers import independent_solve, to_mp
 from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
+from exactpade import InputError
 from exactpade.core.definitions import Series
 from exactpade.core.gaussian import ONE, from_complex
 from exactpade.numerics.grid import EPSILON
@@ -27,6 +28,7 @@ from exactpade.testing import (
     STRESS_KINDS,
     assert_interpolates,
     assert_poles,
+    assert_rational,
     planted,
     problems,
     series_problems,
@@ -35,6 +37,8 @@ from exactpade.testing.known_functions import KnownSeries
 from exactpade.testing.roots import Roots
 
 EVERY_KIND = [(name, kind) for name, (_, kinds) in STRATEGIES.items() for kind in kinds]
+
+pytestmark = pytest.mark.filterwarnings("ignore:nothing was tested")
 
 
 @pytest.mark.parametrize(("name", "kind"), EVERY_KIND)
@@ -119,6 +123,9 @@ def test_only_the_poles_that_rounding_can_add_pass_as_extra():
         ([0.5], [1e-6], {}),
         ([0.5], [math.nan], {}),
         ([math.nan], [0], {}),
+        ([math.inf], [0], {}),
+        ([2 + 1j], [1e6], {}),
+        ([2.00001 + 1j], [1e-4], {}),
         ([0.5, 1.5, 2.5], [0, 0, 0], {}),
         ([0.5], [1e-15], {"lowest_terms": True}),
     ):
@@ -136,6 +143,27 @@ def test_a_pole_that_doubles_cannot_see_is_not_demanded():
         assert_poles(faint, [2.001 + 1j])
     with pytest.raises(AssertionError, match="missing"):
         assert_poles(faint, [2 + 1j], roundoff=1e-40)
+
+
+def test_a_test_that_judges_nothing_says_so():
+    faint = planted(range(3), poles=["1-i"], zeros=[f"1.{'0' * 19}1-i"])
+    with pytest.warns(UserWarning, match="nothing was tested.*any pole"):
+        assert_poles(faint, [])
+    with pytest.warns(UserWarning, match="nothing was tested.*any value"):
+        assert_rational(faint, [0], [1], roundoff=0.01)
+
+
+def test_options_of_any_real_type_are_taken_and_others_refused():
+    problem = planted(range(3), poles=["i"])
+    for roundoff in np.finfo(np.float32).eps, np.finfo(np.longdouble).eps, mpmath.eps:
+        assert_poles(problem, [1j], roundoff=roundoff)
+        with pytest.raises(AssertionError, match="worst pole"):
+            assert_poles(problem, [1.01j], roundoff=roundoff)
+    for options in {"roundoff": mpmath.mpf("1e-400")}, {"tolerance": math.nan}, {"safety": -1}:
+        with pytest.raises(InputError, match=next(iter(options))):
+            assert_interpolates(problem, lambda x: problem.y, **options)
+    with pytest.raises(AssertionError, match="2 values at 3 points"):
+        assert_interpolates(problem, lambda x: problem.y[1:])
 
 
 def test_a_far_pole_under_a_phase_may_have_any_residue():

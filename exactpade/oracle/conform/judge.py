@@ -155,12 +155,17 @@ def _objection(case: Case, others: list[Printed], allow_extra: bool) -> str:
 
 
 def _is_strong(case: Case, row: Printed) -> bool:
-    """Whether a pole near the nodes has a residue that rounding and noise cannot explain."""
-    if row.residue is None or min(modulus(row.position - x) for x in case.nodes) > case.span / 2:
+    """Whether a pole has a residue that rounding and noise cannot explain."""
+    if row.residue is None or not modulus(row.residue):
         return False
     size = max(map(modulus, case.values))
     level = len(case.nodes) * roundoff(case.digits) + case.noise / size
-    return modulus(row.residue) > math.sqrt(level) * size * case.span
+    log_allowed = math.log(math.sqrt(level) * size * case.span)
+    distance = min(modulus(row.position - x) for x in case.nodes) / case.span
+    if distance > 1 / 2:
+        # Away from the nodes errors grow, but no faster than a Chebyshev polynomial of degree N.
+        log_allowed += (len(case.nodes) + 1) * math.log(4 * distance + 2)
+    return math.log(modulus(row.residue)) > log_allowed
 
 
 def _short(number: Gaussian) -> str:

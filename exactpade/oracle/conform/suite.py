@@ -45,7 +45,7 @@ _STRESSES = {
     "offset_nodes": ((1, 10), (2, 20), (3, 27)),
     "offset_values": ((1, 10), (3, 20)),
     "graded_nodes": ((2, 2), (2, 7), (3, 4)),
-    "graded_values": ((2, 4), (3, 2)),
+    "graded_values": ((2, 8), (4, 4)),
     "circle": ((1, 0), (2, 1), (4, 2)),
 }
 # Planted values with a phase have 60 digits, and a file has four more than the program.
