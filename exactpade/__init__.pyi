@@ -28,6 +28,7 @@ from .oracle.convergence import convergence_study as convergence_study
 from .oracle.precision import PrecisionStudy as PrecisionStudy
 from .oracle.precision import precision_study as precision_study
 from .reading.formats.out_pade import read_out_pade as read_out_pade
+from .reading.questions import QuestionError as QuestionError
 from .reading.reader import read_measurements as read_measurements
 from .reading.reader import read_table as read_table
 from .results.approximant import Pole as Pole

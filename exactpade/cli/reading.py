@@ -1,11 +1,14 @@
 """The options that say how FILE is read. They mean the same on every command."""
 
+import shlex
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from ..core.limits import MAX_FIT_POINTS, MAX_POINTS
+from ..reading.questions import Wording
 
 if TYPE_CHECKING:
     from ..core.gaussian import Gaussian
@@ -14,6 +17,11 @@ if TYPE_CHECKING:
     from ..reading.reader import RawSlice
 
 _READING = "Reading"
+_FLAGS = {"node_range": "--range", "form": "--values"}
+_COMMANDS = {
+    "check": "`exactpade check FILE CLAIMED`, as CLAIMED",
+    "pade2": "`exactpade poles` and `exactpade pade2`",
+}
 _OR_COLUMN = " A number, or a column: its name or column:4."
 
 DataError = Annotated[
@@ -100,6 +108,24 @@ Sheet = Annotated[
         rich_help_panel=_READING,
     ),
 ]
+
+
+class Flags(Wording):
+    """How the reader's advice is written for the command line."""
+
+    def options(self, given: Mapping[str, Any]) -> str:
+        """Write flags, as a shell takes them."""
+        words = []
+        for name, value in given.items():
+            flag = _FLAGS.get(name, f"--{name.replace('_', '-')}")
+            text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
+            joint = "=" if text.startswith("-") else " "
+            words.append(flag if value is None else f"{flag}{joint}{shlex.quote(text)}")
+        return " ".join(words)
+
+    def command(self, name: str) -> str:
+        """Write a command."""
+        return _COMMANDS.get(name, f"`exactpade {name}`")
 
 
 @dataclass(frozen=True)

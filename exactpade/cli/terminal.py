@@ -13,7 +13,9 @@ import typer
 
 from ..core.errors import ExactPadeWarning, InputError, NotProvedError
 from ..core.progress import listening
+from ..reading.questions import worded
 from .failures import described
+from .reading import Flags
 
 WIDTH = 100
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -80,7 +82,9 @@ def reporting() -> Iterator[None]:
         say(f"warning: {message}", error=True)
 
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), worded(Flags()):
+            # What one library says of another is nothing that a command's user can mend.
+            warnings.simplefilter("ignore", DeprecationWarning)
             warnings.simplefilter("always", ExactPadeWarning)
             warnings.showwarning = show
             yield

@@ -12,7 +12,7 @@ from ..core.doubles import Doubles, RealDoubles
 from ..core.errors import InputError
 from ..core.gaussian import Gaussian
 from ..core.samples import PHASELESS_FORMS, Measurements, Samples, description
-from .columns.request import Request
+from .options import Layout
 from .phaseless import in_form
 
 
@@ -34,27 +34,16 @@ def _gathered(nodes: Any, values: Any, sigma: Any, form: str | None) -> Measurem
     if isinstance(nodes, Measurements):
         found = nodes
     elif isinstance(nodes, Samples):
-        found = _checked(nodes.nodes, [nodes.values], ())
+        found = exact_measurements(nodes.nodes, [nodes.values], ())
         found = replace(found, notes=nodes.notes, **description(nodes))
         sigma = nodes.sigma if sigma is None else sigma
     elif values is None:
-        from .columns.frames import split_frame
+        from .reader import read_channels, read_passed
 
-        stated = form if form in PHASELESS_FORMS else None
-        parts = split_frame(nodes, Request(values=stated, bars={"sigma": sigma}, several=True))
-        count = len(parts.channels)
-        found = _checked(parts.nodes, parts.channels, (count,) if count > 1 else ())
-        found = replace(
-            found,
-            names=parts.names,
-            notes=found.notes + parts.notes,
-            form=parts.form if parts.form in PHASELESS_FORMS else "complex",
-            **parts.description,
-        )
-        if parts.bars:
-            return with_sigma(found, parts.bars["sigma"])
+        layout = Layout(values=form if form in PHASELESS_FORMS else None)
+        return read_passed(read_channels, nodes, layout, sigma=sigma)
     else:
-        found = _checked(nodes, *_by_channel(values, "values"))
+        found = exact_measurements(nodes, *_by_channel(values, "values"))
         if hasattr(values, "columns"):
             found = replace(found, names=tuple(map(str, values.columns)))
     if sigma is None:
@@ -83,8 +72,9 @@ def with_sigma(data: Measurements, given: Sequence[Any]) -> Measurements:
     return replace(data, sigma=tuple(columns) * (len(data.channels) // len(columns)))
 
 
-def _checked(nodes: Any, channels: list[Any], shape: tuple[int, ...]) -> Measurements:
-    points = _lazily(nodes) or tuple(exact_numbers(nodes, "nodes"))
+def exact_measurements(nodes: Any, channels: list[Any], shape: tuple[int, ...]) -> Measurements:
+    """Convert the nodes and each channel. A ball gives its midpoint."""
+    points = lazily(nodes) or tuple(exact_numbers(nodes, "nodes"))
     if not channels or not (points or len(channels[0])):
         raise InputError("the input is empty: there are no values")
     if len(points) != len(channels[0]):
@@ -95,7 +85,7 @@ def _checked(nodes: Any, channels: list[Any], shape: tuple[int, ...]) -> Measure
     exact: list[Sequence[Gaussian]] = []
     notes: tuple[str, ...] = ()
     for index, channel in enumerate(channels):
-        numbers = _lazily(channel)
+        numbers = lazily(channel)
         if numbers is None:
             midpoints, radii = midpoints_and_radii(channel, _label("values", index, shape))
             notes = ("values that were balls are their midpoints",) if radii else notes
@@ -103,7 +93,8 @@ def _checked(nodes: Any, channels: list[Any], shape: tuple[int, ...]) -> Measure
     return Measurements(points, tuple(exact), shape, notes=notes)
 
 
-def _lazily(numbers: Any) -> Doubles | None:
+def lazily(numbers: Any) -> Doubles | None:
+    """Return numbers that are all doubles as such, to convert them only when they are needed."""
     return numbers if isinstance(numbers, Doubles) else Doubles.of(numbers)
 
 

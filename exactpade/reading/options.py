@@ -1,18 +1,39 @@
-"""The reading options: which columns hold what, and which part of a file is meant."""
+"""The reading options, what a command needs of a table, and the ways to refer to a column."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
-
-from flint import fmpq
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal
 
 from ..core.coercion import as_list, exact_real
 from ..core.errors import InputError
 from ..core.numerals import excerpt
-from .columns.outline import FORMS, WITH_ANGLE
-from .columns.request import Column, Request, listed_columns
+from .questions import Options, option
 from .rows import Window
+
+Column = int | str
+"""An index from 0, or a name."""
+
+# What each column of a value holds, in each of its forms.
+FORMS = {
+    "re-im": ("Re", "Im"),
+    "abs-arg": ("modulus", "argument"),
+    "db-arg": ("dB", "argument"),
+    "phase-shift": ("phase shift",),
+    "eta-delta": ("eta", "phase shift"),
+    "abs": ("modulus",),
+    "db": ("dB",),
+    "power": ("power",),
+}
+WITH_ANGLE = ("abs-arg", "db-arg", "phase-shift", "eta-delta")
+SINGLE = tuple(form for form, parts in FORMS.items() if len(parts) == 1)
+ANGLE_UNITS = {"rad": "radians", "deg": "degrees", "pi": "units of pi"}
+
+_NUMERAL = re.compile(r"\s*(?:$|[+\-−.]*[0-9]|[+-]?(?:nan|inf)$)", re.IGNORECASE)
+_INDEX = "([1-9][0-9]{0,8})"
+# 2,1 or 21 or S21.
+_ELEMENT = re.compile(rf"[SYZHGsyzhg]?\(?(?:{_INDEX}[,_] ?{_INDEX}|([1-9])([1-9]))\)?")
 
 
 @dataclass(frozen=True)
@@ -31,61 +52,117 @@ class Layout:
     def __post_init__(self) -> None:
         if self.values not in (None, *FORMS):
             raise InputError(f"values must be one of {', '.join(FORMS)}, not {self.values!r}")
-        if self.angle not in (None, "rad", "deg", "pi"):
+        if self.angle not in (None, *ANGLE_UNITS):
             raise InputError(f"angle must be rad, deg or pi, not {self.angle!r}")
-        if self.angle not in (None, "rad") and self.values not in (None, *WITH_ANGLE):
-            raise InputError(f"--angle needs --values {', '.join(WITH_ANGLE)}")
         if self.decimal not in (None, "point", "comma"):
             raise InputError(f"decimal must be 'point' or 'comma', not {self.decimal!r}")
+        if self.values is not None:
+            self.check_angle(self.values)
 
+    def check_angle(self, form: str) -> None:
+        """Refuse an angle's unit for a form that has no angle."""
+        if self.angle not in (None, "rad") and form not in WITH_ANGLE:
+            raise InputError(f"{option('angle')} needs {option('values')} {', '.join(WITH_ANGLE)}")
+
+
+@dataclass(frozen=True)
+class Request(Layout):
+    """The user's options, with what the command needs."""
+
+    kind: Literal["samples", "coefficients", "poles"] = "samples"
+    bars: Mapping[str, Any] = field(default_factory=dict)
+    """Error bars as they were given, by option. Some may name columns."""
+    sweep: bool = False
+    """A parameter comes before the node."""
+    constant: Column | None = None
+    """One more column of a sweep, which may be the parameter's."""
+    several: bool = False
+    """More than one channel is welcome, and so are data without a phase."""
+    max_rows: int | None = None
+
+    def answered(self, options: Options) -> "Request":
+        """Return the request with the options of an answer."""
+        changes: dict[str, Any] = dict(options)
+        if "sigma" in changes:
+            changes["bars"] = {**self.bars, "sigma": changes.pop("sigma")}
+        return replace(self, **changes)
+
+    @property
+    def form(self) -> str:
+        """How the values are written."""
+        return self.values or "re-im"
+
+    @property
+    def keys(self) -> int:
+        """How many quantities come before the values."""
+        return 1 + self.sweep
+
+    @property
+    def previews_first_rows(self) -> bool:
+        """Whether the order of the rows says more than a sample from all of them."""
+        return self.sweep or self.kind != "samples"
+
+    @cached_property
     def wanted(self) -> list[Column]:
-        """Return the columns asked for."""
+        """The columns asked for."""
         return [] if self.columns is None else listed_columns(self.columns)
 
-    def added_to(self, request: Request) -> Request:
-        """Complete what a command needs with these options."""
-        return replace(
-            request,
-            columns=self.wanted() or None,
-            values=self.values,
-            angle=self.angle,
-            element=self.element_indices(),
-            ends=Window(*self.ends()).rough_ends(),
-        )
+    @property
+    def named_columns(self) -> list[Column]:
+        """Those, and the columns of the error bars and of a sweep's constant."""
+        bars = [column for bar in self.bars.values() for column in error_bar_columns(bar)]
+        return [*self.wanted, *bars, *([] if self.constant is None else [self.constant])]
 
+    @cached_property
     def element_indices(self) -> tuple[int, int] | None:
-        """Return i and j, from 1, for 2,1 or 21 or S21."""
-        if (given := self.element) is None:
+        """The element's row and column, from 1."""
+        if self.element is None:
             return None
-        text = (
-            str(given)
-            if isinstance(given, str | int)
-            else ",".join(map(str, as_list(given, "element")))
-        )
-        index = "([1-9][0-9]{0,8})"
-        found = re.fullmatch(
-            rf"[SYZHGsyzhg]?\(?(?:{index}[,_] ?{index}|([1-9])([1-9]))\)?", text.strip()
-        )
+        is_text = isinstance(self.element, str | int)
+        text = ",".join(map(str, [self.element] if is_text else as_list(self.element, "element")))
+        found = _ELEMENT.fullmatch(text.strip())
         if not found:
-            raise InputError(
-                f"--element must be a row and a column from 1 on, such as 2,1, not {excerpt(text)}"
-            )
+            cause = f"must be a row and a column from 1 on, such as 2,1, not {excerpt(text)}"
+            raise InputError(f"{option('element')} {cause}")
         row, column = (int(part) for part in found.groups() if part)
         return row, column
 
-    def ends(self) -> tuple[fmpq | None, fmpq | None]:
-        """Return the ends of the range of nodes; None is an open end."""
-        if (given := self.node_range) is None:
-            return None, None
-        ends = (
-            [end.strip() or None for end in given.split(":")]
-            if isinstance(given, str)
-            else as_list(given, "the range")
-        )
+    @cached_property
+    def window(self) -> Window:
+        """The rows that are wanted."""
+        given = (None, None) if self.node_range is None else self.node_range
+        if isinstance(given, str):
+            ends = [end.strip() or None for end in given.split(":")]
+        else:
+            ends = as_list(given, "the range")
         if len(ends) != 2:
-            raise InputError(f"--range must be LO:HI, not {excerpt(str(given))}")
+            raise InputError(f"{option('node_range')} must be LO:HI, not {excerpt(str(given))}")
         low, high = (
             None if end is None else exact_real(end, f"{side} end of the range")
             for side, end in zip(("lower", "upper"), ends, strict=True)
         )
-        return low, high
+        return Window(low, high, self.max_rows)
+
+
+def listed_columns(given: str | Sequence[int | str]) -> list[Column]:
+    """Read a list of names, and of numbers from 1."""
+    is_text = isinstance(given, str)
+    items = re.split(r",(?![^()\[\]]*[)\]])", str(given)) if is_text else as_list(given, "columns")
+    texts = [re.sub(r"(?i)^col(?:umn)?[:=]\s*", "", str(item).strip()) for item in items]
+    if any(not text or re.fullmatch("-[0-9]+|0+|[0-9]{7,}", text) for text in texts):
+        raise InputError(f"columns are names, or numbers from 1 on, not {given!r}")
+    return [int(text) - 1 if re.fullmatch("[0-9]+", text) else text for text in texts]
+
+
+def error_bar_columns(given: Any) -> list[Column]:
+    """Return the columns that an error bar names; none if it starts as a number does."""
+    items = given if isinstance(given, list | tuple) else [given]
+    if items and all(isinstance(item, str) and not _NUMERAL.match(item) for item in items):
+        return listed_columns(given)
+    return []
+
+
+def possible_columns(given: Any) -> list[int]:
+    """Return the columns that text such as "4" means if it is not the error itself."""
+    is_whole = isinstance(given, str) and re.fullmatch("[0-9]{1,4}(?:,[0-9]{1,4})*", given)
+    return [int(number) - 1 for number in given.split(",")] if is_whole else []

@@ -9,20 +9,20 @@ from ..core.errors import InputError
 from ..core.gaussian import Gaussian
 from ..core.numerals import brief
 from ..core.samples import PHASELESS_FORMS, Measurements
+from .questions import command, option
 
 _LOOKS_PHASELESS = (
     "the values are real and never negative, and were fitted as they stand. If they are a "
-    "modulus, or a power or cross section, the widths come out wrong: give --values abs or "
-    "--values power (form= in the library)"
+    "modulus, or a power or cross section, the widths come out wrong"
 )
 
 
 def needs_a_phase(where: str, form: str) -> InputError:
     """Return the error for such data where complex samples are needed."""
     return InputError(
-        f"{where}: the values have no phase (--values {form}), so they are not samples of an "
-        "analytic function, and cannot be interpolated or enclosed; `exactpade fit` finds "
-        "their resonances"
+        f"{where}: the values have no phase ({option(values=form)}), so they are not samples of "
+        "an analytic function, and cannot be interpolated or enclosed; for their resonances, use "
+        f"{command('fit')}"
     )
 
 
@@ -33,11 +33,13 @@ def in_form(data: Measurements, form: str | None) -> Measurements:
         raise InputError(f"form must be complex, {', '.join(PHASELESS_FORMS)}, not {form!r}")
     if data.form not in ("complex", form):
         raise InputError(f"these measurements have the form {data.form!r}, not {form!r}")
-    notes = tuple(note for note in data.notes if note != _LOOKS_PHASELESS)
+    notes = tuple(note for note in data.notes if not note.startswith(_LOOKS_PHASELESS))
     if form == "complex":
-        looks = all(not im and re >= 0 for c in data.channels for re, im in _parts(c))
-        looks = looks and not any(im for _, im in _parts(data.nodes))
-        return replace(data, notes=notes + (_LOOKS_PHASELESS,) * looks)
+        are_sizes = all(not im and re >= 0 for c in data.channels for re, im in _parts(c))
+        if not are_sizes or any(im for _, im in _parts(data.nodes)) or notes != data.notes:
+            return replace(data, notes=data.notes if are_sizes else notes)
+        advice = f"give {option(form='abs')} or {option(form='power')}"
+        return replace(data, notes=(*notes, f"{_LOOKS_PHASELESS}: {advice}"))
     for name, numbers in (("node", data.nodes), *(("value", c) for c in data.channels)):
         for index, (re, im) in enumerate(_parts(numbers)):
             if im or (re < 0 and (name, form) == ("value", "abs")):

@@ -1,24 +1,27 @@
 """The one table reader behind every command."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from flint import fmpq
 
 from ..core.errors import InputError
 from ..core.gaussian import Gaussian
 from ..core.numerals import brief
-from ..core.samples import PHASELESS_FORMS, Measurements, Quantity, Samples, distinct_samples
+from ..core.samples import PHASELESS_FORMS, Measurements, Quantity, Samples
 from ..core.text import Text
-from .columns.request import Request, listed_columns
+from .formats.arrays import frame_of
 from .formats.pade2_input import RunHeader
-from .measurements import make_measurements, with_sigma
-from .options import Layout
-from .samples import only_column, with_error_bars
+from .measurements import exact_measurements, make_measurements, with_sigma
+from .options import Layout, Request, listed_columns
+from .questions import QuestionError
+from .samples import exact_samples, with_error_bars
 from .selection import Selection, select, select_run
 from .values import channel_values, complex_numbers
 from .wrong_kind import expecting
+
+Data = TypeVar("Data", Samples, Measurements)
 
 
 def read_table(
@@ -44,16 +47,24 @@ def read_table(
     Args:
         source: A path, an open file, "-" for standard input, an array or a DataFrame.
         columns: The node's column or columns, then the value's, by number from 1 or by name.
-        values: "re-im" (the default), "abs-arg", "db-arg", or "phase-shift" for S = exp(2iδ).
-        angle: "rad" (the default), "deg" or "pi".
+        values: "re-im", "abs-arg", "db-arg", "phase-shift" for S = exp(2iδ), or "eta-delta" for
+            S = η·exp(2iδ). By default as the headings say, or else "re-im".
+        angle: "rad", "deg" or "pi". By default as the heading says, or else "rad".
         decimal: "point" or "comma", for a table in which the mark is ambiguous.
         block: Which of several blocks of rows, by number from 1 or by heading; or "all".
         element: Which S_ij of a Touchstone file, as (2, 1) or "2,1".
-        sheet: Which sheet of a workbook, or array of an .npz file.
+        sheet: Which sheet of a workbook, or which array or group of arrays.
         node_range: Keep the nodes from low to high, as (low, high) or "low:high".
         data_error, noise_level, sigma: Error bars for the samples to carry: one number, one for
             each sample, or a column, by name or as "column:4".
         repeats: Let a node have several values, as `enclose` under random noise does.
+
+    Returns:
+        The samples, with their error bars, and `notes` on anything doubtful.
+
+    Raises:
+        QuestionError: The table can be read in several ways, which its `answers` list.
+        InputError: The source or an option cannot be used.
 
     >>> import io
     >>> samples = read_table(io.StringIO("J;Im S;Re S\\n0;0,1;-1\\n1;1/3;2,5D-1"))
@@ -71,8 +82,15 @@ def read_table(
 def read_measurements(source: Any, *, sigma: Any = None, **options: Any) -> Measurements:
     """Read data for `fit`: repeated nodes are kept, and so is every channel.
 
-    The options are those of `read_table`, and `sigma` may name a column for each channel.
-    Data without a phase are read too: `values` may be "abs", "db" or "power".
+    Args:
+        source, options: As for `read_table`. Without a phase, `values` is "abs", "db" or "power".
+        sigma: One number, or a column, for all channels or for each.
+
+    Returns:
+        The measurements, with a name for each channel if the headings give one.
+
+    Raises:
+        QuestionError, InputError: As for `read_table`.
 
     >>> import io
     >>> read_measurements(io.StringIO("f,Re a,Im a,Re b,Im b\\n1,2,3,4,5\\n1,2,4,4,6")).names
@@ -85,24 +103,33 @@ def read_samples(
     source: Any, layout: Layout, max_rows: int | None = None, *, repeats: bool = False, **bars: Any
 ) -> Samples:
     """Read one channel. Far more than `max_rows` rows are refused before they are converted."""
-    found = select(source, layout, Request(bars=bars, max_rows=max_rows))
-    return _samples(found, range(len(found.rows)), bars, repeats=repeats)
+    found = select(source, Request(**vars(layout), bars=bars, max_rows=max_rows))
+    return _samples(found, range(len(found.rows)), repeats=repeats)
 
 
 def read_channels(
     source: Any, layout: Layout, max_rows: int | None = None, sigma: Any = None
 ) -> Measurements:
     """Read every channel, and merge no rows."""
-    found = select(source, layout, Request(bars={"sigma": sigma}, several=True, max_rows=max_rows))
-    return _measurements(found, range(len(found.rows)), sigma)
+    request = Request(**vars(layout), bars={"sigma": sigma}, several=True, max_rows=max_rows)
+    found = select(source, request)
+    return _measurements(found, range(len(found.rows)))
+
+
+def read_passed(read: Callable[..., Data], table: Any, layout: Layout, **options: Any) -> Data:
+    """Read a table that was passed in place of nodes and values, where no answer can be given."""
+    try:
+        return read(frame_of(table), layout, **options)
+    except QuestionError as question:
+        remark = "`read_table` takes these options; or pass the nodes and the values separately"
+        raise QuestionError(question.doubt, question.answers, remark) from None
 
 
 def read_run(text: Text, layout: Layout) -> tuple[RunHeader, Samples]:
     """Read a PADE_II input file, keeping rows jstart to jfin."""
     with expecting("a PADE_II input file", text, runs=True):
-        found = select_run(text, layout, Request())
-    assert found.run is not None
-    return found.run, _samples(found, range(len(found.rows)), {})
+        header, found = select_run(text, Request(**vars(layout)))
+    return header, _samples(found, range(len(found.rows)))
 
 
 @dataclass(frozen=True)
@@ -129,21 +156,22 @@ def read_slices(
 ) -> list[RawSlice]:
     """Read a long table whose first column is a parameter. A bad cell spoils only its slice."""
     constant = None if extra is None else listed_columns([extra])[0]
-    needs = Request(bars=bars, sweep=True, constant=constant, several=repeats)
-    found = select(source, layout, needs)
-    assert found.arrangement.parameter is not None
+    request = Request(**vars(layout), bars=bars, sweep=True, constant=constant, several=repeats)
+    found = select(source, request)
+    assert found.sheet is not None
+    column = found.arrangement.keys[0]
     groups: dict[Gaussian, list[int]] = {}
-    for row, parameter in enumerate(found.rows.reals(found.arrangement.parameter)):
+    for row, parameter in enumerate(found.rows.reals(column)):
         groups.setdefault(Gaussian(parameter), []).append(row)
-    slices, quantity = [], found.parameter_quantity
+    slices, quantity = [], found.sheet.outline.heading(column).whole
     for key, at in groups.items():
         try:
             slices.append(
                 RawSlice(
                     key.re,
-                    None if repeats else _samples(found, at, bars),
+                    None if repeats else _samples(found, at),
                     extra=None if extra is None else _constant(found, at),
-                    measurements=_measurements(found, at, bars.get("sigma")) if repeats else None,
+                    measurements=_measurements(found, at) if repeats else None,
                     parameter_quantity=quantity,
                 )
             )
@@ -152,12 +180,12 @@ def read_slices(
     return slices
 
 
-def _in_window(found: Selection, at: Sequence[int]) -> tuple[list[Gaussian], Sequence[int]]:
+def _in_window(found: Selection, at: Sequence[int]) -> tuple[Sequence[Gaussian], Sequence[int]]:
     """Return the nodes that lie in the range, and their rows."""
     nodes = complex_numbers(found.rows, found.arrangement, found.arrangement.node, at)
-    if found.window.is_open:
+    if found.request.window.is_open:
         return nodes, at
-    kept = [k for k, node in enumerate(nodes) if found.window.holds(node.re)]
+    kept = [k for k, node in enumerate(nodes) if found.request.window.holds(node.re)]
     if not kept:
         raise InputError(f"{found.rows.name}: no node lies in the range{found.extent}")
     return [nodes[k] for k in kept], [at[k] for k in kept]
@@ -172,38 +200,35 @@ def _bars(found: Selection, column: int, at: Sequence[int], *, positive: bool) -
     return bars
 
 
-def _samples(
-    found: Selection, at: Sequence[int], bars: Mapping[str, Any], *, repeats: bool = False
-) -> Samples:
-    rows = found.rows
+def _samples(found: Selection, at: Sequence[int], *, repeats: bool = False) -> Samples:
+    rows, bars = found.rows, dict(found.request.bars)
     nodes, at = _in_window(found, at)
     values = channel_values(rows, found.arrangement, found.arrangement.channels[0], at)
     try:
-        samples = distinct_samples(
-            nodes, values, lambda k: rows.place(at[k]), found.notes, repeats=repeats
-        )
+        samples = exact_samples(nodes, values, repeats, lambda k: rows.place(at[k]))
     except InputError as error:
         raise InputError(f"{rows.name}: {error}") from None
-    given = dict(bars)
-    for use, columns in found.arrangement.others.items():
-        if use in bars:
-            given[use] = _bars(found, only_column(use, columns), at, positive=use == "sigma")
-    return with_error_bars(replace(samples, **found.description), **given)
+    for use in bars.keys() & found.arrangement.others.keys():
+        column, *more = found.arrangement.others[use]
+        if more:
+            raise InputError(f"the {use.replace('_', ' ')} must be one column, not {1 + len(more)}")
+        bars[use] = _bars(found, column, at, positive=use == "sigma")
+    samples = replace(samples, notes=samples.notes + found.notes, **found.description)
+    return with_error_bars(samples, **bars)
 
 
-def _measurements(found: Selection, at: Sequence[int], sigma: Any) -> Measurements:
+def _measurements(found: Selection, at: Sequence[int]) -> Measurements:
     nodes, at = _in_window(found, at)
-    channels = tuple(
-        tuple(channel_values(found.rows, found.arrangement, columns, at))
-        for columns in found.arrangement.channels
-    )
-    data = Measurements(
-        tuple(nodes), channels, found.shape, None, found.names, found.notes, **found.description
-    )
-    if columns := found.arrangement.others.get("sigma"):
-        data = with_sigma(data, [_bars(found, column, at, positive=True) for column in columns])
-    form = found.arrangement.form if found.arrangement.form in PHASELESS_FORMS else None
-    return make_measurements(data, None, None if columns else sigma, form=form)
+    rows, columns = found.rows, found.arrangement
+    channels = [channel_values(rows, columns, channel, at) for channel in columns.channels]
+    data = exact_measurements(nodes, channels, found.shape)
+    data = replace(data, names=found.names, notes=data.notes + found.notes, **found.description)
+    sigma = found.request.bars.get("sigma")
+    if "sigma" in columns.others:
+        bars = [_bars(found, k, at, positive=True) for k in columns.others["sigma"]]
+        data, sigma = with_sigma(data, bars), None
+    form = columns.form if columns.form in PHASELESS_FORMS else None
+    return make_measurements(data, None, sigma, form=form)
 
 
 def _constant(found: Selection, at: Sequence[int]) -> fmpq:

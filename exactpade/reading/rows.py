@@ -3,14 +3,17 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 from flint import fmpq
 
 from ..core.errors import InputError, TooManyPoints
 from ..core.gaussian import Gaussian, to_float
 from ..core.numerals import excerpt
-from .columns.outline import Outline
+from .questions import option
+
+# A table that fits the options too is asked about, if it has this share of the longest one's rows.
+RIVAL_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -42,11 +45,8 @@ class Window:
             size = f"about {count}" if complete else f"over {count - 1}"
             raise TooManyPoints(
                 f"{name}: {size} points are more than the limit of {self.max_rows}; "
-                "use fewer (--range) or raise the limit (--max-points)"
+                f"use fewer ({option('node_range')}) or raise the limit ({option('max_points')})"
             )
-
-
-EVERY_ROW = Window()
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,8 @@ class Rows:
     cells: Mapping[int, Sequence[Any]]
     convert: Callable[[Any], Gaussian]
     word: str = "line"
+    remarks: tuple[str, ...] = ()
+    """Which part of the file they are, and what else was left out."""
 
     def __len__(self) -> int:
         return len(self.numbering)
@@ -90,25 +92,5 @@ class Rows:
         for row, number in zip(range(len(self)) if at is None else at, numbers, strict=True):
             if number.im:
                 cell = excerpt(str(self.cells[column][row]).strip())
-                raise self.error(row, column, f"{cell} must be real; see --columns")
+                raise self.error(row, column, f"{cell} must be real; see {option('columns')}")
         return [number.re for number in numbers]
-
-
-class Sheet(Protocol):
-    """A table, whatever its file's format."""
-
-    @property
-    def outline(self) -> Outline:
-        """Its names, and a preview of its numbers."""
-
-    @property
-    def remarks(self) -> tuple[str, ...]:
-        """Which part of the file it is, and what else was left out."""
-
-    def rows(
-        self, columns: list[int], window: Window = ..., node: int = ..., parameter: int | None = ...
-    ) -> Rows:
-        """Pick columns, dropping most rows whose `node` is outside the window.
-
-        At least one row stays for each value in the column `parameter`.
-        """

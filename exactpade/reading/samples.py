@@ -1,25 +1,18 @@
 """Samples from what a caller passed: two sequences, `Samples`, or a table."""
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from flint import fmpq
 
 from ..core.coercion import as_list, exact_numbers, is_scalar, midpoints_and_radii
-from ..core.doubles import Doubles
 from ..core.errors import InputError
 from ..core.numerals import excerpt
-from ..core.samples import (
-    ERROR_BARS,
-    PHASELESS_FORMS,
-    Measurements,
-    Samples,
-    distinct_samples,
-    error_bounds,
-)
-from .columns.request import Request, error_bar_columns
+from ..core.samples import ERROR_BARS, Measurements, Samples, distinct_samples, error_bounds
+from .measurements import lazily
+from .options import Layout, error_bar_columns
 from .phaseless import needs_a_phase
 
 
@@ -61,7 +54,7 @@ def make_samples(nodes: Any, values: Any, *, repeats: bool = False, **bars: Any)
     if isinstance(nodes, Samples):
         if values is not None:
             raise InputError("pass Samples alone, or nodes and values")
-        checked = _exact_samples(nodes.nodes, nodes.values, repeats)
+        checked = exact_samples(nodes.nodes, nodes.values, repeats)
         samples = replace(nodes, nodes=checked.nodes, values=checked.values)
         if checked._merged:
             carried: dict[str, Any] = {
@@ -72,28 +65,19 @@ def make_samples(nodes: Any, values: Any, *, repeats: bool = False, **bars: Any)
             merged = nodes.merged_nodes | checked.merged_nodes
             samples = replace(samples, _merged=checked._merged, merged_nodes=merged, **carried)
     elif values is None:
-        from .columns.frames import split_frame
+        from .reader import read_passed, read_samples
 
-        parts = split_frame(nodes, Request(bars=bars))
-        if parts.form in PHASELESS_FORMS:
-            raise needs_a_phase("the table", parts.form)
-        samples = _exact_samples(parts.nodes, parts.channels[0], repeats)
-        samples = replace(samples, notes=samples.notes + parts.notes, **parts.description)
-        bars |= {use: only_column(use, columns) for use, columns in parts.bars.items()}
+        return read_passed(read_samples, nodes, Layout(), repeats=repeats, **bars)
     else:
-        samples = _exact_samples(nodes, values, repeats)
+        samples = exact_samples(nodes, values, repeats)
     return with_error_bars(samples, **bars)
 
 
-def only_column(use: str, columns: Sequence[Any]) -> Any:
-    """Return the one column that a single channel's error bars may have."""
-    if columns[1:]:
-        raise InputError(f"the {use.replace('_', ' ')} must be one column, not {len(columns)}")
-    return columns[0]
-
-
-def _exact_samples(nodes: Any, values: Any, repeats: bool) -> Samples:
-    points, heights = Doubles.of(nodes), Doubles.of(values)
+def exact_samples(
+    nodes: Any, values: Any, repeats: bool, place: Callable[[int], str] = "index {}".format
+) -> Samples:
+    """Convert two sequences, and merge repeats. `place` names a sample in a message."""
+    points, heights = lazily(nodes), lazily(values)
     if points and heights and len(set(points.numbers)) == len(points) == len(heights):
         return Samples(points, heights)
     nodes = exact_numbers(nodes, "nodes")
@@ -101,8 +85,8 @@ def _exact_samples(nodes: Any, values: Any, repeats: bool) -> Samples:
     if len(nodes) != len(values):
         raise InputError(f"lengths differ: {len(nodes)} nodes but {len(values)} values")
     if radii is None:
-        return distinct_samples(nodes, values, "index {}".format, repeats=repeats)
+        return distinct_samples(nodes, values, place, repeats=repeats)
     note = "values that were balls are their midpoints, and their radii count as data error"
-    samples = distinct_samples(nodes, values, "index {}".format, [note], repeats=repeats)
+    samples = distinct_samples(nodes, values, place, [note], repeats=repeats)
     bounds = _aligned(samples, radii, "radii")
     return replace(samples, data_error=bounds, _radii=bounds)

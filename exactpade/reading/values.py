@@ -1,16 +1,20 @@
 """Nodes and values from their cells. Only polar forms are rounded."""
 
+import cmath
 from collections.abc import Sequence
+from typing import Any
 
 from flint import acb, arb, fmpq
 
 from ..core.balls import bits_for, working_precision
+from ..core.doubles import Doubles
 from ..core.errors import LimitError
 from ..core.gaussian import Gaussian
 from ..core.limits import MAX_EXPONENT
 from ..core.numerals import ten_to
 from ..core.samples import PHASELESS_FORMS
 from .columns.outline import Arrangement
+from .questions import option
 from .rows import Rows
 
 DECIMALS = 40
@@ -34,22 +38,31 @@ def rounding_notes(form: str) -> tuple[str, ...]:
 
 def complex_numbers(
     rows: Rows, found: Arrangement, columns: Sequence[int], at: Sequence[int]
-) -> list[Gaussian]:
-    """Read one column, or two of real and imaginary parts."""
-    if len(columns) == 1 and columns[0] not in found.negated:
-        return rows.numbers(columns[0], at)
+) -> Sequence[Gaussian]:
+    """Read one column, or two of real and imaginary parts. Doubles are converted later."""
+    if found.negated.isdisjoint(columns):
+        parts = [[rows.cells[k][row] for row in at] for k in columns]
+        kinds = {type(cell) for part in parts for cell in part}
+        if kinds == {float} or (kinds == {complex} and len(parts) == 1):
+            numbers = list(map(complex, *parts)) if parts[1:] else parts[0]
+            if cmath.isfinite(sum(numbers)):
+                return Doubles(numbers)
+        if len(columns) == 1:
+            return rows.numbers(columns[0], at)
     return list(map(Gaussian, *(_signed(rows, found, k, at) for k in columns)))
 
 
 def channel_values(
     rows: Rows, found: Arrangement, columns: Sequence[int], at: Sequence[int]
-) -> list[Gaussian]:
-    """Read a channel's values in the rows `at`."""
-    if found.form == "re-im":
+) -> Sequence[Any]:
+    """Read a channel's values in the rows `at`. Balls are left as they are, with their radii."""
+    if found.form in ("re-im", *PHASELESS_FORMS):
+        cells = rows.cells[columns[0]]
+        if len(columns) == 1 and not found.negated and any(isinstance(c, arb | acb) for c in cells):
+            return [cells[row] for row in at]
+        if found.form == "abs":
+            return list(map(Gaussian, _moduli(rows, found, columns[0], at)))
         return complex_numbers(rows, found, columns, at)
-    if found.form in PHASELESS_FORMS:
-        sizes = _moduli if found.form == "abs" else _signed
-        return list(map(Gaussian, sizes(rows, found, columns[0], at)))
     angles = _signed(rows, found, columns[-1], at)
     if found.form in _PHASE_SHIFTS:
         angles = [2 * angle for angle in angles]
@@ -63,8 +76,8 @@ def _moduli(rows: Rows, found: Arrangement, column: int, at: Sequence[int]) -> l
     moduli = rows.reals(column, at)
     for row, modulus in zip(at, moduli, strict=True):
         if modulus < 0:
-            advice = "decibels need --values db-arg, or --values db without a phase"
-            cause = f"a modulus is negative; {advice}"
+            forms = f"{option(values='db-arg')}, or {option(values='db')} without a phase"
+            cause = f"a modulus is negative; decibels need {forms}"
             raise rows.error(row, column, "eta is negative" if found.form == "eta-delta" else cause)
     return moduli
 

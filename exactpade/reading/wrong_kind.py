@@ -8,9 +8,9 @@ from ..core.errors import InputError
 from ..core.text import Text
 from .formats.out_pade import is_out_pade
 from .formats.pade2_input import is_run
+from .questions import QuestionError, command
 from .text.table import LOG_ADVICE, NoTableError
 
-_RESULT = re.compile(r'\s*\{\s*"format":\s*"exactpade/')
 _LOGS = {
     "FRESCO": r"\bFRESCOX? +- +version",
     "MOLSCAT": r"-- MOLSCAT --",
@@ -29,16 +29,17 @@ def expecting(wanted: str, source: object, *, runs: bool = False) -> Iterator[No
     except InputError as error:
         if not isinstance(source, Text):
             raise
-        for program, mark in _LOGS.items() if isinstance(error, NoTableError) else ():
-            if re.search(mark, source.content[:1_000_000]):
+        asks_block = isinstance(error, QuestionError) and "block" in error.answers[0].options
+        for program, mark in _LOGS.items():
+            if (asks_block or isinstance(error, NoTableError)) and re.search(
+                mark, source.content[:1_000_000]
+            ):
                 cause = f"this is a log of {program}, not {wanted}; {LOG_ADVICE}"
                 raise InputError(f"{source.name}: {cause}") from None
-        if _RESULT.match(source.content):
-            kind, reader = "a result file", "`exactpade verify`"
-        elif is_out_pade(source):
-            kind, reader = "an out_pade", "`exactpade check FILE CLAIMED`, as CLAIMED"
+        if is_out_pade(source):
+            kind, reader = "an out_pade", command("check")
         elif is_run(source) and not runs:
-            kind, reader = "a PADE_II input file", "`exactpade poles` and `exactpade pade2`"
+            kind, reader = "a PADE_II input file", command("pade2")
         else:
             raise
         cause = f"this is {kind}, not {wanted}; it is read by {reader}"

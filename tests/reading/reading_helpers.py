@@ -1,12 +1,13 @@
 """Small tables whose right reading is known."""
 
 import io
-import re
 
 import numpy as np
 import pytest
 
-from exactpade import InputError, read_measurements, read_table
+from exactpade import QuestionError, read_measurements, read_table
+from exactpade.cli.reading import Flags
+from exactpade.reading.questions import worded
 
 NODES = np.linspace(1, 3, 41)
 NOTCH = 1 + 0.06j / (NODES - 2 - 0.08j)
@@ -18,26 +19,23 @@ def rows(*columns, separator=","):
     return "".join(separator.join(map(repr, row)) + "\n" for row in zip(*lists, strict=True))
 
 
-def read(content, **options):
-    data = content.encode() if isinstance(content, str) else content
-    return read_table(io.BytesIO(data), **options)
+def read(content, reader=read_table, **options):
+    """Read text or bytes. Messages are worded as the command line has them."""
+    with worded(Flags()):
+        return reader(
+            io.BytesIO(content.encode() if isinstance(content, str) else content), **options
+        )
 
 
 def measured(content, **options):
-    data = content.encode() if isinstance(content, str) else content
-    return read_measurements(io.BytesIO(data), **options)
+    return read(content, read_measurements, **options)
 
 
 def answers(content, reader=measured, **given):
-    """Return each set of options that the reader's question offers, as keywords."""
-    with pytest.raises(InputError) as question:
+    """Return each set of options that the reader's question offers."""
+    with pytest.raises(QuestionError) as question:
         reader(content, **given)
-    offered = re.findall(r"(?:--[a-z]+[ =]\S*[^\s,] ?)+", str(question.value))
-    assert offered, question.value
-    return [
-        {"node_range" if name == "range" else name: value for name, value in pairs}
-        for pairs in (re.findall(r"--([a-z]+)[ =](\S*[^\s.])", options) for options in offered)
-    ]
+    return [answer.options for answer in question.value.answers]
 
 
 def doubles(numbers):

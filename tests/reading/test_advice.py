@@ -122,7 +122,7 @@ def test_an_angle_needs_a_form_that_has_one():
 
 def test_a_cross_section_at_one_angle_is_offered_with_its_error_bars():
     text = rows(NODES, 55, COUNTS, BARS)
-    data = measured(text, **answers(text)[-2])
+    data = measured(text, **next(options for options in answers(text) if "sigma" in options))
     assert (data.form, doubles(data.values).tolist()) == ("power", COUNTS.tolist())
     assert list(map(float, data.sigma[0])) == BARS.tolist()
 
@@ -166,7 +166,7 @@ def test_an_answer_keeps_every_channel():
     both = {"columns": "1,2,3,4,5"}
     data = measured(text, **both | answers(text, **both)[0])
     np.testing.assert_allclose(list(map(doubles, data.channels)), [NOTCH, NOTCH / 10])
-    assert {"columns": "1,2,3,4,5", "values": "db-arg", "angle": "deg"} in answers(text)
+    assert {"columns": (1, 2, 3, 4, 5), "values": "db-arg", "angle": "deg"} in answers(text)
 
 
 def test_a_formula_with_a_constant_imaginary_part_is_read_with_a_note():

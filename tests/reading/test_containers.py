@@ -137,7 +137,7 @@ def test_the_one_table_whose_headings_mark_a_spectrum_is_read():
         assert_holds(samples)
         assert "block 2 of 2 ('ZCURVE'" in samples.reading
     assert len(read(text, block=1, columns="1,2,3")) == len(TIMES)
-    assert answers(text, columns="1,2,3") == [{"block": "2"}]
+    assert answers(text, columns="1,2,3") == [{"block": 2}]
 
 
 def test_blocks_are_numbered_across_tables_of_every_width():

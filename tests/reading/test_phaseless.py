@@ -38,7 +38,7 @@ def test_only_a_fit_takes_them():
         lambda: reconstruct(data),
         lambda: enclose(data, centre=2, radius=1, bound=1),
     ):
-        with pytest.raises(InputError, match=r"no phase.*exactpade fit"):
+        with pytest.raises(InputError, match=r"no phase.*exactpade.fit"):
             attempt()
 
 

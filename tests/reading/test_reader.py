@@ -1,4 +1,3 @@
-import io
 import math
 from decimal import Decimal
 from fractions import Fraction
@@ -7,18 +6,13 @@ import pytest
 from helpers import TEST1, TEST2, quietly
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from reading_helpers import read
 
 from exactpade import ExactPadeWarning, InputError, LimitError, read_table
 from exactpade.reading.samples import make_samples
 
 EXPECTED = make_samples([0, 1, 2], ["0.5-0.25i", "-0.001+2i", "1.5-3i"])
 PLAIN = "0 0.5 -0.25\n1 -0.001 2\n2 1.5 -3\n"
-
-
-def read(content, **options):
-    return read_table(
-        io.BytesIO(content.encode() if isinstance(content, str) else content), **options
-    )
 
 
 FORMS = {

@@ -275,7 +275,7 @@ def test_coefficients(text):
     [
         ("n c\n0 1.5\n2 0.5\n4 0.1", "line 3: .*must be 1"),
         ("1 1.5\n2 0.5\n3 0.1", "powers or real parts"),
-        ("1,5\n0,25\n-3,125", "--decimal"),
+        ("1,5\n0,25\n-3,125", "decimal='comma'"),
         ("0\n1.0\n0.5", "pandas' header"),
     ],
 )

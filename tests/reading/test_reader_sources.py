@@ -103,7 +103,7 @@ def test_a_table_stands_for_nodes_and_values(table):
 
 def test_a_frame_gets_the_doubts_and_the_error_bars_of_a_file():
     polar = pd.DataFrame({"x": NODES, "r": abs(NOTCH), "theta": np.angle(NOTCH)})
-    with pytest.raises(InputError, match=r"abs-arg.*read_table"):
+    with pytest.raises(InputError, match=r"(?s)abs-arg.*read_table"):
         make_samples(polar, None)
     assert_holds(read_table(polar, values="abs-arg"))
     frame = FRAMES["neutral"].assign(u=NODES / 8)

@@ -86,7 +86,7 @@ def test_an_element_is_exact_and_the_rest_is_said_to_be_left_out(element):
 @pytest.mark.parametrize(
     ("name", "text", "options", "message"),
     [
-        ("a.s2p", FILES["noise.s2p"], {}, "2 ports.*--element 2,1"),
+        ("a.s2p", FILES["noise.s2p"], {}, r"2 ports.*element=\(2, 1\)"),
         ("a.s2p", FILES["noise.s2p"], {"element": "3,1"}, "needs 3 ports"),
         ("a.s2p", FILES["noise.s2p"], {"element": "0,1"}, "from 1 on"),
         ("a.s1p", FILES["noise.s2p"], {}, "line 2: 9 numbers"),
@@ -99,7 +99,7 @@ def test_an_element_is_exact_and_the_rest_is_said_to_be_left_out(element):
         ("a.s1p", FILES["bare.s1p"], {"sigma": "err"}, "no column for the sigma"),
         ("a.ts", FILES["12.ts"].replace("es] 2", "es] 3"), {"element": "11"}, "3 frequencies"),
         ("a.ts", FILES["12.ts"].replace("12_21", "11"), {}, "line 4: .*cannot be '11'"),
-        ("a.csv", "1 0.5 30\n", {"element": "21"}, "--element needs a Touchstone file"),
+        ("a.csv", "1 0.5 30\n", {"element": "21"}, "element= needs a Touchstone file"),
     ],
     ids=range(14),
 )

@@ -7,50 +7,46 @@ from itertools import chain
 from ...core.errors import InputError
 from ...core.numerals import counted
 from ...core.samples import PHASELESS_FORMS
-from .advice import Answer, phaseless_answers
-from .by_headings import by_headings, in_form_of
-from .headings import customary_order, key_of, parse_heading
-from .number_signs import is_even_grid, is_monotonic
-from .outline import SINGLE, WITH_ANGLE, Arrangement, Outline
-from .request import Request, error_bar_columns, possible_columns
+from ..options import SINGLE, Request, error_bar_columns, possible_columns
+from ..questions import Note, option
+from .answers import which_columns
+from .by_headings import by_headings
+from .headings import customary_order, parse_heading
+from .outline import Arrangement, Outline
+from .vocabulary import has, key_of
 
 
-def arrange(outline: Outline, request: Request) -> Arrangement:
-    """Choose the columns, or say why that is ambiguous. `doubts` then checks the choice."""
-    others = {
-        use: columns
-        for use, given in request.bars.items()
-        if (columns := _bar_columns(outline, request, use.replace("_", " "), given))
-    }
+def arrange_samples(outline: Outline, request: Request) -> Arrangement:
+    """Choose the columns, or ask which. The form and the angle are empty if nothing gives them."""
+    bars = {use: _bar_columns(outline, request, use) for use in request.bars}
+    others = {use: columns for use, columns in bars.items() if columns}
     reserved = set(chain(*others.values()))
     found = None
     if request.constant is not None:
-        constant = outline.indices([request.constant])
-        if constant == [min(outline.preview)]:
+        others["constant"] = outline.indices([request.constant])
+        if others["constant"] == [min(outline.preview)]:
+            # It may be the parameter too.
             with suppress(InputError):
                 found = _arranged(outline, request, reserved)
-        found = found or _arranged(outline, request, {*reserved, *constant})
-        others["constant"] = constant
-    found = found or _arranged(outline, request, reserved)
+    found = found or _arranged(outline, request, set(chain(*others.values())))
     if both := reserved & set(found.columns):
         raise outline.error(f"{outline.labels(both)} cannot be both data and error bars")
-    if found.form in PHASELESS_FORMS and request.bars.get("sigma", 0) is None:
-        others |= _deviations(outline, request, found)
-        unused = () if "sigma" in others or request.columns is not None else sorted(outline.errors)
-        found = replace(found, notes=(*found.notes, *(_unused(outline, k) for k in unused[:1])))
-    if request.angle not in (None, "rad") and found.form not in WITH_ANGLE:
-        raise outline.error(f"--angle needs --values {', '.join(WITH_ANGLE)}")
-    return replace(found, others=others, negated=_negated(outline, request, found))
+    found = replace(found, others=others)
+    takes_own_sigma = request.bars.get("sigma", 0) is None and request.columns is None
+    if found.form in PHASELESS_FORMS and takes_own_sigma and outline.errors:
+        return _with_own_sigma(outline, found)
+    return found
 
 
-def _bar_columns(outline: Outline, request: Request, use: str, given: object) -> list[int]:
+def _bar_columns(outline: Outline, request: Request, use: str) -> list[int]:
     """Return the columns of an error bar. A whole number is one only if the table needs it so."""
     try:
-        if named := outline.indices(error_bar_columns(given)):
+        if named := outline.indices(error_bar_columns(request.bars[use])):
             return named
     except InputError as error:
-        raise InputError(f"{error} (the {use} was taken to name a column)") from None
-    columns = possible_columns(given)
+        cause = f"the {use.replace('_', ' ')} was taken to name a column"
+        raise InputError(f"{error} ({cause})") from None
+    columns = possible_columns(request.bars[use])
     if not all(k > 1 and min(outline.reals(k), default=-1) >= 0 for k in columns):
         return []
     with suppress(InputError):
@@ -59,27 +55,25 @@ def _bar_columns(outline: Outline, request: Request, use: str, given: object) ->
     return columns
 
 
-def _deviations(outline: Outline, request: Request, found: Arrangement) -> dict[str, list[int]]:
-    """Take σ for data without a phase from each channel's one error bar."""
+def _with_own_sigma(outline: Outline, found: Arrangement) -> Arrangement:
+    """Take σ for data without a phase from each channel's one error bar, or say why not."""
     values = [channel[0] for channel in found.channels]
     bars = [_own_error(outline, k) for k in values]
-    deviations = {k for k in outline.errors if not outline.heading(k).says("not a deviation")}
-    fitting = all(
+    deviations = {k for k in outline.errors if not has("not a deviation", outline.name(k))}
+    if len(set(bars)) == len(bars) and all(
         bar in deviations
         and outline.heading(bar).unit in ("", outline.heading(k).unit)
-        and min(outline.reals(bar), default=0) > 0
+        and outline.extent(bar)[0] > 0
         and (bar != k + 1 or bar + 1 not in deviations or bar + 1 in bars)
         for k, bar in zip(values, bars, strict=True)
-    )
-    is_each_own = len(set(bars)) == len(bars)
-    return {"sigma": bars} if fitting and is_each_own and request.columns is None else {}
-
-
-def _unused(outline: Outline, column: int) -> str:
-    cause = f"if it is one standard deviation, give --sigma column:{column + 1}"
-    if min(outline.reals(column), default=1) <= 0:
+    ):
+        return replace(found, others={**found.others, "sigma": bars})
+    unused = min(outline.errors)
+    cause = f"if it is one standard deviation, give {option(sigma=f'column:{unused + 1}')}"
+    if outline.extent(unused)[0] <= 0:
         cause = "some are not positive, so the noise was estimated instead"
-    return f"{outline.label(column)} was not used as error bars: {cause}"
+    note = Note(f"{outline.label(unused)} was not used as error bars: {cause}")
+    return replace(found, remarks=(*found.remarks, note))
 
 
 def _own_error(outline: Outline, column: int) -> int:
@@ -90,41 +84,27 @@ def _own_error(outline: Outline, column: int) -> int:
     return next((found[0] for found in (named, alike) if len(found) == 1), column + 1)
 
 
-def _negated(outline: Outline, request: Request, found: Arrangement) -> frozenset[int]:
-    """Return the columns whose heading says that they hold minus the part."""
-    if request.columns is not None and request.values == "re-im":
-        return frozenset()
-    signed = {k for pair in outline.pairs for k in pair.columns}
-    signed |= {channel[-1] for channel in found.channels if found.form in WITH_ANGLE}
-    sizes = [channel[0] for channel in found.channels if found.form in ("db", "db-arg")]
-    # A loss is written with either sign, and a passive device has no gain.
-    losses = {k for k in sizes if outline.heading(k).says("loss") and sum(outline.reals(k)) > 0}
-    return frozenset(k for k in (*signed, *sizes) if outline.heading(k).negated or k in losses)
-
-
 def _arranged(outline: Outline, request: Request, reserved: set[int]) -> Arrangement:
     if request.columns is not None:
-        columns = outline.indices(request.columns)
-        if len(set(columns)) < len(columns):
-            raise InputError("--columns names the same column twice")
+        columns = outline.indices(request.wanted)
         found = _listed_and_headed(outline, request, columns) or _listed(outline, request, columns)
     else:
         free = [k for k in outline.preview if k not in reserved]
         found = by_headings(outline, request, free) or _by_position(outline, request, free)
-    if request.element is not None:
-        wanted = "{}{}".format(*request.element)
+    if request.element_indices:
+        wanted = "{}{}".format(*request.element_indices)
         channels = [c for c in found.channels if wanted in _elements(outline, c)]
         if len(channels) != 1:
             raise outline.error(
-                f"--element needs a Touchstone file, or a header that names S{wanted} once; "
-                "choose a table's values with --columns"
+                f"{option('element')} needs a Touchstone file, or a header that names S{wanted} "
+                f"once; choose a table's values with {option('columns')}"
             )
         found = replace(found, channels=tuple(channels))
     if found.channels[1:] and not request.several and found.form not in PHASELESS_FORMS:
         names = found.channel_names(outline) or [outline.labels(c) for c in found.channels]
         raise outline.ask(
             f"there are {len(found.channels)} sets of values, so it is ambiguous which to read",
-            zip((outline.option(*found.keys, *c) for c in found.channels), names, strict=True),
+            map(outline.answer, ([*found.keys, *c] for c in found.channels), names),
         )
     return found
 
@@ -142,29 +122,27 @@ def _listed_and_headed(
     if request.values is not None:
         return None
     for keys in (request.keys, request.keys + 1):
-        node, rest = columns[request.sweep : keys], columns[keys:]
+        node, rest = columns[request.keys - 1 : keys], columns[keys:]
         groups = outline.groups(sorted(rest))
         groups.sort(key=lambda group: rest.index(group.columns[0]))
         if sum(len(group.columns) for group in groups) < max(len(rest), 1):
             continue
-        form = groups[0].form
         if len({(group.form, group.angle) for group in groups}) > 1:
             continue
+        form, angle = groups[0].form, request.angle or groups[0].angle
         # A real function may be interpolated, whatever it is called.
         if form == "re-im" or (form == "power" and not request.several):
             return None
         if len(node) == 1 or len(groups[0].columns) == 2:
             parameter = columns[0] if request.sweep else None
             channels = tuple(group.columns for group in groups)
-            found = Arrangement(tuple(node), channels, parameter, headed=True)
-            return in_form_of(outline, request, found, groups[0])
+            return Arrangement(tuple(node), channels, parameter, form, angle, headed=True)
     return None
 
 
 def _listed(outline: Outline, request: Request, columns: list[int]) -> Arrangement:
     """Group columns that come in the order parameter, node, values."""
-    rest, form = columns[request.sweep :], request.form
-    pairs = [pair.columns for pair in outline.pairs]
+    rest, form = columns[request.keys - 1 :], request.form
     singly = form in SINGLE or (
         form == "re-im" and (len(rest) == 2 or all(map(outline.is_complex, rest[1:])))
     )
@@ -178,16 +156,18 @@ def _listed(outline: Outline, request: Request, columns: list[int]) -> Arrangeme
         groups = [tuple(rest[:node]), *zip(rest[node::2], rest[node + 1 :: 2], strict=True)]
     else:
         allowed = "2" if form in SINGLE else "2 or 3 or 4" if form == "re-im" else "3 or 4"
+        after = ", after the parameter" if request.sweep else ""
         raise outline.error(
             f"{form} values need {allowed} columns for the node and the value, not {len(rest)}"
-            f"{', after the parameter' * request.sweep}; see --columns and --values"
+            f"{after}; see {option('columns')} and {option('values')}"
         )
+    pairs = [pair.columns for pair in outline.pairs]
     return Arrangement(
         groups[0],
         tuple(groups[1:]),
         columns[0] if request.sweep else None,
         form,
-        request.angle or outline.heading(rest[-1]).angle or "rad",
+        request.angle or outline.heading(rest[-1]).angle,
         headed=form == "re-im" and all(channel in pairs for channel in groups[1:]),
     )
 
@@ -203,23 +183,31 @@ def _is_complex_node(outline: Outline, columns: list[int]) -> bool:
 
 def _by_position(outline: Outline, request: Request, free: list[int]) -> Arrangement:
     keys, form = request.keys, request.form
-    counts = (keys + 1, keys + 2) if form == "re-im" else (keys + 2 - (form in SINGLE),)
-    if len(free) - 1 in counts and _only_numbers_rows(outline, request, free):
+    fewest = keys + 1 if form in (*SINGLE, "re-im") else keys + 2
+    most = keys + 1 if form in SINGLE else keys + 2
+    if fewest <= len(free) - 1 <= most and _only_numbers_rows(outline, request, free):
         free = free[1:]
     fixed: list[int] = []
     # Names such as sigma and omega are the parts of a node, though one be constant.
     is_pair = len(free) > 3 and customary_order(*map(outline.heading, free[:2])) > 0
-    if len(free) > max(counts) and not request.sweep and not is_pair:
+    if len(free) > most and not request.sweep and not is_pair:
         fixed = [k for k in free if _is_parameter(outline, request, k)]
-        if len(rest := [k for k in free if k not in {*fixed, *outline.errors}]) == max(counts):
-            free = rest
-    if len(free) not in counts:
-        raise _miscounted(outline, request, free, max(counts), min(counts))
-    if len(free) == keys + 2 and (found := [k for k in free[keys:] if outline.is_complex(k)]):
-        meant = [*free[found[0] == free[-1] :][:keys], found[0]]
+        rest = [k for k in free if k not in fixed and k not in outline.errors]
+        free = rest if len(rest) == most else free
+    if len(free) > most:
+        raise which_columns(outline, request, free, most)
+    if len(free) < fewest:
+        needed = "the parameter, the node" if request.sweep else "the node"
         raise outline.error(
-            f"{outline.label(found[0])} must be real if the value has two columns; give --columns, "
-            f"such as {outline.option(*meant)}"
+            f"the rows have {counted(len(free), 'column')} of numbers, but {needed} and the value "
+            f"need {fewest} or more; see {option('columns')} and {option('values')}"
+        )
+    complex_ones = [k for k in free[keys:] if outline.is_complex(k)]
+    if len(free) == keys + 2 and complex_ones:
+        before = [k for k in free if k < complex_ones[0]][-keys:]
+        raise outline.ask(
+            f"{outline.label(complex_ones[0])} must be real if the value has two columns",
+            [outline.answer([*before, complex_ones[0]], "that column alone")],
         )
     return replace(_listed(outline, replace(request, several=False), free), fixed=tuple(fixed))
 
@@ -231,75 +219,9 @@ def _is_parameter(outline: Outline, request: Request, column: int) -> bool:
     return outline.is_constant(column) and (is_whole or bool(heading.unit))
 
 
-def _miscounted(
-    outline: Outline, request: Request, free: list[int], most: int, fewest: int
-) -> InputError:
-    found = f"the rows have {counted(len(free), 'column')} of numbers"
-    if len(free) < fewest:
-        needed = f"{'the parameter, ' * request.sweep}the node and the value need {fewest}"
-        return outline.error(f"{found}, but {needed} or more; see --columns and --values")
-    more = ""
-    if len(outline.preview[free[0]]) <= 4 < len(free) // 2:
-        more = ". Each sample must be a row, not a column"
-    elif not request.sweep and _looks_swept(outline, free):
-        more = f". If {outline.label(free[0])} is a parameter, use `exactpade sweep`"
-    return outline.ask(
-        f"{found}, so it is ambiguous which to read",
-        _likely_columns(outline, request, free, most),
-        more,
-    )
-
-
-def _likely_columns(outline: Outline, request: Request, free: list[int], most: int) -> list[Answer]:
-    """List ways to pick `most` columns, or more: first those in which the node moves steadily."""
-
-    def answer(*columns: int, meaning: str = "") -> Answer:
-        node = f"the node in {outline.label(columns[request.sweep])}"
-        return outline.option(*columns), meaning or node
-
-    answers = []
-    if most == 3 and {outline.heading(k).part for k in free[1:]} in ({"re"}, {"im"}):
-        return [
-            (f"{outline.option(free[0], k)} --values re-im", f"{outline.label(k)} as real values")
-            for k in free[1:]
-        ]
-    if not request.sweep:
-        named = [g.columns for g in outline.groups(free) if len(g.columns) == most - 1][:1]
-        steady = [k for k in free if is_monotonic(outline.reals(k))]
-        # A node comes before its values, or is an even grid; any other column may only be smooth.
-        nodes = [k for k in steady if is_even_grid(outline.reals(k)) or k == steady[0]]
-        for k in sorted(nodes, key=lambda k: not outline.heading(k).names_a_node)[:2]:
-            varying = [j for j in free if j != k and not outline.is_constant(j)]
-            varying = [j for j in varying if j not in nodes] or varying
-            values = named[0] if named else sorted(varying, key=lambda j: j < k)[: most - 1]
-            if len(values) == most - 1 and k not in values:
-                answers.append(answer(k, *values))
-        if most == 3:
-            off_axis = answer(*free[:4], meaning="complex nodes")
-            on_a_line = outline.is_constant(free[1]) or not any(outline.reals(free[0]))
-            answers.insert(0 if on_a_line else len(answers), off_axis)
-        if request.several and most == 3 and free[4:]:
-            answers.append(answer(*free[:5], meaning="two channels"))
-        if request.form in PHASELESS_FORMS:
-            answers[:0] = phaseless_answers(outline, free[0], free[1:])
-        elif request.several and request.values is None:
-            answers += phaseless_answers(outline, free[0], free[1:], " --values power")
-    if request.sweep or not (answers[1:] or outline.is_constant(free[0])):
-        answers.insert(0, answer(*free[:most]))
-    return answers or [answer(*free[:most])]
-
-
-def _looks_swept(outline: Outline, free: list[int]) -> bool:
-    """Say whether the first two columns both repeat, as a parameter and its nodes do."""
-    return all(1 < len(set(x)) <= len(x) / 2 for x in map(outline.reals, free[:2]))
-
-
 def _only_numbers_rows(outline: Outline, request: Request, free: list[int]) -> bool:
     """Say whether the first column is a DataFrame's index that is not the node."""
-    first = free[0]
-    if not outline.heading(first).says("index"):
-        return False
-    if not all(x.is_integer() for x in outline.reals(first)):
+    if not (outline.heading(free[0]).says("index") and outline.are_whole(free[0])):
         return False
     if request.form != "re-im" or len(free) > request.keys + 2:
         return True

@@ -5,11 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ...core.samples import PHASELESS_FORMS
-from .advice import polar_answers, reading
+from ..options import WITH_ANGLE, Request
+from ..questions import Note, option
 from .groups import Group
-from .headings import customary_order, folded, key_of, parse_heading
-from .outline import WITH_ANGLE, Arrangement, Outline
-from .request import Request
+from .headings import customary_order, parse_heading
+from .outline import Arrangement, Outline
+from .vocabulary import folded, key_of
 
 # Of several forms in one table, the first is read.
 _PREFERRED = ("re-im", "abs-arg", "db-arg", "eta-delta", "phase-shift", "", "abs", "power", "db")
@@ -27,42 +28,22 @@ def by_headings(outline: Outline, request: Request, free: list[int]) -> Arrangem
     groups = [group for group in groups if group != node]
     first = min(groups, key=lambda group: _rank(outline, request, group))
     values = [g for g in groups if (g.form, g.angle) == (first.form, first.angle)]
-    taken = {k for g in (*values, *[node] * bool(node)) if g for k in g.columns}
+    taken = {k for group in (*values, node) if group for k in group.columns}
     others = [k for k in free if k not in taken]
-    if node:
-        keys = _keys(outline, request.keys - 1, others, min(taken), groups)
-    else:
-        keys = _keys(outline, request.keys, others, min(taken), groups)
+    keys = _keys(outline, request.keys - 1 if node else request.keys, others, min(taken), groups)
     if keys is None or not _explains_enough(outline, request, first, others, keys):
         return None
+    fixed = [k for k in others if k < min(taken) and k not in keys and outline.is_constant(k)]
     found = Arrangement(
         node.columns if node else (keys[-1],),
         tuple(group.columns for group in values),
         keys[0] if request.sweep else None,
+        first.form,
+        request.angle or first.angle,
         headed=True,
+        fixed=() if request.sweep else tuple(fixed),
     )
-    if request.element is None:
-        found = _of_one_kind(outline, found, values)
-    fixed = [k for k in others if k < min(taken) and k not in keys and outline.is_constant(k)]
-    return in_form_of(
-        outline, request, replace(found, fixed=() if request.sweep else tuple(fixed)), first
-    )
-
-
-def in_form_of(outline: Outline, request: Request, found: Arrangement, group: Group) -> Arrangement:
-    """Take the form and the angle's unit from the headings, or ask for what they do not say."""
-    angle = request.angle or group.angle
-    if not group.form or (group.form in WITH_ANGLE and not angle and request.values is None):
-        answers = polar_answers(outline, found, group.columns, group.form, request.angle)
-        as_parts = reading(outline, found, [group.columns], "re-im"), "Re and Im"
-        if outline.heading(group.columns[0]).part == "re":
-            doubt = f"the units of {outline.labels(group.columns)} do not suit Re and Im"
-            raise outline.ask(doubt, [*answers * bool(group.angle), as_parts])
-        lacking = "the angle's unit" if group.form else "their form"
-        raise outline.ask(
-            f"the headings of {outline.labels(group.columns)} do not give {lacking}", answers
-        )
-    return replace(found, form=group.form, angle=angle or "rad")
+    return found if request.element else _of_one_kind(outline, found, values)
 
 
 def _past_angle(outline: Outline, free: list[int]) -> list[int]:
@@ -76,7 +57,7 @@ def _past_angle(outline: Outline, free: list[int]) -> list[int]:
 def _as_requested(
     outline: Outline, request: Request, groups: list[Group], free: list[int]
 ) -> list[Group]:
-    """Keep the values that suit --values, which also settles what the headings leave open."""
+    """Keep the values that suit the form asked for, which settles what the headings leave open."""
     form = request.values
     if form is None:
         return groups
@@ -203,16 +184,18 @@ def _of_one_kind(outline: Outline, found: Arrangement, values: list[Group]) -> A
     # Beside x, the letters y and z are directions.
     kinds = [("" if "x" in letters else g.kind, key_of(g.quantity.unit)) for g in values]
     same = [g for g, kind in zip(values, kinds, strict=True) if kind == kinds[0]]
-    stems = {re.sub(r"\d", "", key_of(group.quantity.name)) for group in values}
+    names = (group.quantity.name + outline.heading(group.columns[0]).setting for group in values)
+    stems = {re.sub(r"\d", "", key_of(name)) for name in names}
     if outline.loose and len(stems) > 1:
         raise outline.ask(
             "the arrays hold several quantities, so it is ambiguous which to read",
-            [(outline.option(*found.keys, *g.columns), g.quantity.name) for g in values],
+            [outline.answer([*found.keys, *g.columns], g.quantity.name) for g in values],
         )
-    if not (other := next((group for group in values if group not in same), None)):
+    other = next((group for group in values if group not in same), None)
+    if other is None:
         return found
-    note = (
+    note = Note(
         f"{outline.labels(other.columns)}: another kind of quantity, which was left out; "
-        f"to read it give {outline.option(*found.keys, *other.columns)}"
+        f"to read it give {option(**outline.picking(*found.keys, *other.columns))}"
     )
-    return replace(found, channels=tuple(group.columns for group in same), notes=(note,))
+    return replace(found, channels=tuple(group.columns for group in same), remarks=(note,))

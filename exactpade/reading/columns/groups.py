@@ -5,24 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from ...core.samples import Quantity
-from .headings import Heading, customary_order, folded, key_of
+from .headings import Heading, customary_order
+from .vocabulary import KINDS, first_mentioned, folded, has, key_of
 
 Headings = Mapping[int, Heading]
 
 _POLAR = {"abs": "abs-arg", "radius": "abs-arg", "db": "db-arg", "gain": "", "power": "", "eta": ""}
 _ALONE = {"shift": "phase-shift", "abs": "abs", "db": "db", "power": "power"}
-# Quantities of different kinds have different poles.
-_KINDS = {
-    "reference": r"\bref\b|^ref\W?imp|reference|^z\W?(?:0|o|ref|c)\b|port\W?imp",
-    "scattering": r"^[st](?![a-z])|(?<![a-z])s[\W_]*\d\W?\d|^(?:refl|transm)",
-    "impedance": r"^z(?![a-z]{3})|impedance|resistance|reactance",
-    "admittance": r"^y(?![a-z]{3})|admittance|conductance|susceptance",
-    "permittivity": r"^(?:eps|ε)|permittivity",
-    "permeability": r"^(?:mu|μ)(?![a-z])|permeability",
-    "modulus": r"^m$",
-    "capacitance": r"capacitance",
-    "conductivity or self-energy": r"^(?:sigma|σ)|conductivity",
-}
 
 
 @dataclass(frozen=True)
@@ -31,11 +20,11 @@ class Group:
 
     columns: tuple[int, ...]
     form: str
-    """As for --values; empty if the headings join the columns but do not say how."""
+    """One of `FORMS`; empty if the headings join the columns but do not say how."""
     quantity: Quantity
     angle: str = ""
     kind: str = ""
-    """One of `_KINDS`, if the name is known."""
+    """One of `KINDS`, if the name is known."""
 
 
 def error_columns(headings: Headings) -> frozenset[int]:
@@ -44,7 +33,8 @@ def error_columns(headings: Headings) -> frozenset[int]:
     errors = {
         k
         for k, heading in headings.items()
-        if heading.is_error
+        if heading.says("error")
+        or heading.text == "+/-"
         or (key_of(headings.get(k - 1, heading).name), key_of(heading.name)) == ("y", "e")
         or (
             re.sub(r"^(?:delta|[dδ])(?=.)", "", key_of(heading.name))
@@ -59,7 +49,8 @@ def error_columns(headings: Headings) -> frozenset[int]:
             beside = any(other.part in ("re", "im") for other in others)
         else:
             beside = any(not (other.names_a_node or other.part == "angle") for other in others)
-        errors |= {k} if beside else set()
+        if beside:
+            errors.add(k)
     return frozenset(errors)
 
 
@@ -75,8 +66,9 @@ def find_groups(headings: Headings, complex_columns: Sequence[int] = ()) -> list
             groups.append(group)
             del free[group.columns[0]], free[group.columns[1]]
     for k, heading in free.items():
-        is_cross_section = not heading.part and (heading.says("sigma") or heading.says("barn"))
-        if form := "power" if is_cross_section else _ALONE.get(heading.part):
+        is_cross_section = heading.says("sigma") or has("barn", heading.unit)
+        form = "power" if is_cross_section and not heading.part else _ALONE.get(heading.part)
+        if form:
             groups.append(_group((k,), form, heading.quantity, headings))
     return sorted(groups, key=lambda group: min(group.columns))
 
@@ -87,15 +79,15 @@ def _are_customary(headings: Sequence[Heading]) -> bool:
     return (
         len(headings) in (2, 3)
         and customary_order(*values) > 0
-        and all(h.part in ("", "radius") and not h.says("barn") for h in values)
+        and all(h.part in ("", "radius") and not has("barn", h.unit) for h in values)
     )
 
 
 def _group(columns: tuple[int, ...], form: str, name: str, headings: Headings) -> Group:
     first, last = headings[columns[0]], headings[columns[-1]]
-    unit = "" if first.angle else first.unit or "" if last.angle else first.unit or last.unit
-    plain = folded(name or first.name * (key_of(first.name) not in ("", "re", "real", "mod")))
-    kind = next((kind for kind, pattern in _KINDS.items() if re.search(pattern, plain)), "")
+    units = [heading.unit for heading in (first, last) if heading.unit and not heading.angle]
+    unit = units[0] if units and not first.angle else ""
+    kind = first_mentioned(KINDS, name or first.name)
     return Group(columns, form, Quantity(name, unit), last.angle, kind)
 
 
@@ -157,7 +149,8 @@ def _matched(free: Headings, first: Iterable[str], second: Iterable[str]) -> lis
         by_key.setdefault(free[k].key, []).append(k)
     pairs: dict[int, int] = {}
     # The first column is the node, unless nothing else could be the second part.
-    for j in seconds[seconds[:1] == [min(free, default=0)] and len(seconds) > len(firsts) :]:
+    node_is_among = seconds[:1] == [min(free, default=0)] and len(seconds) > len(firsts)
+    for j in seconds[1:] if node_is_among else seconds:
         if waiting := by_key.get(free[j].key):
             k = j - 1 if j - 1 in waiting and len(waiting) > len(seconds) else waiting[0]
             waiting.remove(k)

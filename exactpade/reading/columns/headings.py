@@ -1,107 +1,47 @@
-"""Parses one column's heading into a quantity, a part of it, and a unit."""
+"""Parses one column's heading into a quantity, a part of it, a unit, and what is left over."""
 
 import functools
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...core.samples import Quantity
+from .vocabulary import (
+    ANGLES,
+    LETTER,
+    PARTS,
+    SHORT_PARTS,
+    WORDS,
+    first_mentioned,
+    folded,
+    has,
+    key_of,
+)
 
 INDEX = "index"
 """The name given to the unnamed column with which pandas and R number their rows."""
 
-_JOINT = "\u200b"
+# Marks for the place where two words of camelCase meet, and for a word that was cut out.
+_JOINT, _CUT = "\u200b", "§"
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _SIGNS = str.maketrans({"′": "'", "’": "'", "″": "''", '"': "''", "−": "-", "º": "°", "˚": "°"})
-
-
-def _words(words: str, anywhere: str = "") -> re.Pattern[str]:
-    """Match whole words, in which * is any letters and ~ any gap; and `anywhere`, within words."""
-    listed = "|".join(words.replace("*", r"[^\W\d_]*").replace("~", r"[\W_]?").split())
-    return re.compile("|".join([rf"(?<![^\W\d_])(?:{listed})(?![^\W\d_])", *anywhere.split()]))
-
-
-# The first part that a heading mentions, in this order, is its own: Re(amplitude) is a real part.
-_PARTS = {
-    "re": _words(
-        r"re real(?:e|es|en|teil|part|del|ni|na|is)? reel* reaal* rzeczyw* gercek valos деиств*"
-        r" веществ* in~phase resistance conductance storage",
-        r"real(?![a-z]) (?<![a-z])real(?=[s-z](?![a-z])) 实部? 実数?部? 實部? 실수부?",
-    ),
-    "im": _words(
-        r"im img imag(?!es?\b)* immag* urojon* sanal kepzetes мним* quadrature out~of~phase"
-        r" reactance susceptance",
-        r"imag(?![a-z]) [虚虛][数數]?部? 허수부?",
-    ),
-    "db": _words(r"db(?:[mvic]|20)?(?!\W?10) de[cz]ibel* log~mag* mlog дб", r"db$"),
-    "shift": _words("phase~shifts? eigen~phases? dephasage desfase sfasamento streuphase delta δ"),
-    "angle": _words(
-        "arg argument* c?ang angle* angulo angolo winkel hoek kat vinkel ph pha phs phz phas*"
-        " phi theta fase faza fas faz vaihe фаз* угол аргумент φ θ",
-        r"(?<=\b[a-z])(?:arg|ang|ph[sz]?)\b phase 相位 位相 角度? 위상 ∠",
-    ),
-    "eta": _words("eta η inelasticity elasticity"),
-    "power": _words(
-        "power intensit* counts? events cross~sections? xs xsec* psd transmittance reflectance"
-        " yield",
-        r"(?:(?<=[|)])|(?<=abs)|(?<=mag))\s?(?:\^|\*\*)?2$ squared",
-    ),
-    "abs": _words(
-        "abs absolute* mod modul[eou]s? modul (?:lin~)?mag magn magnitud* amp ampl amplitud*"
-        " ampiezza betrag belopp genlik модул* амплит*",
-        r"(?<=\b[a-hj-z])(?:abs|mag|mod)\b \| 振?幅[度值]? 模 絶対値 크기 진폭",
-    ),
-    # A modulus only beside an angle.
-    "radius": _words("norm rho r radius ρ"),
-    # A size on a scale that the word does not give.
-    "gain": _words("gain v?swr db"),
-}
-# Too short to trust alone: these count only if two headings differ in nothing else.
-_SHORT_PARTS = {
-    "re": re.compile(r"(?<![a-z])re?|re?(?![a-z])|(?<!')'(?!')|(?<=[a-z])p$"),
-    "im": re.compile(r"(?<![a-z])im?|im?(?![a-z])|''|(?<=[a-z])pp$"),
-}
-_FILLERS = _words("parts? of the linear lin unwrapped wrapped formatted")
-_ANGLES = {
-    "deg": _words("deg degs degre* grad gradi grados graus grader град*", "° 度"),
-    "rad": _words("rad rads radian* рад"),
-    "pi": re.compile(r"^(?:units of |[x×*/] ?)?(?:pi|π)(?: rad)?$"),
-}
+_SUPERSCRIPT = re.compile("(?=[⁻⁰¹²³⁴-⁹])(?<![⁻⁰¹²³⁴-⁹])")
 _BASE_UNIT = (
-    r"(?:[fpnuµμmckgt]?(?:hz|ev|ohms?|ω|barns?|sec|rad)|[fpnuµμmck][bmsvawfh]|[mk]k|db[a-z]{0,2}"
+    r"(?:[fpnuµμmckgt]?(?:hz|ev|ohms?|ω|barns?|sec|rad)|[fpnuµμmck][bmsvawfh]|[mk]k|db[a-zµμ]{0,3}"
     r"|deg[a-z]*(?: [cfk])?|radians?|°c?|hartrees?|ry|bohr"
     r"|angstroms?|å|a\.? ?u\.?|arb\.?(?: ?u[a-z.]*)?|sr|rpm"
     r"|%|[bcfhkmnsvaw1])(?:\^?\(?-?[0-9]\)?|[²³]|⁻¹)?"
 )
 _UNIT = re.compile(rf"{_BASE_UNIT}(?: ?[/*·] ?{_BASE_UNIT}){{0,3}}|(?:units of )?(?:pi|π)|-?", re.I)
+# Whatever follows is the level's reference, but for the decibar, and the half-size dB10.
+_DECIBELS = re.compile(r"db(?!ar|\W?10)|de[cz]ibel|дб", re.IGNORECASE)
 _BEFORE_UNIT = re.compile(r" ?[(\[]| ?/ ?| in |[_,] ?| |(?<=[a-z0-9])(?=[kMGT]Hz$|[kMG]eV$)")
+_NO_BARE_UNIT = re.compile(r"(?i)(?!hz|ev|db)\w\w|π|\w+ ?/ ?(?:db|deg|rad|°)\w*")
+_TAIL = re.compile(r"(?:(?: \(|\[|\((?!\w\)))((?:[^()]|\([^()]*\))*)[)\]]|(?:/| in )([^/§]*))$")
 _SETTING = re.compile(r" ?\([^()=]{1,40}=[^()]*\)|(?: -|,)? \$?\w+ ?= ?(?:'[^']*'|[^\s\])]+)")
 _PRIME = re.compile(r"(?i)(?<=\w)[ _]?(double[ _]?|prime[ _]?)?prime")
 _NEGATED = re.compile(r"(?:-|minus|neg(?:ative)?(?![a-z]))[\W_]*(?=[^\W\d])")
-_ERROR = _words(
-    r"err* *err std* sd unc uncert* incert* fehler* unsicher* noise weights? var variance stat"
-    r" statistical sys syst systematic погрешн* ошибк* (?:d|delta|δ)~(?:re|im|real|imag|y) ey",
-    r"± \+/- ^u\((?!\d) ^s\((?:re|im) 误差 誤差",
-)
-_CLASSES = {
-    "sigma": _words("sigma sig σ", r"^[a-z]sig$"),
-    "not a deviation": _words("noise weights? var variance rel* sys*", "%"),
-    "loss": _words("loss attenuation"),
-    "barn": _words("[pnuμm]?b(?:arns?)?"),
-    "spectral": _words(
-        "f?fre[qkc]* energ* omega ω wave~(?:length|number)* nodes? частот* энерг* [kmgt]?hz"
-        r" [kmg]?ev",
-        "频率 周波数",
-    ),
-    "time": _words("time zeit temps"),
-    "node": re.compile(r"^(?:[xzjlefkwt]|nu|ell|[λν]|lambda|wn|iwn?)(?:$|\s*[\[/_ ]|\s\()"),
-    "index": re.compile(r"^(?:index|idx|unnamed: 0|level_0|#|row|no\.?|nr\.?|id|pt|point)$"),
-    "exponent": re.compile(r"^(?:[nkjm]|powers?|order|degree|exponent)$"),
-    "neutral": re.compile(
-        r"^(?:[a-z]|col|column|var|val|value|data|field|unnamed|arr|ch)?[\W\d_]*$"
-    ),
-}
 _CUSTOMARY = {("x", "y"), ("i", "q"), ("r", "x"), ("g", "b"), ("u", "v"), ("cos", "sin")}
 _CUSTOMARY |= {("sigma", "omega"), ("σ", "ω")}
 _ELEMENT = re.compile(r"(?<![a-z])(?:re|im|real|imag)?([syz])[\s_(\[]*(\d)[,_ ]?(\d)(?!\d)")
@@ -117,14 +57,17 @@ class Heading:
     quantity: str = ""
     """The name without the words for its part: S21 for Re(S21)."""
     part: str = ""
-    """One of `_PARTS`; "shift" is a phase shift."""
+    """One of `PARTS`; "shift" is a phase shift."""
     unit: str = ""
     angle: str = ""
     """The unit, if it is "deg", "rad" or "pi"."""
     negated: bool = False
-    is_error: bool = False
     setting: str = ""
-    """A parameter's value, such as w=3mm, which tells one run's columns from another's."""
+    """What tells one run's columns from another's: a parameter's value, or a group of arrays."""
+    is_altered: bool = False
+    """A function, a power or a unit makes the numbers something else than the part."""
+    unknown_units: frozenset[str] = frozenset()
+    unknown_words: frozenset[str] = frozenset()
 
     @property
     def key(self) -> str:
@@ -147,22 +90,17 @@ class Heading:
         """Whether the name is one that nodes usually have."""
         return any(map(self.says, ("node", "spectral", "time")))
 
-    def says(self, what: str) -> bool:
-        """Say whether the heading has a word of one of `_CLASSES`."""
-        if what == "barn":
-            return bool(_CLASSES[what].match(folded(self.unit)))
-        if what == "spectral" and re.fullmatch("[kmgt]?(?:hz|ev)|rad/s", folded(self.unit)):
+    def says(self, word: str) -> bool:
+        """Say whether the heading has one of the `WORDS` of this name."""
+        if word == "spectral" and re.fullmatch("[kmgt]?(?:hz|ev)|rad/s", folded(self.unit)):
             return True
-        text = self.text if what == "not a deviation" else self.name
-        return bool(_CLASSES[what].search(folded(_jointed(text))))
+        return has(word, _jointed(self.name))
 
     def as_part(self, part: str) -> list[str]:
         """Return each quantity of which this could be the short form for "re" or "im"."""
-        name = _jointed(self.name)
-        name = name[sign.end() :] if (sign := _NEGATED.match(folded(name))) else name
         # ZPlot writes Z'(a) and Z''(b).
-        name = re.sub(r"(?<=')\([ab]\)$", "", name)
-        marks = _SHORT_PARTS[part].finditer(folded(name))
+        name = re.sub(r"(?<=')\([ab]\)$", "", _unsigned(_jointed(self.name)))
+        marks = SHORT_PARTS[part].finditer(folded(name))
         return [_tidy(name[: mark.start()] + name[mark.end() :]) for mark in marks]
 
 
@@ -173,37 +111,114 @@ def parse_heading(text: str, unit: str = "") -> Heading:
     setting = " ".join(found.strip(" ,-") for found in _SETTING.findall(text))
     name = unicodedata.normalize("NFC", _SETTING.sub("", text)[:200]).translate(_SIGNS)
     name, own = _split_unit(_PRIME.sub(lambda found: "''" if found[1] else "'", name))
-    unit = own or re.sub(r"^[(\[](.*)[)\]]$|^[-#]$", r"\1", unit.translate(_SIGNS).strip()[:30])
-    rest = _jointed(name)
-    if sign := _NEGATED.match(folded(rest)):
-        rest = rest[sign.end() :]
-    is_error = bool(_ERROR.search(folded(rest))) or text == "+/-"
-    angle = _angle_unit(unit) or (not unit and _angle_unit(rest.replace("pi", ""))) or ""
-    # Rohde & Schwarz's analysers write ang:S21, always in degrees.
-    angle = angle or "deg" * name.startswith("ang:")
-    part = next((part for part, words in _PARTS.items() if words.search(folded(rest))), "")
-    if part not in ("re", "im"):
-        if _PARTS["db"].search(folded(unit)):
-            part = "db"
-        elif angle in ("deg", "rad") and part != "shift":
-            part = "angle"
-    own_words = {"db": ["db", "abs", "power"], "power": ["power", "abs"]}.get(part, [part])
+    unit = own or re.sub(r"^[(\[](.*)[)\]]$", r"\1", unit.translate(_SIGNS).strip()[:30])
+    unit = "" if re.fullmatch("-+|[#1]", unit) else unit
+    rest = _unsigned(_jointed(name))
+    negated = rest != _jointed(name)
+    angle = _angle_unit(unit or rest.replace("pi", ""))
+    if not angle and name.startswith("ang:"):
+        angle = "deg"  # Rohde & Schwarz's analysers write ang:S21, always in degrees.
+    part, rest = _split_part(rest, unit, angle)
+    heading = Heading(text, name, _tidy(rest), part, unit, angle, negated, setting)
+    return _with_leftovers(heading, rest)
+
+
+def parse_path(path: str, unit: str = "") -> Heading:
+    """Parse an array's name. The groups that it lies in are no unit, and need not be known."""
+    group, _, last = path.rpartition("/")
+    own = parse_heading(last, unit)
+    if not group:
+        return own
+    if not (own.part or own.names_a_node):
+        joined = parse_heading(path.replace("/", "."), unit)
+        if joined.part:
+            return replace(joined, text=path)
+    quantity = own.quantity or group.rpartition("/")[2]
+    return replace(own, text=path, quantity=quantity, setting=group)
+
+
+def _split_part(name: str, unit: str, angle: str) -> tuple[str, str]:
+    """Return the part that a name and its unit give, and the name with those words cut out."""
+    name = _SUPERSCRIPT.sub("^", name)
+    part = first_mentioned(PARTS, name)
+    words = [PARTS[part]] if part else []
+    if part in ("re", "im"):
+        pass
+    elif _DECIBELS.match(unit) or part == "db":
+        # The decibels of a modulus and of its square are the same.
+        part, words = "db", [PARTS["db"], WORDS["square"], PARTS["abs"], PARTS["power"]]
+    elif angle in ("deg", "rad") and part != "shift":
+        part, words = "angle", [PARTS["angle"]]
+    elif has("square", name) and (part == "abs" or not (part or re.search(r"\w\^2$", name))):
+        part, words = "power", [WORDS["square"], PARTS["abs"]]
     if part:
-        units = _ANGLES["deg"], _ANGLES["rad"]
-        for pattern in (*(_PARTS[own] for own in own_words), _FILLERS, *units):
-            rest = _without(pattern, rest)
-    return Heading(text, name, _tidy(rest), part, unit, angle, bool(sign), is_error, setting)
+        for pattern in (*words, WORDS["filler"], ANGLES["deg"], ANGLES["rad"]):
+            for found in reversed(list(pattern.finditer(folded(name)))):
+                name = f"{name[: found.start()]}{_CUT}{name[found.end() :]}"
+    return part, name
+
+
+def _with_leftovers(heading: Heading, rest: str) -> Heading:
+    """Judge what is left of a heading without its part. All of it must be understood."""
+    unit = _SUPERSCRIPT.sub("^", _jointed(heading.unit))
+    tail = None if unit or heading.part in ("re", "im") else _TAIL.search(rest)
+    if tail and re.search(LETTER, tail[0]):
+        rest, unit = rest[: tail.start()], tail[1] or tail[2]
+    # A density may be per root hertz.
+    unit = re.sub(r"(?i)/ ?(?:sqrt|root|rt|√)\W*hz\W*", "", unit)
+    heading = replace(heading, is_altered=_is_altered(heading, rest, unit))
+    if heading.part == "db" and _DECIBELS.search(heading.text + heading.unit):
+        return heading
+    return replace(heading, unknown_units=_unknown(unit), unknown_words=_unknown(rest))
+
+
+def _is_altered(heading: Heading, rest: str, unit: str) -> bool:
+    part, rest = heading.part, rest.replace(_JOINT, " ")
+    if part in ("re", "im"):
+        # The parts of log(S) are those of an analytic function, but log(Re S) is no real part.
+        before, _, after = rest.partition(_CUT)
+        last_word = "".join(re.findall(f"{LETTER}+", before)[-1:])
+        is_applied = "(" in before or bool(re.search(LETTER, after))
+        is_raised = bool(re.match(r"(?:\(.*\))?\s?(?:\^|\*\*)[^-]", after))
+        return is_raised or (is_applied and has("function", last_word))
+    if heading.angle:
+        rest = re.sub(r"(?<=_\d)\^", "", rest)  # As in the isospin of delta_0^2.
+    if part == "db" and _DECIBELS.match(heading.unit):
+        rest = re.sub(r"(?i)^(?:20\W*)?log(?:10)?", "", rest)
+    if has("function", rest) or has("function", re.sub(r"[\W\d]", " ", unit)):
+        return True
+    if part in ("abs", "radius", "eta"):
+        return has("no modulus", rest) or has("unit of power", unit)
+    if part in ("db", "angle", "shift"):
+        is_compound = heading.angle in ("deg", "rad") and bool(re.search(r"[\d/]", heading.unit))
+        return is_compound or has("scaled", rest) or has("scaled", unit) or "^" in unit
+    # "Amplitude (counts)" may be either.
+    return part == "power" and bool(PARTS["abs"].search(folded(rest + unit)))
+
+
+def _unknown(text: str) -> frozenset[str]:
+    """Return the words that the vocabulary lacks, whether camelCase is taken apart or not."""
+    return frozenset(
+        word.replace(_JOINT, "")
+        for word in re.findall(f"(?:{LETTER}|{_JOINT})+", folded(text))
+        if not has("name", word.replace(_JOINT, ""))
+        and not all(has("name", piece) for piece in word.split(_JOINT) if piece)
+        and not first_mentioned(ANGLES, word)
+    )
+
+
+def is_unit(cell: str) -> bool:
+    """Say whether a cell holds a unit and nothing else."""
+    return bool(_UNIT.fullmatch(cell) or re.fullmatch(r"[(\[].*[)\]]|--+", cell))
 
 
 def are_units(cells: Sequence[str]) -> bool:
     """Recognise a row of units. Letters alone, as in `f H S`, are names."""
     filled = [cell[:40].translate(_SIGNS).strip() for cell in cells if cell]
-    units = [
-        cell for cell in filled if _UNIT.fullmatch(cell) or re.fullmatch(r"[(\[].*[)\]]", cell)
-    ]
-    return 2 * len(units) > len(filled) and not all(
-        re.fullmatch(r"[A-Za-z]\d?|[^a-zA-Z°]*", unit) for unit in units
-    )
+    units = list(filter(is_unit, filled))
+    is_marked = units == filled and set(units) != {"1"} and not {"1", "-", "--"}.isdisjoint(units)
+    could_be_names = all(re.fullmatch(r"[A-Za-z]\d?|[^a-zA-Z°]*", unit) for unit in units)
+    return 2 * len(units) > len(filled) and (is_marked or not could_be_names)
 
 
 def mentions(prose: str) -> dict[str, int]:
@@ -213,7 +228,7 @@ def mentions(prose: str) -> dict[str, int]:
         "",
         folded(_jointed(prose)),
     )
-    return {part: found.end() for part, words in _PARTS.items() for found in words.finditer(plain)}
+    return {part: found.end() for part, words in PARTS.items() for found in words.finditer(plain)}
 
 
 def customary_order(first: Heading, second: Heading) -> int:
@@ -226,45 +241,30 @@ def customary_order(first: Heading, second: Heading) -> int:
     return 0
 
 
-def key_of(quantity: str) -> str:
-    """Drop a name's case and punctuation."""
-    return "".join(filter(str.isalnum, folded(quantity)))
-
-
-def folded(text: str) -> str:
-    """Drop case and accents, letter for letter, so that places in the text stay as they are."""
-    return text.lower() if text.isascii() else "".join(map(_folded_letter, text))
-
-
-def _folded_letter(letter: str) -> str:
-    plain = unicodedata.normalize("NFKD", letter)
-    return (plain if all(map(unicodedata.combining, plain[1:])) else letter).lower()[0]
-
-
 def _jointed(text: str) -> str:
-    """Mark where the words of camelCase meet."""
-    return _CAMEL.sub(_JOINT, text.replace("dB", f"{_JOINT}db"))
+    return _CAMEL.sub(_JOINT, re.sub(r"dB([a-zA-Zµμ]{0,2}\b)?", _as_one_word, text))
 
 
-def _without(pattern: re.Pattern[str], text: str) -> str:
-    for found in reversed(list(pattern.finditer(folded(text)))):
-        text = f"{text[: found.start()]}{_JOINT}{text[found.end() :]}"
-    return text
+def _as_one_word(found: re.Match[str]) -> str:
+    return _JOINT + found[0].lower()
+
+
+def _unsigned(name: str) -> str:
+    sign = _NEGATED.match(folded(name))
+    return name[sign.end() :] if sign else name
 
 
 def _tidy(rest: str) -> str:
     """Remove the punctuation that is left where words were cut out."""
-    rest = re.sub(r"\(\s*\)|\[\s*\]", "", rest.replace(_JOINT, ""))
+    rest = re.sub(r"\(\s*\)|\[\s*\]", "", rest.replace(_JOINT, "").replace(_CUT, ""))
     rest = " ".join(rest.split()).strip(" _.,:;/-")
     inner = re.fullmatch(r"[(\[{]((?:[^()\[\]]|\([^()]*\)|\[[^\[\]]*\])*)[)\]}]", rest)
     return _tidy(inner[1]) if inner else rest
 
 
 def _angle_unit(text: str) -> str:
-    plain = folded(text)
-    if re.search(r"rad\w* ?/|rad\w* s|(?:°|deg\w*)\W?[cfk]\b", plain):
-        return ""
-    return next((unit for unit in ("pi", "deg", "rad") if _ANGLES[unit].search(plain)), "")
+    is_rate_or_temperature = re.search(r"rad\w* ?/|rad\w* s|(?:°|deg\w*)\W?[cfk]\b", folded(text))
+    return "" if is_rate_or_temperature else first_mentioned(ANGLES, text)
 
 
 def _split_unit(text: str) -> tuple[str, str]:
@@ -272,25 +272,25 @@ def _split_unit(text: str) -> tuple[str, str]:
         return "", text
     for mark in _BEFORE_UNIT.finditer(text, 1):
         name, unit = text[: mark.start()], text[mark.end() :]
-        if bracketed := mark[0].endswith(("(", "[")):
+        is_bracketed = mark[0].endswith(("(", "["))
+        if is_bracketed:
             if not unit.endswith((")", "]")):
                 continue
             unit = unit[:-1].strip()
-        if not _UNIT.fullmatch(unit) and not (bracketed and _is_angle_word(unit)):
+        if name.count("(") > name.count(")"):
+            continue
+        is_angle = any(words.fullmatch(folded(unit)) for words in ANGLES.values())
+        if not (_UNIT.fullmatch(unit) or (is_bracketed and (is_angle or _DECIBELS.match(unit)))):
             continue
         # In Re(S), V(1), H(s) and "Im A1" the letter is no unit.
         if re.fullmatch(r"[A-Za-z1]\d?|\w\w\d|[A-Za-z1]\W[A-Za-z1]\d", unit) and (
             mark[0].strip() not in ("/", "(", "[")
             or mark[0] == "("
             or unit[0] == "1"
-            or any(_PARTS[p].fullmatch(folded(name.lstrip("-"))) for p in _PARTS if p != "power")
+            or any(PARTS[p].fullmatch(folded(name.lstrip("-"))) for p in PARTS if p != "power")
         ):
             continue
-        # Nor are the two in E_cm.
-        if bracketed or "/" in mark[0] or not re.fullmatch(r"(?i)(?!hz|ev|db)\w\w|π", unit):
+        # Nor are the two in E_cm, or the H in "mag H/dB".
+        if is_bracketed or "/" in mark[0] or not _NO_BARE_UNIT.fullmatch(unit):
             return name.strip(), unit.strip("-")
     return text, ""
-
-
-def _is_angle_word(text: str) -> bool:
-    return any(words.fullmatch(folded(text)) for words in _ANGLES.values())

@@ -13,7 +13,8 @@ from itertools import pairwise
 
 # With room for an angle that was rounded up.
 FULL_TURN = {"rad": 2 * math.pi + 0.02, "deg": 360.5}
-_FEWEST_ROWS = 10
+# Fewer rows show no pattern.
+FEWEST_ROWS = 10
 _ROWS_COMPARED = 24
 _PIVOTS = 6
 _FLOOR = 1e-9
@@ -72,7 +73,7 @@ def likely_polar_form(points: Sequence[Point], *, suspected: bool) -> Guess | No
     If the names make the columns `suspected`, it is enough that the numbers allow a polar form.
     """
     points = sorted({point[0]: point for point in points}.values())
-    if not points or (len(points) < _FEWEST_ROWS and not suspected):
+    if not points or (len(points) < FEWEST_ROWS and not suspected):
         return None
     x, a, b = zip(*points, strict=True)
     if not suspected and all(number.is_integer() for number in b):

@@ -9,35 +9,14 @@ from itertools import chain
 from ...core.errors import InputError
 from ...core.numerals import excerpt, shortened
 from ...core.samples import Quantity
+from ..options import ANGLE_UNITS, FORMS, WITH_ANGLE, Column
+from ..questions import Answer, Options, QuestionError
 from .groups import Group, error_columns, find_groups
-from .headings import Heading, are_units, parse_heading
-from .request import Column
+from .headings import Heading, are_units, is_unit, parse_heading, parse_path
 
-PREVIEW_ROWS = 400
-_MAX_ANSWERS = 7
-_PARTS = {
-    "re-im": ("Re", "Im"),
-    "abs-arg": ("modulus", "argument"),
-    "db-arg": ("dB", "argument"),
-    "phase-shift": ("phase shift",),
-    "eta-delta": ("eta", "phase shift"),
-    "abs": ("modulus",),
-    "db": ("dB",),
-    "power": ("power",),
-}
-FORMS = tuple(_PARTS)
-WITH_ANGLE = ("abs-arg", "db-arg", "phase-shift", "eta-delta")
-SINGLE = tuple(form for form, parts in _PARTS.items() if len(parts) == 1)
+# Enough rows to show a column's order and range, in a time that does not grow with the file.
+_PREVIEW_ROWS, _PREVIEW_CELLS, _FEWEST_PREVIEWED = 400, 40_000, 8
 _NUMBERED = re.compile(r"(?:c|col|column|[@$#])[ _#-]?([1-9][0-9]{0,5})", re.IGNORECASE)
-ANGLE_UNITS = {"rad": "radians", "deg": "degrees", "pi": "units of pi"}
-
-
-class QuestionError(InputError):
-    """A doubt about a table, and the options that settle it."""
-
-    doubt: str
-    answers: list[tuple[str, str]]
-    more: str
 
 
 @dataclass(frozen=True)
@@ -56,6 +35,8 @@ class Outline:
     """The number of rows, if they are lines of text."""
     loose: bool = False
     """The columns are the arrays of a workspace, which nobody arranged as a table."""
+    are_paths: bool = False
+    """The names are those of arrays, in which a slash follows a group."""
     after_text: Sequence[int] = ()
     """Columns of numbers that were not previewed, because words stand before them."""
 
@@ -63,11 +44,12 @@ class Outline:
     def _names(self) -> Sequence[str]:
         """The reading of the header that says most."""
 
-        def merit(names: Sequence[str]) -> tuple[bool, bool, int]:
+        def merit(names: Sequence[str]) -> tuple[bool, bool, bool, int]:
             named = {k: parse_heading(names[k]) for k in self.preview if k < len(names)}
             return (
                 not are_units(names),
                 any(group.columns[1:] for group in find_groups(named)),
+                not (len(names[0]) > 1 and is_unit(names[0])),
                 sum(bool(h.text) and h.text[0] not in "([" for h in named.values()),
             )
 
@@ -76,11 +58,15 @@ class Outline:
     @cached_property
     def _headings(self) -> dict[int, Heading]:
         names = self._names
-        units = next((row for row in self.headers if row != names and are_units(row)), ())
+        others = [row for row in self.headers if row != names]
+        # A line below the names that starts with a unit has units, though they be unknown.
+        below = [row for row in self.headers[:1] if row != names and row[0] and is_unit(row[0])]
+        units = next(chain(filter(are_units, others), below), ())
+        parse = parse_path if self.are_paths else parse_heading
         # A heading may stand in a line of its own, above a gap in the line of the others.
         rows = [names, *(row for row in self.headers if not all(row) and row is not units)]
         return {
-            k: parse_heading(
+            k: parse(
                 next((row[k] for row in rows if any(row[k : k + 1])), ""), "".join(units[k : k + 1])
             )
             for k in {*self.preview, *range(len(names))}
@@ -113,6 +99,33 @@ class Outline:
         """Say whether more than a few cells were previewed, and all are the same."""
         numbers = self.preview[column]
         return len(numbers) > 3 and all(z == numbers[0] for z in numbers)
+
+    def unexplained(self, channel: Sequence[int]) -> list[int]:
+        """Return those of a value's columns whose headings are only partly understood."""
+        unknown = {
+            k: self.heading(k).unknown_units | self.heading(k).unknown_words for k in channel
+        }
+        # A word over both columns is the name of their quantity.
+        shared = frozenset.intersection(*unknown.values()) if channel[1:] else frozenset()
+
+        def is_understood(column: int) -> bool:
+            heading = self.heading(column)
+            if heading.is_altered:
+                return False
+            # Beside any other part, a word that is not in the place of a unit is a name.
+            strict = heading.part in ("abs", "radius")
+            words = unknown[column] if strict else heading.unknown_units
+            return heading.part in ("re", "im") or words <= shared
+
+        return [k for k in channel if not is_understood(k)]
+
+    def extent(self, column: int) -> tuple[float, float]:
+        """Return the least and the greatest of the previewed real parts."""
+        return min(self.reals(column), default=0), max(self.reals(column), default=0)
+
+    def are_whole(self, column: int) -> bool:
+        """Say whether the previewed cells are whole numbers."""
+        return all(x.is_integer() for x in self.reals(column))
 
     def reals(self, column: int) -> list[float]:
         """Return the real parts of the previewed cells that are numbers."""
@@ -162,24 +175,19 @@ class Outline:
         """Return an error that names the table."""
         return InputError(f"{self.where}: {cause}")
 
-    def ask(self, doubt: str, answers: Iterable[tuple[str, str]], more: str = "") -> InputError:
-        """Return a question. Each answer is some options and their meaning, the likeliest first."""
-        first: dict[str, str] = {}
-        for options, meaning in answers:
-            first.setdefault(options, meaning)
-        listed = list(first.items())
-        said = ", or ".join(
-            f"{options} for {meaning}" for options, meaning in listed[:_MAX_ANSWERS]
-        )
-        question = QuestionError(f"{self.where}: {doubt}; give {said}{more}")
-        question.doubt, question.answers, question.more = doubt, listed, more
-        return question
+    def ask(self, doubt: str, answers: Iterable[Answer], remark: str = "") -> QuestionError:
+        """Return a question that names the table."""
+        return QuestionError(f"{self.where}: {doubt}", answers, remark)
 
-    def option(self, *columns: int) -> str:
-        """Write the option that picks these columns."""
-        names = [self.name(k) for k in columns]
+    def answer(self, columns: Sequence[int], meaning: str) -> Answer:
+        """Return the answer that picks these columns."""
+        return Answer(self.picking(*columns), meaning)
+
+    def picking(self, *columns: int) -> Options:
+        """Return the option that picks these columns."""
+        names = tuple(self.name(k) for k in columns)
         by_name = self.loose and all(re.fullmatch(r"[A-Za-z_][\w./]*", name) for name in names)
-        return "--columns " + ",".join(names if by_name else (str(k + 1) for k in columns))
+        return {"columns": names if by_name else tuple(k + 1 for k in columns)}
 
 
 @dataclass(frozen=True)
@@ -199,7 +207,9 @@ class Arrangement:
     """The headings say what the values' columns hold."""
     fixed: tuple[int, ...] = ()
     """Columns that were left out as parameters, and must then be constant."""
-    notes: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    roles: tuple[str, ...] = ()
+    """What each of `columns` holds, in a table of something else than samples."""
 
     @property
     def keys(self) -> list[int]:
@@ -218,27 +228,29 @@ class Arrangement:
 
     def quantities(self, outline: Outline) -> dict[str, Quantity]:
         """Return the names and units of the nodes and of the values, as samples carry them."""
-        names, units = zip(*(self._quantity(outline, c) for c in self.channels), strict=True)
-        # S11 and S21 are both S.
-        stems = {re.sub(r"[\W\d_]+$", "", name) for name in names}
-        name = names[0] if len(set(names)) == 1 else stems.pop() if len(stems) == 1 else ""
-        unit = units[0] if len(set(units)) == 1 else ""
-        return {
-            "node_quantity": self._quantity(outline, self.node)
-            if self.node[1:]
-            else outline.heading(self.node[0]).whole,
-            "value_quantity": Quantity("S")
-            if self.form in ("phase-shift", "eta-delta")
-            else Quantity(name, {"db": unit or "dB", "db-arg": ""}.get(self.form, unit)),
-        }
+        if self.roles:
+            return {}
+        names, units = map(
+            set, zip(*(self._quantity(outline, c) for c in self.channels), strict=True)
+        )
+        if len(names) > 1:
+            # S11 and S21 are both S.
+            names = {re.sub(r"[\W\d_]+$", "", name) for name in names}
+        name, unit = (found.pop() if len(found) == 1 else "" for found in (names, units))
+        value = Quantity(name, {"db": unit or "dB", "db-arg": ""}.get(self.form, unit))
+        if self.form in ("phase-shift", "eta-delta"):
+            value = Quantity("S")
+        return {"node_quantity": self._quantity(outline, self.node), "value_quantity": value}
 
     def channel_names(self, outline: Outline) -> tuple[str, ...]:
         """Name each of several channels by the header, if it tells them apart."""
-        names = tuple(
-            f"{self._quantity(outline, channel).name} {outline.heading(channel[0]).setting}".strip()
-            for channel in self.channels
+        if len(self.channels) < 2:
+            return ()
+        said = (
+            [self._quantity(outline, c).name, outline.heading(c[0]).setting] for c in self.channels
         )
-        return names if all(names) and len(set(names)) == len(names) > 1 else ()
+        names = tuple(" ".join(dict.fromkeys(words)).strip() for words in said)
+        return names if all(names) and len(set(names)) == len(names) else ()
 
     @staticmethod
     def _quantity(outline: Outline, columns: Sequence[int]) -> Quantity:
@@ -249,30 +261,34 @@ class Arrangement:
 
     def describe(self, outline: Outline) -> str:
         """Say in one line which columns are read, as what, and which are left out."""
-        uses = [] if self.parameter is None else [("parameter", self.parameter)]
-        uses += zip(("Re node", "Im node") if self.node[1:] else ("node",), self.node, strict=False)
-        for channel in self.channels:
-            parts = list(_PARTS[self.form])
-            if self.form in WITH_ANGLE:
-                parts[-1] += f" in {ANGLE_UNITS[self.angle]}"
-            elif self.form == "re-im" and len(channel) == 1:
-                parts = ["value" if channel[0] in outline.written_complex else "real value"]
-            uses += zip(parts, channel, strict=True)
-        said = [f"{use} = {'minus ' * (k in self.negated)}{outline.label(k)}" for use, k in uses]
-        said = [shortened(said, 11)]
+        uses = [
+            f"{role} = {'minus ' if k in self.negated else ''}{outline.label(k)}"
+            for role, k in zip(self.roles or self._roles(outline), self.columns, strict=True)
+        ]
+        said = [shortened(uses, 11)]
         said += [f"{u.replace('_', ' ')} = {outline.labels(k)}" for u, k in self.others.items()]
         used = set(self.all_columns)
-        left = shortened(
-            [
-                outline.label(k) + " as a constant" * (k in self.fixed)
-                for k in outline.preview
-                if k not in used
-            ]
-        )
-        return ", ".join(said) + (f"; left out: {left}" if left else "")
+        left = [
+            outline.label(k) + (" as a constant" if k in self.fixed else "")
+            for k in outline.preview
+            if k not in used
+        ]
+        return ", ".join(said) + (f"; left out: {shortened(left)}" if left else "")
+
+    def _roles(self, outline: Outline) -> list[str]:
+        roles = [] if self.parameter is None else ["parameter"]
+        roles += ["Re node", "Im node"] if self.node[1:] else ["node"]
+        for channel in self.channels:
+            if self.form == "re-im" and len(channel) == 1:
+                roles.append("value" if channel[0] in outline.written_complex else "real value")
+            else:
+                roles += FORMS[self.form]
+            if self.form in WITH_ANGLE:
+                roles[-1] += f" in {ANGLE_UNITS[self.angle]}"
+        return roles
 
 
 def preview_rows(count: int, width: int, *, leading: bool = False) -> range:
     """Choose the rows to preview: the leading ones, or some from the whole table."""
-    most = max(8, min(PREVIEW_ROWS, 40_000 // max(width, 1)))
+    most = max(_FEWEST_PREVIEWED, min(_PREVIEW_ROWS, _PREVIEW_CELLS // max(width, 1)))
     return range(min(count, most)) if leading else range(0, count, max(1, -(-count // most)))

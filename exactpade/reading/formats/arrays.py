@@ -1,99 +1,165 @@
-"""NumPy's .npy and .npz files, and arrays and DataFrames, as sheets. Nothing is unpickled."""
+"""The outline and the cells of an array, a DataFrame or a list of rows."""
 
-import io
 import math
-import zipfile
-import zlib
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
 from typing import Any
 
-from ...core.coercion import as_list, exact_number
-from ...core.errors import InputError
-from ...core.numerals import excerpt
-from ...core.text import check_size
-from ..columns.frames import Frame, roughly
-from ..rows import EVERY_ROW, Rows, Window
-from .named_arrays import frame_of_array, is_under
+from flint import acb, arb
 
-NPY_MARK = b"\x93NUMPY"
-ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+from ...core.coercion import as_list, exact_complex, exact_number, is_scalar
+from ...core.errors import InputError
+from ...core.numerals import counted, shortened
+from ..columns.headings import INDEX
+from ..columns.outline import Arrangement, Outline, preview_rows
+from ..options import Request
+from ..questions import Note
+from ..rows import Rows
+
+MAX_COLUMNS = 10_000
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Columns of equal length, each an array or a list, and their names if they have any."""
+
+    where: str
+    columns: Sequence[Any]
+    names: Sequence[str] = ()
+    remarks: tuple[str, ...] = ()
+    units: Sequence[str] = ()
+    loose: bool = False
+    are_stored: bool = False
+    """They are a file's arrays: their names are paths, and what is masked was never measured."""
 
 
 class FrameSheet:
-    """The columns of a `Frame`. Rows count from 0, as they do in NumPy."""
+    """The rows of a `Frame` that a request wants. They count from 0, as they do in NumPy."""
 
-    def __init__(self, frame: Frame, *, leading: bool = False) -> None:
-        self._frame, self.remarks = frame, frame.remarks
-        self.outline = frame.outline(leading=leading)
+    def __init__(self, frame: Frame, request: Request) -> None:
+        self._frame, self._request = frame, request
 
-    def rows(
-        self,
-        columns: list[int],
-        window: Window = EVERY_ROW,
-        node: int = 0,
-        parameter: int | None = None,
-    ) -> Rows:
-        """Pick columns, dropping most rows whose `node` is outside the window."""
+    @cached_property
+    def outline(self) -> Outline:
+        """The names, and a preview of the columns that hold numbers."""
         frame = self._frame
-        kept: Sequence[int] = range(len(frame.columns[0]))
-        picked = {k: frame.columns[k] for k in columns}
-        if not window.is_open and all(hasattr(column, "dtype") for column in picked.values()):
-            import numpy as np
+        count = len(frame.columns[0]) if frame.columns else 0
+        if not count:
+            raise InputError(f"{frame.where}: no data: the table is empty")
+        rows = preview_rows(count, len(frame.columns), leading=self._request.previews_first_rows)
+        preview, written = {}, set()
+        for k, column in enumerate(frame.columns):
+            cells = as_list(column[: rows.stop : rows.step], "a column")
+            numbers = list(map(_roughly, cells))
+            if any(z == z for z in numbers) or isinstance(cells[0], float | complex):
+                preview[k] = numbers
+                if isinstance(cells[0], complex | acb) or any(z.imag for z in numbers):
+                    written.add(k)
+        if not preview:
+            raise InputError(f"{frame.where}: no data: no column holds numbers")
+        units = [f"[{unit}]" if unit else "" for unit in frame.units]
+        headers = [row for row in (frame.names, units) if any(row)]
+        return Outline(
+            frame.where,
+            preview,
+            frozenset(written),
+            headers,
+            loose=frame.loose,
+            are_paths=frame.are_stored,
+        )
 
-            nodes, (low, high) = frame.columns[node], window.rough_ends()
+    def rows(self, found: Arrangement) -> Rows:
+        """Pick columns, dropping most rows outside the range, but not all of any parameter's."""
+        import numpy as np
+
+        frame, window, remarks = self._frame, self._request.window, self._frame.remarks
+        picked = {k: frame.columns[k] for k in (*found.all_columns, *found.fixed)}
+        are_arrays = all(hasattr(column, "dtype") for column in picked.values())
+        wanted = np.ones(len(frame.columns[0]), bool)
+        if are_arrays and not window.is_open:
+            nodes, (low, high) = np.asarray(picked[found.node[0]]), window.rough_ends()
             if nodes.dtype.kind not in "iufc":
-                nodes = np.array(list(map(roughly, nodes.tolist())))
+                nodes = np.array(list(map(_roughly, nodes.tolist())))
             nodes = nodes.real.astype(float)
             wanted = ~((nodes < low) | (nodes > high))
-            if parameter is not None:
-                wanted[0] = True
-                wanted[1:] |= picked[parameter][1:] != picked[parameter][:-1]
+            if found.parameter is not None:
+                parameters = np.asarray(picked[found.parameter])
+                wanted |= np.r_[True, parameters[1:] != parameters[:-1]]
+        if frame.are_stored:
+            missing = wanted & np.any([np.ma.getmaskarray(c) for c in picked.values()], axis=0)
+            if missing.any():
+                which = shortened(list(map(str, np.flatnonzero(missing))))
+                marked = f"{counted(missing.sum(), 'row')} with a value that is marked as missing"
+                remarks, wanted = (
+                    (*remarks, Note(f"left out: {marked} ({which})")),
+                    wanted & ~missing,
+                )
+        if are_arrays or window.is_open:
             window.check_count(frame.where, int(wanted.sum()))
-            kept = np.flatnonzero(wanted).tolist()
-            picked = {k: column[wanted] for k, column in picked.items()}
-        elif window.is_open:
-            window.check_count(frame.where, len(kept))
-        cells = {k: as_list(column, "a column") for k, column in picked.items()}
-        return Rows(frame.where, kept, cells, exact_number, "row")
-
-
-def read_npy(name: str, data: bytes) -> Frame:
-    """Read a file of one array."""
-    return frame_of_array(name, _array(name, data))
-
-
-def npz_arrays(name: str, archive: zipfile.ZipFile, wanted: str | None) -> dict[str, Any]:
-    """Return an archive's arrays, with None for each that is pickled or not `wanted`."""
-    members = {item.filename.removesuffix(".npy"): item for item in archive.infolist()}
-    arrays = dict.fromkeys(members)
-    for key in (key for key in members if is_under(key, wanted)):
-        try:
-            data = archive.read(members[key])
-        except ZIP_ERRORS as error:
-            raise InputError(f"{name}: a damaged .npz file: {error}") from None
-        if len(members) == 1 or wanted or b"'|O'" not in data[:200]:
-            arrays[key] = _array(f"{name}, array {excerpt(key)}", data)
-    return arrays
-
-
-def _array(name: str, data: bytes) -> Any:
-    """Read the header first, so that the size it claims is checked before memory is taken."""
-    import numpy as np
-    from numpy.lib import format as npy
-
-    file = io.BytesIO(data)
-    try:
-        first = npy.read_magic(file) == (1, 0)
-        shape, fortran, kind = (npy.read_array_header_1_0 if first else npy.read_array_header_2_0)(
-            file
+        cells = {k: as_list(c[wanted] if are_arrays else c, "a column") for k, c in picked.items()}
+        return Rows(
+            frame.where, np.flatnonzero(wanted).tolist(), cells, exact_number, "row", remarks
         )
-    except Exception as error:  # NumPy's parser of the header lets several kinds through.
-        raise InputError(f"{name}: a damaged .npy file: {str(error)[:100]}") from None
-    if kind.hasobject:
-        raise InputError(f"{name}: it holds pickled objects, which are never read; save numbers")
-    check_size(name, math.prod(shape) * max(kind.itemsize, 1))
+
+
+def _roughly(cell: Any) -> complex:
+    """Return a cell as a double, or NaN."""
+    if isinstance(cell, float | complex | arb | acb):
+        return complex(cell)
     try:
-        array = np.frombuffer(data, kind, math.prod(shape), file.tell())
-        return array.reshape(shape, order="F" if fortran else "C")
-    except ValueError:
-        raise InputError(f"{name}: a damaged .npy file: its data are cut short") from None
+        return math.nan if isinstance(cell, bool) else complex(exact_complex(cell, ""))
+    except InputError:
+        return math.nan
+
+
+def frame_of(table: Any, where: str = "the table") -> Frame:
+    """Take a DataFrame, a Series, a two-dimensional or structured array, or a list of rows."""
+    if hasattr(table, "iloc"):
+        return _from_pandas(table.to_frame() if table.ndim == 1 else table, where)
+    if names := getattr(getattr(table, "dtype", None), "names", None):
+        if table.ndim != 1 or any(table[name].ndim != 1 for name in names):
+            raise InputError(f"{where}: a structured array must have one axis, and plain fields")
+        return Frame(where, [table[name] for name in names], names)
+    if hasattr(table, "columns"):
+        names = getattr(table, "column_names", table.columns)
+        return Frame(where, [table[name].to_numpy() for name in names], list(map(str, names)))
+    if getattr(table, "ndim", None) == 2 and hasattr(table, "T") and not hasattr(table, "A1"):
+        rows, width = table, table.shape[1]
+    else:
+        rows = _even_rows(table, where)
+        width = len(rows[0]) if rows else 0
+    # Nobody has three samples of eight or more quantities.
+    if len(rows) in (2, 3) and width >= 8:
+        return Frame(where, list(rows), (), ("the array's rows were taken as columns",))
+    if width > MAX_COLUMNS:
+        raise InputError(f"{where}: {width} columns; each sample must be a row")
+    return Frame(where, list(table.T if rows is table else zip(*rows, strict=True)))
+
+
+def _even_rows(table: Any, where: str) -> list[list[Any]]:
+    if isinstance(table, str | PathLike):
+        raise InputError(
+            f"expected samples, not a file's name; pass exactpade.read_table({str(table)[:200]!r})"
+        )
+    rows = as_list(table, "nodes")
+    if rows and is_scalar(rows[0]):
+        raise InputError("values must be a sequence of numbers, or in one table with the nodes")
+    rows = [as_list(row, f"{where}, row {k}") for k, row in enumerate(rows)]
+    for k, row in enumerate(rows):
+        if len(row) != len(rows[0]):
+            raise InputError(f"{where}, row {k}: {len(row)} columns, but row 0 has {len(rows[0])}")
+    return rows
+
+
+def _from_pandas(table: Any, where: str) -> Frame:
+    names = [" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in table.columns]
+    columns = [table.iloc[:, k].to_numpy() for k in range(len(names))]
+    index = table.index
+    levels = [index.get_level_values(k).to_numpy() for k in range(index.nlevels)]
+    labels = [INDEX if name is None else str(name) for name in index.names]
+    # Row numbers can be the nodes only if the columns are too few to hold them.
+    if labels == [INDEX] and levels[0].dtype.kind in "iu" and len(columns) > 2:
+        return Frame(where, columns, names)
+    return Frame(where, levels + columns, labels + names)

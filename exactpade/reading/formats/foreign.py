@@ -4,6 +4,7 @@ import re
 
 from ...core.errors import InputError
 from ...core.text import Text
+from ..questions import command
 
 _SAVE = "save the samples as CSV"
 _UNPACK = "unpack it, or pack it with gzip"
@@ -33,7 +34,7 @@ _TEXTS = {
     r"-1 *\r?\n {2,5}[0-9]{2,4}b?\s": ("a Universal File (UFF)", _SAVE),
     r"##TITLE=": ("a JCAMP-DX file", _SAVE),
     r"(?i:<\?xml|<!DOCTYPE|<html)": ("XML or HTML", _SAVE),
-    r'\{\s*"format":\s*"exactpade/': ("a result file", "it is read by `exactpade verify`"),
+    r'\{\s*"format":\s*"exactpade/': ("a result file", "it is read by {verify}"),
     r"version https://git-lfs": ("a Git LFS pointer", "run `git lfs pull`"),
     r'\{\s*+"|\[\s*+(?:[{"]|\[?\s*+-?[0-9][0-9.eE+-]*+\s*+,)': ("JSON", _SAVE),
 }
@@ -53,6 +54,7 @@ def as_table(text: Text, wanted: str) -> Text:
     start = text.content[:5000].lstrip()
     for mark, (kind, advice) in _TEXTS.items():
         if re.match(mark, start):
+            advice = advice.format(verify=command("verify"))
             raise InputError(f"{text.name}: this is {kind}, not {wanted}; {advice}")
     if start.startswith("Freq.\t") and _LTSPICE.search(start):
         header, _, rows = text.with_newlines().lstrip().partition("\n")

@@ -1,35 +1,47 @@
 """MATLAB's .mat files up to version 7, through SciPy. Version 7.3 is HDF5."""
 
-import io
 import struct
-import warnings
 import zlib
 from collections.abc import Iterator
-from typing import Any
+from typing import IO, Any
 
-from ...core.errors import InputError
+from ...core.errors import InputError, LimitError, ignoring
 from ...core.limits import MAX_FILE_BYTES
 from ...core.text import check_size
+from ..options import Request
+from .named_arrays import Arrays, Stored, asked_names, is_under
 
 _HEADER, _COMPRESSED = 128, 15
 _MAX_DEPTH = 8
 
 
-def is_mat(name: str, data: bytes) -> bool:
+def is_mat(name: str, start: bytes) -> bool:
     """Recognise the header of version 5, or the extension of version 4, which has no mark."""
-    is_fifth = data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI")
-    return is_fifth or (name.lower().endswith(".mat") and 0 in data[:4])
+    is_fifth = start.startswith(b"MATLAB") and start[126:128] in (b"IM", b"MI")
+    return is_fifth or (name.lower().endswith(".mat") and 0 in start[:4])
 
 
-def mat_arrays(name: str, data: bytes) -> dict[str, Any]:
-    """Return the variables. A struct's fields are named as in MATLAB, such as run.freq."""
-    from scipy.io import loadmat
+def mat_arrays(name: str, file: IO[bytes], request: Request) -> Arrays:
+    """Return the variables, or of a large file those asked for. Fields are named like run.freq."""
+    from scipy.io import loadmat, whosmat
 
     try:
-        if data.startswith(b"MATLAB"):
-            _check_unpacked_size(name, data)
-        with warnings.catch_warnings(action="ignore"):
-            variables = loadmat(io.BytesIO(data), simplify_cells=True)
+        with ignoring(Warning, "scipy.io"), ignoring(Warning, __name__):
+            names = None
+            try:
+                _check_sizes(name, file, None)
+            except LimitError:
+                group, asked = asked_names(request)
+                listed = [variable for variable, *_ in whosmat(file)]
+                names = [
+                    v
+                    for v in listed
+                    if any(is_under(key, v) for key in ([group] if group else asked))
+                ]
+                _check_sizes(
+                    name, file, [variable in names for variable in listed] if names else None
+                )
+            variables = loadmat(file, simplify_cells=True, variable_names=names)
     except InputError:
         raise
     except Exception as error:  # SciPy passes on whatever its readers raise.
@@ -37,23 +49,32 @@ def mat_arrays(name: str, data: bytes) -> dict[str, Any]:
     return dict(_flattened({k: v for k, v in variables.items() if not k.startswith("__")}))
 
 
-def _flattened(fields: dict[str, Any], depth: int = 0) -> Iterator[tuple[str, Any]]:
+def _flattened(fields: dict[str, Any], depth: int = 0) -> Iterator[tuple[str, Stored | str]]:
     import numpy as np
 
     for key, item in fields.items():
         if isinstance(item, dict) and depth < _MAX_DEPTH:
             yield from ((f"{key}.{inner}", array) for inner, array in _flattened(item, depth + 1))
+        elif isinstance(item, np.ndarray) and item.dtype.kind in "iufc":
+            yield key, Stored(item.shape, item.dtype, item.view)
         else:
-            yield key, item if isinstance(item, np.ndarray) and item.dtype.kind in "iufc" else None
+            yield key, "holds no numbers, or only one"
 
 
-def _check_unpacked_size(name: str, data: bytes) -> None:
-    tag = struct.Struct("<II" if data[126:128] == b"IM" else ">II")
-    start, size = _HEADER, 0
-    while start + tag.size <= len(data):
-        kind, length = tag.unpack_from(data, start)
-        start += tag.size + length
-        if kind == _COMPRESSED:
-            packed = data[start - length : start]
-            size += len(zlib.decompressobj().decompress(packed, MAX_FILE_BYTES + 1))
+def _check_sizes(name: str, file: IO[bytes], wanted: list[bool] | None) -> None:
+    """Apply the limit to the variables that are wanted, or to all, when they are unpacked."""
+    end, size = file.seek(0, 2), 0
+    file.seek(0)
+    header = file.read(_HEADER)
+    if not header.startswith(b"MATLAB"):
+        return check_size(name, end)
+    tag, is_wanted = struct.Struct("<II" if header.endswith(b"IM") else ">II"), iter(wanted or ())
+    while file.tell() + tag.size <= end:
+        kind, length = tag.unpack(file.read(tag.size))
+        following = file.tell() + length
+        if next(is_wanted, True):
+            if kind == _COMPRESSED and length <= MAX_FILE_BYTES:
+                length = len(zlib.decompressobj().decompress(file.read(length), MAX_FILE_BYTES + 1))
+            size += length
             check_size(name, size, unpacked=True)
+        file.seek(following)

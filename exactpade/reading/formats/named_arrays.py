@@ -1,26 +1,66 @@
-"""Makes a table of the named arrays in an .npz, .mat or HDF5 file."""
+"""Makes a table of the named arrays in an .npz, .mat or HDF5 file. Only its arrays are read."""
 
 import itertools
+import math
+import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
-from ...core.errors import InputError
+from ...core.errors import InputError, LimitError
 from ...core.numerals import excerpt, shortened
-from ..columns.frames import MAX_COLUMNS, Frame, frame_of
-from ..columns.request import Column
+from ...core.text import check_size
+from ..columns.headings import parse_heading
+from ..options import Request
+from ..questions import Answer, Options, QuestionError, option
+from ..rows import RIVAL_SHARE
+from .arrays import MAX_COLUMNS, Frame, frame_of
 
-Arrays = Mapping[str, Any]
-"""Each array by its name, or None for one that was not read."""
-
+NOT_FOLLOWED = "is a link to another file, which is never opened, or to nothing"
 _MAX_LISTED = 30
+# A matrix with fewer columns than this, and more rows, may be a whole table.
+_TABLE_WIDTH = 6
 
 
-def is_under(key: str, wanted: str | None) -> bool:
-    """Say whether an array is the one wanted, or lies in that group or struct."""
-    wanted = (wanted or "").strip("/")
-    return not wanted or key == wanted or key.startswith((f"{wanted}/", f"{wanted}."))
+@dataclass(frozen=True)
+class Stored:
+    """An array that has not been read yet."""
+
+    shape: tuple[int, ...]
+    dtype: Any
+    read: Callable[..., Any]
+    unit: str = ""
+    is_packed: bool = False
+    identity: Hashable = None
+    """The same for all the names that links give to one array."""
+    table: str = ""
+    """The array of records of which this is a field."""
+
+    @property
+    def is_vector(self) -> bool:
+        """Whether it makes one column."""
+        return len(self.shape) == 1 and not self.dtype.names
+
+    @property
+    def is_table(self) -> bool:
+        """Whether it may be a whole table."""
+        return len(self.shape) == 2 and 1 < self.shape[1] < _TABLE_WIDTH < self.shape[0]
+
+
+Arrays = dict[str, Stored | str]
+"""Each array by its name, or why it cannot be read."""
+
+
+def is_under(key: str, group: str) -> bool:
+    """Say whether an array has this name, or lies in this group or struct."""
+    return not group or key == group or key.startswith((f"{group}/", f"{group}."))
+
+
+def asked_names(request: Request) -> tuple[str, list[str]]:
+    """Return the group or array that is asked for, and the arrays that are named as columns."""
+    names = [c.partition("[")[0].strip("/") for c in request.named_columns if isinstance(c, str)]
+    return ("" if request.sheet is None else str(request.sheet).strip("/")), names
 
 
 def frame_of_array(name: str, array: Any) -> Frame:
@@ -30,91 +70,141 @@ def frame_of_array(name: str, array: Any) -> Frame:
     return frame_of(array if array.ndim == 2 or array.dtype.names else array[:, None], name)
 
 
-def frame_of_arrays(
-    name: str,
-    found: Arrays,
-    sheet: str | None,
-    columns: Sequence[Column],
-    units: Mapping[str, str] | None = None,
-) -> Frame:
-    """Take the array or group `sheet`, or else the arrays of one length, as named columns.
-
-    That is the length of an array that `columns` names, or else the commonest. Formats that can
-    store `units` hold whole workspaces, whose arrays need not belong together.
-    """
-    arrays = {
-        key: array
-        for key, array in found.items()
-        if array is not None and is_under(key, sheet) and array.size > 1
-        if array.dtype.kind in "iufcV"
-    }
+def frame_of_arrays(name: str, found: Arrays, request: Request, *, loose: bool) -> Frame:
+    """Take one array, or those of one length as named columns. A `loose` file is a workspace."""
+    group, asked = asked_names(request)
+    under = {key: item for key, item in found.items() if is_under(key, group)}
+    tables = {array.table for array in _distinct(under, asked).values()}
+    if len(tables) == 1 and tables != {""}:
+        loose = False
+        group = group if any(is_under(key, *tables) for key in asked) else max(group, *tables)
+    # Within a group or a table, its name is left out.
+    under = {key.removeprefix(f"{group}/").removeprefix(f"{group}."): under[key] for key in under}
+    arrays = _distinct(under, asked)
+    for key in asked if arrays else under:
+        if isinstance(under.get(key), str):
+            raise InputError(f"{name}: the array {excerpt(key)} {under[key]}")
     if not arrays:
-        cause = "no array holds numbers" if sheet is None else f"no array is named {excerpt(sheet)}"
-        raise InputError(f"{name}: {cause}; there are {_listed(found) or 'none'}")
+        cause = f"is named {excerpt(group)}" if group and not under else "holds numbers"
+        raise InputError(f"{name}: no array {cause}; there are {_listed(found) or 'none'}")
     if len(arrays) == 1:
-        used = list(arrays)
-        frame = frame_of_array(f"{name}, array {excerpt(used[0])}", arrays[used[0]])
+        ((key, only),) = _within_limits(name, arrays, []).items()
+        frame = frame_of_array(f"{name}, array {excerpt(key)}", only.read())
     else:
-        # Within a group, its name may be left out.
-        start = len(sheet.strip("/")) + 1 if sheet else 0
-        length = _length(name, {key[start:]: array for key, array in arrays.items()}, columns)
-        used = [key for key, a in arrays.items() if length in a.shape and not a.dtype.names]
-        named = _side_by_side(name, {key: arrays[key] for key in used}, length)
-        frame = Frame(
-            name,
-            [column for *_, column in named],
-            [key[start:] + index for key, index, _ in named],
-            units=[(units or {}).get(key, "") for key, *_ in named],
-            loose=units is not None,
-        )
-    left = shortened([excerpt(key) for key in found if key not in used and is_under(key, sheet)])
-    return replace(frame, remarks=frame.remarks + (f"arrays left out: {left}",) * bool(left))
+        length = _length(name, arrays, group, asked)
+        arrays = {key: a for key, a in arrays.items() if length in a.shape and not a.dtype.names}
+        are_named = request.wanted and len(asked) == len(request.named_columns)
+        arrays = _within_limits(name, arrays, asked if are_named else [], length)
+        frame = _side_by_side(name, arrays, length)
+    said = {
+        "unpacked in doubles": [key for key, array in arrays.items() if array.is_packed],
+        "links not followed": [key for key in under if under[key] == NOT_FOLLOWED],
+        "arrays left out": [k for k in under if k not in arrays and under[k] != NOT_FOLLOWED],
+    }
+    remarks = [
+        f"{what}: {shortened(list(map(excerpt, keys)))}" for what, keys in said.items() if keys
+    ]
+    return replace(frame, remarks=(*frame.remarks, *remarks), loose=loose, are_stored=True)
 
 
-def _length(name: str, arrays: Arrays, columns: Sequence[Column]) -> int:
-    wanted = [c.partition("[")[0].strip("/") for c in columns if isinstance(c, str)]
-    vectors = {key: len(a) for key, a in arrays.items() if a.ndim == 1 and not a.dtype.names}
-    asked = {key: vectors[key] for key in wanted if key in vectors}
-    if len(set(asked.values())) > 1:
-        sizes = ", ".join(f"{excerpt(key)} has {size}" for key, size in asked.items())
+def _distinct(found: Arrays, asked: list[str]) -> dict[str, Stored]:
+    """Keep the arrays of several numbers, each under one name: the one asked for, or its first."""
+    arrays = {key: item for key, item in found.items() if isinstance(item, Stored)}
+    arrays = {k: a for k, a in arrays.items() if math.prod(a.shape) > 1 and a.dtype.kind in "iufcV"}
+    names: dict[Hashable, str] = {}
+    for key in sorted(arrays, key=lambda key: key not in asked):
+        names.setdefault(arrays[key].identity or key, key)
+    return {key: array for key, array in arrays.items() if names[array.identity or key] == key}
+
+
+def _within_limits(
+    name: str, arrays: dict[str, Stored], asked: list[str], length: int = 0
+) -> dict[str, Stored]:
+    """Return all the arrays; or if they are too large, those that are asked for."""
+    sizes = {key: math.prod(array.shape) * array.dtype.itemsize for key, array in arrays.items()}
+    where = f"{name}, with the array {excerpt(max(sizes, key=sizes.__getitem__))}"
+    try:
+        check_size(where, sum(sizes.values()), unpacked=True)
+        if length and sum(math.prod(a.shape) for a in arrays.values()) > MAX_COLUMNS * length:
+            raise LimitError(f"{where}: the arrays make more than {MAX_COLUMNS} columns")
+    except LimitError as error:
+        named = {k: a for k, a in arrays.items() if k.casefold() in map(str.casefold, asked)}
+        if named:
+            return _within_limits(name, named, [], length)
+        raise LimitError(f"{error}; name smaller ones with {option('columns')}") from None
+    return arrays
+
+
+def _length(name: str, arrays: dict[str, Stored], group: str, asked: list[str]) -> int:
+    """Return the length of the arrays that are asked for, or else of the one set that fits."""
+    vectors = {key: array.shape[0] for key, array in arrays.items() if array.is_vector}
+    known = {key.casefold(): key for key in arrays}
+    named = [key if key in arrays else known.get(key.casefold(), "") for key in asked]
+    lengths = {key: vectors[key] for key in named if key in vectors}
+    if len(set(lengths.values())) > 1:
+        sizes = ", ".join(f"{excerpt(key)} has {size}" for key, size in lengths.items())
         raise InputError(f"{name}: the arrays differ in length: {sizes}")
-    if asked:
-        return max(asked.values())
-    known = {key.casefold() for key in arrays}
-    if wanted[1:] and not any(key.casefold() in known or key[-1:].isdigit() for key in wanted):
-        cause = f"no array is named {excerpt(wanted[0])}"
+    if lengths:
+        return max(lengths.values())
+    if asked[1:] and not any(named) and not any(key[-1:].isdigit() for key in asked):
+        cause = f"no array is named {excerpt(asked[0])}"
         raise InputError(f"{name}: {cause}; there are {_listed(arrays)}")
-    sizes_met = Counter(
-        size for a in arrays.values() for size in set(a.shape) if size in vectors.values()
-    ).most_common(2)
-    tables = [key for key, a in arrays.items() if a.ndim == 2 and 1 < a.shape[1] < 6 < len(a)]
-    if sizes_met and sizes_met[0][1] > (sizes_met[1][1] if sizes_met[1:] else 1):
-        length = int(sizes_met[0][0])
-        # A longer table beside the vectors is as likely to be meant as they are.
-        if columns or all(len(arrays[key]) <= length for key in tables):
-            return length
+    sizes_met = set(vectors.values())
+    census = Counter(size for a in arrays.values() for size in sizes_met.intersection(a.shape))
+    (length, most), (_, next_most), *_ = [*census.most_common(2), (0, 1), (0, 1)]
+    fitting = [keys for size, _ in census.most_common() for keys in _tables(arrays, size)]
+    rivals = [keys for keys in fitting if vectors[keys[0]] >= RIVAL_SHARE * length]
+    is_rivalled = len(rivals) > 1 or any(vectors[keys[0]] != length for keys in rivals)
+    matrices = {key: array.shape[0] for key, array in arrays.items() if array.is_table}
+    # A longer table beside the vectors is as likely to be meant as they are.
+    if most > next_most and (asked or not (is_rivalled or max([0, *matrices.values()]) > length)):
+        return length
+    prefix = f"{group}/" if group else ""
+    answers = [Answer({"sheet": prefix + key}, "that array") for key in matrices]
+    for keys in fitting:
+        own, *others = set(map(_group_of, keys))
+        picks: Options = (
+            {"sheet": prefix + own} if own and not others else {"columns": (*keys[:3],)}
+        )
+        answers.append(Answer(picks, "those arrays"))
     shapes = [f"{key[:100]!r} ({'×'.join(map(str, a.shape))})" for key, a in arrays.items()]
-    whole = f"give --sheet {tables[0]} for that array" if tables else "name a group with --sheet"
-    raise InputError(
-        f"{name}: it is not clear which of the arrays {shortened(shapes, _MAX_LISTED)} make the "
-        f"table; {whole}, or name the nodes and the values with --columns, where NAME[0] is the "
-        "first column of a matrix"
-    )
+    doubt = f"it is not clear which of the arrays {shortened(shapes, _MAX_LISTED)} make the table"
+    remark = f"Any arrays can be named with {option('columns')}, where NAME[0] is a first column"
+    if not answers:
+        raise InputError(f"{name}: {doubt}. {remark}")
+    raise QuestionError(f"{name}: {doubt}", answers[:_MAX_LISTED], remark)
 
 
-def _side_by_side(name: str, arrays: Arrays, length: int) -> list[tuple[str, str, Any]]:
-    """Return each column with its array's name and its index there."""
-    import numpy as np
-
-    if sum(array.size for array in arrays.values()) > MAX_COLUMNS * length:
-        raise InputError(f"{name}: the arrays make more than {MAX_COLUMNS} columns")
-    turned = {key: np.moveaxis(a, a.shape.index(length), 0) for key, a in arrays.items()}
+def _tables(arrays: dict[str, Stored], length: int) -> list[list[str]]:
+    """Return the vectors of one length, nodes first: as one table, or one for each group."""
+    is_complex = {k: a.dtype.kind == "c" for k, a in arrays.items() if a.shape == (length,)}
+    real = [key for key in is_complex if not is_complex[key]]
+    nodes = [key for key in real if parse_heading(re.split("[/.]", key)[-1]).names_a_node]
+    keys = sorted(is_complex, key=lambda key: (key not in nodes, not is_complex[key]))
+    groups = list(dict.fromkeys(map(_group_of, nodes)))
+    tables = [[k for k in keys if _group_of(k) == g] for g in groups] if groups[1:] else [keys]
+    # A node and a value are three real numbers.
     return [
-        (key, f"[{','.join(map(str, index))}]" if index else "", array[(slice(None), *index)])
-        for key, array in turned.items()
-        for index in itertools.product(*map(range, array.shape[1:]))
+        t[:2] if is_complex[t[1]] else t for t in tables if t[2:] or (t[1:] and is_complex[t[1]])
     ]
 
 
-def _listed(arrays: Arrays) -> str:
-    return shortened([repr(key[:100]) for key in arrays], _MAX_LISTED)
+def _group_of(key: str) -> str:
+    return re.sub(r"[/.]?[^/.]*$", "", key)
+
+
+def _side_by_side(name: str, arrays: dict[str, Stored], length: int) -> Frame:
+    import numpy as np
+
+    columns, names, units = [], [], []
+    for key, stored in arrays.items():
+        array = np.moveaxis(stored.read(), stored.shape.index(length), 0)
+        for index in itertools.product(*map(range, array.shape[1:])):
+            columns.append(array[(slice(None), *index)])
+            names.append(f"{key}[{','.join(map(str, index))}]" if index else key)
+            units.append(stored.unit)
+    return Frame(name, columns, names, units=units)
+
+
+def _listed(keys: Iterable[str]) -> str:
+    return shortened([repr(key[:100]) for key in keys], _MAX_LISTED)

@@ -1,21 +1,22 @@
 """Opens a source by what it holds, whatever its name."""
 
 import io
+import os
 import re
 import zipfile
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import IO, Any
 
-from ...core.errors import InputError
+from ...core.errors import InputError, LimitError
 from ...core.text import Text, check_size, decoded, read_content
-from ..columns.frames import Frame, frame_of
-from ..columns.request import Column
-from .arrays import NPY_MARK, ZIP_ERRORS, npz_arrays, read_npy
+from ..options import Request
+from ..questions import option
+from .arrays import Frame, frame_of
 from .foreign import as_table, refuse_binary
-from .hdf5 import hdf5_arrays, is_hdf5
+from .hdf5 import is_hdf5, read_hdf5
 from .matlab import is_mat, mat_arrays
-from .named_arrays import frame_of_arrays
+from .named_arrays import frame_of_array, frame_of_arrays
+from .npy import NPY_MARK, ZIP_ERRORS, npz_arrays, read_npy
 from .workbook import read_workbook
 
 _KINDS = "; a table can be text, Touchstone, .xlsx, .npy, .npz, .mat or HDF5, plain or in gzip"
@@ -29,67 +30,59 @@ class Worksheet:
     remarks: tuple[str, ...]
 
 
-def open_source(
-    source: Any,
-    sheet: int | str | None = None,
-    columns: Sequence[Column] = (),
-    wanted: str = "a table",
-) -> Text | Worksheet | Frame:
-    """Open a path, an open file or "-"; or take an array or a DataFrame.
-
-    `columns` are those that the caller will ask for, which may name arrays.
-    """
-    if isinstance(source, Text):
-        found: Text | Frame = source
+def open_source(source: Any, request: Request) -> Text | Worksheet | Frame:
+    """Open a path, an open file or "-"; or take an array or a DataFrame."""
+    if isinstance(source, Text | Worksheet | Frame):
+        found = source
     elif isinstance(source, list | tuple) or hasattr(source, "iloc"):
         found = frame_of(source)
     elif hasattr(source, "shape"):
-        flat = getattr(source, "ndim", 2) == 1 and not source.dtype.names
-        found = frame_of(source[:, None] if flat else source)
+        is_flat = getattr(source, "ndim", 2) == 1 and not source.dtype.names
+        found = frame_of(source[:, None] if is_flat else source)
     else:
-        name, data = read_content(source)
+        try:
+            name, data = read_content(source)
+        except LimitError:
+            # The arrays that are wanted may be a small part of their file.
+            if isinstance(source, str | os.PathLike) and source != "-" and os.path.isfile(source):
+                with open(source, "rb") as file:
+                    if parted := _container(os.fspath(source), file, request):
+                        return parted
+            raise
         if isinstance(data, bytes):
-            if parted := _container(name, data, None if sheet is None else str(sheet), columns):
+            if parted := _container(name, io.BytesIO(data), request):
                 return parted
             refuse_binary(name, data)
-        is_array = isinstance(data, bytes) and data.startswith(NPY_MARK)
-        found = (
-            read_npy(name, data)
-            if is_array and isinstance(data, bytes)
-            else decoded(name, data, _KINDS)
-        )
-    if sheet is not None:
-        raise InputError("--sheet needs an .xlsx, .npz, .mat or HDF5 file; see --block")
-    return as_table(found, wanted) if isinstance(found, Text) else found
+        if isinstance(data, bytes) and data.startswith(NPY_MARK):
+            found = frame_of_array(name, read_npy(name, io.BytesIO(data)))
+        else:
+            found = decoded(name, data, _KINDS)
+    if request.sheet is not None:
+        kinds = "an .xlsx, .npz, .mat or HDF5 file"
+        raise InputError(f"{option('sheet')} needs {kinds}; see {option('block')}")
+    return as_table(found, f"a table of {request.kind}") if isinstance(found, Text) else found
 
 
-def _container(
-    name: str, data: bytes, sheet: str | None, columns: Sequence[Column]
-) -> Worksheet | Frame | None:
+def _container(name: str, file: IO[bytes], request: Request) -> Worksheet | Frame | None:
     """Open a file of sheets or of named arrays."""
-    if archive := _archive(name, data):
+    start = file.read(128)
+    if start.startswith(b"PK\x03\x04"):
+        try:
+            archive = zipfile.ZipFile(file)
+        except ZIP_ERRORS:
+            raise InputError(
+                f"{name}: a damaged workbook or zip archive, not a text file"
+            ) from None
         members = archive.namelist()
-        if "[Content_Types].xml" in members and any(
-            re.match(r"xl/workbook.*\.xml", member) for member in members
-        ):
-            return Worksheet(*read_workbook(name, data, sheet))
         if members and all(member.endswith(".npy") for member in members):
-            return frame_of_arrays(name, npz_arrays(name, archive, sheet), sheet, columns)
-    elif is_hdf5(data):
-        arrays, units = hdf5_arrays(name, data, sheet)
-        return frame_of_arrays(name, arrays, sheet, columns, units)
-    elif is_mat(name, data):
-        return frame_of_arrays(name, mat_arrays(name, data), sheet, columns, {})
+            return frame_of_arrays(name, npz_arrays(name, archive), request, loose=False)
+        if any(re.match(r"xl/workbook.*\.xml", member) for member in members):
+            # No member is read past the size that it declares.
+            check_size(name, sum(item.file_size for item in archive.infolist()), unpacked=True)
+            sheet = None if request.sheet is None else str(request.sheet)
+            return Worksheet(*read_workbook(name, file, sheet))
+    elif is_hdf5(file):
+        return read_hdf5(name, file, request)
+    elif is_mat(name, start):
+        return frame_of_arrays(name, mat_arrays(name, file, request), request, loose=True)
     return None
-
-
-def _archive(name: str, data: bytes) -> zipfile.ZipFile | None:
-    if not data.startswith(b"PK\x03\x04"):
-        return None
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(data))
-    except ZIP_ERRORS:
-        raise InputError(f"{name}: a damaged workbook or zip archive, not a text file") from None
-    # No member is read past the size that it declares.
-    check_size(name, sum(item.file_size for item in archive.infolist()), unpacked=True)
-    return archive

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from ...core.errors import ExactPadeWarning, InputError
 from ...core.numerals import counted, excerpt
 from ..columns.outline import Arrangement
+from ..questions import Answer, QuestionError, option
 from ..rows import Rows, Window
 from ..text.decimal_mark import exact_cell, rough_cell
 from .touchstone_header import (
@@ -41,11 +42,8 @@ class Touchstone:
         )
         if self.ports**2 > len(self._text.content):
             raise InputError(f"{self._text.name}: the file is too short for {self.ports} ports")
-        if (self.ports, self._matrix, self._order) == (
-            2,
-            "full",
-            "",
-        ) and not self._is_first_version:
+        is_order_needed = self.ports == 2 and self._matrix == "full"
+        if is_order_needed and not self._order and not self._is_first_version:
             warnings.warn(
                 f"{self._text.name}: [Two-Port Data Order] is missing; "
                 "21_12 is assumed, as in version 1",
@@ -57,12 +55,10 @@ class Touchstone:
         """Return the element that is wanted, or else all, row by row."""
         has = f"{self._text.name}: the file has {counted(self.ports, 'port')}"
         if wanted is None and self.ports > 1 and not several:
-            advice = f"such as --element 2,1 for {self.name_of((2, 1))}"
-            raise InputError(f"{has}; say which element to read, {advice}")
+            answers = (Answer({"element": e}, self.name_of(e)) for e in ((2, 1), (1, 1)))
+            raise QuestionError(f"{has}, so say which element to read", answers)
         if wanted and max(wanted) > self.ports:
-            raise InputError(
-                f"{has}, but --element {wanted[0]},{wanted[1]} needs {max(wanted)} ports"
-            )
+            raise InputError(f"{has}, but {option(element=wanted)} needs {max(wanted)} ports")
         indices = range(1, self.ports + 1)
         return [wanted] if wanted else [(i, j) for i in indices for j in indices]
 
@@ -103,9 +99,10 @@ class Touchstone:
             said.append(f"as written, normalised to R = {options.resistance}")
         if modes := self._header.keyword("mixed-mode order"):
             said.append(f"rows and columns are the modes {excerpt(modes.upper())}")
-        left = [f"the other {self.ports**2 - 1} elements"] * (len(names) < self.ports**2)
-        left += ["the noise data"] * bool(self._noise_line)
-        return "; ".join(said + [f"left out: {' and '.join(left)}"] * bool(left))
+        left = [f"the other {self.ports**2 - 1} elements"] if len(names) < self.ports**2 else []
+        if self._noise_line:
+            left.append("the noise data")
+        return "; ".join([*said, f"left out: {' and '.join(left)}"] if left else said)
 
     def _pair_of(self, element: Element) -> int:
         i, j, n = element[0] - 1, element[1] - 1, self.ports
@@ -187,5 +184,5 @@ def _ports_by_data(header: Header) -> int:
     ports = math.isqrt(size // 2)
     if not ports or size != 1 + 2 * ports**2:
         cause = f"{size} numbers are not a frequency and the pairs of a square matrix"
-        raise header.text.error(header.first[0], f"{cause}; read a table with --columns")
+        raise header.text.error(header.first[0], f"{cause}; read a table with {option('columns')}")
     return ports

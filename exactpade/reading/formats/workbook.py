@@ -1,15 +1,15 @@
 """An .xlsx workbook's sheet as text with tabs, so that it is read like any other table."""
 
-import io
 import re
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any
+from typing import IO, Any
 
 from ...core.errors import InputError, ignoring
 from ...core.extras import import_extra
 from ...core.numerals import excerpt, shortened
 from ...core.text import Text, check_size
+from ..questions import Answer, QuestionError
 
 _NUMBERS = re.compile(
     r"(?m)(?:^|\t)\"?[(+\-−]?[0-9]*[.,]?[0-9][^\t\n]*\t+\"?[(+\-−]?[0-9]*[.,]?[0-9]"
@@ -17,16 +17,14 @@ _NUMBERS = re.compile(
 _NUMBER = re.compile(r"(?m)^\t*\"?[(+\-−]?[0-9]*[.,]?[0-9]")
 
 
-def read_workbook(name: str, data: bytes, wanted: str | None) -> tuple[Text, tuple[str, ...]]:
+def read_workbook(name: str, file: IO[bytes], wanted: str | None) -> tuple[Text, tuple[str, ...]]:
     """Return the sheet that is wanted, or else the only one with a table; and a remark on it."""
     openpyxl = import_extra("openpyxl", f"{name}: a workbook")
     try:
         # Its warnings concern styles and extensions, which are not read.
         with ignoring(Warning, "openpyxl"):
             written, computed = (
-                openpyxl.load_workbook(
-                    io.BytesIO(data), read_only=True, data_only=only, keep_links=False
-                )
+                openpyxl.load_workbook(file, read_only=True, data_only=only, keep_links=False)
                 for only in (False, True)
             )
             titles = [sheet.title for sheet in written.worksheets]
@@ -41,10 +39,8 @@ def read_workbook(name: str, data: bytes, wanted: str | None) -> tuple[Text, tup
         if tables:
             break
     if len(tables) > 1:
-        raise InputError(
-            f"{name}: the sheets {shortened(list(map(excerpt, tables)))} all hold numbers; "
-            "pick one with --sheet"
-        )
+        doubt = f"{name}: the sheets {shortened(list(map(excerpt, tables)))} all hold numbers"
+        raise QuestionError(doubt, (Answer({"sheet": title}, "that one") for title in tables[:8]))
     if not sheets:
         raise InputError(f"{name}: no data: the workbook has no worksheet")
     title = next(iter(tables or sheets))

@@ -4,13 +4,14 @@ import re
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from ...core.errors import InputError, LimitError
+from ...core.errors import LimitError
 from ...core.numerals import excerpt, shortened
 from ...core.text import Text
 from ..columns.number_signs import is_monotonic
+from ..questions import Answer, QuestionError
 from .decimal_mark import rough_cell
 from .header import headers
-from .table import NoTableError, Table, lines_above
+from .table import Table, lines_above
 
 # Rows that stand alone between remarks are no blocks.
 _GAP = re.compile(r"(?<=dd)[^d]++(?=dd)")
@@ -35,24 +36,31 @@ def choose_block(table: Table, blocks: list[Block], wanted: str | None) -> Table
         _refuse_reordering(table, blocks)
         said = f"all {len(blocks)} blocks were read as one"
         return replace(table, remarks=(*table.remarks, said)) if blocks[1:] else table
-    advice = "--block 1, or read them as one table with --block all"
-    return cut_to(table, blocks, block_index(table.lines.text, blocks, wanted, advice))
-
-
-def block_index(text: Text, blocks: list[Block], wanted: str | None, advice: str) -> int:
-    """Find the one block that is wanted, or list them all."""
-    found = [] if wanted is None else _matching(blocks, wanted)
-    if len(found) == 1:
-        return found[0]
-    listed = shortened([f"{k + 1} ({_described(block)})" for k, block in enumerate(blocks)])
     if wanted is None:
-        line, cause = blocks[1].span.start + 1, "a new block of rows starts here"
-    else:
-        line, cause = blocks[0].span.start + 1, f"no single block is {excerpt(wanted)}"
-    raise text.error(
-        line,
-        f"{cause}. The blocks are {listed}; pick one by its number or heading, as in {advice}",
-        NoTableError if wanted is None else InputError,
+        answers = [Answer({"block": 1}, "block 1"), Answer({"block": "all"}, "one table of all")]
+        raise which_block(table.lines.text, blocks, answers)
+    return cut_to(table, blocks, block_index(table.lines.text, blocks, wanted))
+
+
+def which_block(text: Text, blocks: list[Block], answers: list[Answer]) -> QuestionError:
+    """Return the question which of several blocks is meant."""
+    line = sorted(block.span.start for block in blocks)[1] + 1
+    doubt = f"{text.name}, line {line}: a new block of rows starts here. {_listed(blocks)}"
+    return QuestionError(doubt, answers, "Any block is picked by its number or its heading")
+
+
+def block_index(text: Text, blocks: list[Block], wanted: str) -> int:
+    """Find the one block that is wanted."""
+    found = _matching(blocks, wanted)
+    if len(found) != 1:
+        cause = f"no single block is {excerpt(wanted)}. {_listed(blocks)}"
+        raise text.error(blocks[0].span.start + 1, cause)
+    return found[0]
+
+
+def _listed(blocks: list[Block]) -> str:
+    return "The blocks are " + shortened(
+        [f"{k} ({_described(b)})" for k, b in enumerate(blocks, 1)]
     )
 
 

@@ -1,135 +1,187 @@
 """Chooses among a text's tables and blocks."""
 
-import warnings
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ...core.errors import InputError, LimitError
-from ..columns.outline import Arrangement, Outline
-from ..columns.request import Column
-from .blocks import Block, block_index, choose_block, cut_to, find_blocks
+from ..columns.resolve import arrange, resolve
+from ..options import Column, Request
+from ..questions import Answer, Note, option
+from ..rows import RIVAL_SHARE
+from .blocks import Block, block_index, choose_block, cut_to, find_blocks, which_block
 from .finding import find_labelled, find_sections, find_table
 from .lines import Lines
 from .table import Table
 from .text_sheet import TextSheet
 
+# Fewer rows are a list of settings or results, and hardly samples.
+_FEWEST_RIVAL_ROWS = 5
+
 
 @dataclass(frozen=True)
 class Choice:
-    """A text, and what the caller wants of it."""
+    """A text, and what the caller wants of it. A section is one table with its header."""
 
     lines: Lines
-    columns: list[Column]
-    decimal: str | None
-    arrange: Callable[[Outline], Arrangement]
-    """Says what a table's columns mean. Its node helps to tell blocks apart."""
+    request: Request
     remarks: tuple[str, ...] = ()
-    series: bool = False
-    sweep: bool = False
 
-    def sheet(self, block: str | None) -> TextSheet:
+    def sheet(self) -> TextSheet:
         """Return the block that is wanted, or else the table that is meant."""
-        sections = [] if (block or "").casefold() == "all" else find_sections(self.lines)
-        if not sections or (block is None and (self.sweep or self.series)):
-            return self._of_one_width(block)
-        tables = list(map(self._quietly, sections))
-        settled = [table for table in tables if table and self._is_settled(table)]
-        if block is None:
-            try:
-                longest = self._of_one_width(None)
-                is_headed = self.arrange(longest.outline).headed
-                if is_headed or not settled or not longest.outline.headers:
-                    return longest
-            except InputError:
-                if self.columns and not settled:
-                    raise
-                if len(settled) == 1 and all(tables) and len(self._blocks(settled[0])) == 1:
-                    return self._among(sections, tables, settled, None, only=True)
-        return self._among(sections, tables, settled, block)
+        request = self.request
+        block = None if request.block is None else str(request.block).strip()
+        if (block or "").casefold() == "all" or not self._sections:
+            return self._longest(block)
+        if block is not None:
+            return self._numbered(block_index(self.lines.text, self._blocks, block))
+        if request.sweep or request.kind != "samples":
+            return self._unless_rivalled(self._longest(None))
+        settled = [table for table in self._sections.values() if table and self._is_settled(table)]
+        try:
+            longest = self._longest(None)
+            is_headed = arrange(longest.outline, request).headed
+        except InputError:
+            if request.wanted and not settled:
+                raise
+            if len(settled) == 1 == len(self._blocks_of(settled[0])) and all(
+                self._sections.values()
+            ):
+                return self._numbered(self._index(settled[0]))
+        else:
+            if is_headed or not settled or not longest.outline.headers:
+                return self._unless_rivalled(longest)
+        raise self._question(settled or sorted(filter(None, self._sections.values()), key=len)[-1:])
 
-    def _of_one_width(self, block: str | None) -> TextSheet:
-        table = self._table(None)
-        sheet = self._sheet(table)
-        if self.sweep and block is None:
-            # The parameter's column tells the blocks of a sweep apart.
-            table.refuse_headings()
-            return sheet
-        chosen = choose_block(table, self._blocks(table, sheet), block)
-        return sheet if chosen is table else self._sheet(chosen)
+    def _unless_rivalled(self, longest: TextSheet) -> TextSheet:
+        """Ask if another table could as well be meant. Note one that fits, but is less likely."""
+        own = longest.table
+        apart = [t for part, t in self._sections.items() if t and own.span.start not in part]
+        rivals = [table for table in apart if table.shape != own.shape and self._fits(table)]
+        if not rivals:
+            return longest
+        rival = max(rivals, key=lambda table: (self._merit(table), len(table)))
+        is_better = self._merit(rival) > self._merit(own)
+        is_long = len(rival) >= max(RIVAL_SHARE * len(own), _FEWEST_RIVAL_ROWS)
+        is_equal = self._merit(rival) == self._merit(own) and is_long
+        # The table of `check` has no option to answer with.
+        if self.request.kind != "poles" and (is_equal or (is_better and not self._merit(own)[0])):
+            raise self._question([rival, own] if is_better else [own, rival])
+        note = f"lines {rival.span.start + 1} to {rival.span.stop} fit too, and were left out"
+        if self.request.kind != "poles":
+            note += f"; to read them give {option(block=self._index(rival) + 1)}"
+        return self._sheet(replace(own, remarks=(*own.remarks, Note(note))))
 
-    def _among(
-        self,
-        sections: list[range],
-        tables: list[Table | None],
-        settled: list[Table],
-        wanted: str | None,
-        *,
-        only: bool = False,
-    ) -> TextSheet:
-        """Number the blocks of every table, and take the one wanted, or the `only` settled one."""
-        found = [self._titled(*pair) for pair in zip(sections, tables, strict=True)]
-        order = list(range(len(found)))
-        # Short tables before a run of blocks are a preamble, which does not shift their numbers.
-        longest = max(order, key=lambda k: len(tables[k] or ()))
-        if found[longest][1:]:
-            order = order[longest:] + order[:longest]
-        owners = [k for k in order for _ in found[k]]
-        blocks = [block for k in order for block in found[k]]
-        likeliest = owners.index(tables.index(settled[0]) if settled else longest)
-        advice = f"--block {likeliest + 1}"
-        index = likeliest if only else block_index(self.lines.text, blocks, wanted, advice)
-        table = self._table(sections[owners[index]])
-        if len(found[owners[index]]) == 1:
-            table.refuse_headings()
-            blocks[index] = replace(blocks[index], span=table.span, above=list(table.above))
-        return self._sheet(cut_to(table, blocks, index))
-
-    def _titled(self, section: range, table: Table | None) -> list[Block]:
+    def _merit(self, table: Table) -> tuple[bool, bool]:
+        """Say whether a table's values are more than whole numbers, and whether they are headed."""
+        outline = self._sheet(table).outline
         with suppress(InputError):
-            if table:
-                return self._blocks(table)
-        return [Block(section, [])]
+            found = arrange(outline, self.request)
+            return not all(map(outline.are_whole, found.columns)), found.headed
+        return True, False
+
+    def _fits(self, table: Table) -> bool:
+        with suppress(InputError):
+            check = arrange if self.request.wanted else resolve
+            return bool(check(self._sheet(table).outline, self.request))
+        return False
 
     def _is_settled(self, table: Table) -> bool:
         """Say whether the headings mark a spectrum, or have the names that were asked for."""
         outline = self._sheet(table).outline
+        with suppress(InputError):
+            found = arrange(outline, self.request)
+            by_name = any(isinstance(column, str) for column in self.request.wanted)
+            return by_name or (found.headed and outline.heading(found.node[0]).says("spectral"))
+        return False
+
+    def _question(self, tables: list[Table]) -> InputError:
+        numbers = [self._index(table) + 1 for table in tables] or [1]
+        answers = [Answer({"block": number}, f"block {number}") for number in numbers]
+        return which_block(self.lines.text, self._blocks, answers)
+
+    @cached_property
+    def _sections(self) -> dict[range, Table | None]:
+        """Each section's table, if it can be read. Those whose rows start with text come last."""
+        needed = [column for column in self.request.wanted if isinstance(column, int)]
+        sections = find_sections(self.lines, needed) or find_sections(self.lines)
+        plain = {section: self._quietly(section, []) for section in sections}
+        labelled = {s: self._quietly(s, self.request.wanted) for s in sections if not plain[s]}
+        return {s: t for s, t in plain.items() if not labelled.get(s)} | labelled
+
+    @cached_property
+    def _owners(self) -> list[tuple[range, Block]]:
+        """The blocks of every section, in the order of their numbers."""
+        found = {s: self._blocks_of(t) or [Block(s, [])] for s, t in self._sections.items()}
+        order = list(found)
+        longest = max(order, key=lambda section: len(self._sections[section] or ()))
+        # Short tables before a run of blocks are a preamble, which does not shift their numbers.
+        start = order.index(longest) if found[longest][1:] else 0
+        return [(s, block) for s in order[start:] + order[:start] for block in found[s]]
+
+    @property
+    def _blocks(self) -> list[Block]:
+        return [block for _, block in self._owners]
+
+    def _index(self, table: Table) -> int:
+        return next(k for k, (section, _) in enumerate(self._owners) if table.span.start in section)
+
+    def _numbered(self, index: int) -> TextSheet:
+        section, blocks = self._owners[index][0], self._blocks
+        table = self._table(section, self.request.wanted)
+        if sum(owner == section for owner, _ in self._owners) == 1:
+            table.refuse_headings()
+            blocks[index] = replace(blocks[index], span=table.span, above=list(table.above))
+        return self._sheet(cut_to(table, blocks, index))
+
+    def _longest(self, block: str | None) -> TextSheet:
+        """Take the rows of the commonest shape, and of them one block."""
+        sheet = self._sheet(self._table(None, self.request.wanted))
+        if self.request.sweep and block is None:
+            # The parameter's column tells the blocks of a sweep apart.
+            sheet.table.refuse_headings()
+            return sheet
+        chosen = choose_block(sheet.table, self._split(sheet), block)
+        return sheet if chosen is sheet.table else self._sheet(chosen)
+
+    def _quietly(self, section: range, wanted: list[Column]) -> Table | None:
         try:
-            found = self.arrange(outline)
+            return self._table(section, wanted)
+        except LimitError:
+            raise
         except InputError:
-            return False
-        by_name = any(isinstance(column, str) for column in self.columns)
-        return by_name or (found.headed and outline.heading(found.node[0]).says("spectral"))
+            return None
 
-    def _quietly(self, section: range) -> Table | None:
-        with warnings.catch_warnings(action="ignore"):
-            try:
-                return self._table(section, [])
-            except LimitError:
-                raise
-            except InputError:
-                return None
-
-    def _table(self, within: range | None, columns: list[Column] | None = None) -> Table:
-        lines, wanted = self.lines, self.columns if columns is None else columns
+    def _table(self, within: range | None, wanted: list[Column]) -> Table:
+        lines, series = self.lines, self.request.kind != "samples"
         numbers = [item for item in wanted if isinstance(item, int)]
         if wanted and numbers == wanted:
-            table = find_table(lines, numbers, within, series=self.series)
+            table = find_table(lines, numbers, within, series=series)
         else:
-            table = find_labelled(lines, within, by_name=bool(wanted), series=self.series)
+            table = find_labelled(lines, within, by_name=bool(wanted), series=series)
             numbers = list(map(self._sheet(table).outline.find, wanted)) if wanted else []
             if max(numbers, default=-1) >= table.width:
-                table = find_table(lines, numbers, within, series=self.series)
+                table = find_table(lines, numbers, within, series=series)
         return replace(table, remarks=(*self.remarks, *table.remarks))
 
     def _sheet(self, table: Table) -> TextSheet:
-        return TextSheet(table, self.decimal, leading=self.sweep)
+        return TextSheet(table, self.request)
 
-    def _blocks(self, table: Table, sheet: TextSheet | None = None) -> list[Block]:
-        sheet = sheet or self._sheet(table)
-        try:
-            node = None if self.sweep else next(iter(self.arrange(sheet.outline).node), None)
-        except InputError:
+    def _blocks_of(self, table: Table | None) -> list[Block]:
+        with suppress(InputError):
+            return self._split(self._sheet(table)) if table else []
+        return []
+
+    def _split(self, sheet: TextSheet) -> list[Block]:
+        """Find the blocks, with the help of the column in which each would start again."""
+        request, outline = self.request, sheet.outline
+        node = min(outline.preview, default=None)
+        if request.sweep or request.kind == "poles" or node is None:
+            node = None
+        elif request.kind == "coefficients":
+            node = node if outline.are_whole(node) and len(outline.preview) > 1 else None
+        else:
             # The blocks may have headers of their own; any error comes again for the one chosen.
-            node = min(sheet.outline.preview, default=None)
-        return find_blocks(table, node, "." if node is None else sheet.likely_mark(node))
+            with suppress(InputError):
+                node = arrange(outline, request).node[0]
+        return find_blocks(sheet.table, node, "." if node is None else sheet.likely_mark(node))

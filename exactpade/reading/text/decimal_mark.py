@@ -8,6 +8,7 @@ from ...core.errors import InputError
 from ...core.gaussian import Gaussian
 from ...core.numerals import excerpt, parse_complex, plain_decimal
 from ...core.text import Text
+from ..questions import Answer, QuestionError
 from .cells import GROUPED, Kind, kind_of
 
 MARKS = {"point": ".", "comma": ","}
@@ -72,6 +73,5 @@ def decimal_mark(text: Text, cells: Iterable[tuple[int, str]]) -> str:
         if len(certain) == 2
         else "the mark could be a decimal mark or could group thousands"
     )
-    raise text.error(
-        line, f"{excerpt(cell)} is ambiguous: {cause}; give --decimal point or --decimal comma"
-    )
+    answers = [Answer({"decimal": name}, f"a decimal {name}") for name in MARKS]
+    raise QuestionError(f"{text.name}, line {line}: {excerpt(cell)} is ambiguous: {cause}", answers)

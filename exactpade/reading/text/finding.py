@@ -1,14 +1,15 @@
 """Finds the data rows among a file's titles, headers and footers."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import islice, pairwise
 
-from ...core.errors import ExactPadeWarning, InputError
+from ...core.errors import InputError
 from ...core.numerals import excerpt
+from ..columns.headings import are_units
+from ..questions import Answer, Caution, QuestionError, command, option
 from .cells import Kind
 from .lines import BLANK, COMMENT, Lines, Row, Shape
 from .numbered_header import numbers_columns, without_numbered_header
@@ -17,6 +18,7 @@ from .table import NoTableError, Table, lines_above
 _ROW = re.compile("[^ #]")
 # A word and then numbers, marked k, is a setting among text, and elsewhere a damaged row.
 _AMONG_TEXT = re.compile("(?<=t)[k #]++(?=t)")
+_BELOW_TEXT = re.compile("(?<=t) *+([dkx])|(?<=#)([kx])")
 _MAX_LABEL_COLUMNS = 8
 _MAX_TABLES = 200
 _RUN = re.compile(r"([^ t])\1{2,}+")
@@ -24,6 +26,10 @@ _RUN = re.compile(r"([^ t])\1{2,}+")
 
 class _NoDataError(NoTableError):
     """No row has numbers where they were sought."""
+
+
+class _StepOverError(_NoDataError, QuestionError):
+    """The rows have numbers, but with a word among the first two."""
 
 
 def find_table(
@@ -42,13 +48,18 @@ def find_table(
     for code, count in counts.items():
         shapes[lines.forms[code].shape(fixed)] += count
     if not shapes:
-        raise _NoDataError(f"{lines.text.name}: no data: no row {_lack(lines, needed)}")
+        raise _lack(lines, needed)
     shape = max(shapes, key=lambda found: (shapes[found], not any(found[0]), found[1]))
     marks = {ord(code): _mark(row, shape) for code, row in lines.forms.items()}
     mask = lines.codes.translate(marks | {ord(BLANK): " ", ord(COMMENT): "#"})
+    for found in islice(_BELOW_TEXT.finditer(mask, start, stop), _MAX_TABLES):
+        if _is_units(lines.row(found.end() - 1), found[0][-1]):
+            mask = f"{mask[: found.end() - 1]}t{mask[found.end() :]}"
     if "k" in mask:
         mask = _AMONG_TEXT.sub(lambda found: found[0].replace("k", "t"), mask).replace("k", "x")
     span = range(mask.find("d", start, stop), mask.rfind("d", start, stop) + 1)
+    if span.start < 0:
+        raise _NoDataError(f"{lines.text.name}: no data: no row follows the units")
     table = Table(lines, mask, span, shape)
     if within is None:
         table = without_numbered_header(table, series=series)
@@ -56,23 +67,31 @@ def find_table(
         raise table.stray(place)
     before = len(mask[start : span.start].rstrip(" #")) - 1
     if before >= 0 and not numbers_columns(lines.row(start + before), table):
-        _check_outside(table, lines.row(start + before))
+        table = _checked_beside(table, lines.row(start + before))
     if after := _ROW.search(mask, span.stop, stop):
-        _check_outside(table, lines.row(after.start()))
+        table = _checked_beside(table, lines.row(after.start()))
     if (others := shapes.total() - shapes[shape]) > 2:
         outside = f"outside lines {span.start + 1} to {span.stop}"
         remark = f"{others} rows of another shape, {outside}, were left out"
-        remark += " (see --block)" * (within is None and bool(find_sections(lines)))
+        if within is None and not series and find_sections(lines):
+            remark += f" (see {option('block')})"
         table = replace(table, remarks=(*table.remarks, remark))
     return replace(table, above=lines_above(table, range(start, table.span.start)))
 
 
-def find_sections(lines: Lines) -> list[range]:
-    """Return the places of each table and its header, if there are tables of different widths."""
-    widths = {
-        ord(code): chr(256 + row.shape(0)[1]) if _could_be_data(row, ()) else "t"
-        for code, row in lines.forms.items()
-    }
+def find_sections(lines: Lines, needed: Sequence[int] = ()) -> list[range]:
+    """Return the places of each table and its header, if there are tables of different widths.
+
+    Rows that start with text count only if they have numbers in the `needed` columns.
+    """
+
+    def mark(row: Row) -> str:
+        if _could_be_data(row, ()):
+            return chr(256 + 2 * row.shape(0)[1])
+        is_labelled = needed and _could_be_data(row, needed)
+        return chr(257 + 2 * row.shape(max(needed))[1]) if is_labelled else "t"
+
+    widths = {ord(code): mark(row) for code, row in lines.forms.items()}
     if len(set(widths.values()) - {"t"}) < 2:
         return []
     mask = lines.codes.translate(widths | {ord(BLANK): " ", ord(COMMENT): " "})
@@ -104,23 +123,25 @@ def find_labelled(lines: Lines, within: range | None, *, by_name: bool, series: 
     raise min(failures, key=lambda error: isinstance(error, _NoDataError))
 
 
-def _lack(lines: Lines, needed: Sequence[int]) -> str:
+def _lack(lines: Lines, needed: Sequence[int]) -> InputError:
     """Say what no row has, and what might be read all the same."""
+    no_row = f"{lines.text.name}: no data: no row"
     if needed:
-        return f"has numbers in columns {','.join(str(k + 1) for k in needed)}"
+        return _NoDataError(
+            f"{no_row} has numbers in columns {','.join(str(k + 1) for k in needed)}"
+        )
     if any(row.kinds == [Kind.NUMBER] for row in lines.forms.values()):
-        return "has numbers for both a node and a value; a series is read by `exactpade pade`"
+        advice = f"a series is read by {command('pade')}"
+        return _NoDataError(f"{no_row} has numbers for both a node and a value; {advice}")
     counts = _counts(lines.codes, {code for code, row in lines.forms.items() if row.numbers[1:]})
     if max(counts.values(), default=0) < 3:
-        advice = "; if rows start with text, give --columns" * bool(counts)
-        return f"has numbers to start it{advice}"
+        advice = f"; if rows start with text, give {option('columns')}" if counts else ""
+        return _NoDataError(f"{no_row} has numbers to start it{advice}")
     row = lines.forms[max(counts, key=counts.__getitem__)]
     word = next(c for c, kind in zip(row.cells, row.kinds, strict=True) if kind is not Kind.NUMBER)
-    columns = ",".join(str(k + 1) for k in row.numbers[:3])
-    return (
-        f"starts with two numbers. If {excerpt(word)} in line {row.number} is a unit, move it to "
-        f"the header; to step over it, give --columns {columns}"
-    )
+    advice = f"If {excerpt(word)} in line {row.number} is a unit, move it to the header"
+    answer = Answer({"columns": tuple(k + 1 for k in row.numbers[:3])}, "the numbers around it")
+    return _StepOverError(f"{no_row} starts with two numbers. {advice}", [answer])
 
 
 def _counts(codes: str, wanted: set[str]) -> dict[str, int]:
@@ -140,6 +161,13 @@ def _mark(row: Row, shape: Shape) -> str:
     return "x" if Kind.TEXT not in row.kinds[:1] else "t" if _is_text(row, shape) else "k"
 
 
+def _is_units(row: Row, mark: str) -> bool:
+    """Recognise a row of units, in which 1, - and 1/cm look like numbers or their failures."""
+    could_be_sample = mark == "d" and row.kinds[0] is Kind.NUMBER
+    has_numbers = any(row.cells[k] != "1" for k in row.numbers)
+    return are_units(row.cells) and not has_numbers and not could_be_sample
+
+
 def _unlabelled_kinds(row: Row, shape: Shape) -> list[Kind]:
     labels, width = shape
     return [kind for k, kind in enumerate(row.kinds[:width]) if labels[k : k + 1] != (True,)]
@@ -155,17 +183,17 @@ def _is_text(row: Row, shape: Shape) -> bool:
     return kinds[0] is Kind.TEXT and (words > 1 or row.shape(max(len(labels), 1))[1] != width)
 
 
-def _check_outside(table: Table, row: Row) -> None:
-    """Refuse a damaged first or last row."""
+def _checked_beside(table: Table, row: Row) -> Table:
+    """Refuse a damaged first or last row, and remark on text that might be one."""
     count, kinds = str(len(table)), _unlabelled_kinds(row, table.shape)
-    if row.cells == [count] or _is_text(row, table.shape):
-        return
+    is_units = row.number <= table.span.start and table.mask[row.number - 1] == "t"
+    is_units = is_units and _is_units(row, "t")
+    if row.cells == [count] or _is_text(row, table.shape) or is_units:
+        return table
     words = kinds.count(Kind.TEXT)
     counts_rows = len(kinds) == 2 < table.width and words and row.cells[0] == count
     if kinds[0] is Kind.TEXT or not (words > 1 or counts_rows):
         raise table.stray(row.number - 1)
-    warnings.warn(
-        f"{table.lines.text.name}, line {row.number} starts with a number, but was read as text",
-        ExactPadeWarning,
-        stacklevel=2,
-    )
+    where = f"{table.lines.text.name}, line {row.number}"
+    caution = Caution(f"{where} starts with a number, but was read as text")
+    return replace(table, remarks=(*table.remarks, caution))

@@ -1,14 +1,15 @@
 """Tells a header of consecutive integers, such as pandas' 0,1,2, from a sample."""
 
 import re
-import warnings
 from dataclasses import replace
 
-from ...core.errors import ExactPadeWarning
+from ..questions import Caution, Note
 from .cells import SPACES
 from .decimal_mark import rough_cell
 from .lines import Row
 from .table import Table
+
+_AS_SAMPLE = "write one of its numbers with a point"
 
 
 def numbers_columns(row: Row, table: Table) -> bool:
@@ -20,8 +21,8 @@ def numbers_columns(row: Row, table: Table) -> bool:
     )
 
 
-def _passes_for_sample(header: Row, rest: Table, *, series: bool) -> bool:
-    """Say whether a row of consecutive integers suits the rows after it. Warn if in doubt."""
+def _passes_for_sample(header: Row, rest: Table, *, series: bool) -> bool | None:
+    """Say whether a row of consecutive integers suits the rows after it; None if it only may."""
     rows = [row.cells[: rest.width] for row in rest.sample(leading=True)]
     values = [cell for row in rows for cell in row[1:]]
     if 2 * sum(bool(re.fullmatch(r"[+-]?[0-9/]+", cell)) for cell in values) > len(values):
@@ -38,14 +39,7 @@ def _passes_for_sample(header: Row, rest: Table, *, series: bool) -> bool:
     before = header.number - 2
     if before >= 0 and rest.mask[before] == "t" and len(rest.lines.row(before).cells) == rest.width:
         return counts_on or short or smooth
-    if doubtful := smooth or (counts_on and (short or rest.width == 2)):
-        warnings.warn(
-            f"{rest.lines.text.name}, line {header.number} was read as a sample; start it "
-            "with # if it numbers the columns, or write one of its numbers with a point",
-            ExactPadeWarning,
-            stacklevel=2,
-        )
-    return doubtful
+    return None if smooth or (counts_on and (short or rest.width == 2)) else False
 
 
 def without_numbered_header(table: Table, *, series: bool) -> Table:
@@ -54,11 +48,16 @@ def without_numbered_header(table: Table, *, series: bool) -> Table:
     if len(table) < 2 or table.width < 2 or not numbers_columns(header, table):
         return table
     rest = replace(table, span=range(table.mask.find("d", header.number), table.span.stop))
-    if header.cells[0] and _passes_for_sample(header, rest, series=series):
+    is_sample = _passes_for_sample(header, rest, series=series) if header.cells[0] else False
+    if is_sample is None:
+        where = f"{table.lines.text.name}, line {header.number}"
+        advice = f"start it with # if it numbers the columns, or {_AS_SAMPLE}"
+        return replace(table, remarks=(Caution(f"{where} was read as a sample; {advice}"),))
+    if is_sample:
         return table
-    remark = (
-        f"line {header.number} only numbers the columns, and was taken as the header"
-        + " (if it is a sample, write one of its numbers with a point)" * bool(header.cells[0])
+    advice = f" (if it is a sample, {_AS_SAMPLE})" if header.cells[0] else ""
+    remark = Note(
+        f"line {header.number} only numbers the columns, and was taken as the header{advice}"
     )
     # Tables that were appended to one another repeat it.
     mask, line = bytearray(table.mask.encode()), table.lines[table.span.start]

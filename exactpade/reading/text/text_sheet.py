@@ -1,4 +1,4 @@
-"""A table of text as a `Sheet`."""
+"""The outline and the cells of a table of text."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -7,8 +7,9 @@ from itertools import chain, compress
 
 from ...core.errors import InputError
 from ...core.numerals import excerpt
-from ..columns.outline import Outline
-from ..rows import EVERY_ROW, Rows, Window
+from ..columns.outline import Arrangement, Outline
+from ..options import Request
+from ..rows import Rows
 from .cells import Kind
 from .decimal_mark import MARKS, decimal_mark, exact_cell, rough_cell
 from .header import headers
@@ -19,12 +20,11 @@ _UNIT = re.compile(r"deg(?:rees?)?|°|rad|dB", re.IGNORECASE)
 
 
 class TextSheet:
-    """The rows of a `Table`. With `leading`, the preview is of the first rows."""
+    """The rows of a `Table` that a request wants."""
 
-    def __init__(self, table: Table, decimal: str | None, *, leading: bool = False) -> None:
-        self.table, self.remarks = table, table.remarks
-        self._text, self._decimal = table.lines.text, decimal
-        self._sample = table.sample(leading=leading)
+    def __init__(self, table: Table, request: Request) -> None:
+        self.table, self._text, self._request = table, table.lines.text, request
+        self._sample = table.sample(leading=request.previews_first_rows)
 
     @cached_property
     def outline(self) -> Outline:
@@ -50,15 +50,10 @@ class TextSheet:
             after_text=[k for k in table.first.numbers if k >= table.width],
         )
 
-    def rows(
-        self,
-        columns: list[int],
-        window: Window = EVERY_ROW,
-        node: int = 0,
-        parameter: int | None = None,
-    ) -> Rows:
-        """Pick columns, dropping most rows whose `node` is outside the window."""
-        table, lines = self.table, self.table.lines
+    def rows(self, found: Arrangement) -> Rows:
+        """Pick columns, dropping most rows outside the range, but not all of any parameter's."""
+        table, lines, window = self.table, self.table.lines, self._request.window
+        columns = [*found.all_columns, *found.fixed]
         if window.is_open:
             window.check_count(self._text.name, len(table))
         likely, (low, high) = self.mark(columns), window.rough_ends()
@@ -71,28 +66,28 @@ class TextSheet:
             if (marks := table.mask[run.start : run.stop]).count("d") < len(marks):
                 kept = _only(*kept, [mark == "d" for mark in marks])
             if not window.is_open:
-                nodes = _rough_reals(lines.cells(*kept[1:], [node])[0], likely)
+                nodes = _rough_reals(lines.cells(*kept[1:], [found.node[0]])[0], likely)
                 wanted = [not (x < low or x > high) for x in nodes]
-                if parameter is not None:
-                    for k, cell in enumerate(lines.cells(*kept[1:], [parameter])[0]):
+                if found.parameter is not None:
+                    for k, cell in enumerate(lines.cells(*kept[1:], [found.parameter])[0]):
                         wanted[k] |= cell not in parameters
                         parameters.add(cell)
                 kept = _only(*kept, wanted)
             numbering += kept[0]
             window.check_count(self._text.name, len(numbering), complete=False)
-            for column, found in zip(
-                cells.values(), lines.cells(*kept[1:], list(cells)), strict=True
-            ):
-                column += found
+            for k, picked in zip(cells, lines.cells(*kept[1:], list(cells)), strict=True):
+                cells[k] += picked
         self._refuse_loose_unit(columns, numbering)
         more = (zip(numbering, column, strict=True) for column in cells.values())
         mark = self.mark(columns, chain.from_iterable(more))
-        return Rows(self._text.name, numbering, cells, partial(exact_cell, mark=mark))
+        return Rows(
+            self._text.name, numbering, cells, partial(exact_cell, mark=mark), "line", table.remarks
+        )
 
     def mark(self, columns: Sequence[int], more: Iterable[tuple[int, str]] = ()) -> str:
         """Return the decimal mark of these columns, judged by the preview and `more` cells."""
-        if self._decimal:
-            return MARKS[self._decimal]
+        if self._request.decimal:
+            return MARKS[self._request.decimal]
         seen = ((r.number, r.cells[k]) for r in self._sample for k in columns if k < len(r.cells))
         return decimal_mark(self._text, chain(seen, more))
 

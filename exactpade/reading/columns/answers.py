@@ -1,0 +1,185 @@
+"""The answers that a question offers: the readings that could fit some columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+
+from ...core.samples import PHASELESS_FORMS
+from ..options import ANGLE_UNITS, WITH_ANGLE, Request
+from ..questions import Answer, Options, QuestionError, command
+from .number_signs import FULL_TURN, is_even_grid, is_monotonic
+from .outline import Arrangement, Outline
+
+_MEANINGS = {
+    "re-im": "real values",
+    "abs-arg": "a modulus and an argument",
+    "db-arg": "decibels and an argument",
+    "eta-delta": "eta and a phase shift",
+    "phase-shift": "a phase shift",
+    "abs": "a modulus without a phase",
+    "db": "decibels without a phase",
+    "power": "a power or cross section",
+}
+# An inelasticity is at most 1, but for its error.
+MAX_ETA = 1.2
+# Noise may take a number past zero by this share of the largest.
+_PAST_ZERO = 0.1
+
+
+@dataclass(frozen=True)
+class Offers:
+    """Answers that keep the nodes which were `found`, and read the values otherwise."""
+
+    outline: Outline
+    request: Request
+    found: Arrangement
+
+    def reading(self, columns: Sequence[int], form: str, angle: str = "") -> Answer:
+        """Offer one form. The columns are left unsaid if the table has just these."""
+        channels: Sequence[Sequence[int]] = [columns]
+        for order in (1, -1):
+            # What one channel raised holds for them all.
+            if tuple(columns[::order]) in self.found.channels:
+                channels = [channel[::order] for channel in self.found.channels]
+        read, bars = [*self.found.keys, *chain(*channels)], set(chain(*self.found.others.values()))
+        are_all = read == [k for k in self.outline.preview if k not in bars]
+        options: Options = {} if are_all else self.outline.picking(*read)
+        options["values"] = form
+        meaning = "Re and Im" if form == "re-im" and columns[1:] else _MEANINGS[form]
+        if form in WITH_ANGLE:
+            options["angle"] = angle or self.angle_units(columns[-1])[0]
+            meaning += f" in {ANGLE_UNITS[options['angle']]}"
+        return Answer(options, meaning)
+
+    def angle_units(self, column: int) -> list[str]:
+        """List the units that an angle may have, the likeliest first."""
+        stated = self.request.angle or self.outline.heading(column).angle
+        if stated:
+            return [stated]
+        is_large = max(map(abs, self.outline.extent(column))) > FULL_TURN["rad"]
+        return ["deg", "rad"] if is_large else ["rad", "deg", "pi"]
+
+    def polar(self, columns: Sequence[int], likeliest: str = "") -> list[Answer]:
+        """Offer every form that a size and an angle allow."""
+        size, angle = map(self.outline.heading, columns)
+        low, high = self.outline.extent(columns[0])
+        forms = ["db-arg"] if low < 0 or size.part == "db" else ["abs-arg", "db-arg"]
+        if forms[1:] and high <= MAX_ETA:
+            is_halved = angle.part == "shift" or size.part == "eta"
+            forms.insert(0 if is_halved else len(forms), "eta-delta")
+        return self._readings(columns, forms, likeliest)
+
+    def single(self, column: int) -> list[Answer]:
+        """Offer every form of one real column. Only a fit takes those without a phase."""
+        (low, high), part = self.outline.extent(column), self.outline.heading(column).part
+        if low >= 0:
+            forms = ["abs", "power", "db", "re-im", "phase-shift"]
+        elif low > -_PAST_ZERO * high:
+            forms = ["power", "re-im", "phase-shift", "db"]
+        elif high < -_PAST_ZERO * low or part in ("abs", "gain"):
+            forms = ["db", "re-im", "phase-shift", "power"]
+        else:
+            forms = ["re-im", "phase-shift", "db", "power"]
+        forms = [form for form in forms if self.request.several or form not in PHASELESS_FORMS]
+        named = {"angle": "phase-shift", "shift": "phase-shift", "re": "re-im"}.get(part, part)
+        return self._readings([column], forms, named)
+
+    def every(self, columns: Sequence[int]) -> list[Answer]:
+        """Offer every form of two columns, and of the first alone."""
+        both = [*self.polar(columns), self.reading(columns, "re-im")] if columns[1:] else []
+        return both + self.single(columns[0])
+
+    def barred(self, column: int, bars: int) -> list[Answer]:
+        """Offer a fit every form of one real column, with another as its error bars."""
+        offers = replace(self, found=replace(self.found, others={"sigma": [bars]}))
+        return [
+            answer.adding(sigma=f"column:{bars + 1}")
+            for answer in offers.single(column)
+            if self.request.several and answer.options["values"] not in WITH_ANGLE
+        ]
+
+    def _readings(self, columns: Sequence[int], forms: list[str], likeliest: str) -> list[Answer]:
+        """Offer the likeliest form in each unit of its angle, and the others in one."""
+        first, *others = sorted(forms, key=lambda form: form != likeliest)
+        units = self.angle_units(columns[-1]) if first in WITH_ANGLE else [""]
+        answers = [self.reading(columns, first, unit) for unit in units]
+        return answers + [self.reading(columns, form) for form in others]
+
+    def question(
+        self, doubt: str, answers: list[Answer], columns: Sequence[int], remark: str = ""
+    ) -> QuestionError:
+        """Ask what real columns hold: these answers, and then each other form that could fit."""
+        answers = list(answers)
+        for answer in self.every(columns) if self.request.values is None else ():
+            if all(answer.options["values"] != other.options.get("values") for other in answers):
+                answers.append(answer)
+        if not (self.request.several or self.request.values):
+            fit = f"For a modulus, decibels or a power without a phase, use {command('fit')}"
+            remark = f"{remark}. {fit}" if remark else fit
+        return self.outline.ask(doubt, answers, remark)
+
+
+def which_columns(outline: Outline, request: Request, free: list[int], most: int) -> QuestionError:
+    """Ask which `most` of the columns to read: first those whose node moves steadily."""
+    doubt = f"the rows have {len(free)} columns of numbers, so it is ambiguous which to read"
+    if request.sweep:
+        return outline.ask(doubt, [_with_node(outline, free[:most], free[1])])
+    if most == 3 and {outline.heading(k).part for k in free[1:]} in ({"re"}, {"im"}):
+        alone = (
+            outline.answer([free[0], k], f"{outline.label(k)} as real values") for k in free[1:]
+        )
+        return outline.ask(doubt, [answer.adding(values="re-im") for answer in alone])
+    picks = []
+    named = [group.columns for group in outline.groups(free) if len(group.columns) == most - 1]
+    steady = [k for k in free if is_monotonic(outline.reals(k))]
+    # A node comes before its values, or is an even grid; any other column may only be smooth.
+    nodes = [k for k in steady if is_even_grid(outline.reals(k)) or k == steady[0]]
+    for k in sorted(nodes, key=lambda k: not outline.heading(k).names_a_node)[:2]:
+        varying = [j for j in free if j != k and not outline.is_constant(j)]
+        varying = [j for j in varying if j not in nodes] or varying
+        values = named[0] if named else sorted(varying, key=lambda j: j < k)[: most - 1]
+        if len(values) == most - 1 and k not in values:
+            picks.append([k, *values])
+    picks = picks or [free[:most]]
+    answers = [_with_node(outline, columns, columns[0]) for columns in picks]
+    if most == 3:
+        on_a_line = outline.is_constant(free[1]) or not any(outline.reals(free[0]))
+        answers.insert(0 if on_a_line else len(answers), outline.answer(free[:4], "complex nodes"))
+    if request.several and most == 3 and free[4:]:
+        answers.append(outline.answer(free[:5], "two channels"))
+    if request.form in PHASELESS_FORMS:
+        answers[:0] = _real_channels(outline, free[0], free[1:], request.form)
+    elif request.several and request.values is None:
+        powers = _real_channels(outline, free[0], free[1:], "power")
+        answers += [answer.adding(values="power") for answer in powers]
+    remark = ""
+    if len(outline.preview[free[0]]) <= 4 < len(free) // 2:
+        remark = "Each sample must be a row, not a column"
+    elif all(1 < len(set(x)) <= len(x) / 2 for x in map(outline.reals, free[:2])):
+        remark = f"If {outline.label(free[0])} is a parameter, use {command('sweep')}"
+    if named or outline.written_complex:
+        return outline.ask(doubt, answers, remark)
+    node, *values = picks[0]
+    values = [k for k in values if not outline.is_constant(k)] or values
+    return Offers(outline, request, Arrangement((node,), ())).question(
+        doubt, answers, values, remark
+    )
+
+
+def _with_node(outline: Outline, columns: list[int], node: int) -> Answer:
+    return outline.answer(columns, f"the node in {outline.label(node)}")
+
+
+def _real_channels(outline: Outline, node: int, columns: Sequence[int], form: str) -> list[Answer]:
+    """List ways to share real columns out as channels and error bars."""
+    columns = [k for k in columns if not outline.is_constant(k) or k == columns[-1]]
+    named = [k for k in columns if k in outline.errors]
+    values = [k for k in columns if k not in named] if named else columns[::2]
+    bars = named or columns[1::2]
+    answers = []
+    if len(values) == len(bars) and all(outline.extent(k)[0] > 0 for k in bars):
+        answer = outline.answer([node, *values], f"{_MEANINGS[form]}, with error bars")
+        answers.append(answer.adding(sigma=",".join(f"column:{k + 1}" for k in bars)))
+    if columns[1:] and not named:
+        answers.append(outline.answer([node, *columns], f"{_MEANINGS[form]} in each column"))
+    return answers
