@@ -11,6 +11,7 @@ from .formats.pade2_input import is_run
 from .questions import QuestionError, command
 from .text.table import LOG_ADVICE, NoTableError
 
+_RESULT = re.compile(r'\s*\{\s*"format":\s*"exactpade/')
 _LOGS = {
     "FRESCO": r"\bFRESCOX? +- +version",
     "MOLSCAT": r"-- MOLSCAT --",
@@ -36,7 +37,9 @@ def expecting(wanted: str, source: object, *, runs: bool = False) -> Iterator[No
             ):
                 cause = f"this is a log of {program}, not {wanted}; {LOG_ADVICE}"
                 raise InputError(f"{source.name}: {cause}") from None
-        if is_out_pade(source):
+        if _RESULT.match(source.content):
+            kind, reader = "a result file", command("verify")
+        elif is_out_pade(source):
             kind, reader = "an out_pade", command("check")
         elif is_run(source) and not runs:
             kind, reader = "a PADE_II input file", command("pade2")

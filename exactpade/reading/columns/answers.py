@@ -110,6 +110,9 @@ class Offers:
     ) -> QuestionError:
         """Ask what real columns hold: these answers, and then each other form that could fit."""
         answers = list(answers)
+        if self.request.several and columns[1:] and self.found.channels and not self.found.headed:
+            powers = _real_channels(self.outline, self.found.node[0], sorted(columns), "power")
+            answers += [a.adding(values="power") for a in powers if not self.found.keys[1:]]
         for answer in self.every(columns) if self.request.values is None else ():
             if all(answer.options["values"] != other.options.get("values") for other in answers):
                 answers.append(answer)
