@@ -22,7 +22,7 @@ Settings = Annotated[
     Option(
         "--set",
         metavar="NAME=VALUE",
-        help="Give a name in the formula a value; repeatable.",
+        help="Give a name a value, which may hold the variable and other names; repeatable.",
         rich_help_panel=_FORMULAS,
     ),
 ]
@@ -30,7 +30,7 @@ Region = Annotated[
     str | None,
     Option(
         metavar="KIND:WHERE",
-        help="Where to look: disc:CENTRE,RADIUS or rectangle:CORNER,CORNER.",
+        help="Where to look: disc:CENTRE,RADIUS, rectangle:CORNER,CORNER or interval:A,B.",
         rich_help_panel=_FORMULAS,
     ),
 ]
@@ -71,8 +71,10 @@ def read_formula(text: str, settings: list[str] | None) -> "Formula":
 def read_region(text: str | None) -> dict[str, Any]:
     """Return `--region` as the library's argument."""
     if text is None:
-        raise InputError("give --region disc:CENTRE,RADIUS or --region rectangle:CORNER,CORNER")
-    return region_of(text, "disc", "rectangle")
+        raise InputError(
+            "give --region disc:CENTRE,RADIUS, rectangle:CORNER,CORNER or interval:A,B"
+        )
+    return region_of(text, "disc", "rectangle", "interval")
 
 
 def located_or_file(file: str, **limits: int | None) -> "tuple[Located | None, Any]":

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from ..core.errors import InputError
+from ..core.numerals import counted
 from . import options as opt
 from .formulas import DataDigits, Nodes, Region, Settings, read_formula, read_region, title_of
 from .output import Output
@@ -15,6 +16,9 @@ from .values import Grid, grid_of
 if TYPE_CHECKING:
     from ..locating.result import Located
     from ..models import Formula
+
+# A longer formula is shown with names for its repeated parts, and one still longer is cut short.
+_LONGEST_PLAIN, _LONGEST_SHOWN = 300, 2000
 
 
 def locate(
@@ -68,12 +72,19 @@ def locate(
 
 def show_located(found: "Located") -> None:
     """Print the discs, and what is proved of them."""
-    paragraph(f"formula: {found.formula.text}")
+    from ..trusted.formula.writer import write as write_formula
+
+    text = found.formula.text
+    if len(text) > _LONGEST_PLAIN:
+        text = min(text, write_formula(found.formula._formula(), brief=True), key=len)
+    paragraph(f"formula: {text if len(text) <= _LONGEST_SHOWN else title_of(text)}")
     say("")
     if rows := found.rows():
         table(["", found.formula.variable, "radius\n(proved)"], rows)
         say("")
     paragraph(f"Proved: just {found.summary()}.")
+    if short := sum(len(pole.short_of_digits) for pole in found.poles):
+        paragraph(f"Without the {found.digits} digits asked for: {counted(short, 'coefficient')}.")
 
 
 def _samples_text(model: "Formula", grid: Grid, digits: int, as_csv: bool) -> str:

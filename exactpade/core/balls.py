@@ -92,6 +92,11 @@ def log_size(ball: acb | arb) -> int:
     return -(10**9) if exponent is None else exponent
 
 
+def bits_to_resolve(centre: acb, radius: arb) -> int:
+    """Return the bits that are spent on telling the points of a disc apart."""
+    return max(log_size(centre) - log_size(radius), 0)
+
+
 def binary_exponent(ball: acb | arb) -> int | None:
     """Return e with |midpoint| ≈ 2^e, or None at zero. For choosing precisions, not for bounds."""
     rounded = complex(ball)

@@ -1,94 +1,130 @@
-"""After a refusal, looks for a region nearby that would not be refused."""
+"""After a refusal, says what would not be refused: another region, or another formula."""
 
-import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from contextlib import suppress
 
-from flint import arb, fmpq
+from flint import fmpq
 
-from ..core.disc import decimal_exponent
-from ..core.errors import ExactPadeError
-from ..core.gaussian import Gaussian, from_complex
-from ..core.numerals import nearest_integer, ten_to
-from ..trusted.located.proof import Refusal
-from ..trusted.located.shapes import Rectangle, Round, Shape
+from ..core.errors import ExactPadeError, LimitError
+from ..core.gaussian import Gaussian
+from ..core.numerals import format_complex
+from ..trusted.formula import tree
+from ..trusted.formula.tree import Node
+from ..trusted.formula.work import Work
+from ..trusted.formula.writer import mention
+from ..trusted.located.factor import Meromorphic, Refusal
+from ..trusted.located.formula import FormulaFunction, Steps
+from ..trusted.located.shapes import Interval, Round, Shape
+from .clear_regions import ClearRegions, is_clear, nudged
 
-_TRIES, _SHRINKINGS = 40, 20
-
-
-def better_region(
-    shape: Shape, refusal: Refusal, attempt: Callable[[Shape], object]
-) -> Shape | None:
-    """Try the largest regions that avoid each place of refusal; return one that passed."""
-    waiting: list[tuple[fmpq, int, Shape]] = []
-    seen = {shape}
-    for tried in range(_TRIES + _SHRINKINGS if refusal.cause != "zero" else 0):
-        # Among many obstacles, stop comparing and keep shrinking the last region.
-        if tried >= _TRIES and refusal.cause != "edge":
-            waiting.clear()
-        for other in _nudged(shape) if refusal.cause == "edge" else _avoiding(shape, refusal.place):
-            if other not in seen:
-                seen.add(other)
-                area = other.half_sides.re * other.half_sides.im
-                heapq.heappush(waiting, (-area, len(seen), other))
-        if not waiting:
-            break
-        shape = heapq.heappop(waiting)[2]
-        try:
-            attempt(shape)
-        except Refusal as next_refusal:
-            refusal = next_refusal
-        except ExactPadeError:
-            break
-        else:
-            return shape
-    return None
+# The work on finding a region and on trying it, in rough microseconds.
+_WORK_ON_FINDING, _WORK_ON_TRYING = 2e6, 2e6
+_TRIES = 8
+# Tries a region with a limit on the work, and raises what `locate` would.
+Attempt = Callable[[Shape, Work], object]
 
 
-def _unit(length: fmpq) -> fmpq:
-    """Return a power of ten from a two-hundredth to a tenth of the length."""
-    return ten_to(decimal_exponent(arb(length)) - 1)
+def advice_on(refusal: Refusal, function: Meromorphic, shape: Shape, attempt: Attempt) -> str:
+    """Return the clauses that follow the refusal's message, if any."""
+    clauses = []
+    with suppress(ExactPadeError):
+        if refusal.cause == "cut" and isinstance(function, FormulaFunction):
+            clauses += _on_the_sign(function, shape)
+    with suppress(ExactPadeError):
+        if refusal.cause == "edge":
+            clauses += _on_the_edge(shape, attempt)
+        elif refusal.cause != "zero":
+            clauses += _on_a_smaller_region(refusal, function, shape, attempt)
+    return "".join(f"; {clause}" for clause in clauses)
 
 
-def _rounded(value: fmpq, unit: fmpq) -> fmpq:
-    return nearest_integer(value / unit) * unit
+def _on_the_sign(function: FormulaFunction, shape: Shape) -> list[str]:
+    """If every cut in the region is that of a square root that is a factor, name that factor."""
+    steps = Steps(function, Work(_WORK_ON_FINDING))
+    factored = steps.factored
+
+    def has_no_cut(nodes: list[Node]) -> bool:
+        routine = steps.routine(nodes)
+        return is_clear(lambda box: routine.obstacle(box) is None, shape)
+
+    roots = [step for step in factored.form if step in factored.radicands]
+    cut = [root for root in roots if not has_no_cut([root])]
+    others = [step for step in factored.form if step not in cut]
+    if not cut or not has_no_cut([*factored.inner_steps, *others]):
+        return []
+    above: list[Node] = []
+    below: list[Node] = []
+    for root in cut:
+        # Multiply where the formula has a pole at the branch point, and else divide.
+        has_pole = any(factored.form.get(s, 0) * n < 0 for s, n in factored.radicands[root].items())
+        (above if has_pole else below).append(tree.call("sqrt", [factored.root_bases[root]]))
+    factor = tree.multiply([*above, *(tree.power(root, tree.number(-1)) for root in below)])
+    if not above:
+        factor = tree.multiply(below)
+    named, plain = mention(factor, function.names), mention(factor)
+    text = plain if named == plain else f"{named}, which is {plain},"
+    verb = "multiply" if above else "divide"
+    return [f"the cut only flips the formula's sign, so {verb} the formula by {text} to remove it"]
 
 
-def _nudged(shape: Shape) -> Iterator[Shape]:
+def _on_the_edge(shape: Shape, attempt: Attempt) -> list[str]:
     """Move the edge a little outward, so that nothing is lost, or else inward."""
-    half = shape.half_sides
-    unit = _unit(min(half.re, half.im))
-    for step in (unit, -unit):
-        if isinstance(shape, Round):
-            yield Round(shape.centre, shape.radius + step)
+    work = Work(_WORK_ON_TRYING)
+    for steps in (1, 2, 3, -1, -2, -3):
+        other = nudged(shape, steps)
+        with suppress(Refusal):
+            attempt(other, work)
+            return [f"the region {other} would do"]
+    return []
+
+
+def _on_a_smaller_region(
+    refusal: Refusal, function: Meromorphic, shape: Shape, attempt: Attempt
+) -> list[str]:
+    regions = ClearRegions(shape, function.clearance(Work(_WORK_ON_FINDING)))
+    regions.avoid(refusal.place)
+    work, other = Work(_WORK_ON_TRYING), regions.largest()
+    for _ in range(_TRIES):
+        if other is None:
+            break
+        loss = _left_out(shape, other, function.variable)
+        try:
+            attempt(other, work)
+        except LimitError:
+            return [f"the region {other} keeps clear of that, and leaves out {loss}"]
+        except Refusal as again:
+            if again.cause == "edge":
+                other = regions.shrunk(other)
+            else:
+                regions.avoid(again.place)
+                other = regions.largest()
         else:
-            yield Rectangle(shape.low - Gaussian(step, step), shape.high + Gaussian(step, step))
+            return [f"the region {other} would do, and leaves out {loss}"]
+    return []
 
 
-def _avoiding(shape: Shape, place: Gaussian) -> Iterator[Shape]:
-    """Yield parts of the shape that lie to one side of a place."""
-    half, centre = shape.half_sides, shape.centre
-    if isinstance(shape, Rectangle):
-        (left, bottom), (right, top) = shape.low.key(), shape.high.key()
-        dx, dy = _unit(half.re), _unit(half.im)
-        x, y = _rounded(place.re, dx), _rounded(place.im, dy)
-        for a, b, c, d in (
-            (x + 2 * dx, bottom, right, top),
-            (left, bottom, x - 2 * dx, top),
-            (left, y + 2 * dy, right, top),
-            (left, bottom, right, y - 2 * dy),
-        ):
-            if a < c and b < d:
-                yield Rectangle(Gaussian(a, b), Gaussian(c, d))
-        return
-    unit, offset = _unit(shape.radius), complex((place - centre).scaled(1 / shape.radius))
-    inner = _rounded(from_complex(abs(offset)).re * shape.radius, unit) - 2 * unit
-    if inner > shape.radius / 4:
-        yield Round(centre, inner)
-    for direction in (1, -1, 1j, -1j):
-        # The largest disc that touches the rim in this direction, and leaves out the place.
-        away = offset - direction
-        share = abs(away) ** 2 / max(-2 * (away / direction).real, 1e-9)
-        radius = _rounded(from_complex(min(share, 0.8)).re * shape.radius, unit)
-        if radius > 2 * unit:
-            shift = from_complex(complex(direction)).scaled(shape.radius - radius)
-            yield Round(centre + shift, radius - unit)
+def _left_out(whole: Shape, part: Shape, variable: str) -> str:
+    """Describe what is in the one region and not in the other."""
+    if isinstance(whole, Interval) and isinstance(part, Interval):
+        pieces = _beyond(variable, whole.ends, part.ends)
+        kept = (part.ends[1] - part.ends[0]) / (whole.ends[1] - whole.ends[0])
+        return f"{' and '.join(pieces)} ({100 * float(1 - kept):.3g}% of the length)"
+    if isinstance(whole, Round) or isinstance(part, Round):
+        pieces = [f"all that is farther than {_text(part.half_sides.re)} from {_text(part.centre)}"]
+    else:
+        across, up = zip(whole.low.key(), whole.high.key(), strict=True)
+        new_across, new_up = zip(part.low.key(), part.high.key(), strict=True)
+        pieces = _beyond(f"Re {variable}", across, new_across)
+        pieces += _beyond(f"Im {variable}", up, new_up)
+    old, new = whole.half_sides, part.half_sides
+    kept = new.re * new.im / (old.re * old.im)
+    return f"{' and '.join(pieces)} ({100 * float(1 - kept):.3g}% of the area)"
+
+
+def _beyond(name: str, whole: tuple[fmpq, fmpq], part: tuple[fmpq, fmpq]) -> list[str]:
+    ends = zip("<>", whole, part, strict=True)
+    return [f"{name} {sign} {_text(new)}" for sign, old, new in ends if new != old]
+
+
+def _text(number: Gaussian | fmpq) -> str:
+    return format_complex(number if isinstance(number, Gaussian) else Gaussian(number))

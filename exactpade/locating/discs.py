@@ -1,21 +1,28 @@
 """From the search's guesses to proved discs."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 from flint import acb, arb, fmpq
 
 from ..core import disc as discs
-from ..core.balls import bits_for, working_precision
+from ..core.balls import bits_for, is_nonzero, widen, working_precision
+from ..core.coercion import exact_number
 from ..core.disc import Disc, decimal_exponent
 from ..core.errors import NotProvedError
+from ..core.gaussian import ZERO
 from ..core.numerals import brief, ten_to
 from ..core.progress import report
 from ..trusted.located.checker import check_complete
-from ..trusted.located.claims import Root
-from ..trusted.located.proof import Proof, overlapping
+from ..trusted.located.claims import Cluster, Root
+from ..trusted.located.proof import EXTRA_BITS, Proof, overlapping
 from ..trusted.located.small_discs import Tally
-from .search import Guess, Search
+from .remarks import digits_of
+from .search import EXTRA_DIGITS, Guess, Search
+
+# A coefficient that is still not told from 0 with so many more bits is reported as such.
+_BITS_ON_A_ZERO = 512
 
 
 def proved_roots(
@@ -26,15 +33,19 @@ def proved_roots(
     roots, counted = [], []
     for number, (group, gap) in enumerate(groups, 1):
         report(f"proving root {number} of {len(groups)}")
-        disc = _disc(proof, searches[group[0].index], group, gap, digits)
+        search = searches[group[0].index]
         try:
-            counted.append(tallies := proof.tallies(disc))
-            order, cluster = proof.contents(disc, tallies)
-            laurent = _laurent(proof, disc, tallies, digits) if order < 0 else ()
+            root, tallies = _proved(proof, _disc(proof, search, group, gap, digits), digits)
+            if root.cluster and _lacks_digits(root, digits):
+                # A cluster's moments are about every point of its disc, so take the least disc.
+                least = _disc(proof, search, group, gap, digits + EXTRA_DIGITS)
+                with suppress(NotProvedError):
+                    root, tallies = _proved(proof, least, digits)
         except NotProvedError as failure:
-            place = brief(discs.centre_of(disc))
+            place = brief(exact_number(group[0].point))
             raise NotProvedError(f"near {place}: {failure}; more digits may help") from None
-        roots.append(Root(disc, order, cluster, laurent))
+        roots.append(root)
+        counted.append(tallies)
     if (
         overlapping([r.position for r in roots])
         or check_complete(proof, counted).verdict != "proved"
@@ -87,18 +98,49 @@ def _disc(proof: Proof, search: Search, group: Sequence[Guess], gap: arb, digits
     return Disc(centre, fmpq(ten_to(exponent)))
 
 
-def _laurent(proof: Proof, disc: Disc, tallies: list[Tally], digits: int) -> tuple[Disc, ...]:
-    """Round the coefficients. One that may be zero gets as small a disc as was proved."""
-    for effort in range(3):
-        balls = proof.laurent(disc, tallies, effort)
-        if balls[-1].is_finite() and balls[-1].rel_accuracy_bits() > bits_for(digits + 3):
+def _proved(proof: Proof, disc: Disc, digits: int) -> tuple[Root, list[Tally]]:
+    tallies = proof.tallies(disc)
+    order, cluster = proof.contents(disc, tallies)
+    laurent = _laurent(proof, disc, tallies, cluster, digits) if order < 0 else ()
+    return Root(disc, order, cluster, laurent, proof.is_real(disc, tallies)), tallies
+
+
+def _lacks_digits(root: Root, digits: int) -> bool:
+    """Say whether a coefficient that is not 0 has too few digits."""
+    return any(digits_of(term) < digits and not term.contains(0) for term in root.laurent)
+
+
+def _laurent(
+    proof: Proof, disc: Disc, tallies: list[Tally], cluster: Cluster | None, digits: int
+) -> tuple[Disc, ...]:
+    """Raise the precision until each coefficient has its digits, or more bits cannot help."""
+    wanted, before = bits_for(digits + 3), None
+    for extra_bits in EXTRA_BITS:
+        balls = proof.laurent(disc, tallies, extra_bits, cluster)
+        short = [k for k, ball in enumerate(balls) if not ball.rel_accuracy_bits() > wanted]
+        if before is not None:
+            short = [k for k in short if not before[k].rad() < 2 * balls[k].rad() < arb("inf")]
+        if extra_bits >= _BITS_ON_A_ZERO:
+            largest = max(ball.abs_lower() for ball in balls)
+            short = [
+                k
+                for k in short
+                if not balls[k].abs_upper() < largest * arb(2) ** -wanted or is_nonzero(balls[k])
+            ]
+        if not short:
             break
-    rounded = []
-    for ball in balls:
-        exponent = decimal_exponent(ball) - digits - 1
-        with working_precision(ball.bits() + bits_for(digits) + exponent.bit_length() + 64):
-            if ball.rad() * 20 < arb(10) ** exponent:
-                rounded.append(discs.enclosing_tightly(ball, exponent))
-            else:
-                rounded.append(discs.enclosing_loosely(ball, 4 * ball.rad()))
-    return tuple(rounded)
+        before = balls
+    return tuple(_rounded(ball, digits) for ball in balls)
+
+
+def _rounded(ball: acb, digits: int) -> Disc:
+    """Round a coefficient. One without its digits gets as small a disc as was proved."""
+    if ball.is_zero():
+        return discs.exact(ZERO)
+    exponent = decimal_exponent(ball) - digits - 1
+    with working_precision(ball.bits() + bits_for(digits) + exponent.bit_length() + 64):
+        unit = arb(10) ** exponent
+        if ball.rad() * 20 < unit and is_nonzero(ball):
+            # The room lets `verify` decide at its first precision.
+            return discs.enclosing_tightly(widen(ball, unit / 100), exponent)
+        return discs.enclosing_loosely(ball, 4 * ball.rad())

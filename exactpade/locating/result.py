@@ -24,41 +24,51 @@ from ..trusted.fields import Field
 from ..trusted.located.checker import check_located
 from ..trusted.located.claims import Cluster, LocatedClaims, Root
 from ..trusted.located.file import located_json, read_located
-from ..trusted.located.shapes import Shape
+from ..trusted.located.formula import FormulaFunction
+from ..trusted.located.shapes import Interval, Shape
 from ..trusted.region.boundary import Boundary
 from ..trusted.region.conditions import conditions_of
 from ..trusted.region.sides import Sides, inside, sides_of_discs
+from .remarks import remarks, short_terms, term_name
 
 
 @dataclass(frozen=True, repr=False)
 class LocatedPole(Pole):
-    """A pole of the function itself. Its `kind` is "true", and its `uncertainty` is its radius."""
+    """A pole of the function itself. Its `kind` is "true", and its `uncertainty` is its radius.
+
+    Attributes:
+        cluster: Set if the disc may hold several points. `multiplicity` is then its poles less
+            its zeros.
+        is_real: Whether it is proved to be real, and for an interval to lie on it.
+        short_of_digits: The places in `laurent` of the coefficients that do not have the digits
+            asked for. Mostly they cannot be told from 0.
+        remark: All that is left open, in words.
+    """
 
     cluster: Cluster | None = None
-    """Set if the disc may hold several points: `multiplicity` is then its poles less its zeros."""
+    is_real: bool = False
+    short_of_digits: tuple[int, ...] = ()
+    remark: str = ""
 
     def _columns(self) -> dict[str, Any]:
-        row = {name: getattr(self, name) for name in ("position", "residue", "multiplicity")}
-        return row | {"remark": remark(-self.multiplicity, self.cluster)}
+        names = ("position", "residue", "multiplicity", "remark", "is_real")
+        return {name: getattr(self, name) for name in names}
 
 
 @dataclass(frozen=True)
 class LocatedZero(Zero):
-    """A zero of the function, or with multiplicity 0 a disc with as many zeros as poles."""
+    """A zero of the function, or with multiplicity 0 a disc with as many zeros as poles.
+
+    Attributes:
+        cluster: Set if the disc may hold several points. `multiplicity` is then its zeros less
+            its poles.
+        is_real: Whether it is proved to be real, and for an interval to lie on it.
+        remark: All that is left open, in words.
+    """
 
     cluster: Cluster | None = None
-    """Set if the disc may hold several points: `multiplicity` is then its zeros less its poles."""
-
-
-def remark(order: int, cluster: Cluster | None) -> str:
-    """Say what is left open about a disc."""
-    if cluster is None:
-        return "" if order else "a removable point: neither a pole nor a zero"
-    if cluster.poles and cluster.zeros:
-        counts = f"{counted(cluster.poles, 'pole')} and {counted(cluster.zeros, 'zero')}"
-        return f"{counts}, which may cancel"
-    name = "pole" if cluster.poles else "zero"
-    return f"{max(cluster)} {name}s, which may be one multiple {name}"
+    is_real: bool = False
+    remark: str = ""
 
 
 class Located(Approximant[LocatedPole]):
@@ -72,15 +82,27 @@ class Located(Approximant[LocatedPole]):
         self._claims, self._proved, self.digits = claims, proved, claims.digits
         lists = claims.lists()
         self._poles = tuple(map(self._pole, lists["poles"]))
-        self.zeros, self.cancelling = (
-            tuple(LocatedZero(root.position, root.order, root.cluster) for root in lists[name])
-            for name in ("zeros", "cancelling")
-        )
+        self.zeros = tuple(map(self._zero, lists["zeros"]))
+        self.cancelling = tuple(map(self._zero, lists["cancelling"]))
+
+    def _remarks(self, root: Root) -> list[str]:
+        return remarks(root, self.digits, on_interval=isinstance(self.shape, Interval))
+
+    def _zero(self, root: Root) -> LocatedZero:
+        remark = "; ".join(self._remarks(root))
+        return LocatedZero(root.position, root.order, root.cluster, root.is_real, remark)
 
     def _pole(self, root: Root) -> LocatedPole:
-        terms, assess = root.laurent, partial(self._assessment, root)
         return LocatedPole(
-            root.position, -root.order, terms[0], terms, _assess=assess, cluster=root.cluster
+            root.position,
+            -root.order,
+            root.laurent[0],
+            root.laurent,
+            _assess=partial(self._assessment, root),
+            cluster=root.cluster,
+            is_real=root.is_real,
+            short_of_digits=short_terms(root, self.digits),
+            remark="; ".join(self._remarks(root)),
         )
 
     def _assessment(self, root: Root) -> Assessment:
@@ -89,7 +111,7 @@ class Located(Approximant[LocatedPole]):
                 0.0, math.inf, 0.0, math.inf, 0.0, "unjudged", "its certificate fails"
             )
         radii = [discs.radius_about_double(d) or 0.0 for d in (root.position, root.laurent[0])]
-        reason = remark(root.order, root.cluster) or "proved from the formula"
+        reason = "; ".join(self._remarks(root)) or "proved from the formula"
         return Assessment(0.0, radii[0], 0.0, radii[1], math.inf, "true", reason)
 
     @property
@@ -100,7 +122,9 @@ class Located(Approximant[LocatedPole]):
     @cached_property
     def formula(self) -> Formula:
         """The function, as a model."""
-        return Formula(self._claims.formula)
+        function = self._claims.function
+        assert isinstance(function, FormulaFunction)
+        return Formula(function.node)
 
     @property
     def shape(self) -> Shape:
@@ -150,14 +174,8 @@ class Located(Approximant[LocatedPole]):
         """Write a row for each pole, with every digit of its discs; or for each other disc."""
         if not zeros:
             return super().to_csv()
-        rows = [
-            {
-                "position": z.position,
-                "multiplicity": z.multiplicity,
-                "remark": remark(z.multiplicity, z.cluster),
-            }
-            for z in (*self.zeros, *self.cancelling)
-        ]
+        names = ("position", "multiplicity", "remark", "is_real")
+        rows = [{n: getattr(zero, n) for n in names} for zero in (*self.zeros, *self.cancelling)]
         return csv_table(rows, discs=("position",))
 
     def summary(self) -> str:
@@ -167,35 +185,42 @@ class Located(Approximant[LocatedPole]):
         )
         clusters = [root.cluster for root in self._claims.roots if root.cluster]
         pairs = sum(map(min, clusters))
-        doubt = f", and {counted(pairs, 'pair')} of a pole and a zero that may cancel" * bool(pairs)
-        return f"{counted(poles, 'pole')} and {counted(zeros, 'zero')} in {self.region}{doubt}"
+        text = f"{counted(poles, 'pole')} and {counted(zeros, 'zero')} in {self.region}"
+        beside = sum(abs(root.order) for root in self._claims.roots if not root.is_real)
+        if beside and isinstance(self.shape, Interval):
+            text += f", of which {beside} may lie just beside it"
+        if pairs:
+            text += f", and {counted(pairs, 'pair')} of a pole and a zero that may cancel"
+        return text
 
     def rows(self) -> list[list[str]]:
         """Return lines of text: what, its value, and its radius or a remark."""
         rows = []
         for name, root in self._named():
-            shown = [(name, root.position)]
-            shown += [(f"  {_term_name(root, k)}", term) for k, term in enumerate(root.laurent)]
-            rows += [[label, centre_text(d), radius_text(d)] for label, d in shown]
-            if note := remark(root.order, root.cluster):
-                rows.append(["", note, ""])
+            rows.append([name, _position_text(root), radius_text(root.position)])
+            for k, term in enumerate(root.laurent):
+                rows.append([f"  {term_name(root, k)}", centre_text(term), radius_text(term)])
+            rows += [["", remark, ""] for remark in self._remarks(root)]
         return rows
 
     def _named(self) -> Iterator[tuple[str, Root]]:
-        for name, roots in self._claims.lists().items():
+        for list_name, roots in self._claims.lists().items():
             for root in roots:
-                what = name.removesuffix("s") if root.order else "neither"
-                order = f", order {abs(root.order)}" * (abs(root.order) > 1)
-                yield "cluster" if root.cluster else what + order, root
+                name = list_name.removesuffix("s") if root.order else "neither"
+                if root.cluster:
+                    name = "cluster"
+                elif abs(root.order) > 1:
+                    name += f", order {abs(root.order)}"
+                yield name, root
 
     def _repr_html_(self) -> str:
         rows = (
             [
                 name,
-                centre_text(root.position),
+                _position_text(root),
                 radius_text(root.position),
                 centre_text(root.laurent[0]) if root.laurent else "",
-                remark(root.order, root.cluster),
+                "; ".join(self._remarks(root)),
             ]
             for name, root in self._named()
         )
@@ -203,12 +228,18 @@ class Located(Approximant[LocatedPole]):
         clustered = any(pole.cluster for pole in self.poles)
         headings = [
             "",
-            self.formula.variable,
+            self._claims.function.variable,
             radius,
             "sum of residues" if clustered else "residue",
             "",
         ]
         return html_table(repr(self), headings, rows)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Located) and self.to_json() == other.to_json()
+
+    def __hash__(self) -> int:
+        return hash(self.to_json())
 
     def __repr__(self) -> str:
         return f"Located({self.summary()})"
@@ -217,10 +248,9 @@ class Located(Approximant[LocatedPole]):
         return _restored, (located_json(self._claims), self._claims.max_roots, self._proved)
 
 
-def _term_name(root: Root, k: int) -> str:
-    if root.cluster:
-        return f"moment {k}" if k else "sum of residues"
-    return f"Laurent -{k + 1}" if k else "residue"
+def _position_text(root: Root) -> str:
+    text = centre_text(root.position)
+    return f"{text} (real)" if root.is_real else text
 
 
 def _may_hold_pole(zero: LocatedZero) -> bool:

@@ -1,6 +1,7 @@
 """`locate`: every pole and zero of a formula in a region."""
 
 import cmath
+from functools import partial
 from typing import Any
 
 from ..core.balls import bits_for, working_precision
@@ -11,18 +12,19 @@ from ..core.limits import check_digits
 from ..core.numerals import parse_real
 from ..core.progress import report
 from ..models import Formula, Model
-from ..trusted.located.claims import LocatedClaims
+from ..trusted.formula.work import Work
+from ..trusted.located.claims import LocatedClaims, Root
+from ..trusted.located.factor import Meromorphic, Refusal
 from ..trusted.located.file import check_root_count, root_limit
-from ..trusted.located.program import Work
-from ..trusted.located.proof import WORK_PER_ROOT, Proof, Refusal
-from ..trusted.located.shapes import Rectangle, Round, Shape
+from ..trusted.located.proof import WORK_PER_ROOT, Proof
+from ..trusted.located.shapes import Interval, Rectangle, Round, Shape
 from ..trusted.region.conditions import pair_of
-from .advice import better_region
+from .advice import advice_on
 from .discs import proved_roots
+from .intervals import counted_near, first_interval, without_strays
 from .result import Located
+from .rough import refuse_if_too_large
 from .search import EXTRA_DIGITS, Guess, Search
-
-_WORK_ON_ADVICE = 1e7
 
 
 def locate(
@@ -30,6 +32,7 @@ def locate(
     *,
     disc: Any = None,
     rectangle: Any = None,
+    interval: Any = None,
     digits: int = 15,
     max_points: int | None = None,
     max_digits: int | None = None,
@@ -40,10 +43,16 @@ def locate(
         model: A `models.Formula`, a built-in model, or text or a SymPy expression with one name.
         disc: (centre, radius).
         rectangle: Two opposite corners.
-        digits: Digits to prove in each position and residue.
+        interval: Two real ends. Only the roots on it are listed.
+        digits: Digits to prove in each position and Laurent coefficient.
         max_points: The limit on poles and zeros, 2000 by default. The limit on work grows with it.
+        max_digits: The limit on `digits`.
+
+    Returns:
+        The poles and zeros, each in a proved disc.
 
     Raises:
+        LimitError: The region has too many roots, or would take too much work.
         NotProvedError: The region holds a cut or an essential singularity, or has a root on its
             edge. The message names the place, the part of the formula, and a region that would do.
 
@@ -51,46 +60,86 @@ def locate(
     >>> [f"{pole.position.real:.10f}" for pole in found.poles], len(found.zeros)
     (['-1.5707963268', '1.5707963268'], 1)
     """
-    formula, shape = as_formula(model), shape_of(disc, rectangle)
-    digits, limit = check_digits(digits, max_digits), root_limit(max_points)
-    report("counting the poles and zeros")
+    function, shape = function_of(model), shape_of(disc, rectangle, interval)
+    return located(function, shape, check_digits(digits, max_digits), root_limit(max_points))
+
+
+def located(function: Meromorphic, shape: Shape, digits: int, limit: int) -> Located:
+    """Do what `locate` does, with its arguments read."""
+    work = Work(WORK_PER_ROOT * max(limit, root_limit(None)))
     with working_precision(2 * bits_for(digits + EXTRA_DIGITS) + shape.centre.height() + 64):
-        proof = _counted(formula, shape, digits, limit)
-        check_root_count(total := sum(proof.counts), limit)
-        searches = {k: Search(proof, k, digits) for k, count in enumerate(proof.counts) if count}
-        guesses: list[Guess] = []
-        done = 0
-
-        def announce(count: int) -> None:
-            nonlocal done
-            done += count
-            report(f"found {done} of {total} poles and zeros")
-
-        for search in searches.values():
-            guesses += search.run(announce)
-        roots = proved_roots(proof, searches, guesses, digits)
-    claims = LocatedClaims(formula._formula(), formula.variable, shape, digits, roots, limit)
-    return Located(claims, proved=True)
+        while True:
+            proof = _counted_or_advised(function, digits, limit, shape, work)
+            shape, roots = proof.shape, _found(proof, digits)
+            thinner = without_strays(shape, roots) if isinstance(shape, Interval) else None
+            if thinner is None:
+                return Located(LocatedClaims(function, shape, digits, roots, limit), proved=True)
+            shape = thinner
 
 
-def as_formula(model: Any) -> Formula:
-    """Return a model, text or a SymPy expression as a formula."""
+def _counted_or_advised(
+    function: Meromorphic, digits: int, limit: int, shape: Shape, work: Work
+) -> Proof:
+    """Count each factor's zeros. A refusal gains advice that was tried."""
+    attempt = partial(_counted, function, digits, limit)
+    report("counting the poles and zeros")
+    try:
+        return attempt(shape, work)
+    except Refusal as refusal:
+        report("looking for a region that would do")
+        advice = advice_on(refusal, function, shape, attempt)
+        raise NotProvedError(f"not proved: {refusal}{advice}") from None
+
+
+def _counted(function: Meromorphic, digits: int, limit: int, shape: Shape, work: Work) -> Proof:
+    def count(region: Shape) -> Proof:
+        proof = Proof(function, region, digits, work)
+        refuse_if_too_large(proof, limit)
+        proof.count()
+        check_root_count(sum(proof.counts), limit)
+        return proof
+
+    return counted_near(shape, count) if isinstance(shape, Interval) else count(shape)
+
+
+def _found(proof: Proof, digits: int) -> tuple[Root, ...]:
+    searches = {k: Search(proof, k, digits) for k, count in enumerate(proof.counts) if count}
+    guesses: list[Guess] = []
+    done = 0
+
+    def announce(count: int) -> None:
+        nonlocal done
+        done += count
+        report(f"found {done} of {sum(proof.counts)} poles and zeros")
+
+    for search in searches.values():
+        guesses += search.run(announce)
+    return proved_roots(proof, searches, guesses, digits)
+
+
+def function_of(model: Any) -> Meromorphic:
+    """Return a model, text or a SymPy expression as what the proof works on."""
     if isinstance(model, Formula):
-        return model
+        return model._function
     if hasattr(model, "element"):
         raise InputError("this model is a matrix; pass one element, as in model.element(0, 0)")
-    return Formula(model._formula() if isinstance(model, Model) else model)
+    return Formula(model._formula() if isinstance(model, Model) else model)._function
 
 
-def shape_of(disc: Any, rectangle: Any) -> Shape:
+def shape_of(disc: Any, rectangle: Any, interval: Any) -> Shape:
     """Read the options that give a region."""
-    if (disc is None) == (rectangle is None):
-        raise InputError("give one of disc=(centre, radius) and rectangle=(corner, corner)")
+    if sum(given is not None for given in (disc, rectangle, interval)) != 1:
+        raise InputError(
+            "give one of disc=(centre, radius), rectangle=(corner, corner) and interval=(end, end)"
+        )
     if disc is not None:
         centre, radius = map(_as_typed, pair_of(disc, "disc", "its centre and radius"))
         return Round(
             exact_complex(centre, "the disc's centre"), exact_real(radius, "the disc's radius")
         )
+    if interval is not None:
+        ends = pair_of(interval, "interval", "its two ends")
+        return first_interval(*sorted(exact_real(_as_typed(x), "the interval's end") for x in ends))
     corners = pair_of(rectangle, "rectangle", "two opposite corners")
     a, b = (exact_complex(_as_typed(corner), "the rectangle's corner") for corner in corners)
     return Rectangle(*(Gaussian(end(a.re, b.re), end(a.im, b.im)) for end in (min, max)))
@@ -101,16 +150,3 @@ def _as_typed(number: Any) -> Any:
     if isinstance(number, float | complex) and cmath.isfinite(number):
         return Gaussian(*(parse_real(repr(float(x))) for x in (number.real, number.imag)))
     return number
-
-
-def _counted(formula: Formula, shape: Shape, digits: int, limit: int) -> Proof:
-    """Count each factor's zeros. A refusal gains a region that was tried and would do."""
-    parts = formula._formula(), formula.variable
-    try:
-        return Proof(*parts, shape, digits, Work(WORK_PER_ROOT * max(limit, root_limit(None))))
-    except Refusal as refusal:
-        report("looking for a region that would do")
-        work = Work(_WORK_ON_ADVICE)
-        other = better_region(shape, refusal, lambda other: Proof(*parts, other, digits, work))
-        advice = f"; the region {other} would do" if other else ""
-        raise NotProvedError(f"not proved: {refusal}{advice}") from None

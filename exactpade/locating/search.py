@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from flint import acb, arb, fmpq
 
-from ..core.balls import bits_for, working_precision
+from ..core.balls import bits_for, bits_to_resolve, log_size, working_precision
 from ..core.coercion import exact_number
 from ..core.errors import NotProvedError
 from ..core.numerals import brief
 from ..trusted.located.proof import Proof
 from ..trusted.located.shapes import Rectangle, Shape
-from ..trusted.located.winding import Blocked, Stretch, bits_to_resolve, log_size, winding_number
+from ..trusted.located.winding import Blocked, Stretch, winding_number
 
 # Roots are told apart down to this many digits more than were asked for.
 EXTRA_DIGITS = 20

@@ -11,9 +11,8 @@ from ..core.gaussian import ZERO, Gaussian
 from ..interpolation.audit import Audit, Claim, audit, slots_of
 from ..numerics.grid import Reals
 from ..numerics.matching import pair_nearest_first
-from ..trusted.located.shapes import Round
 from .result import Located
-from .run import locate
+from .run import located
 
 # A claim is taken for a pole within the first share of its size, and never beyond the second.
 _ALWAYS, _NEVER = 1e-3, 0.1
@@ -24,15 +23,8 @@ def refined(found: Located, digits: int) -> Located:
     found._require_proof()
     if found.digits >= digits:
         return found
-    shape = found.shape
-    return locate(
-        found.formula,
-        disc=(shape.centre, shape.radius) if isinstance(shape, Round) else None,
-        rectangle=None if isinstance(shape, Round) else (shape.low, shape.high),
-        digits=digits,
-        max_points=found._claims.max_roots,
-        max_digits=digits,
-    )
+    claims = found._claims
+    return located(claims.function, claims.shape, digits, claims.max_roots)
 
 
 def size_of(found: Located, position: Disc) -> float:

@@ -12,7 +12,7 @@ from ..core import disc as discs
 from ..core.balls import bits_for
 from ..core.coercion import as_list, exact_complex, is_scalar
 from ..core.disc import Disc, decimal_exponent
-from ..core.errors import InputError, NotProvedError
+from ..core.errors import InputError, LimitError, NotProvedError
 from ..core.gaussian import ZERO, Gaussian
 from ..core.guides.precision import escalate
 from ..core.limits import whole_number
@@ -62,7 +62,16 @@ class Model(ABC):
     def samples(self, nodes: Iterable[object], *, digits: int = 15) -> Samples:
         """Return decimal values that are within about 10^−digits of the function, relatively."""
         points = as_list(nodes, "nodes")
-        return make_samples(points, [discs.centre_of(self(x, digits=digits)) for x in points])
+        values = []
+        for point in points:
+            try:
+                values.append(discs.centre_of(self(point, digits=digits)))
+            except OverflowError:
+                place = brief(exact_complex(point, "point"))
+                raise LimitError(
+                    f"the value at {place} is too large or too small for a sample"
+                ) from None
+        return make_samples(points, values)
 
     def pole_near(self, guess: object, *, digits: int = 15) -> PoleBounds:
         """Prove discs for a simple pole of the function itself, and for its residue."""

@@ -1,7 +1,8 @@
 """The user's own function, from text or a SymPy expression."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from typing import NamedTuple
 
 from flint import acb, arb
 
@@ -11,15 +12,16 @@ from ..core.disc import Disc
 from ..core.errors import InputError, NotProvedError
 from ..core.gaussian import ZERO, Gaussian
 from ..core.numerals import excerpt, ten_to
-from ..reading.expressions import from_sympy
+from ..reading.expressions import read_sympy
 from ..trusted.analytic_zero import simple_zero
 from ..trusted.formula import tree
 from ..trusted.formula.evaluation import evaluate
-from ..trusted.formula.parser import parse
-from ..trusted.formula.tree import Node
+from ..trusted.formula.named_parts import resolve_all
+from ..trusted.formula.parser import Reading, joined, parse, read
+from ..trusted.formula.tree import Call, Node
+from ..trusted.formula.work import Work
 from ..trusted.formula.writer import write
-from ..trusted.located.factoring import Factoring
-from ..trusted.located.program import Factor, Guard, Work
+from ..trusted.located.formula import FormulaFunction, StepFactor, Steps
 from .base import Model
 from .secant import approach_zero
 
@@ -30,30 +32,45 @@ class Formula(Model):
     """A formula in one variable, which is the one name that is left unset.
 
     `I` and `pi` are constants, functions have SymPy's names and principal branches, `**` and `^`
-    are powers, and a decimal in text is exact. Text is parsed, never run. A parameter is a number,
-    or a formula with no names, such as "pi/2".
+    are powers, `a = b` means a − b, and a decimal in text is exact. Text is parsed, never run.
+
+    Args:
+        formula: Text, or a SymPy expression or equation.
+        parameters: A number or a formula for each other name. Such a formula may hold the
+            variable and the other names.
+
+    Raises:
+        InputError: The formula cannot be read, or has no single variable.
 
     >>> model = Formula("gamma(z + 1 + I*eta)/gamma(z + 1 - I*eta)", eta=2)
     >>> complex(model.pole_near(-1.2 - 2j).position)
     (-1-2j)
+    >>> Formula("diff(q^2, k) = 1", q="sin(n*k)", n=2)
+    Formula('4*cos(2*k)*sin(2*k) - 1')
     """
 
     def __init__(self, formula: object, /, **parameters: object) -> None:
-        given = _tree(formula)
-        names = tree.names(given)
-        if unused := [name for name in parameters if name not in names]:
-            known = f"its names are {_listed(names)}" if names else "it has no names"
-            raise InputError(f"the formula has no parameter {excerpt(unused[0])}; {known}")
-        unset = [name for name in names if name not in parameters]
+        node, unset, parts = read_formula(formula, parameters)
         if len(unset) != 1:
             raise InputError(_no_single_variable(unset))
+        if not node.has_names:
+            raise InputError(f"the formula is a constant: its derivative holds no {unset[0]}")
+        if any(isinstance(n, Call) and n.function == "Piecewise" for n in tree.ordered(node)):
+            raise InputError("Piecewise is not analytic; give the piece that holds in the region")
         self.variable = unset[0]
-        values = {name: _constant(name, value) for name, value in parameters.items()}
         # What is proved is then just what a result file says.
-        self.text = write(tree.substitute(given, values))
+        self.text = write(node)
         self._tree = parse(self.text)
         if tree.names(self._tree) != (self.variable,):
             raise InputError(f"{excerpt(self.variable)} cannot be the name of the variable")
+        names = {part: name for name, part in parts.items() if part.has_names and part.parts}
+        self._function = FormulaFunction(self._tree, self.variable, names)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Formula) and self.text == other.text
+
+    def __hash__(self) -> int:
+        return hash(self.text)
 
     def __repr__(self) -> str:
         return f"Formula({self.text!r})"
@@ -66,11 +83,10 @@ class Formula(Model):
         try:
             return super()._enclosed(point, digits)
         except NotProvedError:
+            exponent = 8 * digits + 300
             with working_precision(32 * bits_for(digits + 40)):
                 value = self._value(exact_complex(point, "point"))
-                if value.contains(0) and value.abs_upper() < arb(10) ** -(
-                    exponent := 8 * digits + 300
-                ):
+                if value.contains(0) and value.abs_upper() < arb(10) ** -exponent:
                     return Disc(ZERO, ten_to(-exponent))
             raise
 
@@ -85,76 +101,103 @@ class Formula(Model):
             return evaluate(self._tree, {self.variable: point.ball()})
 
     def _pole(self, guess: Gaussian) -> tuple[acb, acb]:
-        factored = Factoring(self._tree, self.variable, Work(_WORK))
-        factors = {slot: Factor(factored.program, slot) for slot in factored.form}
-        guard, start = Guard(factored.program, factored.required), guess.ball()
+        steps, start = Steps(self._function, Work(_WORK)), guess.ball()
+        form = steps.factored.form
+        factors = {step: StepFactor(steps, step) for step in form}
 
-        def analytic(slot: int) -> Callable[[acb], acb]:
-            return lambda box: acb("nan") if guard.broken(box) else factors[slot](box)
+        def analytic(step: Node) -> Callable[[acb], acb]:
+            return lambda box: factors[step](box) if steps.hold_on(box) else acb("nan")
 
-        found: list[tuple[arb, int, acb]] = []
-        for slot in (k for k, power in factored.form.items() if power < 0):
-            if factored.program.varies[slot] and slot not in factored.units:
-                try:
-                    point = approach_zero(factors[slot], start)
-                except InputError:
-                    continue
-                if point.is_finite():
-                    found.append((abs(point - start).mid(), slot, point))
-        if not found:
+        found: list[tuple[arb, Node, acb]] = []
+        for step, factor in factors.items():
+            if form[step] < 0 and factor.may_vanish:
+                with suppress(InputError):
+                    point = approach_zero(factor, start)
+                    if point.is_finite():
+                        found.append((abs(point - start).mid(), step, point))
+        if not found or steps.undefined_constant():
             raise InputError("no pole was found near the guess")
-        _, slot, point = min(found, key=lambda item: item[0])
-        box, slope = simple_zero(analytic(slot), point)
+        _, step, point = min(found, key=lambda item: item[0])
+        box, slope = simple_zero(analytic(step), point)
         residue = 1 / slope
-        for other, power in factored.form.items():
-            residue *= whole_power(analytic(other)(box), power) if other != slot else 1
-        divisors = [Factor(factored.program, k)(box) for k in factored.divisors - {slot}]
-        if factored.form[slot] != -1 or not all(map(is_nonzero, [residue, *divisors])):
+        for other in form:
+            if other is not step:
+                residue *= whole_power(analytic(other)(box), form[other])
+        divisors = steps.routine([d for d in steps.factored.divisors if d is not step]).values(box)
+        if form[step] != -1 or not all(map(is_nonzero, [residue, *divisors])):
             raise NotProvedError(
                 "the pole is not simple, or cannot be told from a zero; try locate"
             )
         return box, residue
 
 
-def _tree(formula: object) -> Node:
+class GivenFormula(NamedTuple):
+    """A formula with its parameters in place, the names left unset, and the parameters' trees."""
+
+    node: Node
+    unset: list[str]
+    parts: dict[str, Node]
+
+
+def read_formula(formula: object, parameters: Mapping[str, object]) -> GivenFormula:
+    """Read text, a SymPy expression or a tree, and put in the values of its parameters."""
+    node, parts = _reading(formula)
+    for name, value in parameters.items():
+        part, inner_parts = _parameter(name, value)
+        parts = joined(parts, joined(inner_parts, {name: part}))
+    used = list(tree.names(node))
+    for name in used:
+        used += [
+            other
+            for other in (tree.names(parts[name]) if name in parts else ())
+            if other not in used
+        ]
+    if unused := [name for name in parameters if name not in used]:
+        known = f"its names are {_listed(used)}" if used else "it has no names"
+        raise InputError(f"the formula has no parameter {excerpt(unused[0])}; {known}")
+    resolved, values = resolve_all(node, {name: parts[name] for name in used if name in parts})
+    return GivenFormula(resolved, [name for name in used if name not in parts], values)
+
+
+def _reading(formula: object) -> Reading:
     if isinstance(formula, str):
-        return parse(formula)
+        return read(formula)
     if isinstance(formula, Node):
-        return formula
+        return Reading(formula, {})
     if not type(formula).__module__.startswith("sympy") and not hasattr(formula, "free_symbols"):
-        hint = ", since a Python function cannot be proved analytic" * callable(formula)
+        hint = ", since a Python function cannot be proved analytic" if callable(formula) else ""
         raise InputError(
             f"a formula must be text or a SymPy expression, not {type(formula).__name__}{hint}"
         )
-    return from_sympy(formula)
+    return Reading(read_sympy(formula), {})
 
 
-def _constant(name: str, value: object) -> Node:
+def _parameter(name: str, value: object) -> Reading:
+    if isinstance(value, Formula):
+        return Reading(value._tree, {})
     if isinstance(value, str):
         # Text means what it would in the formula: as a numeral, 1/2j would have the other sign.
         with suppress(InputError):
-            if not tree.names(node := parse(value)):
-                return node
+            if not (reading := read(value)).formula.has_names:
+                return reading
     try:
-        return tree.number(exact_complex(value, name))
+        return Reading(tree.number(exact_complex(value, name)), {})
     except InputError:
         if not isinstance(value, str) and not hasattr(value, "free_symbols"):
             raise
-    node = _tree(value)
-    if names := tree.names(node):
-        raise InputError(f"{name}: must be a number, but it holds the name {excerpt(names[0])}")
-    return node
+    return _reading(value)
 
 
 def _listed(names: tuple[str, ...] | list[str]) -> str:
-    return ", ".join(map(excerpt, names[:8])) + ", ..." * (len(names) > 8)
+    return ", ".join(map(excerpt, names[:8])) + (", ..." if len(names) > 8 else "")
 
 
 def _no_single_variable(unset: list[str]) -> str:
     if not unset:
         return "the formula has no variable: leave one name unset"
-    hint = "; the imaginary unit is I" * bool({"i", "j"} & {*unset})
-    hint += "; Euler's number is exp(1)" * bool({"e", "E"} & {*unset})
+    hint = "; the imaginary unit is I" if {"i", "j"} & {*unset} else ""
+    if {"e", "E"} & {*unset}:
+        hint += "; Euler's number is exp(1)"
     return (
         f"the names {_listed(unset)} are unset; give a value to all but the variable "
         f"(--set NAME=VALUE, or NAME= in Formula){hint}"

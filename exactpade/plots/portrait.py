@@ -13,8 +13,7 @@ from ..core.balls import working_precision
 from ..core.samples import Quantity
 from ..locating.result import Located
 from ..numerics.grid import Reals
-from ..trusted.located.factoring import Factoring
-from ..trusted.located.program import Routine, Work
+from ..trusted.formula.work import Work
 from ..trusted.located.shapes import Round
 from .style import POLE, ZERO, expect, legend_above, name_plane
 
@@ -64,7 +63,7 @@ def plot_portrait(result: Located, ax: Axes) -> Axes:
             style = {"facecolors": face, "edgecolors": "black", "linewidths": 0.8}
             ax.scatter(points.real, points.imag, size, marker=marker, label=label, **style)  # type: ignore[arg-type]
     legend_above(ax, 3)
-    name_plane(ax, Quantity(result.formula.variable))
+    name_plane(ax, Quantity(result._claims.function.variable))
     bar = ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.03, 1)), label="phase")
     bar.set_ticks([-math.pi, 0, math.pi], labels=["−π", "0", "π"])
     return ax
@@ -81,15 +80,15 @@ def draw_portrait(result: Located, figure: Figure) -> None:
 
 
 def _phases(result: Located, low: complex, high: complex) -> Reals:
-    factored = Factoring(result.formula._formula(), result.formula.variable, Work(math.inf))
-    routine = Routine(factored.program, factored.form)
+    claims = result._claims
+    factors = claims.function.factors(claims.shape, claims.digits, Work())
 
     def phase(point: complex) -> float:
         for bits in (64, 192, 768):
             with working_precision(bits):
-                values = routine.values(acb(point))
-                if all(values[slot].rel_accuracy_bits() > 8 for slot in factored.form):
-                    total = sum(n * float(values[k].mid().arg()) for k, n in factored.form.items())
+                values = [(factor(acb(point)), power) for factor, power in factors]
+                if all(value.rel_accuracy_bits() > 8 for value, _ in values):
+                    total = sum(power * float(value.mid().arg()) for value, power in values)
                     return (total + math.pi) % math.tau - math.pi
         return math.nan
 

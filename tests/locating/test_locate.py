@@ -279,8 +279,8 @@ def test_work_is_capped_and_progress_is_reported(monkeypatch):
     with pytest.raises(LimitError, match="7 poles and zeros are more than the limit of 5"):
         locate("sin(z)", disc=(0, 10), max_points=5)
     monkeypatch.setattr("exactpade.locating.run.WORK_PER_ROOT", 50)
-    with pytest.raises(LimitError, match="more work"):
-        locate("sin(z)", disc=(0, 10**9))
+    with pytest.raises(LimitError, match=r"more work|limit on work"):
+        locate("sin(z)", disc=(0, 1000))
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,7 @@ def test_only_a_simple_pole_of_an_analytic_function_is_proved(text):
     [
         (RATIO, {}, "'z', 'eta' are unset"),
         (RATIO, {"eta": 1, "k": 1}, "no parameter 'k'"),
-        (RATIO, {"eta": "z"}, "eta: must be a number"),
+        (RATIO, {"eta": "2*eta"}, "depends on itself"),
         (RATIO, {"eta": None}, "eta: "),
         ("__import__(z)", {}, "not a known function"),
     ],

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, ctx
 
-from ...core.balls import widen
+from ...core.balls import log_size, widen, working_precision
 
 NAN = acb("nan", "nan")
 Z = acb_poly([0, 1])
@@ -14,6 +14,8 @@ Z = acb_poly([0, 1])
 _TIGHT = 0.5
 # A mean over a circle in a parameter is of use only for a ball narrower than this.
 NARROW_PARAMETER = 2**-10
+# The values at a box's middle need this many bits more than their change over the box has.
+_SPARE_BITS = 10
 _MOST_SPARE_BITS = 2000
 
 
@@ -90,13 +92,30 @@ def enclose_solution(
     if not rate.is_finite():
         return direct(box)
     middle = box.mid()
-    start, offset = start_at(middle), box - middle
+    offset = box - middle
+    change = rate * offset.abs_upper()
+    start = _accurate_start(
+        start_at, middle, rate, min(max(-log_size(change), 0) + _SPARE_BITS, ctx.prec)
+    )
     if not all(value.is_finite() for value in start):
         return direct(box)
-    change = rate * offset.abs_upper()
     curvature = amplitude(start, rate) * (change.expm1() - change)
     found = widen(start[0] + start[1] * offset, curvature)
     return found if change < _TIGHT else tighter(found, direct(box))
+
+
+def _accurate_start(
+    start_at: Callable[[acb], Sequence[acb]], point: acb, rate: arb, wanted: int
+) -> Sequence[acb]:
+    """Use few bits if they give the `wanted` ones: Arb then takes its fast asymptotic series."""
+    bits, most = min(wanted + 32, ctx.prec), ctx.prec
+    while True:
+        with working_precision(bits):
+            start = start_at(point)
+        error = amplitude([value - value.mid() for value in start], rate)
+        if bits == most or error * 2**wanted < amplitude(start, rate):
+            return start
+        bits = min(3 * bits, most)
 
 
 class Patch(NamedTuple):

@@ -87,6 +87,16 @@ class Routine:
         self.cost = 10 + sum(map(usual_cost, self._varying))
         self._constants: dict[int, list[Any]] = {}
 
+    @cached_property
+    def has_fast_series(self) -> bool:
+        """Whether n terms of the series are likely to cost much less than n values."""
+        calls = [node for node in self._varying if isinstance(node, tree.Call)]
+        special = [node for node in calls if node.function != "det" and usual_cost(node) >= SPECIAL]
+        for node in special:
+            if any(part.has_names for part in node.parts[:-1]) or any(node.orders[:-1]):
+                return False
+        return 2 * sum(map(usual_cost, special)) > self.cost
+
     def _step(self, node: Node, operation: Callable[..., Any]) -> _Step:
         inputs = tuple(self._places[part] for part in node.parts)
         return _Step(self._places[node], inputs, metered(node, operation, self.work))
@@ -166,7 +176,7 @@ class Routine:
         Raises:
             NotAnalytic: That was not proved, or a coefficient has no finite enclosure.
         """
-        self.work.spend(self.cost * (2 + length))
+        self.work.spend(self.cost * (3 + length / (8 if self.has_fast_series else 1)))
         with series_length(length):
             values = self._start(series_of([centre, acb(scale)][:length]))
             for node, value in zip(self.nodes, values, strict=True):

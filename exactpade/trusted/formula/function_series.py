@@ -19,7 +19,7 @@ from .zeta import entire_zeta_series
 
 Series = acb_series
 _I, _HALF = acb(0, 1), fmpq(1, 2)
-# Nearer to 0 than this, the recurrence for pFq loses more bits than its other formula costs.
+# The recurrence for pFq loses many bits near 0, where a formula for each derivative serves.
 _NEAR_ZERO = 0.5
 
 
@@ -126,7 +126,12 @@ def _solved(equation: Equation, start: Sequence[acb], u: Series) -> Series:
 def hyper_series(function: Hypergeometric, u: Series) -> Series:
     """Return the series of pFq."""
     centre, order = u[0], len(function.bottoms) + 1
-    if function.has_cut and abs(centre) > _NEAR_ZERO and is_off_ray_from_one(centre):
+    if function.has_cut:
+        is_stable = abs(centre) > _NEAR_ZERO and is_off_ray_from_one(centre)
+    else:
+        is_entire = len(function.tops) < order
+        is_stable = is_entire and abs(centre) > sum(map(abs, u.coeffs()[1:]), arb(0))
+    if is_stable:
         start = function.derivatives(centre, order) if is_wide(centre) else function.start(centre)
         return _solved(function.equation(), start, u)
     derivatives = function.derivatives(centre, ctx.cap)

@@ -63,9 +63,8 @@ class Hypergeometric:
             for bottom, even in ((0.5, acb.cos), (1.5, acb.sinc)):
                 if self.bottoms[0] == bottom:
                     return even(2 * (-z).sqrt() if z.real.mid() < 0 else 2 * _I * z.sqrt())
-        is_entire = len(self.tops) <= len(self.bottoms)
-        is_analytic = is_entire or (self.has_cut and is_off_ray_from_one(z))
-        if is_wide(z) and is_analytic and self.bottoms and self.last_power is None:
+        has_equation = self.bottoms and len(self.tops) <= len(self.bottoms) + 1
+        if has_equation and is_wide(z) and (not self.has_cut or is_off_ray_from_one(z)):
             return enclose_solution(self.equation(), self.start, self._on_wide_ball, z)
         return self._at(z)
 

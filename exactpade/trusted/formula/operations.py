@@ -8,12 +8,12 @@ from typing import Any
 
 from flint import acb, acb_poly, arb, ctx, fmpq
 
-from ...core.balls import series_length, whole_power
+from ...core.balls import series_length, whole_power, widen
 from ...core.errors import NotProvedError
 from ...core.gaussian import ZERO, Gaussian
 from . import cauchy, tree
 from .conditions import conditions_of
-from .equations import NAN, NARROW_PARAMETER
+from .equations import NAN, NARROW_PARAMETER, is_wide, tighter
 from .function_series import (
     IN_LAST_ARGUMENT,
     Series,
@@ -28,9 +28,10 @@ from .hypergeometric import Hypergeometric
 from .tree import Call, Constant, Node, Number, Power, Product, Sum, whole_value
 
 _HALF = tree.number(fmpq(1, 2))
+_HIGH_POWER = 8
 _NOT_REAL = ("hankel1", "hankel2", "hn1", "hn2")
 # Arb's values of these are real for real arguments, with no help.
-_ELEMENTARY = ("exp", "log", "sin", "cos", "sinh", "cosh", "sinc", "det")
+_ELEMENTARY = ("exp", "log", "sin", "cos", "sinh", "cosh", "sinc")
 # The differences of ₂F₁'s parameters a, b and c, under Arb's names.
 _DIFFERENCES = {"ab": (1, -1, 0), "ac": (1, 0, -1), "bc": (0, 1, -1), "abc": (1, 1, -1)}
 
@@ -50,7 +51,7 @@ def on_balls(node: Node) -> Callable[..., acb]:
         case Power():
             count = whole_value(node.exponent)
             if count is not None:
-                return _finite(lambda base, _: whole_power(base, count))
+                return _finite(lambda base, _: _whole_power(base, count))
             return _finite((lambda base, _: base.sqrt()) if node.exponent is _HALF else acb.pow)
         case Call():
             function = SpecialFunction(node)
@@ -76,6 +77,19 @@ def on_series(node: Node) -> Callable[..., Series]:
         case Call():
             return SpecialFunction(node).series
     raise TypeError("only a node with parts has an operation")
+
+
+def _whole_power(base: acb, count: int) -> acb:
+    """Each complex product widens a box, so a high power of a wide one is bounded as a disc's."""
+    if count < 0:
+        base, count = 1 / base, -count
+    value = whole_power(base, count)
+    is_on_axis = base.imag.is_zero() or base.real.is_zero()
+    if count < _HIGH_POWER or is_on_axis or not (base.is_finite() and is_wide(base)):
+        return value
+    size = abs(base.mid())
+    change = (size + (base - base.mid()).abs_upper()) ** count - size**count
+    return tighter(value, widen(whole_power(base.mid(), count), change))
 
 
 def _folding(node: Sum | Product) -> Callable[..., Any]:
@@ -234,7 +248,7 @@ def _whole_differences(node: Call) -> tuple[str, ...]:
     for name, signs in _DIFFERENCES.items():
         total: dict[Node, Gaussian] = {}
         for sign, parameter in zip(signs, node.arguments, strict=False):
-            for term, coefficient in tree.coefficients(parameter).items():
+            for term, coefficient in tree.coefficients(tree.substitute(parameter, {})).items():
                 total[term] = total.get(term, ZERO) + coefficient.scaled(fmpq(sign))
         constant = total.pop(tree.number(1), ZERO)
         if not any(total.values()) and whole_value(Number(constant)) is not None:

@@ -10,7 +10,7 @@ A formula may be deep, so go through it with `ordered`, never by recursion.
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 from weakref import WeakValueDictionary
@@ -273,15 +273,18 @@ def _check_bits(bits: int) -> None:
         raise LimitError(f"a number needs more than the limit of {MAX_NUMBER_BITS} bits")
 
 
-def ordered(*nodes: Node) -> list[Node]:
-    """Return these nodes and all below them: each once, after its parts, from left to right."""
+def ordered(*nodes: Node, known: Container[Node] = ()) -> list[Node]:
+    """Return these nodes and all below them: each once, after its parts, from left to right.
+
+    The `known` nodes are left out, and so is what lies only below them.
+    """
     done: dict[Node, None] = {}
     waiting = [(node, False) for node in reversed(nodes)]
     while waiting:
         node, has_its_parts = waiting.pop()
         if has_its_parts:
             done[node] = None
-        elif node not in done:
+        elif node not in done and node not in known:
             waiting.append((node, True))
             waiting.extend((part, False) for part in reversed(node.parts))
     return list(done)

@@ -9,10 +9,9 @@ from flint import acb, acb_series, ctx
 from ...core.errors import LimitError
 from .equations import NAN, is_wide
 from .tree import Call, Node, Power, whole_value
-from .writer import mention
 
 # Costs are in rough microseconds at low precision.
-ARITHMETIC, ELEMENTARY, SPECIAL = 1, 4, 60
+ARITHMETIC, ELEMENTARY, SPECIAL = 1, 4, 100
 _ELEMENTARY_FUNCTIONS = ("exp", "log", "sin", "cos", "sinh", "cosh", "sinc", "tan", "tanh")
 # FLINT cannot be interrupted, so no call is made that may take longer than this.
 _MOST_IN_ONE_CALL = 2e6
@@ -66,7 +65,8 @@ def metered(node: Node, operation: Callable[..., Any], work: Work) -> Callable[.
             if cost > _MOST_IN_ONE_CALL:
                 if any(map(is_wide, balls)) and all(isinstance(x, acb) for x in arguments):
                     return NAN
-                raise LimitError(f"an argument of {mention(node)} is too large to compute it")
+                name = node.function.split()[-1]
+                raise LimitError(f"an argument of {name} is so large that one value takes too long")
             work.spend(cost)
         return operation(*arguments)
 
@@ -77,4 +77,5 @@ def _added_cost(node: Call, balls: list[acb]) -> float:
     if "zeta" in node.function:
         # Euler and Maclaurin's sum has a term for every few units of Im s.
         return float(balls[0].imag.abs_upper()) / 4
-    return 0.0
+    # A wide ball takes two values and a bound.
+    return 2.0 * SPECIAL if is_wide(balls[-1]) else 0.0

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...core.disc import Disc
-from ..formula.tree import Node
+from .factor import Meromorphic
 from .shapes import Shape
 
 MAX_ROOTS = 2000
@@ -29,17 +29,21 @@ class Root:
     cluster: Cluster | None = None
     """None if all that is at one point: a pole, a zero or, for order 0, a removable point."""
     laurent: tuple[Disc, ...] = ()
+    is_real: bool = False
+    """True claims that all in the disc is real, and for an interval that it lies on it."""
 
 
 @dataclass(frozen=True)
 class LocatedClaims:
-    """The formula is meromorphic on the shape, with no pole or zero outside these discs."""
+    """The function is meromorphic on the shape, with no pole or zero outside these discs."""
 
-    formula: Node
-    variable: str
+    function: Meromorphic
     shape: Shape
     digits: int
-    """Only a hint of the precision that the proof needs."""
+    """Each disc that is not a cluster has a radius of at most 10^−digits of its centre's size.
+
+    For a disc that holds 0, that is of the region's size.
+    """
     roots: tuple[Root, ...]
     max_roots: int = MAX_ROOTS
     """The reader's limit, which is not in the file."""

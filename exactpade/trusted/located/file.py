@@ -1,15 +1,16 @@
 """The claims of a located result, to and from JSON."""
 
-from ...core.errors import LimitError
+from ...core.errors import LimitError, NotProvedError
 from ...core.limits import check_digits, whole_number
 from ...core.numerals import excerpt, format_real
 from ..document import FORMATS, Contradiction, Json, disc_json, point_json
 from ..fields import Field
 from ..formula import tree
-from ..formula.parser import parse
-from ..formula.writer import write
+from ..formula.parser import is_name, parse
+from ..formula.writer import is_plain, write
 from .claims import MAX_ROOTS, Cluster, LocatedClaims, Root
-from .shapes import Rectangle, Round, Shape
+from .formula import FormulaFunction
+from .shapes import Interval, Rectangle, Round, Shape
 
 
 def root_limit(max_points: int | None) -> int:
@@ -17,32 +18,43 @@ def root_limit(max_points: int | None) -> int:
     return MAX_ROOTS if max_points is None else whole_number("max_points", max_points, least=1)
 
 
-def check_root_count(count: int, limit: int) -> None:
+def check_root_count(count: int, limit: int, *, is_rough: bool = False) -> None:
     """Refuse too many poles and zeros."""
     if count > limit:
+        number = f"about {count:g}" if is_rough else str(count)
         raise LimitError(
-            f"{count} poles and zeros are more than the limit of {limit}; take a smaller region "
+            f"{number} poles and zeros are more than the limit of {limit}; take a smaller region "
             "or raise the limit (--max-points, max_points=)"
         )
 
 
 def located_json(claims: LocatedClaims) -> Json:
     """Write a located result's claims."""
-    shape = claims.shape
-    region: Json
-    if isinstance(shape, Round):
-        region = {"centre": point_json(shape.centre), "radius": format_real(shape.radius)}
-    else:
-        region = {"low": point_json(shape.low), "high": point_json(shape.high)}
+    function = claims.function
+    assert isinstance(function, FormulaFunction)
+    is_old = is_plain(function.node) and not isinstance(claims.shape, Interval)
     return {
-        "format": FORMATS[2],
+        "format": FORMATS[2] if is_old else FORMATS[3],
         "statement": "located",
-        "formula": write(claims.formula),
-        "variable": claims.variable,
-        "region": {"kind": "disc" if isinstance(shape, Round) else "rectangle", **region},
+        "formula": write(function.node),
+        "variable": function.variable,
+        "region": _shape_json(claims.shape),
         "digits": claims.digits,
         **{name: list(map(_root_json, roots)) for name, roots in claims.lists().items()},
     }
+
+
+def _shape_json(shape: Shape) -> Json:
+    if isinstance(shape, Round):
+        return {
+            "kind": "disc",
+            "centre": point_json(shape.centre),
+            "radius": format_real(shape.radius),
+        }
+    if isinstance(shape, Interval):
+        start, end, margin = map(format_real, (*shape.ends, shape.margin))
+        return {"kind": "interval", "start": start, "end": end, "margin": margin}
+    return {"kind": "rectangle", "low": point_json(shape.low), "high": point_json(shape.high)}
 
 
 def _root_json(root: Root) -> Json:
@@ -52,21 +64,18 @@ def _root_json(root: Root) -> Json:
     if root.laurent:
         item["residue"] = disc_json(root.laurent[0])
         item["higher_laurent"] = list(map(disc_json, root.laurent[1:]))
+    if root.is_real:
+        item["real"] = True
     return item | {"cluster": root.cluster and root.cluster._asdict()}
 
 
 def read_located(document: Field, max_points: int | None, max_digits: int | None) -> LocatedClaims:
     """Read what a document claims, without judging whether it is true."""
-    formula = parse(document["formula"].of(str, "text"))
-    variable = document["variable"].of(str, "text")
-    if others := [name for name in tree.names(formula) if name != variable]:
-        raise document["formula"].fail(f"{excerpt(others[0])} is not the variable")
     signs, limit = {"poles": -1, "zeros": 1, "cancelling": 0}, root_limit(max_points)
     items = [(item, sign) for name, sign in signs.items() for item in document[name].items()]
     check_root_count(len(items), limit)
     return LocatedClaims(
-        formula,
-        variable,
+        _read_function(document),
         _read_shape(document["region"]),
         check_digits(document["digits"].count(1), max_digits),
         tuple(_read_root(*item) for item in items),
@@ -74,21 +83,48 @@ def read_located(document: Field, max_points: int | None, max_digits: int | None
     )
 
 
+def _read_function(document: Field) -> FormulaFunction:
+    formula = parse(document["formula"].of(str, "text"))
+    variable = document["variable"].of(str, "text")
+    if not is_name(variable):
+        raise document["variable"].fail(f"{excerpt(variable)} cannot be the name of a variable")
+    if others := [name for name in tree.names(formula) if name != variable]:
+        raise document["formula"].fail(f"{excerpt(others[0])} is not the variable")
+    if not formula.has_names:
+        raise document["formula"].fail(f"it does not hold the variable {excerpt(variable)}")
+    return FormulaFunction(formula, variable)
+
+
 def _read_shape(region: Field) -> Shape:
-    if region["kind"].choice({"disc": True, "rectangle": False}):
+    kind = region["kind"].choice({name: name for name in ("disc", "rectangle", "interval")})
+    if kind == "disc":
         return Round(region["centre"].point(), region["radius"].real())
+    if kind == "interval":
+        return Interval.around(*(region[key].real() for key in ("start", "end", "margin")))
     return Rectangle(region["low"].point(), region["high"].point())
 
 
 def _read_root(item: Field, sign: int) -> Root:
     position = item["position"].disc(proved=True)
     count = item["multiplicity"].count(1) if sign else 0
+    is_real = item.get("real", False).of(bool, "true or false")
+    if "real" in item.value and not is_real:
+        raise item["real"].fail("it is true or left out, since a root is never proved not real")
     cluster = None
     if (counts := item["cluster"]).value is not None:
         cluster = Cluster(counts["poles"].count(), counts["zeros"].count())
     if sign >= 0:
-        return Root(position, count, cluster)
+        _refuse_members(item, ["residue", "higher_laurent", *([] if sign else ["multiplicity"])])
+        return Root(position, count, cluster, (), is_real)
     terms = [item["residue"], *item["higher_laurent"].items()]
     if len(terms) != count:
         raise Contradiction(f"{item.place}.multiplicity: it is not the number of coefficients")
-    return Root(position, -count, cluster, tuple(term.disc(proved=True) for term in terms))
+    laurent = tuple(term.disc(proved=True) for term in terms)
+    return Root(position, -count, cluster, laurent, is_real)
+
+
+def _refuse_members(item: Field, keys: list[str]) -> None:
+    """A member that belongs to another kind of root would pass for one that was checked."""
+    for key in keys:
+        if key in item.value:
+            raise NotProvedError(f"{item.place}.{key}: this kind of root has none")

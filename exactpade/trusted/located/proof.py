@@ -1,112 +1,63 @@
 """The steps of the proof, which the search and the checker share."""
 
 from collections.abc import Sequence
-from typing import Literal
 
-from flint import acb, arb, fmpq
+from flint import acb, fmpq
 
 from ...core import disc as discs
-from ...core.balls import bits_for, is_nonzero, working_precision
+from ...core.balls import bits_for, working_precision
 from ...core.disc import Disc
 from ...core.errors import NotProvedError
 from ...core.gaussian import Gaussian
-from ..formula.tree import Node
-from ..formula.writer import write
+from ..formula.work import Work
 from .claims import Cluster
-from .cover import find_obstacle
-from .cuts import POLE
-from .factoring import Factoring
-from .program import Factor, Guard, Routine, Work
-from .shapes import Shape
-from .small_discs import Tally, laurent, tally
-from .winding import Blocked, Stretch, Walker, bits_to_resolve, winding_number
+from .factor import Factor, Meromorphic, Refusal
+from .laurent import PrincipalPart
+from .shapes import Interval, Shape, span
+from .small_discs import Tally, tally
+from .winding import Blocked, Stretch, Walker, winding_number
 
 WORK_PER_ROOT = 30_000
-Cause = Literal["cut", "singularity", "edge", "zero", "value"]
-_CAUSES: dict[Cause, str] = {
-    "cut": "{part} has a branch cut or a branch point in the region, or too close to it, near {at}",
-    "singularity": "an argument of {part} may have a pole near {at}, which would be an essential "
-    "singularity or a branch point",
-    "edge": "{part} gives a pole or a zero on the region's edge, or too close to it, near {at}",
-    "zero": "{part} cannot be told from zero anywhere; it may vanish identically",
-    "value": "no finite value of {part} could be computed near {at}",
-}
-
-
-class Refusal(NotProvedError):
-    """The formula cannot be handled in this region, because of one part of it at one place."""
-
-    def __init__(self, cause: Cause, part: Node, place: acb, shape: Shape) -> None:
-        text = write(part)
-        text = text if len(text) <= 70 else f"{text[:45]} ... {text[-20:]}"
-        with working_precision(64 + bits_to_resolve(place, shape.reach())):
-            unit = discs.decimal_exponent(shape.reach()) - 5
-            at = discs.centre_of(discs.enclosing_tightly(place.mid(), unit))
-        super().__init__(_CAUSES[cause].format(part=text, at=discs.exact(at)))
-        self.cause, self.place = cause, at
-
-    def __reduce__(self) -> tuple[type, tuple[str]]:
-        return NotProvedError, (str(self),)
+# The bits, beyond those of a disc, with which its Laurent coefficients are tried in turn.
+EXTRA_BITS = (24, 128, 512, 2048, 8192)
+# A root is taken to be on the edge if it is nearer than this many halvings beyond the digits.
+_EDGE_HALVINGS, _MOST_EDGE_BITS = 30, 200
 
 
 class Proof:
-    """A formula that is proved meromorphic on a shape, with each factor's number of zeros there.
+    """A function that is proved meromorphic on a shape.
 
-    Raises `Refusal` if that cannot be proved.
+    Raises `Refusal` if that cannot be proved. Call `count` before the other methods.
     """
 
-    def __init__(self, formula: Node, variable: str, shape: Shape, digits: int, work: Work) -> None:
-        self.shape, self._bits = shape, bits_for(digits + 4)
+    def __init__(self, function: Meromorphic, shape: Shape, digits: int, work: Work) -> None:
+        self.shape, self.work = shape, work
+        self.factors = function.factors(shape, digits, work)
+        halvings = _EDGE_HALVINGS + min(bits_for(digits + 4), _MOST_EDGE_BITS)
         with working_precision(64):
-            self._size, half = shape.reach(), shape.half_sides
-            offset = bits_to_resolve(shape.centre.ball(), arb(min(half.re, half.im)))
-            factored = Factoring(formula, variable, work)
-        program = factored.program
-        with working_precision(offset + 192):
-            self._require_analytic(factored)
-            for slot in sorted({*factored.form, *factored.divisors} - factored.units):
-                self._require_not_zero(Factor(program, slot))
-            self.factors = [(Factor(program, k), n) for k, n in sorted(factored.form.items())]
-            self.walkers = [Walker(f, shape, 30 + min(self._bits, 200)) for f, _ in self.factors]
-            self.edges: list[list[list[Stretch]]] = [
-                self._edge(walker) if program.varies[slot] and slot not in factored.units else []
-                for slot, walker in zip(sorted(factored.form), self.walkers, strict=True)
-            ]
-        self.counts = [
-            winding_number([part for side in edge for part in side]) if edge else 0
-            for edge in self.edges
-        ]
+            self._size = shape.reach()
+            self.walkers = [Walker(factor, shape, halvings) for factor, _ in self.factors]
+        self.edges: list[list[list[Stretch]]] = []
+        self.counts: list[int] = []
 
-    def _require_analytic(self, factored: Factoring) -> None:
-        program = factored.program
-        fixed = Routine(program, (k for k in factored.required if not program.varies[k]))
-        if part := fixed.culprit(centre := self.shape.centre.ball()):
-            raise Refusal("value", part, centre, self.shape)
-        guard = Guard(program, factored.required)
-        if obstacle := find_obstacle(guard, self.shape.point, 140, 200_000):
-            box, condition = obstacle
-            cause: Cause = "singularity" if condition.cut is POLE else "cut"
-            if not guard.routine.values(box)[condition.slot].is_finite():
-                cause = "value"
-            raise Refusal(cause, condition.source, box, self.shape)
+    def count(self) -> None:
+        """Follow each factor that may vanish along the four sides, and count its zeros inside.
 
-    def _require_not_zero(self, factor: Factor) -> None:
-        probes = [(fmpq(3, 11), fmpq(-5, 13)), (fmpq(-12, 17), fmpq(13, 19))]
-        for bits in (0, 512, 4096):
-            with working_precision(self._bits + self.shape.centre.height() + 64 + bits):
-                points = [self.shape.point(arb(u), arb(v)) for u, v in probes]
-                if any(is_nonzero(factor(point)) for point in points):
-                    return
-        part = factor.routine.culprit(points[0])
-        raise Refusal("value" if part else "zero", part or factor.source, points[0], self.shape)
+        Raises `Refusal` if a zero may lie on the edge.
+        """
+        self.edges = [self._edge(each) if each.factor.may_vanish else [] for each in self.walkers]
+        loops = [[stretch for side in edge for stretch in side] for edge in self.edges]
+        self.counts = [winding_number(loop) if loop else 0 for loop in loops]
 
     def _edge(self, walker: Walker) -> list[list[Stretch]]:
         try:
             return walker.edge()
         except Blocked as blocked:
-            part, place = walker.factor.routine.culprit(blocked.place), blocked.place
-            cause: Cause = "value" if part else "edge"
-            raise Refusal(cause, part or walker.factor.source, place, self.shape) from None
+            with working_precision(blocked.place.bits() + walker.guard_bits):
+                part = walker.factor.culprit(blocked.place)
+            if part:
+                raise Refusal("value", part, blocked.place, self.shape) from None
+            raise Refusal("edge", walker.factor.name, blocked.place, self.shape) from None
 
     def tally(self, index: int, centre: Gaussian, radius: fmpq) -> Tally | None:
         """Count one factor's zeros in a disc, or return None."""
@@ -115,7 +66,7 @@ class Proof:
 
     def tallies(self, disc: Disc) -> list[Tally]:
         """Count each factor's zeros in a disc, which must lie inside the shape."""
-        centre, radius = _exactly(disc)
+        centre, radius = exactly(disc)
         with working_precision(discs.precision_of(disc) + self.shape.centre.height() + 64):
             if not (radius > 0 and self.shape.depth(centre.ball()) > radius):
                 raise NotProvedError("the disc needs a radius, and must lie inside the region")
@@ -124,30 +75,65 @@ class Proof:
             raise NotProvedError("the roots in the disc could not be counted")
         return [item for item in found if item is not None]
 
+    def _vanishing(self, tallies: Sequence[Tally]) -> list[tuple[Factor, int, int]]:
+        """Return each factor that vanishes, with its power and its number of zeros."""
+        pairs = zip(self.factors, tallies, strict=True)
+        return [(factor, power, found.zeros) for (factor, power), found in pairs if found.zeros]
+
     def contents(self, disc: Disc, tallies: Sequence[Tally]) -> tuple[int, Cluster | None]:
         """Return the zeros less the poles in a disc, and a cluster unless they are at one point."""
-        vanishing = [
-            (factor, power, found.zeros)
-            for (factor, power), found in zip(self.factors, tallies, strict=True)
-            if found.zeros
-        ]
+        vanishing = self._vanishing(tallies)
         poles = sum(-power * count for _, power, count in vanishing if power < 0)
         zeros = sum(power * count for _, power, count in vanishing if power > 0)
-        with working_precision(discs.precision_of(disc)):
-            centre = discs.centre_ball(disc)
-            is_one_point = all(count == 1 for _, _, count in vanishing) and (
-                len(vanishing) <= 1 or all(factor(centre).is_zero() for factor, _, _ in vanishing)
-            )
+        is_one_point = all(count == 1 for _, _, count in vanishing) and (
+            len(vanishing) <= 1 or all(_is_at_centre(factor, disc) for factor, _, _ in vanishing)
+        )
         return zeros - poles, None if is_one_point else Cluster(poles, zeros)
 
-    def laurent(self, disc: Disc, tallies: Sequence[Tally], effort: int) -> list[acb]:
-        """Enclose the principal part at a disc with more poles than zeros."""
-        guard = max(walker.guard_bits for walker in self.walkers) << effort
-        bits = self._bits + 32 * effort
-        return laurent(self.factors, tallies, *_exactly(disc), self._size, bits=bits, guard=guard)
+    def is_real(self, disc: Disc, tallies: Sequence[Tally]) -> bool:
+        """Prove that every root in a disc is real; for an interval, that it lies on it."""
+        centre, radius = exactly(disc)
+        if centre.im or any(found.zeros > 1 for found in tallies):
+            return False
+        diameter = centre.re - radius, centre.re + radius
+        start, end = self.shape.ends if isinstance(self.shape, Interval) else diameter
+        for factor, _, _ in self._vanishing(tallies):
+            if start <= centre.re <= end and _is_at_centre(factor, disc):
+                continue
+            with working_precision(discs.precision_of(disc) + self._guard_bits):
+                values = factor(acb(span(*diameter)))
+            is_symmetric = values.is_finite() and (values.imag.is_zero() or values.real.is_zero())
+            if not (is_symmetric and start <= diameter[0] and diameter[1] <= end):
+                return False
+        return True
+
+    @property
+    def _guard_bits(self) -> int:
+        return max((walker.guard_bits for walker in self.walkers), default=0)
+
+    def laurent(
+        self, disc: Disc, tallies: Sequence[Tally], extra_bits: int, cluster: Cluster | None
+    ) -> list[acb]:
+        """Enclose the principal part at a disc with more poles than zeros.
+
+        For what is claimed as a cluster, it is enclosed about every point of the disc.
+        """
+        part = PrincipalPart(self.factors, tallies, *exactly(disc), self._size, self._guard_bits)
+        if cluster is None and self.contents(disc, tallies)[1] is None:
+            balls = part.at_one_point(extra_bits)
+            if all(map(acb.is_finite, balls)):
+                return balls
+        return part.by_contour(extra_bits)
 
 
-def _exactly(disc: Disc) -> tuple[Gaussian, fmpq]:
+def _is_at_centre(factor: Factor, disc: Disc) -> bool:
+    """Prove that a factor is exactly 0 at a disc's centre."""
+    with working_precision(discs.precision_of(disc)):
+        return factor(discs.centre_ball(disc)).is_zero()
+
+
+def exactly(disc: Disc) -> tuple[Gaussian, fmpq]:
+    """Return a disc's centre and radius."""
     centre, radius, scale = discs.parts_of(disc)
     if radius is None or scale:
         raise NotProvedError("the disc has no radius, or too large an exponent")
@@ -156,7 +142,7 @@ def _exactly(disc: Disc) -> tuple[Gaussian, fmpq]:
 
 def overlapping(positions: Sequence[Disc]) -> tuple[int, int] | None:
     """Return two discs that meet, if there are any."""
-    parts = list(map(_exactly, positions))
+    parts = list(map(exactly, positions))
     order = sorted(range(len(parts)), key=lambda k: parts[k][0].re - parts[k][1])
     for at, first in enumerate(order):
         centre, radius = parts[first]

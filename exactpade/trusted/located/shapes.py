@@ -92,6 +92,36 @@ class Rectangle:
         return f"rectangle:{_text(self.low)},{_text(self.high)}"
 
 
+@dataclass(frozen=True)
+class Interval(Rectangle):
+    """A closed interval of the real axis, as the rectangle that surrounds it at a margin."""
+
+    @classmethod
+    def around(cls, start: fmpq, end: fmpq, margin: fmpq) -> "Interval":
+        """Return the interval from `start` to `end`."""
+        if not start < end:
+            raise InputError("the interval needs a length")
+        return cls(Gaussian(start - margin, -margin), Gaussian(end + margin, margin))
+
+    @property
+    def margin(self) -> fmpq:
+        """How far the rectangle reaches beyond the interval, on every side."""
+        return self.high.im
+
+    @property
+    def ends(self) -> tuple[fmpq, fmpq]:
+        """The interval's own ends."""
+        return self.low.re + self.margin, self.high.re - self.margin
+
+    def gap(self, point: Gaussian) -> Gaussian:
+        """Return the way from the interval's nearest point to a point."""
+        start, end = self.ends
+        return point - Gaussian(min(max(point.re, start), end))
+
+    def __str__(self) -> str:
+        return "interval:{},{}".format(*map(format_real, self.ends))
+
+
 Shape = Round | Rectangle
 
 

@@ -1,19 +1,20 @@
-"""Counts a factor's zeros in a small disc, and encloses the Laurent coefficients around it."""
+"""Counts a factor's zeros in a small disc."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from flint import acb, arb, fmpq
 
-from ...core.balls import is_nonzero, product, whole_power, widen, working_precision
-from ...core.errors import LimitError, NotProvedError
+from ...core.balls import bits_to_resolve, is_nonzero, widen, working_precision
 from ...core.gaussian import Gaussian
-from . import taylor
-from .program import Factor
-from .winding import bits_to_resolve
+from . import interpolation
+from .factor import Factor
+from .taylor import Taylor
 
-MAX_ORDER = 200
+_POINT_COUNTS = (4, 8, 16, 32, 64, 128, 256)
+_MOST_ARCS = 200
+# If the largest term exceeds the error by this much, a better polynomial will not help.
+_SETTLED = 1024
 
 
 class Tally(NamedTuple):
@@ -29,86 +30,52 @@ def tally(factor: Factor, centre: Gaussian, radius: fmpq, size: arb, guard: int)
 
     `size`, a length over which the factor changes, and `guard`, extra bits, are guesses.
     """
-    lost = bits_to_resolve(centre.ball(), arb(radius))
-    depth = max(bits_to_resolve(acb(size), arb(radius)), 8)
-    with working_precision(lost + guard + 32):
+    bits = bits_to_resolve(centre.ball(), arb(radius)) + guard + 32
+    with working_precision(bits):
         box = widen(centre.ball(), arb(radius))
-        if factor.guard.broken(box) is None and is_nonzero(ball := factor(box)):
-            return Tally(0, ball.abs_lower(), ball.abs_upper())
-        for shift in (depth // 2, depth // 4, depth // 8, 1):
-            outer = (radius * arb(2) ** shift).upper()
-            if (largest := taylor.bound(factor, centre.ball(), outer, arb("inf"), 200)) is not None:
-                break
-        else:
-            return None
-    for count in (4, 8, 16, 32, 64, 128):
-        with working_precision(lost + (guard + depth) * count // 4):
-            near = taylor.interpolate(factor, centre.ball(), arb(radius), outer, largest, count)
-            if near is None or not (terms := near.polynomial.coeffs()):
-                continue
-            order = max(range(len(terms)), key=lambda k: terms[k].abs_upper())
+        if factor.is_analytic(box):
+            ball = factor(box)
+            if is_nonzero(ball):
+                return Tally(0, ball.abs_lower(), ball.abs_upper())
+    for near in _polynomials(factor, centre, radius, size, guard):
+        terms = near.polynomial.coeffs() or [acb(0)]
+        order = max(range(len(terms)), key=lambda k: terms[k].abs_upper())
+        with working_precision(bits):
             lead = abs(terms.pop(order))
             rest = sum(map(abs, terms), near.error)
-            if (least := (lead - rest).lower()) > 0:
+            least = (lead - rest).lower()
+            if least > 0:
                 return Tally(order, least, (lead + rest).upper())
-            if lead > 1024 * near.error:
+            if lead > _SETTLED * near.error:
                 return None
     return None
 
 
-def laurent(
-    factors: Sequence[tuple[Factor, int]],
-    tallies: Sequence[Tally],
-    centre: Gaussian,
-    radius: fmpq,
-    size: arb,
-    *,
-    bits: int,
-    guard: int,
-) -> list[acb]:
-    """Enclose ∮ F(z)·(z − p)^k dz/2πi around a disc, for each p in it and k below the order.
-
-    F is the product of the factors' powers, and `tallies` are theirs for this disc.
-    """
-    order = -sum(power * found.zeros for (_, power), found in zip(factors, tallies, strict=True))
-    if order > MAX_ORDER:
-        raise LimitError(f"a pole's order is more than the limit of {MAX_ORDER}")
-    for shift in (bits // 4 + 4, bits // 16 + 2, 1):
-        ratio = fmpq(1, 2**shift)
-        middle, outer = radius / ratio, radius / ratio**2
-        wider = [tally(factor, centre, outer, size, guard) for factor, _ in factors]
-        if [found and found.zeros for found in wider] == [found.zeros for found in tallies]:
-            break
-    else:
-        raise NotProvedError("another root is too near to enclose the residue")
-    count = 2 * order + (bits + 16) // shift
-    most = max(found.zeros for found in tallies)
+def _polynomials(
+    factor: Factor, centre: Gaussian, radius: fmpq, size: arb, guard: int
+) -> Iterator[Taylor]:
+    """Yield better and better polynomials for exactly this disc."""
     lost = bits_to_resolve(centre.ball(), arb(radius))
-    lost += most * bits_to_resolve(acb(size), arb(radius))
-    with working_precision(lost + bits + guard + 2 * shift * order):
-        offsets = [root * middle for root in taylor.circle(count)]
-        values = [
-            product([whole_power(factor(centre.ball() + w), power) for factor, power in factors])
-            for w in offsets
-        ]
-        rims = [(radius, _largest(factors, tallies)), (outer, _largest(factors, wider))]
-        aliasing = 1 / (arb(1 / ratio) ** count - 1)
-        moments = []
-        for k in range(order):
-            values = [value * w for value, w in zip(values, offsets, strict=True)]
-            error = sum((largest * arb(rim) ** (k + 1) for rim, largest in rims), arb(0)) * aliasing
-            moments.append(widen(sum(values, acb(0)) / count, error))
-        away = widen(acb(0), arb(radius))
-        return [
-            sum((math.comb(k, j) * moments[j] * whole_power(away, k - j) for j in range(k)), moment)
-            for k, moment in enumerate(moments)
-        ]
-
-
-def _largest(factors: Sequence[tuple[Factor, int]], tallies: Sequence[Tally | None]) -> arb:
-    """Bound |F| on the rim that the tallies are for."""
-    total = arb(1)
-    for (_, power), found in zip(factors, tallies, strict=True):
-        assert found is not None
-        total *= (found.most if power > 0 else found.least) ** power
-    return total
+    depth = max(bits_to_resolve(acb(size), arb(radius)), 8)
+    with working_precision(lost + guard + depth):
+        own = factor.taylor(centre.ball(), arb(radius))
+        near = own and own.on(centre.ball(), arb(radius))
+    if near:
+        yield near
+        return
+    with working_precision(lost + guard + 32):
+        # The bound's circle is halfway, in scale, from the disc to the region, if it can be.
+        for shift in (depth // 2, depth // 4, depth // 8, 1):
+            outer = (radius * arb(2) ** shift).upper()
+            largest = interpolation.bound(factor, centre.ball(), outer, arb("inf"), _MOST_ARCS)
+            if largest is not None:
+                break
+        else:
+            return
+    for count in _POINT_COUNTS:
+        with working_precision(lost + (guard + depth) * count // 4):
+            near = interpolation.interpolate(
+                factor, centre.ball(), arb(radius), outer, largest, count
+            )
+        if near:
+            yield near

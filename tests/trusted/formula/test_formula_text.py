@@ -120,7 +120,7 @@ def test_a_sympy_expression_keeps_its_value():
 
 @pytest.mark.parametrize(
     "expression",
-    [abs(Z), sympy.Function("gamma")(Z), sympy.zeta(Z, 2), sympy.Derivative(Z, Z), sympy.Catalan],
+    [abs(Z), sympy.Function("gamma")(Z), sympy.zeta(Z, 2), sympy.Integral(Z, Z), sympy.Catalan],
 )
 def test_a_part_that_formulas_lack_has_its_own_error(expression):
     with pytest.raises(tree.UnknownFunction):

@@ -13,26 +13,39 @@ from exactpade import NotProvedError, locate
 from exactpade.core.balls import working_precision
 from exactpade.core.disc import Disc
 from exactpade.core.gaussian import ZERO, Gaussian, from_complex
+from exactpade.trusted.formula import conditions
 from exactpade.trusted.formula.evaluation import evaluate
 from exactpade.trusted.formula.functions import FUNCTIONS
 from exactpade.trusted.formula.parser import parse
-from exactpade.trusted.located import checker, cover, proof, small_discs, taylor, winding
+from exactpade.trusted.formula.work import Work
+from exactpade.trusted.located import (
+    checker,
+    cover,
+    interpolation,
+    proof,
+    small_discs,
+    taylor,
+    winding,
+)
 from exactpade.trusted.located.factoring import Factoring
-from exactpade.trusted.located.program import Factor, Guard, Work
+from exactpade.trusted.located.formula import FormulaFunction, StepFactor, Steps
+from exactpade.trusted.located.laurent import PrincipalPart
 from exactpade.trusted.located.shapes import Rectangle, Round
 
 
-def factored(text):
-    return Factoring(parse(text), "z", Work(math.inf))
+def steps_of(text):
+    return Steps(FormulaFunction(parse(text), "z"), Work())
 
 
 def factor(text):
-    found = factored(text)
-    return Factor(found.program, max(found.form))
+    steps = steps_of(text)
+    return StepFactor(steps, list(steps.factored.form)[-1])
 
 
 def proved(text, radius=1):
-    return proof.Proof(parse(text), "z", Round(ZERO, fmpq(radius)), 15, Work(1e7))
+    known = proof.Proof(FormulaFunction(parse(text), "z"), Round(ZERO, fmpq(radius)), 15, Work(1e7))
+    known.count()
+    return known
 
 
 def formulas():
@@ -56,13 +69,12 @@ PLACES = [d * x for d in (1, -1, 1j, -1j) for x in (0.21, 0.61, 1.37)]
 
 @pytest.mark.parametrize("text", list(formulas()))
 def test_a_form_is_the_formula_and_has_no_jump_where_its_conditions_hold(text):
-    found, accepted = factored(text), 0
-    guard = Guard(found.program, found.required)
-    factors = [(Factor(found.program, slot), power) for slot, power in found.form.items()]
+    steps, accepted = steps_of(text), 0
+    factors = [(StepFactor(steps, step), power) for step, power in steps.factored.form.items()]
     with working_precision(128):
         step = arb(2) ** -30
         for place in map(acb, PLACES):
-            if guard.broken(place + acb(arb(0, 2 * step), arb(0, 2 * step))):
+            if not steps.hold_on(place + acb(arb(0, 2 * step), arb(0, 2 * step))):
                 continue
             accepted += 1
             points = [place + step * acb(a, b) for a, b in ((1, 1), (-1, -1), (0, 0))]
@@ -91,26 +103,26 @@ def edited(text, edit, **region):
 def polynomial_is_close():
     """Five points take z^5 for a constant, which is wrong by twice its size at w = −1."""
     g = factor("z^5 + 1e-30")
-    near = taylor.interpolate(g, acb(0), arb(0.125), arb(1), arb(1.01), 5)
+    near = interpolation.interpolate(g, acb(0), arb(0.125), arb(1), arb(1.01), 5)
     return abs(g(acb(-0.125)) - near.polynomial(acb(-1))) <= near.error
 
 
 def bound_covers_the_rim():
     g = factor("exp(30*I*z) + 1")
-    return taylor.bound(g, acb(0), arb(1), arb(2) ** 20, 400) >= abs(g(acb(0, -1)))
+    return interpolation.bound(g, acb(0), arb(1), arb(2) ** 20, 400) >= abs(g(acb(0, -1)))
 
 
 def no_bound_across_a_cut():
-    return taylor.bound(factor("log(z + 1)"), acb(0), arb(2), arb("inf"), 99) is None
+    return interpolation.bound(factor("log(z + 1)"), acb(0), arb(2), arb("inf"), 99) is None
 
 
 def no_polynomial_outside_its_disc():
-    near = taylor.interpolate(factor("z"), acb(0), arb(1), arb(2), arb(2), 8)
+    near = interpolation.interpolate(factor("z"), acb(0), arb(1), arb(2), arb(2), 8)
     return near.on(acb(0.75), arb(0.5)) is None
 
 
 def dropped_terms_count():
-    near = taylor._shortened(acb(0), arb(1), taylor.acb_poly([1, 0.125]), arb(1))
+    near = taylor.shortened(acb(0), arb(1), taylor.acb_poly([1, 0.125]), arb(1))
     return near.spread()[1] >= 1.125
 
 
@@ -127,17 +139,16 @@ def rouche_needs_dominance():
 def residue_of_a_wide_disc(text, radius, residue):
     known, disc = proved(text, 4), Disc(ZERO, radius)
     try:
-        ball = small_discs.laurent(
-            known.factors, known.tallies(disc), ZERO, radius, arb(1e6), bits=0, guard=64
-        )[0]
+        part = PrincipalPart(known.factors, known.tallies(disc), ZERO, radius, arb(1), 64)
+        ball = part.by_contour(4)[0]
     except NotProvedError:
         return residue is None
-    return ball.contains(acb(residue or -1))
+    return residue is not None and ball.is_finite() and ball.contains(acb(residue))
 
 
 def moments_move_to_the_pole():
     known, disc = proved("(z + 2)/(z - 1/1024)^2"), Disc(ZERO, fmpq(1, 128))
-    return known.laurent(disc, known.tallies(disc), 0)[1].contains(acb(2 + 1 / 1024))
+    return known.laurent(disc, known.tallies(disc), 24, (2, 0))[1].contains(acb(2 + 1 / 1024))
 
 
 def swap_in(name, index, source):
@@ -154,11 +165,15 @@ def move_region(document):
 
 TAN = partial(edited, "tan(z)", disc=(0, 2))
 FAULTS = [
-    (taylor.interpolate, {"2 * largest": "largest"}, polynomial_is_close),
-    (taylor.bound, {"if end == 2": "if end >= 1"}, bound_covers_the_rim),
-    (taylor.bound, {"not is_analytic(factor, centre, radius)": "False"}, no_bound_across_a_cut),
+    (interpolation.interpolate, {"2 * largest": "largest"}, polynomial_is_close),
+    (interpolation.bound, {"if end == 2": "if end >= 1"}, bound_covers_the_rim),
+    (
+        interpolation.bound,
+        {"not is_analytic(factor, centre, radius)": "False"},
+        no_bound_across_a_cut,
+    ),
     (taylor.Taylor.on, {"abs(shift) + scale": "abs(shift)"}, no_polynomial_outside_its_disc),
-    (taylor._shortened, {"error + dropped": "error"}, dropped_terms_count),
+    (taylor.shortened, {"error + dropped": "error"}, dropped_terms_count),
     (winding._clear_of_zero, {"radius * 16": "radius / 10**9"}, counts_are_right),
     (
         small_discs.tally,
@@ -166,29 +181,33 @@ FAULTS = [
         rouche_needs_dominance,
     ),
     (
-        small_discs.laurent,
-        {"arb(0)) * aliasing": "arb(0)) * 0"},
+        PrincipalPart.by_contour,
+        {"error * aliasing": "error * 0"},
         partial(residue_of_a_wide_disc, "1/(z - 1/64)", fmpq(1, 16), 1),
     ),
     (
-        small_discs.laurent,
-        {"found and found.zeros for found in wider": "found.zeros for found in tallies"},
-        partial(residue_of_a_wide_disc, "1/(z*(z - 1/8))", fmpq(1, 16), None),
+        PrincipalPart._annulus,
+        {"each.zeros for each in wider": "each.zeros for each in self.tallies"},
+        partial(residue_of_a_wide_disc, "1/(z*(z - 3/32))", fmpq(1, 16), None),
     ),
-    (small_discs.laurent, {"widen(acb(0), arb(radius))": "acb(0)"}, moments_move_to_the_pole),
+    (
+        PrincipalPart.by_contour,
+        {"widen(acb(0), arb(self.radius))": "acb(0)"},
+        moments_move_to_the_pole,
+    ),
     (
         cover.find_obstacle,
         {"waiting += [(left, middle, bottom, top, depth + 1)]": "pass"},
         partial(refuses, "exp(1/(z + 0.5))", disc=(0, 1)),
     ),
     (
-        Factoring._value,
-        {"conditions=conditions": "conditions=()"},
+        conditions.conditions_of,
+        {"if count < 0 else []": "if False else []"},
         partial(refuses, "exp(1/z)", disc=(0, 1)),
     ),
     (
         Factoring._function,
-        {"self.required.add(": "bool("},
+        {"self._required.add(": "bool("},
         partial(refuses, "z*log(z)^0", disc=(0, 1)),
     ),
     (
@@ -197,9 +216,9 @@ FAULTS = [
         partial(refuses, "z*(z - z)/(z - z)", disc=(0, 1)),
     ),
     (
-        Guard.broken,
-        {"not is_nonzero(value - cut.end)": "False"},
-        lambda: Guard((f := factored("besselj(z, 0)")).program, f.required).broken(acb(1)),
+        conditions.Condition.test,
+        {"self.cut.allows_constant or self.cut.is_avoided": "lambda *balls: True"},
+        lambda: not steps_of("besselj(z, 0)").hold_on(acb(1)),
     ),
     (
         checker.check_complete,
@@ -224,18 +243,18 @@ FAULTS = [
     ),
     (
         checker._check_root,
-        {"findings + judged": "findings"},
+        {"if order < 0 else": "if False else"},
         partial(
             TAN, change("poles", residue={"re": "-1.00000000000001", "im": "0", "rad": "1e-15"})
         ),
     ),
     (
         checker._check_root,
-        {"cluster != root.cluster": "False"},
+        {"not _follows(root.cluster, cluster, order)": "False"},
         partial(edited, "z^2 - 1e-200", change("zeros", cluster=None), disc=(0, 1)),
     ),
     (
-        proof.Proof.contents,
+        proof._is_at_centre,
         {".is_zero()": ".contains(0)"},
         lambda: locate("(z - 0.1)/(z - 0.1 - 1e-200)", disc=(0, 1)).cancelling[0].cluster,
     ),

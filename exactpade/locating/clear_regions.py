@@ -1,0 +1,217 @@
+"""Finds the largest part of a region that keeps clear of cuts. Proves nothing."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+from flint import acb, arb, fmpq
+from numpy.typing import NDArray
+
+from ..core.disc import decimal_exponent
+from ..core.errors import InputError, LimitError
+from ..core.gaussian import Gaussian, from_complex
+from ..core.numerals import nearest_integer, ten_to
+from ..trusted.located.cover import find_obstacle
+from ..trusted.located.shapes import Interval, Rectangle, Round, Shape, span
+
+Test = Callable[[acb], bool]
+# The map of obstacles has this many cells along a side.
+_CELLS = 64
+# The effort on confirming an obstacle in a cell, and on clearing a region: halvings and boxes.
+_IN_A_CELL, _IN_A_REGION = (8, 24), (60, 2000)
+# An advised edge has this many digits of the region's size, and a nudge has this many.
+_EDGE_DIGITS, _NUDGE_DIGITS = 3, 1
+
+
+def is_clear(test: Test, shape: Shape) -> bool:
+    """Say whether the test passes on all of a region, with a moderate effort."""
+    point = partial(on_the_axis, shape) if isinstance(shape, Interval) else shape.point
+    return find_obstacle(test, point, *_IN_A_REGION) is None
+
+
+def on_the_axis(interval: Interval, u: arb, v: arb) -> acb:
+    """Map the square onto an interval itself, without its margin."""
+    start, end = interval.ends
+    return acb((start + end) / 2 + u * (end - start) / 2)
+
+
+def _unit(length: fmpq, digits: int) -> fmpq:
+    """Return a power of ten that has about so many digits less than a length."""
+    return ten_to(decimal_exponent(arb(length)) - digits)
+
+
+def _rounded(value: fmpq, unit: fmpq) -> fmpq:
+    return nearest_integer(value / unit) * unit
+
+
+def nudged(shape: Shape, steps: int) -> Shape:
+    """Move the edge outward by a few hundredths of the region's size, or for steps < 0 inward."""
+    if isinstance(shape, Round):
+        return Round(shape.centre, shape.radius + steps * _unit(shape.radius, _NUDGE_DIGITS))
+    step = steps * _unit(min(shape.half_sides.key()), _NUDGE_DIGITS)
+    if isinstance(shape, Interval):
+        start, end = shape.ends
+        return Interval.around(start - step, end + step, shape.margin)
+    return Rectangle(shape.low - Gaussian(step, step), shape.high + Gaussian(step, step))
+
+
+class ClearRegions:
+    """A map of where a test fails in a region, and the parts of the region that avoid that."""
+
+    def __init__(self, shape: Shape, test: Test) -> None:
+        self._shape, self._test = shape, test
+        if isinstance(shape, Interval):
+            start, end = shape.ends
+            self._low, self._sides = Gaussian(start), Gaussian(end - start)
+        else:
+            self._low = shape.centre - shape.half_sides
+            self._sides = shape.half_sides.scaled(fmpq(2))
+        # The first index counts cells along the real axis.
+        self._blocked = np.zeros((_CELLS, _CELLS if self._sides.im else 1), np.bool_)
+        self._avoided: list[Gaussian] = []
+        self._survey(range(_CELLS), range(self._blocked.shape[1]))
+
+    def _corner(self, i: fmpq | int, j: fmpq | int) -> Gaussian:
+        return self._low + Gaussian(self._sides.re * i / _CELLS, self._sides.im * j / _CELLS)
+
+    def _survey(self, across: range, up: range) -> None:
+        """Mark the cells of a block in which the test fails."""
+        low, high = self._corner(across.start, up.start), self._corner(across.stop, up.stop)
+        box = acb(span(low.re, high.re), span(low.im, high.im))
+        if self._shape.depth(box) < 0 or self._test(box):
+            return
+        if len(across) > 1:
+            for left_or_right in _halves(across):
+                for lower_or_upper in _halves(up):
+                    self._survey(left_or_right, lower_or_upper)
+            return
+        middle, half = box.mid(), (high - low).scaled(fmpq(1, 2))
+        found = find_obstacle(
+            self._test, lambda u, v: middle + acb(u * half.re, v * half.im), *_IN_A_CELL
+        )
+        self._blocked[across.start, up.start] = found is not None
+
+    def avoid(self, place: Gaussian) -> None:
+        """Mark an obstacle that the test may not see."""
+        self._avoided.append(place)
+        offset, cells = place - self._low, self._blocked.shape
+        i = int(offset.re / self._sides.re * _CELLS)
+        j = int(offset.im / self._sides.im * _CELLS) if self._sides.im else 0
+        self._blocked[min(max(i, 0), cells[0] - 1), min(max(j, 0), cells[1] - 1)] = True
+
+    def largest(self) -> Shape | None:
+        """Return the largest clear region of the same kind that the map shows, grown to fit."""
+        if self._blocked.all():
+            return None
+        return self._largest_disc() if isinstance(self._shape, Round) else self._largest_box()
+
+    def shrunk(self, shape: Shape) -> Shape | None:
+        """Move the edge inward by the last digit, off a root that lies on it."""
+        with suppress(InputError):
+            if isinstance(shape, Round):
+                return Round(shape.centre, shape.radius - _unit(shape.radius, _EDGE_DIGITS))
+            step = Gaussian(*(_unit(half, _EDGE_DIGITS) for half in shape.half_sides.key()))
+            if isinstance(shape, Interval):
+                return self._box([shape.ends[0] + step.re, shape.ends[1] - step.re])
+            return Rectangle(shape.low + step, shape.high - step)
+        return None
+
+    def _box(self, edges: list[fmpq]) -> Shape:
+        """Return the region with this left and right edge, and for a rectangle bottom and top."""
+        if isinstance(self._shape, Interval):
+            return Interval.around(edges[0], edges[1], self._shape.margin)
+        return Rectangle(Gaussian(edges[0], edges[2]), Gaussian(edges[1], edges[3]))
+
+    def _largest_box(self) -> Shape:
+        across, up = _largest_block(self._blocked)
+        low, high = self._corner(across.start, up.start), self._corner(across.stop, up.stop)
+        whole = self._low + self._sides
+        edges = [low.re, high.re, low.im, high.im]
+        limits = [self._low.re, whole.re, self._low.im, whole.im]
+        for side in range(4 if self._sides.im else 2):
+            if edges[side] != limits[side]:
+                unit = _unit(self._sides.key()[side // 2], _EDGE_DIGITS)
+                outward = unit if side % 2 else -unit
+                inner = _rounded(edges[side], unit) - outward
+
+                def moved(steps: int) -> Shape:
+                    return self._box([*edges[:side], inner + steps * outward, *edges[side + 1 :]])  # noqa: B023
+
+                steps = self._most_steps(moved, int((limits[side] - inner) / outward))
+                edges[side] = inner + steps * outward
+        return self._box(edges)
+
+    def _largest_disc(self) -> Shape | None:
+        whole = self._shape
+        assert isinstance(whole, Round)
+        centre, radius = _largest_circle(self._blocked)
+        unit = _unit(whole.radius, _EDGE_DIGITS)
+        offset = from_complex(centre).scaled(whole.radius)
+        least = from_complex(radius).re * whole.radius
+        most_steps = int((whole.radius - least) / unit)
+        if least <= 4 * unit or not most_steps:
+            return None
+
+        def grown(steps: int) -> Shape:
+            """These discs lie each within the next, and the last is the whole one."""
+            shift = offset.scaled(1 - fmpq(steps, most_steps))
+            rounded = Gaussian(*(_rounded(part, unit) for part in shift.key()))
+            size = _rounded(least, unit) + (steps - 2) * unit
+            return Round(whole.centre + rounded, size)
+
+        return grown(self._most_steps(grown, most_steps))
+
+    def _most_steps(self, region: Callable[[int], Shape], most: int) -> int:
+        """Bisect for the largest number of steps for which a growing region is still clear."""
+        low, high = 0, most + 1
+        with suppress(LimitError):
+            while high - low > 1:
+                # Look near the map's own edge first, where the obstacle should be.
+                middle = min((low + high) // 2, 2 * low + _CELLS)
+                shape = region(middle)
+                is_apart = not any(_touches(shape, place) for place in self._avoided)
+                low, high = (
+                    (middle, high) if is_apart and is_clear(self._test, shape) else (low, middle)
+                )
+        return low
+
+
+def _touches(shape: Shape, place: Gaussian) -> bool:
+    if isinstance(shape, Interval):
+        return shape.ends[0] <= place.re <= shape.ends[1]
+    return not shape.depth(place.ball()) < 0
+
+
+def _halves(cells: range) -> list[range]:
+    middle = (cells.start + cells.stop) // 2
+    return [range(cells.start, middle), range(middle, cells.stop)] if len(cells) > 1 else [cells]
+
+
+def _largest_block(blocked: NDArray[np.bool_]) -> tuple[range, range]:
+    """Return the block with the most cells that has no blocked one."""
+    best = range(0), range(0)
+    for left in range(len(blocked)):
+        is_blocked = np.zeros(blocked.shape[1], bool)
+        for right in range(left, len(blocked)):
+            is_blocked |= blocked[right]
+            walls = np.concatenate([[-1], np.flatnonzero(is_blocked), [len(is_blocked)]])
+            widest = int(np.argmax(np.diff(walls)))
+            block = range(left, right + 1), range(int(walls[widest]) + 1, int(walls[widest + 1]))
+            if len(block[0]) * len(block[1]) > len(best[0]) * len(best[1]):
+                best = block
+    return best
+
+
+def _largest_circle(blocked: NDArray[np.bool_]) -> tuple[complex, complex]:
+    """Return the centre and radius of a disc within the unit disc that meets no blocked cell."""
+    lines = np.linspace(-1, 1, _CELLS + 1)
+    corners = (lines[:, None] + 1j * lines).ravel()
+    cell = 2 / _CELLS
+    radii = 1 - abs(corners)
+    for i, j in np.argwhere(blocked):
+        away = corners - complex(lines[i] + cell / 2, lines[j] + cell / 2)
+        gaps = np.maximum(abs(away.real) - cell / 2, 0), np.maximum(abs(away.imag) - cell / 2, 0)
+        radii = np.minimum(radii, np.hypot(*gaps))
+    best = int(np.argmax(radii))
+    return complex(corners[best]), complex(radii[best])

@@ -1,0 +1,115 @@
+"""A rough count of the roots, so that too large a job is refused before it is begun."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from flint import acb, arb, fmpq
+
+from ..core.balls import bits_to_resolve, working_precision
+from ..core.errors import LimitError
+from ..trusted.formula.work import ADVICE
+from ..trusted.located.factor import Factor
+from ..trusted.located.file import check_root_count
+from ..trusted.located.proof import Proof
+from ..trusted.located.shapes import Rectangle, Shape
+
+# Points on each side of the region, in successive rounds.
+_ROUNDS = (2, 8, 16, 64, 256, 1024)
+# No round is begun that would bring the work above this, in rough microseconds.
+_MOST_WORK = 1e6
+# A job is clearly small if it seems this share of a limit, and clearly large if this many times it.
+_SMALL, _LARGE = 1 / 8, 1.25
+# So few roots are soon counted exactly.
+_FEW = 100
+# Two counts that differ by less than this have converged.
+_CONVERGED = 0.05
+# A root close to the edge spoils the points near it, so this share at each extreme is not believed.
+_OUTLIERS = 1 / 8
+# The proof takes at least this many values for each radian by which a factor's phase turns, and
+# this many for each root.
+_VALUES_PER_RADIAN, _VALUES_PER_ROOT = 2, 30
+# Slopes are taken over steps that are this many halvings shorter than the region.
+_STEP_HALVINGS = (24, 64, 256)
+
+
+class _Estimate(NamedTuple):
+    roots: float
+    least_roots: float
+    """The same without the outliers."""
+    least_work: float
+
+
+def refuse_if_too_large(proof: Proof, limit: int) -> None:
+    """Raise `LimitError` if the roots or the work will clearly be more than their limits."""
+    factors = [factor for factor, _ in proof.factors if factor.may_vanish]
+    started, before = proof.work.spent, None
+    for points, following in zip(_ROUNDS, [*_ROUNDS[1:], math.inf], strict=True):
+        spent = proof.work.spent
+        now = _estimate(factors, proof.shape, points)
+        most_roots = max(abs(now.roots), abs(now.least_roots))
+        if most_roots < _SMALL * limit and now.least_work < _SMALL * proof.work.limit:
+            return
+        if before is not None:
+            _judge(before, now, limit, proof.work.limit)
+            next_round = (proof.work.spent - spent) * following / points
+            if proof.work.spent + next_round > started + _MOST_WORK:
+                return
+        before = now
+
+
+def _judge(before: _Estimate, now: _Estimate, limit: int, most_work: float) -> None:
+    if abs(now.roots - before.roots) < _CONVERGED:
+        check_root_count(round(now.roots), limit)
+    fewer, more = sorted([before.least_roots, now.least_roots])
+    if fewer - (more - fewer) > _LARGE * max(limit, _FEW):
+        check_root_count(int(float(f"{now.least_roots:.2g}")), limit, is_rough=True)
+    if min(before.least_work, now.least_work) > most_work:
+        raise LimitError(
+            f"the function changes too fast in this region for the limit on work; {ADVICE}"
+        )
+
+
+def _estimate(factors: list[Factor], shape: Shape, points: int) -> _Estimate:
+    """Integrate each factor's g′/g along the edge, by the midpoint rule."""
+    roots = least_roots = least_work = 0.0
+    for factor in factors:
+        turns = np.array([_turn(factor, shape, *piece) for piece in _pieces(shape, points)])
+        believed = np.clip(turns, *np.quantile(turns, [_OUTLIERS, 1 - _OUTLIERS]))
+        count = believed.sum() / math.tau
+        values = _VALUES_PER_RADIAN * abs(believed).sum() + _VALUES_PER_ROOT * max(count, 0)
+        roots += turns.sum() / math.tau
+        least_roots += count
+        least_work += values * factor.cost
+    return _Estimate(roots, least_roots, least_work)
+
+
+def _pieces(shape: Shape, points: int) -> Iterator[tuple[acb, acb]]:
+    """Yield the middle and the extent of each piece of the edge, as offsets from the centre."""
+    if isinstance(shape, Rectangle):
+        half = shape.half_sides.ball()
+        corners = [-half, half.conjugate(), half, -half.conjugate(), -half]
+        for start, end in pairwise(corners):
+            # Uneven places, since roots often lie at even ones.
+            extent = (end - start) / points
+            yield from ((start + extent * (k + 0.4713), extent) for k in range(points))
+    else:
+        for k in range(4 * points):
+            offset = acb((k + 0.4713) / (2 * points)).exp_pi_i() * shape.radius
+            yield offset, offset * acb(0, arb.pi() / (2 * points))
+
+
+def _turn(factor: Factor, shape: Shape, offset: acb, extent: acb) -> float:
+    """Estimate the angle by which a factor turns along a piece, or 0 if it cannot be seen."""
+    lost = bits_to_resolve(shape.centre.ball(), abs(extent))
+    for halvings in _STEP_HALVINGS:
+        with working_precision(lost + 2 * halvings + 64):
+            point = (shape.centre.ball() + offset.mid()).mid()
+            step = extent.mid() * fmpq(1, 2**halvings)
+            change = (factor(point + step) / factor(point)).log()
+            # A longer step is not a slope, and a wide ball needs more bits.
+            if abs(change) < 2**-8 and change.rad() < 2.0 ** -(halvings + 8):
+                return float(change.imag.mid() * 2**halvings)
+    return 0.0

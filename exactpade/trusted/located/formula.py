@@ -1,0 +1,151 @@
+"""A formula as a product of analytic factors."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from flint import acb, arb, fmpq
+
+from ...core.balls import bits_for, bits_to_resolve, is_nonzero, working_precision
+from ..formula.cuts import POLE
+from ..formula.equations import NAN
+from ..formula.evaluation import Memory, NotAnalytic, Routine
+from ..formula.tree import Node
+from ..formula.work import Work
+from ..formula.writer import mention
+from .cover import find_obstacle
+from .factor import Factor, Meromorphic, Refusal
+from .factoring import Factoring
+from .shapes import Shape
+
+# The effort on the cover. Seventy halvings each way come within 10⁻²¹ of the region's size.
+_HALVINGS, _MOST_BOXES = 140, 200_000
+# Points of the square that no symmetry singles out, and the extra bits that are tried there.
+_PROBES = ((fmpq(3, 11), fmpq(-5, 13)), (fmpq(-12, 17), fmpq(13, 19)))
+_PROBE_BITS = (0, 512, 4096)
+
+
+@dataclass(frozen=True)
+class FormulaFunction(Meromorphic):
+    """A formula in one variable. `names` are the user's for its parts, for messages only."""
+
+    node: Node
+    variable: str
+    names: Mapping[Node, str] = field(default_factory=dict, compare=False)
+
+    def factors(self, shape: Shape, digits: int, work: Work) -> list[tuple[Factor, int]]:
+        """Prove the formula meromorphic near the shape, and return its factors."""
+        steps = Steps(self, work)
+        with working_precision(64):
+            half = shape.half_sides
+            offset = bits_to_resolve(shape.centre.ball(), arb(min(half.re, half.im)))
+        with working_precision(offset + 192):
+            if part := steps.undefined_constant():
+                raise Refusal("value", steps.name(part), shape.centre.ball(), shape)
+            steps.require_conditions(shape)
+        steps.require_not_zero(shape, bits_for(digits + 4) + shape.centre.height() + 64)
+        return [(StepFactor(steps, step), power) for step, power in steps.factored.form.items()]
+
+    def clearance(self, work: Work) -> Callable[[acb], bool]:
+        """Return the test of the formula's conditions."""
+        return Steps(self, work).hold_on
+
+
+class Steps:
+    """The steps of a formula's factoring, with what must be proved of them all."""
+
+    def __init__(self, function: FormulaFunction, work: Work) -> None:
+        self._function, self._work = function, work
+        self._memory: Memory = {}
+        with working_precision(64):
+            self.factored = Factoring(function.node, work)
+        self._required = self.routine(self.factored.required)
+
+    def routine(self, steps: list[Node]) -> Routine:
+        """Compile some of the steps."""
+        return Routine(steps, self._function.variable, self._work, self._memory)
+
+    def name(self, step: Node) -> str:
+        """Write the part of the formula that a step came from."""
+        source = self.factored.sources.get(step, step) if step.has_names else step
+        # The name of a whole part would hide what is wrong with it.
+        names = {node: name for node, name in self._function.names.items() if node is not source}
+        return mention(source, names)
+
+    def hold_on(self, box: acb) -> bool:
+        """Prove the conditions of every required step on a box."""
+        return self._required.obstacle(box) is None
+
+    def undefined_constant(self) -> Node | None:
+        """Return a part with no variable, unless each is proved to have a value."""
+        fixed = self.routine([node for node in self._required.nodes if not node.has_names])
+        for bits in _PROBE_BITS:
+            with working_precision(192 + bits):
+                part = fixed.culprit(acb(0))
+            if part is None:
+                break
+        return part
+
+    def require_conditions(self, shape: Shape) -> None:
+        """Prove that every required step is analytic near the shape."""
+        box = find_obstacle(self.hold_on, shape.point, _HALVINGS, _MOST_BOXES)
+        if box is None:
+            return
+        condition = self._required.obstacle(box)
+        assert condition is not None
+        part, arguments = self.name(condition.node), condition.arguments
+        has_values = all(map(acb.is_finite, self.routine(arguments).values(box)))
+        if not (has_values and any(argument.has_names for argument in arguments)):
+            raise Refusal("value", part, box, shape)
+        raise Refusal("singularity" if condition.cut is POLE else "cut", part, box, shape)
+
+    def require_not_zero(self, shape: Shape, least_bits: int) -> None:
+        """Prove that no factor or divisor vanishes identically."""
+        factored = self.factored
+        doubtful = dict.fromkeys([*factored.divisors, *factored.form])
+        steps = [step for step in doubtful if step not in factored.units]
+        for bits in _PROBE_BITS:
+            with working_precision(least_bits + bits):
+                for u, v in _PROBES:
+                    point = shape.point(arb(u), arb(v))
+                    values = zip(steps, self.routine(steps).values(point), strict=True)
+                    steps = [step for step, value in values if not is_nonzero(value)]
+                    if not steps:
+                        return
+        with working_precision(least_bits):
+            part = self.routine(steps[:1]).culprit(point)
+        raise Refusal("value" if part else "zero", self.name(part or steps[0]), point, shape)
+
+
+class StepFactor(Factor):
+    """One step, as a function of the variable."""
+
+    def __init__(self, steps: Steps, step: Node) -> None:
+        self._steps, self._step, self._routine = steps, step, steps.routine([step])
+        self.work, self.cost = self._routine.work, self._routine.cost
+        self.has_fast_series = self._routine.has_fast_series
+        self.may_vanish = step.has_names and step not in steps.factored.units
+
+    @cached_property
+    def name(self) -> str:  # type: ignore[override]
+        """The part of the formula that it came from."""
+        return self._steps.name(self._step)
+
+    def __call__(self, ball: acb) -> acb:
+        return self._routine.values(ball)[0]
+
+    def is_analytic(self, box: acb) -> bool:
+        """Prove the step's own conditions."""
+        return self._routine.obstacle(box) is None
+
+    def series(self, centre: acb, length: int, scale: arb) -> list[acb]:
+        """Expand by series arithmetic."""
+        try:
+            return self._routine.series(centre, length, scale)[0]
+        except NotAnalytic:
+            return [NAN] * length
+
+    def culprit(self, ball: acb) -> str | None:
+        """Name the first part that has no finite enclosure."""
+        node = self._routine.culprit(ball)
+        return None if node is None else self._steps.name(node)

@@ -1,0 +1,111 @@
+"""Writes a function in others that show its poles, or that show that it has no cut."""
+
+from functools import cache
+
+from flint import fmpq
+
+from ..formula import tree
+from ..formula.conditions import fixed_whole_value
+from ..formula.derivative import derivative
+from ..formula.identities import IDENTITIES
+from ..formula.parser import parse
+from ..formula.tree import Call, Name, Node, whole_value
+
+_U = Name("u")
+_QUOTIENTS = {
+    **{name: IDENTITIES[name] for name in ("tan", "cot", "sec", "csc")},
+    **{name: IDENTITIES[name] for name in ("tanh", "coth", "sech", "csch")},
+    "gamma": "1/rgamma(u)",
+    "digamma": "-partial(rgamma(u), 1)/rgamma(u)",
+}
+# Each is u^k times an entire function of u².
+_EVEN_OR_ODD = ("cos", "cosh", "sinc", "sin", "sinh", "erf", "erfi", "Si")
+# For a whole number n. With a negative n, some are first turned into those of a positive one.
+_WHOLE_ORDER = {
+    "besselj": IDENTITIES["besselj"],
+    "besseli": IDENTITIES["besseli"],
+    "jn": "sqrt(pi)/2*rgamma(n + 3/2)*(u/2)^n*hyper([], [n + 3/2], -u^2/4)",
+    "yn": "(-1)^(n + 1)*jn(-n - 1, u)",
+    "hn1": "-I*2^n*gamma(n + 1/2)/sqrt(pi)*exp(I*u)*hyper([-n], [-2*n], -2*I*u)/u^(n + 1)",
+    "hn2": "I*2^n*gamma(n + 1/2)/sqrt(pi)*exp(-I*u)*hyper([-n], [-2*n], 2*I*u)/u^(n + 1)",
+}
+_NEGATIVE_ORDER = {
+    "besselj": "(-1)^n*besselj(-n, u)",
+    "besseli": "besseli(-n, u)",
+    "hn1": "I*(-1)^(n + 1)*hn1(-n - 1, u)",
+    "hn2": "I*(-1)^n*hn2(-n - 1, u)",
+}
+# The polynomial in a Hankel function is summed term by term, so it may not be longer than this.
+_MOST_TERMS = 200
+_HIGH_ORDER = {"hn1": "jn(n, u) + I*yn(n, u)", "hn2": "jn(n, u) - I*yn(n, u)"}
+# For the order n + 1/2.
+_HALF_ORDER = {
+    "besselj": "sqrt(2/pi)*sqrt(u)*jn(n, u)",
+    "bessely": "sqrt(2/pi)*sqrt(u)*yn(n, u)",
+    "hankel1": "sqrt(2/pi)*sqrt(u)*hn1(n, u)",
+    "hankel2": "sqrt(2/pi)*sqrt(u)*hn2(n, u)",
+    "besseli": "sqrt(2/pi)*sqrt(u)*I^(-n)*jn(n, I*u)",
+    "besselk": "-sqrt(pi/2)*sqrt(u)*I^n*hn1(n, I*u)",
+}
+_parsed = cache(parse)
+
+
+def rewritten(node: Call, has_root: bool) -> Node | None:
+    """Return a formula that equals the call except at its poles, or None if it is to stay.
+
+    `has_root` says whether the last argument has a square root as a factor.
+    """
+    if node.function == "hyper":
+        return _hyper(node)
+    identity = _identity(node, has_root)
+    if identity is None:
+        return None
+    if node.orders:
+        identity = derivative(identity, "u", node.orders[-1])
+    return tree.substitute(identity, {"u": node.arguments[-1]})
+
+
+def _identity(node: Call, has_root: bool) -> Node | None:
+    """Return the function as a formula in its last argument u."""
+    name = node.function
+    if name == "zeta":
+        return tree.multiply([Call("entire zeta", (_U,)), _parsed("1/(u - 1)")])
+    if name in _QUOTIENTS:
+        return _parsed(_QUOTIENTS[name])
+    if name in _EVEN_OR_ODD and has_root:
+        return _parsed(IDENTITIES[name])
+    if len(node.arguments) != 2 or (node.orders and node.orders[0]):
+        return None
+    order = fixed_whole_value(node, 0)
+    if order is None:
+        order = whole_value(tree.add([node.arguments[0], tree.number(fmpq(-1, 2))]))
+        text = _HALF_ORDER.get(name)
+    elif order < 0 and name in _NEGATIVE_ORDER:
+        text = _NEGATIVE_ORDER[name]
+    elif order > _MOST_TERMS and name in _HIGH_ORDER:
+        text = _HIGH_ORDER[name]
+    else:
+        text = _WHOLE_ORDER.get(name)
+    if order is None or text is None or abs(order) >= tree.MAX_POWER:
+        return None
+    return tree.substitute(_parsed(text), {"n": tree.number(order)})
+
+
+def _hyper(node: Call) -> Node | None:
+    """Divided by Γ of each lower parameter, pFq is entire in those too."""
+    if not any(bottom.has_names for bottom in node.arguments[node.upper : -1]):
+        return None
+    orders = node.orders or (0,) * len(node.arguments)
+    # No name of the user's has a space.
+    values = {f"argument {place}": argument for place, argument in enumerate(node.arguments)}
+    arguments = tuple(
+        Name(name) if order else argument
+        for (name, argument), order in zip(values.items(), orders, strict=True)
+    )
+    gammas = [Call("gamma", (bottom,)) for bottom in arguments[node.upper : -1]]
+    identity = tree.multiply([Call("regularized hyper", arguments, node.upper), *gammas])
+    if not any(orders):
+        return identity
+    for name, order in zip(values, orders, strict=True):
+        identity = derivative(identity, name, order)
+    return tree.substitute(identity, values)
