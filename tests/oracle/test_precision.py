@@ -3,6 +3,7 @@ import json
 import pickle
 
 import mpmath
+import numpy as np
 import pytest
 from helpers import (
     EXAMPLES,
@@ -19,7 +20,9 @@ from exactpade import ExactPadeWarning, InputError, NotProvedError, precision_st
 from exactpade.interpolation.phase import pose
 from exactpade.models import HardSphereJ
 from exactpade.oracle.fixed_precision import paper_method, stable_method
+from exactpade.oracle.proof_precision import prover
 from exactpade.plots.studies import draw_precision
+from exactpade.reading.samples import make_samples
 from exactpade.testing import planted
 
 
@@ -203,3 +206,13 @@ def test_a_multiple_pole_needs_its_order_times_the_digits(order):
     (needs,) = precision_study(samples, phase=None).poles
     for digits in needs.paper_digits, needs.stable_digits:
         assert 10 * order - 4 <= digits <= 10 * order + 4
+
+
+def test_the_proof_that_is_measured_is_the_one_that_reconstruct_uses():
+    """On a circle the ball fraction would need about 4 bits a node."""
+    nodes = np.exp(2j * np.pi * np.arange(201) / 201)
+    boxes_at = prover(pose(make_samples(nodes, np.tan(nodes)), None, False))
+    assert boxes_at(60) == []
+    boxes = boxes_at(260)
+    assert len(boxes) == 100
+    assert all(box.rad() < 1e-30 for box in boxes)
