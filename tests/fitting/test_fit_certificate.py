@@ -197,8 +197,9 @@ def test_a_seeded_fault_is_caught(module, right, wrong):
         (products._groups, "(shape, None if on_axis else phase)", "None"),
         (products._groups, "value / turn", "value * turn"),
         (products.Columns.__init__, "value.conjugate()", "value"),
-        (products.Columns.products, "self._on_axis and ", ""),
-        (products.Columns.products, "fixed[row][j].conjugate()", "fixed[row][j]"),
+        (products.Columns._term_by_term, "not self._on_axis", "False"),
+        (products.Columns.products, "poles[j].conjugate()", "poles[j]"),
+        (products._summed_integrals, "twice * second", "twice * first"),
     ],
 )
 def test_a_fault_in_the_sums_is_caught(monkeypatch, function, right, wrong):

@@ -16,10 +16,11 @@ from exactpade.core.disc import Disc
 from exactpade.core.gaussian import ONE, ZERO
 from exactpade.core.problem import NO_PHASE, Phase
 from exactpade.reading.measurements import make_measurements
-from exactpade.trusted.fit import products
+from exactpade.trusted.fit import node_sums, products
 from exactpade.trusted.fit.claims import FitClaims, FitProblem, FittedPole
 from exactpade.trusted.fit.minimum import prove_minimum
 from exactpade.trusted.fit.misfit import Expansion, Misfit
+from exactpade.trusted.fit.pairs import Pairs
 from exactpade.trusted.fit.values import FitValues
 
 NODES = np.linspace(0, 3, 11) + 0.2j * np.cos(np.arange(11))
@@ -51,7 +52,8 @@ def test_the_misfit_is_the_sum_over_its_channels(second, phase):
 
 def test_the_misfit_is_the_sum_over_its_blocks_of_nodes(monkeypatch):
     whole = expanded(VALUES, None, (NO_PHASE, DELAY))
-    monkeypatch.setattr(products, "_BLOCK", 4)
+    monkeypatch.setattr(products, "BLOCK", 4)
+    monkeypatch.setattr(node_sums, "BLOCK", 4)
     assert expanded(VALUES, None, (NO_PHASE, DELAY)) == pytest.approx(whole, rel=1e-12)
 
 
@@ -74,12 +76,90 @@ def test_partial_fractions_give_the_sums_over_the_nodes(monkeypatch, degree):
 
 @pytest.mark.parametrize(
     ("right", "wrong"),
-    [("m2[j].conjugate()", "m2[j]"), ("zip(i12, m3", "zip(i11, m3"), ("* h - b)", "* h + b)")],
+    [("[1][j].conjugate()", "[1][j]"), ("i12 - i03", "i11 - i03"), ("i21 - i12", "i21 + i12")],
 )
 def test_a_fault_in_the_partial_fractions_is_caught(monkeypatch, right, wrong):
-    seed(monkeypatch, products._by_partial_fractions, {right: wrong})
+    seed(monkeypatch, products._from_moments, {right: wrong})
     quick, direct = by_partial_fractions_and_directly(monkeypatch, 0)
     assert quick != pytest.approx(direct, rel=1e-3)
+
+
+def with_and_without_mates():
+    """Two pairs, one of them very narrow, and a real pole."""
+    problem = FitProblem(make_measurements(NODES.real, VALUES.real), (NO_PHASE,) * 2, 1, ZERO)
+    listed = [acb(1, 0.5), acb(-2), acb(2, 2.0**-20)]
+    pairs = Pairs(listed)
+    for mates in (pairs.mates(), {}):
+        (found,) = products.Columns(problem).products(pairs.whole(listed), mates)
+        yield np.array([complex(x) for matrix in found[1:] for x in matrix.entries()])
+
+
+def test_conjugate_poles_need_no_sums_of_their_own():
+    quick, direct = with_and_without_mates()
+    assert quick == pytest.approx(direct, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("function", "right", "wrong"),
+    [
+        (products._from_moments, "i22=i04", "i22=i03"),
+        (products._from_moments, "i11=i02", "i11=i01"),
+        (Pairs.mates, "{k: k for", "{k: 0 for"),
+    ],
+)
+def test_a_fault_with_conjugate_poles_is_caught(monkeypatch, function, right, wrong):
+    seed(monkeypatch, function, {right: wrong})
+    quick, direct = with_and_without_mates()
+    assert quick != pytest.approx(direct, rel=1e-3)
+
+
+def check_the_series(nodes, poles, terms=None):
+    """Hold the sums against those at a far higher precision. Few terms make the tail count."""
+    rows = [[acb(3)] * len(nodes), [acb(k % 7 - 2, k % 3) / 3 for k in range(len(nodes))]]
+    sums = node_sums.NodeSums(nodes, rows)
+    for block in sums._blocks:
+        block._terms = terms or block._terms
+    assert any(block.far_from(poles) for block in sums._blocks)
+    found = sums.at(poles, 4)
+    with working_precision(600):
+        for row, of_row in zip(rows, found, strict=True):
+            for order, balls in enumerate(of_row, 1):
+                for pole, ball in zip(poles, balls, strict=True):
+                    parts = [q / (u - pole) ** order for q, u in zip(row, nodes, strict=True)]
+                    assert ball.contains(sum(parts))
+                    assert ball.rad() < sum(map(abs, parts)) * (0.5 if terms else 2.0**-110)
+
+
+def at_the_worst_place():
+    """Nearly all nodes are at the end that faces a pole which is only just far."""
+    nodes = [acb(-1)] + [acb(1)] * 99
+    check_the_series(nodes, [acb(8), acb(-8), acb(0, 8), acb(4.5), acb(1.5)], terms=3)
+
+
+def test_the_series_for_far_poles_holds_the_sums():
+    at_the_worst_place()
+    poles = [acb(k * k - 20, (-2) ** k / 64) / 5 for k in range(9)]
+    check_the_series([acb(k * 37 % 400) / 400 for k in range(400)], poles)
+    check_the_series([acb(k % 20, k // 20) / 64 for k in range(300)], poles)
+
+
+@pytest.mark.parametrize(
+    ("function", "right", "wrong"),
+    [
+        (node_sums._Block._series, "binomials[-1] * ", ""),
+        (node_sums._Block._series, " / (1 - ratio) ** order", ""),
+        (node_sums._Block._series, "tail * size", "tail"),
+        (node_sums._Block._series, "ratio**self._terms", "ratio ** (self._terms + 1)"),
+        (node_sums._Block._series, "k + order - 1", "k + order"),
+        (node_sums._Block.far_from, "2**_FAR_BITS", "4"),
+        (node_sums._Block.by_series, "-self._radius", "self._radius"),
+        (node_sums._Block.by_series, "inverse**order", "inverse"),
+    ],
+)
+def test_a_fault_in_the_series_is_caught(monkeypatch, function, right, wrong):
+    seed(monkeypatch, function, {right: wrong})
+    with pytest.raises(AssertionError):
+        at_the_worst_place()
 
 
 def test_a_pole_that_may_be_a_node_is_refused():

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...numerics.grid import Complexes, Reals
+from ...numerics.tall import qr_triangle
 from .trial import Solved, Trial
 
 
@@ -58,7 +59,7 @@ def _triangles(solved: Solved, free: int) -> Complexes:
     residual, count = solved.residual[:, :, None], len(solved.trial.poles)
     if len(solved.rows) == len(residual) or not count:
         joined = np.concatenate([solved.outside(solved.slopes(free)), residual], axis=2)
-        return np.asarray(np.linalg.qr(joined, mode="r"))
+        return qr_triangle(joined)
     # The channels' slopes by the poles differ only by factors, so one QR serves them all.
     basis, shared = np.linalg.qr(solved.outside(solved.rows[:, :, None] * solved.cauchy**2)[0])
     turning = solved.model[:, :, None] * (1j * solved.data.phase_terms[:free].T)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.progress import report
 from ...numerics.grid import Complexes
+from ...numerics.tall import qr_triangle
 from .candidates import best_new_poles
 from .descent import descend, stepped
 from .noise import Measured
@@ -158,7 +159,7 @@ def _relocated(solved: Solved, steps: int) -> Solved:
         # The relaxation: the denominator's mean over the nodes is 1, and not its value far away.
         mean = solved.cauchy.mean(axis=0)
         columns = target[:, :, None] * np.c_[solved.cauchy - mean, np.ones(target.shape[1])]
-        small = np.asarray(np.linalg.qr(solved.outside(columns).reshape(-1, count + 1), mode="r"))
+        small = qr_triangle(solved.outside(columns).reshape(-1, count + 1))
         scales = np.linalg.norm(small[:, :count], axis=0) + 1e-150
         if not np.isfinite(scales).all():
             break

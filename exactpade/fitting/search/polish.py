@@ -21,6 +21,12 @@ _MOST_STEPS = 14
 _MOST_LOSS = 1500
 _MOST_DAMPED = 4
 _MOST_FAILURES = 2
+# Errors in the curvature that are so many bits under a damping cannot be why it was too little.
+_CERTAIN_BITS = 16
+
+
+class _NoMinimum(NotProvedError):
+    """The misfit bends downward at the poles, and more precision would show the same."""
 
 
 def certified(
@@ -64,6 +70,8 @@ class _Newton:
             if not self._poles:
                 return self._proved(there)
             axes, is_convex = self._axes(there)
+        except _NoMinimum as failure:
+            raise NotProvedError(str(failure)) from None
         except NotProvedError as failure:
             if (failures := self._failures + 1) > _MOST_FAILURES:
                 raise
@@ -95,6 +103,7 @@ class _Newton:
         """Whiten the curvature, damped if need be; say if it was positive without."""
         straightening = _straightening_in_pairs if self._problem.is_paired else _straightening
         curvature = there.curvature + straightening(self._poles, there.pull)
+        too_little = None
         for exponent in (0, *range(-120, -10, 12)):
             damped = arb_mat(curvature)
             for k in range(damped.nrows() if exponent else 0):
@@ -105,11 +114,26 @@ class _Newton:
                 if self._damped <= _MOST_DAMPED:
                     return axes, not exponent
                 break
-        raise NotProvedError("the misfit does not rise in every direction from the poles")
+            too_little = exponent
+        # A damping far above the rounding errors that still fails would fail at any precision.
+        is_certain = too_little and _is_sharper(curvature, too_little - _CERTAIN_BITS)
+        kind = _NoMinimum if is_certain else NotProvedError
+        raise kind("the misfit does not rise in every direction from the poles")
 
     def _proved(self, there: Expansion) -> Solution:
         minimum = prove_minimum(self._problem, self._misfits[ctx.prec], self._poles, there)
         return _rounded(self._problem, minimum, self._digits, arb(self._span), arb(self._size))
+
+
+def _is_sharper(matrix: arb_mat, exponent: int) -> bool:
+    """Say whether each entry's error is under 2^exponent, once the diagonal is scaled to ±1."""
+    rows, limit = matrix.tolist(), arb(2) ** exponent
+    scales = [abs(row[k]).sqrt() for k, row in enumerate(rows)]
+    return all(
+        entry.rad() < limit * scales[j] * scales[k]
+        for j, row in enumerate(rows)
+        for k, entry in enumerate(row)
+    )
 
 
 def _moved(poles: list[acb], moves: list[acb]) -> list[acb]:

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ...numerics.grid import Complexes, Reals
+from ...numerics.tall import qr
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,11 +144,15 @@ class Solved:
             self.target = self.target * np.exp(-1j * angle.real)
             if not data.is_real:
                 self.rows = data.weights * np.exp(-angle.imag)
-        self.cauchy = 1 / (data.nodes[:, None] - trial.poles)
-        terms = np.concatenate([self.cauchy, data.powers(trial.degree)], axis=1)
-        self.basis, self.triangle = np.linalg.qr(self.rows[:, :, None] * terms)
-        self.adjoint = self.basis.conj().mT
-        self._along = self.adjoint @ self.target[:, :, None]
+        # With many nodes, the time goes on filling fresh memory, so these work in place.
+        count, powers = len(trial.poles), data.powers(trial.degree)
+        self.cauchy = data.nodes[:, None] - trial.poles
+        np.divide(1, self.cauchy, out=self.cauchy)
+        columns = np.empty((*self.rows.shape, count + powers.shape[1]), complex)
+        np.multiply(self.rows[:, :, None], self.cauchy, out=columns[:, :, :count])
+        np.multiply(self.rows[:, :, None], powers, out=columns[:, :, count:])
+        self.basis, self.triangle = qr(columns)
+        self._along = (self.basis.mT @ self.target[:, :, None].conj()).conj()
         self.model = (self.basis @ self._along)[:, :, 0]
         self.residual = self.target - self.model
         self.misfit = float(np.vdot(self.residual, self.residual).real)
@@ -158,6 +163,11 @@ class Solved:
             and (pivots > 1e-13 * np.abs(self.triangle).max(1, initial=0)).all()
         ):
             self.misfit = np.inf
+
+    @cached_property
+    def adjoint(self) -> Complexes:
+        """The basis, conjugated and transposed."""
+        return self.basis.conj().mT
 
     @property
     def listed(self) -> Complexes:
@@ -186,7 +196,8 @@ class Solved:
 
     def outside(self, columns: Complexes) -> Complexes:
         """Return the part of each column that the linear coefficients cannot imitate."""
-        return np.asarray(columns - self.basis @ (self.adjoint @ columns))
+        imitated = self.basis @ (self.adjoint @ columns)
+        return np.asarray(np.subtract(columns, imitated, out=imitated))
 
     def widened(self, terms: Complexes) -> Solved:
         """Return the same model with more columns in its background, to linearise about it."""

@@ -37,9 +37,9 @@ class Misfit:
     def expand(self, poles: Sequence[acb]) -> Expansion:
         """Enclose the expansion for all poles in these balls, or refuse."""
         if not self._is_paired:
-            return self._expand(poles)
+            return self._expand(poles, {})
         pairs = Pairs(poles)
-        whole, shifts = self._expand(pairs.whole(poles)), pairs.shifts()
+        whole, shifts = self._expand(pairs.whole(poles), pairs.mates()), pairs.shifts()
         back, size = shifts.transpose(), len(poles) + len(pairs.paired)
         rows = [
             [r if k in pairs.paired else acb(r.real) for k, r in enumerate(row[: len(poles)])]
@@ -48,12 +48,12 @@ class Misfit:
         ]
         return Expansion(back * whole.pull, back * whole.curvature * shifts + pairs.idle(), rows)
 
-    def _expand(self, poles: Sequence[acb]) -> Expansion:
+    def _expand(self, poles: Sequence[acb], mates: dict[int, int]) -> Expansion:
         count, unit = len(poles), self._columns.unit
         slope, hermitian = [acb(0)] * count, acb_mat(count, count)
         symmetric = acb_mat(count, count)
         coefficients: list[list[acb]] = [[] for _ in self._factors]
-        for group in self._columns.products(poles):
+        for group in self._columns.products(poles, mates):
             inverse = _inverse(group.bb)
             best = group.yb * inverse
             rows = best.conjugate().tolist()

@@ -16,6 +16,13 @@ class Pairs:
         """Append the conjugate of each pair's item."""
         return [*items, *(items[k].conjugate() for k in self.paired)]
 
+    def mates(self) -> dict[int, int]:
+        """Return, for each index into `whole`, that of its conjugate. A real pole is its own."""
+        mates = {k: k for k in range(self.count)}
+        for mate, k in enumerate(self.paired, self.count):
+            mates[k], mates[mate] = mate, k
+        return mates
+
     def shifts(self) -> arb_mat:
         """Return J, which takes shifts of the listed poles to those of all. Real ones stay real."""
         count, size = self.count, self.count + len(self.paired)

@@ -1,6 +1,10 @@
-"""The inner products of a fit's columns, summed over the nodes. See proofs/08-fit.md."""
+"""The inner products of a fit's columns. See "The sums over the nodes" in proofs/08-fit.md.
 
-from collections.abc import Iterator, Sequence
+With c = 1/(u − p), the columns of B are w·c for each pole and then w·x^k, where x is the scaled
+distance from the centre. Those of S are w·c², those of T are w·c³, and those of Y are the samples.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from operator import mul
 from typing import NamedTuple
@@ -8,13 +12,10 @@ from typing import NamedTuple
 from flint import acb, acb_mat, arb, fmpq
 
 from .claims import FitProblem
+from .node_sums import BLOCK, NodeSums, Rows, cauchy_powers
 
-# Nodes whose columns are held at once.
-_BLOCK = 512
 # Partial fractions lose too many digits on two points nearer than this part of the nodes' span.
 _NEAR = fmpq(1, 2**14)
-
-Rows = list[list[acb]]
 
 
 class Products(NamedTuple):
@@ -28,6 +29,24 @@ class Products(NamedTuple):
     yb: acb_mat
     ys: acb_mat
     yt: acb_mat
+
+
+class _Integrals(NamedTuple):
+    """I(α, β) = Σ w²·conj(c_j)^α·c_k^β for two poles j and k."""
+
+    i11: acb
+    i12: acb
+    i13: acb
+    i22: acb
+
+
+class _Against(NamedTuple):
+    """The products of one column with those of the poles in B, the powers in B, S and T."""
+
+    poles: list[acb]
+    powers: list[acb]
+    s: list[acb]
+    t: list[acb]
 
 
 @dataclass(frozen=True)
@@ -47,110 +66,148 @@ class Columns:
     def __init__(self, problem: FitProblem) -> None:
         self._nodes = [problem.variable(node) for node in problem.data.nodes]
         self._on_axis = all(node.imag.is_zero() for node in self._nodes)
-        self._groups, self._terms = _groups(problem, self._nodes, self._on_axis), problem.degree + 1
+        self._groups = _groups(problem, self._nodes, self._on_axis)
+        self._terms = problem.degree + 1
+
         centre = problem.centre.ball()
         offsets = [node - centre for node in self._nodes]
         # Any exact unit would do. This one keeps the columns of the powers alike in size.
-        self.unit = max(offset.abs_upper() for offset in offsets)
-        self.unit = self.unit if self.unit > 0 else arb(1)
-        offsets = [offset / self.unit for offset in offsets]
-        self._blocks = [slice(at, at + _BLOCK) for at in range(0, len(offsets), _BLOCK)]
-        # For each block, the rows that no pole changes: each group's powers, then its targets.
-        self._fixed: list[acb_mat] = []
-        height = sum(self._terms + len(group.channels) for group in self._groups)
-        on_powers = acb_mat(self._terms, height)
-        for part in self._blocks:
-            powers, rows = [[acb(1)] * len(offsets[part])], Rows()
-            for _ in range(problem.degree):
-                powers.append(list(map(mul, powers[-1], offsets[part])))
-            mirrored = [[value.conjugate() for value in row] for row in powers[: self._terms]]
-            for group in self._groups:
-                rows += [list(map(mul, group.squares[part], row)) for row in mirrored]
-                rows += [target[part] for target in group.targets]
-            weights = [group.squares[part] for group in self._groups]
-            self._fixed.append(acb_mat(rows + weights * (not self._terms)).transpose())
-            if self._terms:
-                on_powers += acb_mat(powers) * self._fixed[-1]
-        self._on_powers: Rows = on_powers.transpose().tolist()
+        largest = max(offset.abs_upper() for offset in offsets)
+        self.unit = largest if largest > 0 else arb(1)
+        scaled = [offset / self.unit for offset in offsets]
+        powers = [[acb(1)] * len(scaled)]
+        for _ in range(problem.degree):
+            powers.append(list(map(mul, powers[-1], scaled)))
 
-    def products(self, poles: Sequence[acb]) -> Iterator[Products]:
-        """Enclose each group's products, for all poles in these balls."""
-        count, terms = len(poles), self._terms
-        gaps = [[p.conjugate() - q for q in poles] for p in poles]
-        near = self.unit * _NEAR
-        direct = [
-            j for j in range(count) if not (self._on_axis and all(abs(g) > near for g in gaps[j]))
-        ]
-        inverse_gaps = [[1 / gap for gap in row] for row in gaps]
-        fixed, firsts, seconds = self._sums(poles, direct)
-        at, bare = 0, len(self._on_powers)
-        for index, group in enumerate(self._groups):
-            rows = range(at, at := at + terms + len(group.channels))
-            # Without a polynomial, the sums of the weights alone stand after all the others.
-            moments, among = fixed[rows[0] if terms else bare + index], Rows()
-            squares = Rows()
-            for j in range(count):
-                if j in direct:
-                    place = index * len(direct) + direct.index(j)
-                    first, second = firsts[place], seconds[place]
-                else:
-                    first, second = _by_partial_fractions(moments, j, inverse_gaps[j])
-                among.append(first + [fixed[row][j].conjugate() for row in rows[:terms]])
-                squares.append(second)
-            among += [fixed[row] + self._on_powers[row] for row in rows]
-            left, right = among[: count + terms], among[count + terms :]
-            bb, bs, bt = _split(left, count, terms)
-            yield Products(
-                group.channels, bb, bs, bt, _matrix(squares, count), *_split(right, count, terms)
-            )
+        # Each group's rows: w²·conj(x)^k, which starts with w² even if there is no polynomial,
+        # and then its targets.
+        rows: Rows = []
+        conjugates = [[value.conjugate() for value in power] for power in powers]
+        for group in self._groups:
+            rows += [list(map(mul, group.squares, conjugate)) for conjugate in conjugates]
+            rows += group.targets
+        self._sums = NodeSums(self._nodes, rows)
+        self._on_powers = _inner_products(rows, powers[: self._terms])
 
-    def _sums(self, poles: Sequence[acb], direct: list[int]) -> tuple[Rows, Rows, Rows]:
-        """Sum rows against c, c² and c³, where c = 1/(u − p) for each pole in turn.
+    def products(self, poles: Sequence[acb], mates: Mapping[int, int]) -> Iterator[Products]:
+        """Enclose each group's products, for all poles in these balls.
 
-        The rows are the fixed ones; each group's w²·c̄ of the direct poles; and their w²·c̄²,
-        against c² alone.
+        On real nodes, `mates` may say for a pole j which pole is always its conjugate.
         """
-        count, height, one = len(poles), len(self._groups) * len(direct), acb(1)
-        fixed = acb_mat(3 * count, self._fixed[0].ncols())
-        firsts, seconds = acb_mat(3 * count, height), acb_mat(count, height)
-        for part, rows in zip(self._blocks, self._fixed, strict=True) if count else ():
-            nodes = self._nodes[part]
-            simple = [[one / (node - pole) for node in nodes] for pole in poles]
-            squares = [list(map(mul, row, row)) for row in simple]
-            cubes = [list(map(mul, *pair)) for pair in zip(simple, squares, strict=True)]
-            columns = acb_mat(simple + squares + cubes)
-            fixed += columns * rows
-            if direct:
-                firsts += columns * self._weighted(simple, direct, part)
-                seconds += acb_mat(squares) * self._weighted(squares, direct, part)
-        return fixed.transpose().tolist(), firsts.transpose().tolist(), seconds.transpose().tolist()
+        moments = self._sums.at(poles, 4 if mates else 3)
+        of_rows = iter(zip(moments, self._on_powers, strict=True))
+        direct = self._term_by_term(poles, mates)
+        for group, known in zip(self._groups, direct, strict=True):
+            of_powers = [next(of_rows) for _ in range(max(self._terms, 1))]
+            of_targets = [next(of_rows) for _ in group.channels]
+            of_weights = of_powers[0][0]
+            powers = [_Against(m[0], on, m[1], m[2]) for m, on in of_powers[: self._terms]]
+            targets = [_Against(m[0], on, m[1], m[2]) for m, on in of_targets]
 
-    def _weighted(self, rows: Rows, chosen: list[int], part: slice) -> acb_mat:
-        weights = (group.squares[part] for group in self._groups)
-        found = acb_mat([list(map(mul, w, rows[j])) for w in weights for j in chosen])
-        return found.conjugate().transpose()
+            pole_rows, squares = [], []
+            for j in range(len(poles)):
+                integrals = [
+                    known.get((j, k)) or _from_moments(of_weights, poles, j, k, mates)
+                    for k in range(len(poles))
+                ]
+                pole_rows.append(
+                    _Against(
+                        poles=[each.i11 for each in integrals],
+                        powers=[power.poles[j].conjugate() for power in powers],
+                        s=[each.i12 for each in integrals],
+                        t=[each.i13 for each in integrals],
+                    )
+                )
+                squares.append([each.i22 for each in integrals])
+
+            bb, bs, bt = _matrices(pole_rows + powers, len(poles), self._terms)
+            yb, ys, yt = _matrices(targets, len(poles), self._terms)
+            yield Products(group.channels, bb, bs, bt, _matrix(squares, len(poles)), yb, ys, yt)
+
+    def _term_by_term(
+        self, poles: Sequence[acb], mates: Mapping[int, int]
+    ) -> list[dict[tuple[int, int], _Integrals]]:
+        """Return each group's integrals for all pairs of poles that the moments do not give."""
+        near = self.unit * _NEAR
+        chosen = [
+            j
+            for j, pole in enumerate(poles)
+            if not self._on_axis
+            or any(
+                mates.get(j) != k and not abs(pole.conjugate() - other) > near
+                for k, other in enumerate(poles)
+            )
+        ]
+        # Nearness is mutual, so both poles of such a pair are chosen. If rounding left one out,
+        # partial fractions would still be valid for it.
+        if not chosen:
+            return [{} for _ in self._groups]
+        integrals = _summed_integrals(self._nodes, self._groups, [poles[j] for j in chosen])
+        return [
+            {
+                (j, k): _Integrals(*(matrix[row, column] for matrix in matrices))
+                for row, j in enumerate(chosen)
+                for column, k in enumerate(chosen)
+            }
+            for matrices in integrals
+        ]
 
 
-def _by_partial_fractions(
-    moments: list[acb], j: int, inverse_gaps: list[acb]
-) -> tuple[list[acb], list[acb]]:
-    """Return pole j's rows of `_sums`, from the sums of w²·c, w²·c² and w²·c³ on real nodes."""
-    count = len(inverse_gaps)
-    m1, m2, m3 = (moments[k * count : (k + 1) * count] for k in range(3))
-    own1, own2 = m1[j].conjugate(), m2[j].conjugate()
-    i11 = [(own1 - m) * h for m, h in zip(m1, inverse_gaps, strict=True)]
-    i12 = [(i - m) * h for i, m, h in zip(i11, m2, inverse_gaps, strict=True)]
-    i13 = [(i - m) * h for i, m, h in zip(i12, m3, inverse_gaps, strict=True)]
-    i22 = [((own2 - a) * h - b) * h for a, b, h in zip(i11, i12, inverse_gaps, strict=True)]
-    return i11 + i12 + i13, i22
+def _from_moments(
+    moments: Rows, poles: Sequence[acb], j: int, k: int, mates: Mapping[int, int]
+) -> _Integrals:
+    """On real nodes, return the integrals from the moments I(0, β) of each pole."""
+    i01, i02, i03 = moments[0][k], moments[1][k], moments[2][k]
+    if mates.get(j) == k:
+        # Then conj(c_j) = c_k, and I(α, β) = I(0, α + β).
+        i04 = moments[3][k]
+        return _Integrals(i11=i02, i12=i03, i13=i04, i22=i04)
+    i10, i20 = moments[0][j].conjugate(), moments[1][j].conjugate()
+    inverse_gap = 1 / (poles[j].conjugate() - poles[k])
+    i11 = (i10 - i01) * inverse_gap
+    i12 = (i11 - i02) * inverse_gap
+    i13 = (i12 - i03) * inverse_gap
+    i21 = (i20 - i11) * inverse_gap
+    i22 = (i21 - i12) * inverse_gap
+    return _Integrals(i11, i12, i13, i22)
 
 
-def _split(rows: Rows, count: int, terms: int) -> tuple[acb_mat, acb_mat, acb_mat]:
-    """Part sums against c, c², c³ and the powers into those against B, S and T."""
+def _summed_integrals(
+    nodes: list[acb], groups: list[_Group], poles: list[acb]
+) -> list[list[acb_mat]]:
+    """Return for each group the matrices of I(1, 1), I(1, 2), I(1, 3) and I(2, 2)."""
+    totals = [[acb_mat(len(poles), len(poles))] * 4 for _ in groups]
+    for start in range(0, len(nodes), BLOCK):
+        part = slice(start, start + BLOCK)
+        powers = cauchy_powers(nodes[part], poles, 3)
+        first, second, third = (acb_mat(power).transpose() for power in powers)
+        for group, total in zip(groups, totals, strict=True):
+            # w² is real, so these are w²·conj(c) and w²·conj(c)².
+            once, twice = (
+                acb_mat([list(map(mul, group.squares[part], row)) for row in power]).conjugate()
+                for power in powers[:2]
+            )
+            terms = [once * first, once * second, once * third, twice * second]
+            total[:] = [old + new for old, new in zip(total, terms, strict=True)]
+    return totals
+
+
+def _inner_products(rows: Rows, columns: Rows) -> Rows:
+    """Return the sum over the nodes of each row times each column."""
+    total = acb_mat(len(rows), len(columns))
+    for start in range(0, len(rows[0]) if columns else 0, BLOCK):
+        left = acb_mat([row[start : start + BLOCK] for row in rows])
+        right = acb_mat([column[start : start + BLOCK] for column in columns])
+        total += left * right.transpose()
+    return [[total[row, column] for column in range(len(columns))] for row in range(len(rows))]
+
+
+def _matrices(columns: list[_Against], count: int, terms: int) -> tuple[acb_mat, acb_mat, acb_mat]:
+    """Return the products of these columns with B, with S and with T."""
     return (
-        _matrix([row[:count] + row[3 * count :] for row in rows], count + terms),
-        _matrix([row[count : 2 * count] for row in rows], count),
-        _matrix([row[2 * count : 3 * count] for row in rows], count),
+        _matrix([column.poles + column.powers for column in columns], count + terms),
+        _matrix([column.s for column in columns], count),
+        _matrix([column.t for column in columns], count),
     )
 
 
@@ -159,24 +216,28 @@ def _matrix(rows: Rows, width: int) -> acb_mat:
 
 
 def _groups(problem: FitProblem, nodes: list[acb], on_axis: bool) -> list[_Group]:
-    keys, groups, deviations = list[object](), list[_Group](), problem.deviations
+    """Weight each channel, turn it back by its phase, and put it with those of the same weights."""
+    keys: list[object] = []
+    groups: list[_Group] = []
     for channel, phase in enumerate(problem.phases):
-        sigma = deviations[channel] if deviations else None
+        sigma = problem.deviations[channel] if problem.deviations else None
         shape = [sigma[0] / level for level in sigma] if sigma else [fmpq(1)] * len(nodes)
         turns = [phase.factor(node) for node in nodes] if any(phase) else None
-        if (key := (shape, None if on_axis else phase)) not in keys:
-            keys.append(key)
+        # On the axis a phase factor has modulus 1, and so leaves the weights alone.
+        key = (shape, None if on_axis else phase)
+        if key not in keys:
             squares = [acb(weight * weight) for weight in shape]
             if turns and not on_axis:
-                squares = [
-                    w * abs(turn) * abs(turn) for w, turn in zip(squares, turns, strict=True)
-                ]
+                pairs = zip(squares, turns, strict=True)
+                squares = [square * abs(turn) * abs(turn) for square, turn in pairs]
+            keys.append(key)
             groups.append(_Group(squares, [], []))
-        group, values = groups[keys.index(key)], problem.targets(channel)
+        group = groups[keys.index(key)]
+
+        values = problem.targets(channel)
         if turns:
             values = [value / turn for value, turn in zip(values, turns, strict=True)]
+        conjugates = [value.conjugate() for value in values]
         group.channels.append(channel)
-        group.targets.append(
-            [w * y.conjugate() for w, y in zip(group.squares, values, strict=True)]
-        )
+        group.targets.append(list(map(mul, group.squares, conjugates)))
     return groups
