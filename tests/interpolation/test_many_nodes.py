@@ -170,6 +170,21 @@ def test_values_come_from_the_roots_even_beside_a_pole():
     assert result._interpolant._enclosed is None
 
 
+@pytest.mark.parametrize("by_residual", [False, True])
+def test_asking_again_for_a_value_of_zero_costs_no_more_precision(by_residual, monkeypatch):
+    if by_residual:
+        at_any_size(monkeypatch)
+    nodes = [Fraction(k * k, 997) for k in range(1, 10)]
+    result = reconstruct(nodes, [3, 0, 4, 1, 5, 9, 2, 6, 7], phase=None, parity=True)
+    first = result(nodes[1])
+    assert first.contains(0)
+    assert first.rad < 1e-14
+    engine = result._interpolant
+    before = engine._proved, engine._enclosed
+    assert all(result(nodes[1]) == first for _ in range(8))
+    assert (engine._proved, engine._enclosed) == before
+
+
 def test_degenerate_data_keep_their_exact_path():
     nodes = [Fraction(k * k, 7) for k in range(1, 202)]
     result = reconstruct(nodes, [1 / (x + 1) ** 2 for x in nodes], phase=None)

@@ -82,7 +82,7 @@ def huge():
 
 def wide():
     with pytest.raises(NotProvedError):
-        distance_products(Points([acb(arb(1, 2.0**-10))]), Points([acb(0)]))
+        distance_products(Points([acb(arb(1, 2.0**-19))]), Points([acb(0)]))
 
 
 def long_product():
@@ -96,12 +96,43 @@ def many_batches():
 
 
 def rounded_up():
-    for value in (arb(1) / 3, -arb(2) / 3, arb(2) ** -5000 / 7, arb(1)):
+    for value in (arb(1) / 3, -arb(2) / 3, arb(2) ** -5000 / 7, arb(1), arb(1, 0.5)):
         mantissa, exponent = distances._rounded_up(value)
-        assert abs(value) <= mantissa * arb(2) ** exponent < abs(value) * (1 + 2.0**-28)
+        assert abs(value) <= mantissa * arb(2) ** exponent < value.abs_upper() * (1 + 2.0**-28)
 
 
-CASES = [rounded_against_us, cancelling, tiny, huge, wide, long_product, many_batches, rounded_up]
+def errors_of_one_sign():
+    slipped = acb(1 + arb(2) ** -29 + arb(2) ** -53.01).mid()
+    with working_precision(200):
+        check([slipped], [acb(1)] * 2000, [arb(1)] * 2000)
+
+
+def exponents_past_32_bits():
+    far = arb(2) ** 2**27
+    with working_precision(64):
+        (product,) = distance_products(Points([acb(0)]), Points([acb(far)] * 20))
+        assert product.contains(far**20)
+
+
+def test_the_constants_are_those_that_the_proof_needs():
+    assert 2 * distances.CONVERSION_ERROR / distances.NEAR + 2.0**-49 < distances.ALLOWANCE / 2
+    assert (distances.NEAR * distances.SMALLEST_SIZE) ** 2 >= 2.0**-660
+    assert min(-distances.RUN - 2, distances.LOWEST_EXPONENT - 1) > -1022
+    assert 4 * distances.LARGEST_EXPONENT < 2**31
+
+
+CASES = [
+    rounded_against_us,
+    cancelling,
+    tiny,
+    huge,
+    wide,
+    long_product,
+    many_batches,
+    rounded_up,
+    errors_of_one_sign,
+    exponents_past_32_bits,
+]
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -118,7 +149,10 @@ def test_a_hard_case(case):
         (Points.__init__, " + SMALLEST_SIZE", "", tiny),
         (Points.__init__, "size < 1 / SMALLEST_SIZE and ", "", huge),
         (Points.__init__, " and abs(ball - double) <= CONVERSION_ERROR * size", "", wide),
-        (distances._distances, "(ALLOWANCE / 8)", "1", wide),
+        (distances._distances, "ALLOWANCE / 4", "ALLOWANCE", wide),
+        (distance_products, " ** len(others.balls)", "", errors_of_one_sign),
+        (distance_products, "np.int64", "np.int32", exponents_past_32_bits),
+        (distances._rounded_up, "ball.abs_upper()", "abs(ball).mid()", rounded_up),
         (distance_products, "start + RUN]", "start + RUN - 1]", long_product),
         (distance_products, "exponent += carry", "pass", long_product),
         (distance_sums, "mantissas[:, first:], 0", "mantissas, 0", many_batches),

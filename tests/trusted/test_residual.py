@@ -2,6 +2,7 @@
 
 import random
 from contextlib import suppress
+from unittest.mock import ANY, Mock
 
 import pytest
 from faults import seed
@@ -64,7 +65,7 @@ class Known:
         with working_precision(2000):
             for ball, truth in zip([*balls, found.constant], truths, strict=True):
                 assert ball.is_finite()
-                assert ball.contains(truth.ball())
+                assert ball.contains(truth.ball()), "a false box"
         return [*balls, found.constant]
 
 
@@ -82,12 +83,13 @@ def drawn(draw):
     return Known(nodes, zeros, poles)
 
 
-def sweep(known, draw):
+def sweep(known, draw, *, must_succeed=True):
     """Worsen the guesses until they are refused. The last that pass test the bounds hardest."""
     count = len(known.free + known.poles)
     direction = [draw.choice([0, 1]) * complex(draw.gauss(), draw.gauss()) for _ in range(count)]
-    best = known.check([error * 2.0**-150 for error in direction])
-    assert all(ball.rad() < 2.0**-70 * (abs(ball) + 1) for ball in best)
+    if must_succeed:
+        best = known.check([error * 2.0**-150 for error in direction])
+        assert all(ball.rad() < 2.0**-70 * (abs(ball) + 1) for ball in best)
     for exponent in (-60, -45, *range(-36, -12, 3), *range(-12, 3)):
         with suppress(NotProvedError):
             known.check([error * 2.0**exponent for error in direction])
@@ -102,14 +104,17 @@ def test_whatever_is_proved_from_poor_guesses_is_true(number):
 @pytest.mark.parametrize(
     ("function", "right", "wrong"),
     [
-        (reduced, "if known_zeros:\n        values", "if False:\n        values"),
-        (reduced, " - problem.origin", ""),
+        (prove_guesses, "origin + unit", "unit"),
         (residual._residuals, "ratio * inverse - 1", "(ratio * inverse - 1).real"),
-        (residual._radii, "columns = _quotients(at_nodes, at_roots)", "columns = [1] * len(nodes)"),
-        (residual._radii, "2 * row * total", "2 * total"),
-        (residual._radii, "2 * row * total", "row * total / 4"),
+        (residual._radii, "_quotients(at_nodes, at_roots)", "[1] * len(nodes)"),
+        (residual._radii, "2 * factor * total", "2 * total"),
+        (residual._radii, "2 * factor * total", "factor * total / 4"),
         (residual._radii, "sum(loads, arb(0))", "arb(0)"),
-        (residual._quotients, "truediv", "arb.__mul__"),
+        (
+            residual._quotients,
+            "(points, others), distance_products(points, points)",
+            "(points, points), distance_products(points, others)",
+        ),
         (prove_guesses, "2 * sigma", "0 * sigma"),
         (prove_guesses, "widen(acb(1), constant_error)", "1"),
         (prove_guesses, "len(poles) - len(zeros)", "len(zeros) - len(poles)"),
@@ -127,9 +132,9 @@ def test_a_seeded_fault_gives_a_false_box(monkeypatch, function, right, wrong):
 
     def campaign():
         for draw in map(random.Random, range(60)):
-            sweep(drawn(draw), draw)
+            sweep(drawn(draw), draw, must_succeed=False)
 
-    with pytest.raises((AssertionError, NotProvedError)):
+    with pytest.raises(AssertionError, match="a false box"):
         campaign()
 
 
@@ -150,26 +155,83 @@ def from_others(point, points):
     return abs(product([point - other for other in points if other is not point]))
 
 
+def widened_down(balls):
+    return [ball * arb(0.75, 0.25) for ball in balls]
+
+
 def radii_follow_the_page():
-    roots, residuals = POLES + ZEROS, [arb(2) ** -k for k in (20, 22, 19, 21)]
-    radii, constant_error = residual._radii(NODES, POLES, ZEROS, residuals)
+    roots, residuals = ZEROS + POLES, [arb(2) ** -k for k in (20, 22, 19, 21)]
+    wide = widened_down(residuals)
+    quotients = residual._quotients
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(residual, "_quotients", lambda *sets: widened_down(quotients(*sets)))
+        zero_radii, pole_radii, constant_error = residual._radii(NODES, ZEROS, POLES, wide)
     loads = [
         2 * rho * from_others(t, roots) / from_others(t, NODES)
         for rho, t in zip(residuals, NODES, strict=True)
     ]
     assert_just_above(constant_error, sum(loads))
-    for radius, w in zip(radii, roots, strict=True):
+    for radius, w in zip(zero_radii + pole_radii, roots, strict=True):
         total = sum(load / abs(w - t) for load, t in zip(loads, NODES, strict=True))
         assert_just_above(radius, 2 * from_others(w, NODES) / from_others(w, roots) * total)
 
 
 def feedback_is_tested():
-    """The pole is nearest to the first node, and its radius is proportional to the residuals."""
-    radius = residual._radii(NODES, POLES, ZEROS, [arb(2) ** -20] * 4)[0][0]
-    limit = 2 * abs(POLES[0]) / radius * 2.0**-20
-    residual._radii(NODES, POLES, ZEROS, [limit * 0.99] * 4)
+    """The pole is nearest to the first node."""
+    residual._require_a_solution(NODES, POLES, [1.99 * abs(POLES[0])])
     with pytest.raises(NotProvedError):
-        residual._radii(NODES, POLES, ZEROS, [limit * 1.01] * 4)
+        residual._require_a_solution(NODES, POLES, [2.01 * abs(POLES[0])])
+
+
+def the_data_are_enclosed():
+    known = Known([number(0), number("1/3"), number("5/7")], [number(0)], [number(3, 1)])
+    data, origin = reduced(known.problem), known.problem.origin
+    t = (number("5/7") - origin).scaled(1 / data.unit)
+    value = known.at(number("5/7"), known.poles) / number("5/7").scaled(1 / data.unit)
+    with working_precision(2000):
+        assert data.nodes[1].contains(t.ball())
+        assert data.values[1].contains(value.ball())
+    plain = Known([number(0), number(1)], [], [number(3, 1)])
+    value = reduced(plain.problem).values[0]
+    with working_precision(2000):
+        assert value.contains(plain.at(number(0), plain.poles).ball())
+
+
+def the_origin_is_enclosed():
+    """The known zero is 1 less than the origin, and near 0, so no other rounding hides that one."""
+    nodes = [number(fmpq(1, 1000) + k) for k in range(3)]
+    (zero,) = Known(nodes, nodes[:1], [number(3, 1)]).prove([0]).zeros
+    with working_precision(2000):
+        assert zero.box.contains(nodes[0].ball())
+
+
+def a_residual_covers_its_whole_ball():
+    data = residual.Reduced(fmpq(1), [], [acb(0)], [acb(arb(1, 2.0**-20))], (0, 0))
+    assert residual._residuals(data, [], [])[1][0] >= 2.0**-20
+
+
+def a_residue_keeps_the_width_of_its_products():
+    def widened(roots, chosen):
+        return [slope * arb(1, 2.0**-40) for slope in batches.slopes_at_roots(roots, chosen)]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(residual, "slopes_at_roots", widened)
+        (residue,) = Known([number(0), number(1)], [], [number(3, 1)]).prove([0]).residues
+    assert residue.rad() > 2.0**-41
+
+
+def the_tests_see_every_root():
+    """One known zero, one guessed zero and one pole. Only the pole is crowded."""
+    test_a, test_b = Mock(), Mock(return_value=[arb(0), arb(0), arb(0.25)])
+    known = Known([number(k) for k in range(4)], [number(0), number(5, 1)], [number(3, 1)])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(residual, "_radii", lambda *_: ([arb(2) ** -9], [arb(2) ** -8], arb(0.125)))
+        patch.setattr(residual, "_require_a_solution", test_a)
+        patch.setattr(residual, "_crowding", test_b)
+        (residue,) = known.prove([0, 0]).residues
+    test_a.assert_called_once_with(ANY, [ANY], [2.0**-8])
+    test_b.assert_called_once_with([ANY] * 3, [2.0**-9, 0, 2.0**-8], 0.125)
+    assert residue.contains(known.at(number(3, 1), []).ball() * 1.49)
 
 
 def crowding_follows_the_page():
@@ -179,14 +241,6 @@ def crowding_follows_the_page():
         residual._crowding(roots, radii, arb(0.38))
     with pytest.raises(NotProvedError):
         residual._crowding([], [], arb(0.5))
-
-
-def residues_allow_twice_the_crowding():
-    known = Known([number(0), number(1)], [], [number(3, 1)])
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(residual, "_crowding", lambda *_: [arb(0.25)])
-        (residue,) = known.prove([0]).residues
-    assert residue.contains(known.constant.ball() * 1.49)
 
 
 def rounded_boxes_are_disjoint():
@@ -201,7 +255,11 @@ STEPS = [
     radii_follow_the_page,
     feedback_is_tested,
     crowding_follows_the_page,
-    residues_allow_twice_the_crowding,
+    the_data_are_enclosed,
+    the_origin_is_enclosed,
+    a_residual_covers_its_whole_ball,
+    a_residue_keeps_the_width_of_its_products,
+    the_tests_see_every_root,
     rounded_boxes_are_disjoint,
 ]
 
@@ -215,17 +273,32 @@ def test_a_step(step):
     ("function", "right", "wrong", "step"),
     [
         (residual._radii, "2 * rho", "rho", radii_follow_the_page),
-        (residual._radii, "2 * row", "row", radii_follow_the_page),
-        (residual._radii, "total <= 2", "total <= 3", feedback_is_tested),
-        (residual._radii, "all(total", "any(total", feedback_is_tested),
-        (residual._radii, "radii[: len(poles)]", "radii[-len(poles) :]", feedback_is_tested),
+        (residual._radii, "2 * factor * total", "factor * total", radii_follow_the_page),
+        (residual._require_a_solution, "total <= 2", "total <= 3", feedback_is_tested),
+        (residual._require_a_solution, "all(total", "any(total", feedback_is_tested),
+        (residual._radii, "arb(0)).upper()", "arb(0)).mid()", radii_follow_the_page),
+        (residual._radii, "total).upper()", "total).mid()", radii_follow_the_page),
+        (reduced, "if known_zeros:", "if False:", the_data_are_enclosed),
+        (reduced, "given[j]", "given[j].mid()", the_data_are_enclosed),
+        (reduced, ".ball()", ".ball().mid()", the_data_are_enclosed),
+        (prove_guesses, "origin.ball()", "origin.ball().mid()", the_origin_is_enclosed),
+        (residual._residuals, "- 1).abs", "- 1).mid().abs", a_residual_covers_its_whole_ball),
+        (prove_guesses, "/ bottom", "/ bottom.mid()", a_residue_keeps_the_width_of_its_products),
+        (
+            prove_guesses,
+            "poles, pole_radii)\n\n",
+            "poles, zero_radii)\n\n",
+            the_tests_see_every_root,
+        ),
+        (prove_guesses, "pole_radii, constant_error)", "pole_radii, 0)", the_tests_see_every_root),
+        (prove_guesses, "sigmas[len(zeros) :]", "sigmas[: len(poles)]", the_tests_see_every_root),
         (residual._crowding, "constant_error + ", "", crowding_follows_the_page),
         (residual._crowding, "radius * near + ", "", crowding_follows_the_page),
         (residual._crowding, " + pull", "", crowding_follows_the_page),
         (residual._crowding, "2 * sigma < 1", "sigma < 1", crowding_follows_the_page),
-        (residual._crowding, "[constant_error, *crowding]", "crowding", crowding_follows_the_page),
-        (prove_guesses, "2 * sigma", "sigma", residues_allow_twice_the_crowding),
-        (prove_guesses, "require_disjoint(boxes)", "pass", rounded_boxes_are_disjoint),
+        (residual._crowding, "[constant_error, *sigmas]", "sigmas", crowding_follows_the_page),
+        (prove_guesses, "2 * sigma", "sigma", the_tests_see_every_root),
+        (prove_guesses, "require_disjoint(", "list(", rounded_boxes_are_disjoint),
     ],
 )
 def test_a_seeded_fault_in_a_bound_is_caught(monkeypatch, function, right, wrong, step):

@@ -37,6 +37,7 @@ class BallArithmetic:
         self.problem, self.digits, self.max_bits = problem, digits, max_bits
         self._enclosed: tuple[int, BallInterpolant] | None = None
         self._proved: tuple[Factorisation, int] | None = None
+        self._solved_bits = 0
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Balls do not pickle; everything here can be computed again.
@@ -49,7 +50,9 @@ class BallArithmetic:
 
     def solve(self) -> Solution:
         """Prove a disc for every pole, zero and residue."""
-        return self._by_residual(self._rounded) or self._escalate(self._solve_at)
+        solution = self._by_residual(self._rounded) or self._escalate(self._solve_at)
+        self._solved_bits = self.proved_roots()[1]
+        return solution
 
     def proved_roots(self) -> tuple[Factorisation, int]:
         """Return the boxes behind the discs, and a precision fit for working with them."""
@@ -170,7 +173,7 @@ class BallArithmetic:
 
     def _value_from_roots(self, point: Gaussian) -> Disc | None:
         """Evaluate the product form, where proof 14 has left no polynomials."""
-        factors, first = self.proved_roots()
+        factors, bits = self.proved_roots()
         if factors.residues is None:
             return None
 
@@ -178,16 +181,17 @@ class BallArithmetic:
             at = point.ball()
             top = product([at - zero.box for zero in factors.zeros])
             bottom = product([at - pole.box for pole in factors.poles])
-            value = self._value_disc(point, factors.constant * top / bottom, ctx.prec > first)
+            is_retry = ctx.prec > self._solved_bits
+            value = self._value_disc(point, factors.constant * top / bottom, is_retry)
             self._proved = factors, ctx.prec
             return value
 
-        with suppress(NotProvedError), working_precision(first):
+        with suppress(NotProvedError), working_precision(bits):
             return attempt(factors)
-        return self._by_residual(attempt, least_bits=2 * first)
+        return self._by_residual(attempt, least_bits=2 * bits)
 
     def _value_from_polynomials(self, point: Gaussian) -> Disc | None:
-        kept, first = self._enclosed, self._enclosed[0] if self._enclosed else self._first_bits
+        kept, first = self._enclosed, max(self._solved_bits, self._first_bits)
 
         def attempt(bits: int) -> Disc:
             interpolant, at = self._enclose(bits), (point - self.problem.origin).ball()
@@ -200,10 +204,10 @@ class BallArithmetic:
             self._enclosed = kept
             return None
 
-    def _value_disc(self, point: Gaussian, ratio: acb, may_vanish: bool) -> Disc:
-        """Give P/Q its phase, and round it. A value that may be zero has no digits of its own."""
+    def _value_disc(self, point: Gaussian, ratio: acb, is_retry: bool) -> Disc:
+        """Give P/Q its phase, and round it. On a retry, a value that may be zero is let pass."""
         value = ratio * self.problem.phase.factor(point.ball())
-        if may_vanish and value.is_finite() and value.contains(0):
+        if is_retry and value.is_finite() and value.contains(0):
             largest = max(sample.norm() for sample in self.problem.data)
             return tight_disc(value, arb(largest).sqrt(), self.digits)
         return tight_disc(value, value, self.digits)

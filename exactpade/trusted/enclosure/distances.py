@@ -32,6 +32,8 @@ RUN = 512
 LOWEST_EXPONENT = -900
 # Sums and differences of four such exponents fit in 32 bits.
 LARGEST_EXPONENT = 2**28
+# The bits to which a ball's end is rounded up.
+_MANTISSA_BITS = 30
 # Distances held at once: few enough to stay in the cache.
 _BATCH = 2**14
 
@@ -58,7 +60,7 @@ class Points:
 
 
 def distance_products(points: Points, others: Points) -> list[arb]:
-    """Enclose Π|point − other| for each point. If the sets are one, a point skips itself."""
+    """Enclose Π|point − other| for each point. If `others is points`, a point skips itself."""
     allowance = (1 + arb(0, ALLOWANCE)) ** len(others.balls)
     products = []
     for _, mantissas, exponents in _distances(points, others):
@@ -72,7 +74,7 @@ def distance_products(points: Points, others: Points) -> list[arb]:
 
 
 def distance_sums(points: Points, others: Points, weights: Sequence[arb]) -> list[arb]:
-    """Bound Σ|weight|/|point − other| from above. If the sets are one, a point skips itself."""
+    """Bound Σ|weight|/|point − other| above. If `others is points`, a point skips itself."""
     if not others.balls:
         return [arb(0)] * len(points.balls)
     allowance = (1 + arb(ALLOWANCE)) * (1 + arb(_ROUNDING)) ** len(others.balls)
@@ -112,14 +114,15 @@ def _distances(points: Points, others: Points) -> Iterator[tuple[int, Mantissas,
         for place in np.flatnonzero(~are_sound).tolist():
             row, column = divmod(place, len(others.balls))
             distance = abs(points.balls[first + row] - others.balls[column])
-            if not distance.rad() < distance * (ALLOWANCE / 8):
+            mantissa, exponent = _rounded_up(distance)
+            if not mantissa * arb((1, exponent)) < distance * (1 + ALLOWANCE / 4):
                 raise LooksDegenerate("a pole or zero cannot be told from another, or from a node")
-            mantissas[row, column], exponents[row, column] = _rounded_up(distance)
+            mantissas[row, column], exponents[row, column] = mantissa, exponent
         yield first, mantissas, exponents
 
 
 def _rounded_up(ball: arb) -> tuple[float, int]:
-    """Return a mantissa and an exponent that exceed |ball| by at most 2^−29 of it, or give 0."""
+    """Round the upper end of |ball| up to a mantissa and an exponent. Zero stays zero."""
     if not ball.is_finite():
         raise NotProvedError("a bound is not finite")
     whole, power = map(int, ball.abs_upper().man_exp())
@@ -128,8 +131,9 @@ def _rounded_up(ball: arb) -> tuple[float, int]:
     length = whole.bit_length()
     if abs(power + length) > LARGEST_EXPONENT:
         raise NotProvedError("a bound is out of range")
-    leading = (whole << 30 >> length) + 1
-    return leading / 2**30, power + length
+    # The leading bits as a whole number, and one more for those that are dropped.
+    leading = ((whole << _MANTISSA_BITS) >> length) + 1
+    return leading / 2**_MANTISSA_BITS, power + length
 
 
 def _joined(mantissas: Mantissas, exponents: NDArray[np.integer], allowance: arb) -> list[arb]:

@@ -1,7 +1,7 @@
 """Proves guessed poles and zeros from how nearly they interpolate. Proof: proofs/14-residual.md.
 
 The work is of order N², at a precision that depends on the problem's condition and not on N.
-The steps and the names are those of the page.
+The steps are numbered as on the page. Lists of all the roots have the zeros first.
 """
 
 from collections.abc import Sequence
@@ -37,7 +37,7 @@ class Reduced(NamedTuple):
 
 
 def unit_of(problem: Problem) -> fmpq:
-    """Return a power of two near a quarter of the span. Any is valid, but saved guesses use it."""
+    """Return a power of two near a quarter of the span. Saved guesses rely on this choice."""
     return fmpq(2) ** (problem.span.p.bit_length() - problem.span.q.bit_length() - 2)
 
 
@@ -73,10 +73,12 @@ def prove_guesses(
     zeros = [zero.mid() for zero in zeros]
     poles = [pole.mid() for pole in poles]
     constant, residuals = _residuals(data, zeros, poles)
-    radii, constant_error = _radii(data.nodes, poles, zeros, residuals)
+    zero_radii, pole_radii, constant_error = _radii(data.nodes, zeros, poles, residuals)
+    _require_a_solution(data.nodes, poles, pole_radii)
+
     zeros += data.known_zeros
-    radii += [arb(0)] * len(data.known_zeros)
-    crowding = _crowding(poles + zeros, radii, constant_error)
+    zero_radii += [arb(0)] * len(data.known_zeros)
+    sigmas = _crowding(zeros + poles, zero_radii + pole_radii, constant_error)
 
     # Step 6: the residues of the guessed function, and how far the true ones can differ.
     report("enclosing the residues")
@@ -84,24 +86,29 @@ def prove_guesses(
     bottoms = slopes_at_roots(poles, range(len(poles)))
     residues = [
         constant * top / bottom * widen(acb(1), 2 * sigma)
-        for top, bottom, sigma in zip(tops, bottoms, crowding[: len(poles)], strict=True)
+        for top, bottom, sigma in zip(tops, bottoms, sigmas[len(zeros) :], strict=True)
     ]
 
     # Step 7: back from t to x.
     origin, unit = problem.origin.ball(), arb(data.unit)
-    boxes = [origin + unit * widen(*pair) for pair in zip(poles + zeros, radii, strict=True)]
-    require_disjoint(boxes)
-    return Factorisation(
-        zeros=[Root(box, 1) for box in boxes[len(poles) :]],
-        poles=[Root(box, 1) for box in boxes[: len(poles)]],
+
+    def in_x(centres: list[acb], radii: list[arb]) -> list[Root]:
+        pairs = zip(centres, radii, strict=True)
+        return [Root(origin + unit * widen(centre, radius), 1) for centre, radius in pairs]
+
+    found = Factorisation(
+        zeros=in_x(zeros, zero_radii),
+        poles=in_x(poles, pole_radii),
         constant=constant * widen(acb(1), constant_error) * unit ** (len(poles) - len(zeros)),
         unattainable=(),
         residues=[residue * unit for residue in residues],
     )
+    require_disjoint([root.box for root in found.zeros + found.poles])
+    return found
 
 
 def _residuals(data: Reduced, zeros: list[acb], poles: list[acb]) -> tuple[acb, list[arb]]:
-    """Step 2: guess the constant K, and bound |ρ| at each node."""
+    """Step 2: guess the constant K̃, and bound |ρ| at each node."""
     tops = products_at(zeros, data.nodes)
     bottoms = products_at(poles, data.nodes)
     ratios = [
@@ -116,40 +123,45 @@ def _residuals(data: Reduced, zeros: list[acb], poles: list[acb]) -> tuple[acb, 
 
 
 def _radii(
-    nodes: list[acb], poles: list[acb], zeros: list[acb], residuals: list[arb]
-) -> tuple[list[arb], arb]:
-    """Steps 3 and 4: return the radius r of each pole and then each zero, and the bound on |γ|."""
-    at_nodes, at_roots, at_poles = Points(nodes), Points(poles + zeros), Points(poles)
+    nodes: list[acb], zeros: list[acb], poles: list[acb], residuals: list[arb]
+) -> tuple[list[arb], list[arb], arb]:
+    """Step 3: return the radii r of the zeros, those of the poles, and the bound Γ on |γ|."""
+    at_nodes, at_roots = Points(nodes), Points(zeros + poles)
     with working_precision(_BOUND_BITS):
-        # |W/ω′| at each node, and |ω/W′| at each root.
-        columns = _quotients(at_nodes, at_roots)
-        rows = _quotients(at_roots, at_nodes)
-        loads = [2 * rho * column for rho, column in zip(residuals, columns, strict=True)]
+        node_factors = _quotients(at_nodes, at_roots)  # |W/Ω′| at each node
+        root_factors = _quotients(at_roots, at_nodes)  # |Ω/W′| at each root
+        loads = [2 * rho * factor for rho, factor in zip(residuals, node_factors, strict=True)]
         constant_error = sum(loads, arb(0)).upper()
         sums = distance_sums(at_roots, at_nodes, loads)
-        radii = [(2 * row * total).upper() for row, total in zip(rows, sums, strict=True)]
-
-        feedback = distance_sums(at_nodes, at_poles, radii[: len(poles)])
-        if not all(total <= 2 for total in feedback):
-            raise NotProvedError("the proposed poles and zeros miss the samples by too much")
-    return radii, constant_error
+        pairs = zip(root_factors, sums, strict=True)
+        radii = [(2 * factor * total).upper() for factor, total in pairs]
+    return radii[: len(zeros)], radii[len(zeros) :], constant_error
 
 
 def _quotients(points: Points, others: Points) -> list[arb]:
-    """Enclose each point's product of distances to the others, over that to its own kind."""
+    """Enclose, at each point, Π|point − other| over Π|point − another of the points|."""
     return list(map(truediv, distance_products(points, others), distance_products(points, points)))
 
 
+def _require_a_solution(nodes: list[acb], poles: list[acb], radii: list[arb]) -> None:
+    """Step 4: test (A)."""
+    at_nodes, at_poles = Points(nodes), Points(poles)
+    with working_precision(_BOUND_BITS):
+        sums = distance_sums(at_nodes, at_poles, radii)
+    if not all(total <= 2 for total in sums):
+        raise NotProvedError("the proposed poles and zeros miss the samples by too much")
+
+
 def _crowding(roots: list[acb], radii: list[arb], constant_error: arb) -> list[arb]:
-    """Step 5: bound σ at each root, and prove that every disc holds a root of its own."""
+    """Step 5: bound the crowding σ at each root, and make test (B)."""
     at_roots = Points(roots)
     with working_precision(_BOUND_BITS):
-        nearness = distance_sums(at_roots, at_roots, [arb(1)] * len(roots))
-        pulls = distance_sums(at_roots, at_roots, radii)
-        crowding = [
+        nearness = distance_sums(at_roots, at_roots, [arb(1)] * len(roots))  # Σ 1/|w_i − w_k|
+        pulls = distance_sums(at_roots, at_roots, radii)  # Σ r_k/|w_i − w_k|
+        sigmas = [
             constant_error + radius * near + pull
             for radius, near, pull in zip(radii, nearness, pulls, strict=True)
         ]
-        if not all(2 * sigma < 1 for sigma in [constant_error, *crowding]):
+        if not all(2 * sigma < 1 for sigma in [constant_error, *sigmas]):
             raise LooksDegenerate("two poles or zeros cannot be told apart")
-    return crowding
+    return sigmas
