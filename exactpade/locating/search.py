@@ -11,12 +11,14 @@ from ..core.balls import bits_for, bits_to_resolve, log_size, working_precision
 from ..core.coercion import exact_number
 from ..core.errors import NotProvedError
 from ..core.numerals import brief
+from ..trusted.located.polynomials import LEAST_GUARD, whole_words
 from ..trusted.located.proof import Proof
 from ..trusted.located.shapes import Rectangle, Shape
 from ..trusted.located.winding import Blocked, Stretch, winding_number
 
 # Roots are told apart down to this many digits more than were asked for.
 EXTRA_DIGITS = 20
+_MOST_SECANT_STEPS, _MOST_GUARD = 20, 8192
 # Off the middle, where symmetry puts roots.
 _CUTS = [fmpq(n, 128) for n in (61, 71, 53, 77, 45, 87)]
 
@@ -66,7 +68,7 @@ class Search:
             cell, before = waiting.pop()
             count = winding_number(cell.loop())
             while (missing := count - sum(guess.count for guess in cell.known)) > 0:
-                guess = self._another(cell, missing) if missing <= 2 or count == before else None
+                guess = self._another(cell, missing) if missing == 1 or count == before else None
                 if guess is None:
                     waiting += [(half, count) for half in self._halves(cell)]
                     break
@@ -93,7 +95,9 @@ class Search:
         start = (middle + rest / missing + reach * acb(0.013, 0.007) * missing).mid()
         if not self._holds(cell, start):
             start = middle
-        point = self.converge(start, reach, cell.known)
+        point = None if cell.known or missing > 1 else self._by_secants(start, reach)
+        if point is None:
+            point = self.converge(start, reach, cell.known)
         if point is None or not self._holds(cell, point):
             return None
         radius = self.resolution(point)
@@ -104,11 +108,43 @@ class Search:
                 return Guess(point, wider, tally.zeros, self._index) if tally.zeros else None
         return None
 
+    def _by_secants(self, start: acb, reach: arb) -> acb | None:
+        """Find a simple zero with one value a step, each to no more bits than that step needs."""
+        guard, points = LEAST_GUARD, [start, (start + reach / 64).mid()]
+        values: list[acb] = []
+        for step_count in range(_MOST_SECANT_STEPS):
+            point, enough = points[step_count], self.resolution(points[step_count]) / 1024
+            # The error of the next point but one is about the cube of the last step.
+            last = abs(points[-1] - points[-2])
+            error = (last * (last / reach).min(1) ** 3).max(enough).mid()
+            bits = max(bits_to_resolve(point, error), bits_to_resolve(acb(reach), error))
+            while True:
+                with working_precision(whole_words(bits + guard)):
+                    value = self._walker.factor(point)
+                if value.is_finite() and value.rel_accuracy_bits() > bits - bits_to_resolve(
+                    point, last
+                ):
+                    break
+                if values and value.rad() * last < abs(values[-1]) * error:
+                    break
+                if (guard := 2 * guard) > _MOST_GUARD:
+                    return None
+            values.append(value.mid())
+            if len(values) > 1:
+                with working_precision(bits + LEAST_GUARD):
+                    step = values[-1] * (point - points[-2]) / (values[-1] - values[-2])
+                    points.append((point - step).mid())
+                if not abs(points[-1] - start) < 3 * reach:
+                    return None
+                if abs(step) < enough:
+                    return points[-1]
+        return None
+
     def converge(
         self, start: acb, reach: arb, known: Sequence[Guess] = (), tolerance: arb | None = None
     ) -> acb | None:
         """Run Newton's method on g/g′, which is fast at multiple zeros too, less known zeros."""
-        point, last, extra, stalls = start, reach, self._walker.guard_bits, 0
+        point, last, extra, stalls = start, reach, LEAST_GUARD, 0
         for _ in range(80):
             enough = self.resolution(point) / 1024 if tolerance is None else tolerance
             spacing = (last * (last / reach).min(arb(2) ** -10) ** 2).max(enough / 1024).mid()

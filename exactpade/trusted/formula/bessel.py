@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from flint import acb, acb_poly, arb, fmpq
+from flint import acb, acb_poly, arb, ctx, fmpq
 
-from ...core.balls import whole_power, widen
+from ...core.balls import whole_power, widen, working_precision
 from .cuts import is_off_negatives
 from .equations import NARROW_PARAMETER, Equation, Z, enclose_solution, is_wide, tighter
 from .hypergeometric import hyper, whole_number
@@ -23,11 +23,25 @@ def _bessel_y(z: acb, order: acb) -> acb:
     return z.bessel_y(order)
 
 
+def _bessel_k(z: acb, order: acb) -> acb:
+    if z.imag.is_zero() and z.real > 0:
+        # For a real argument Arb may integrate, which takes fifty times as long as its series.
+        z = widen(z, z.real * arb(2) ** -ctx.prec)
+    # Arb's asymptotic series serves up to 2|z| bits. Its other series loses 2.9·Re z, and is slow.
+    asymptotic_bits = 2 * float(z.abs_lower()) - 2
+    if 32 < asymptotic_bits < ctx.prec < asymptotic_bits + 2.9 * float(z.real.mid()):
+        with working_precision(int(asymptotic_bits)):
+            value = z.bessel_k(order)
+        if value.rel_accuracy_bits() > asymptotic_bits / 2:
+            return value
+    return z.bessel_k(order)
+
+
 def _hankel(sign: int, z: acb, order: acb) -> acb:
     """Enclose J + sign·iY. Where it decays, that sum cancels, so take K (DLMF 10.27.8)."""
     if sign * z.imag > 0:
         phase = (-sign * order / 2).exp_pi_i()
-        return 2 * phase * (-sign * _I * z).bessel_k(order) / (sign * _I * arb.pi())
+        return 2 * phase * _bessel_k(-sign * _I * z, order) / (sign * _I * arb.pi())
     return z.bessel_j(order) + sign * _I * _bessel_y(z, order)
 
 
@@ -75,7 +89,7 @@ CYLINDERS = {
     "hankel1": Cylinder(partial(_hankel, 1)),
     "hankel2": Cylinder(partial(_hankel, -1)),
     "besseli": Cylinder(acb.bessel_i, is_modified=True, next_sign=1),
-    "besselk": Cylinder(acb.bessel_k, is_modified=True),
+    "besselk": Cylinder(_bessel_k, is_modified=True),
 }
 SPHERICAL = {"jn": "besselj", "yn": "bessely", "hn1": "hankel1", "hn2": "hankel2"}
 

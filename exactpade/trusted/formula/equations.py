@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, ctx
 
-from ...core.balls import log_size, widen, working_precision
+from ...core.balls import bits_to_resolve, log_size, widen, working_precision
 
 NAN = acb("nan", "nan")
 Z = acb_poly([0, 1])
@@ -16,6 +16,8 @@ _TIGHT = 0.5
 NARROW_PARAMETER = 2**-10
 # The values at a box's middle need this many bits more than their change over the box has.
 _SPARE_BITS = 10
+# More bits than these do not help Arb on so wide a box, and make it choose slow methods.
+_ROUGH_BITS = 32
 _MOST_SPARE_BITS = 2000
 
 
@@ -101,7 +103,10 @@ def enclose_solution(
         return direct(box)
     curvature = amplitude(start, rate) * (change.expm1() - change)
     found = widen(start[0] + start[1] * offset, curvature)
-    return found if change < _TIGHT else tighter(found, direct(box))
+    if change < _TIGHT:
+        return found
+    with working_precision(_ROUGH_BITS + bits_to_resolve(middle, offset.abs_upper())):
+        return tighter(found, direct(box))
 
 
 def _accurate_start(

@@ -1,10 +1,13 @@
 """A factor's polynomial on a disc, from a crude bound, and from values or a series."""
 
-from functools import partial
+import heapq
+import math
+from functools import partial, reduce
+from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, fmpq
 
-from ...core.balls import widen
+from ...core.balls import log_size, widen
 from ..formula.cauchy import arc, circle
 from .cover import find_obstacle
 from .factor import Factor
@@ -12,9 +15,19 @@ from .shapes import disc_point
 from .taylor import Taylor, shortened
 
 # The shortest arc is this part of a circle.
-_TURN = 2**20
+_TURN = 2**14
+_FIRST_ARCS = 8
 # The effort on analyticity. If it fails, a smaller disc is tried.
 _HALVINGS, _MOST_BOXES = 12, 150
+
+
+class _Arc(NamedTuple):
+    """Part of a circle, in units of π, and a bound on it. The worst arc sorts first."""
+
+    rank: float
+    length: fmpq
+    start: fmpq
+    largest: arb
 
 
 def is_analytic(factor: Factor, centre: acb, radius: arb) -> bool:
@@ -28,29 +41,34 @@ def is_analytic(factor: Factor, centre: acb, radius: arb) -> bool:
 def bound(factor: Factor, centre: acb, radius: arb, wanted: arb, most_arcs: int) -> arb | None:
     """Prove that the factor is analytic on a closed disc, and bound it there; or return None.
 
-    Arcs of the circle are shortened, for a while, to bring the bound below `wanted`.
+    The arc with the worst bound is halved, until that is below `wanted`, or until the arcs are as
+    many as the bits that are still to be gained: a bit costs a polynomial about one more value.
     """
     if not is_analytic(factor, centre, radius):
         return None
     whole = factor(widen(centre, radius))
-    if whole.is_finite() and whole.abs_upper() < wanted:
+    if whole.is_finite() and whole.abs_upper() < wanted * 2**_FIRST_ARCS:
         return whole.abs_upper()
-    start, length, largest = fmpq(0), _TURN // 8, arb(0)
-    for count in range(most_arcs):
-        end = min(start + fmpq(2 * length, _TURN), fmpq(2))
+
+    def on(start: fmpq, end: fmpq) -> _Arc:
         value = factor(centre + radius * arc(start, end))
-        must_do = 2 * count > most_arcs or length * most_arcs < _TURN
-        if value.is_finite() and (value.abs_upper() < wanted or must_do):
-            largest = largest.max(value.abs_upper())
-            if end == 2:
-                return largest.upper()
-            # Lengthen slowly and shorten fast, so that few arcs are wasted.
-            start, length = end, length + length // 8 + 1
-        else:
-            length = length * 5 // 8
-            if not length:
-                break
-    return None
+        largest = value.abs_upper() if value.is_finite() else arb("inf")
+        rank = -log_size(largest) if value.is_finite() else -math.inf
+        return _Arc(rank, end - start, start, largest)
+
+    arcs = sorted(
+        on(fmpq(2 * k, _FIRST_ARCS), fmpq(2 * k + 2, _FIRST_ARCS)) for k in range(_FIRST_ARCS)
+    )
+    while len(arcs) < most_arcs and arcs[0].length * _TURN > 2:
+        worst = arcs[0]
+        if worst.largest.is_finite() and not worst.largest > wanted * arb(2) ** len(arcs):
+            break
+        middle = worst.start + worst.length / 2
+        heapq.heapreplace(arcs, on(worst.start, middle))
+        heapq.heappush(arcs, on(middle, worst.start + worst.length))
+    if not all(each.largest.is_finite() for each in arcs):
+        return None
+    return reduce(arb.max, (each.largest for each in arcs)).upper()
 
 
 def interpolate(

@@ -13,11 +13,13 @@ from .factor import Factor
 from .shapes import Shape
 from .taylor import Taylor
 
-_MOST_GUARD_BITS = 8192
 # A value is accurate enough to follow its phase with this many bits.
 _ACCURATE_BITS = 30
-# The most that log g should change over the radius of one polynomial.
-_MOST_CHANGE = 50
+LEAST_GUARD, _MOST_GUARD = 64, 8192
+_PROBES_AT_ONE_PRECISION = 8
+# The most that log g should change over the radius of one polynomial: from values, and from a
+# series, whose cost grows faster than its length.
+_MOST_CHANGE, _MOST_CHANGE_IN_SERIES = 50, 12
 # A polynomial serves within this share of its radius, where it exceeds its error so many times.
 _INNER_SHARE, _CLEAR_OF_ERROR = 0.95, 16
 # Balls are compared with the true change over this share of a stretch.
@@ -25,13 +27,13 @@ _PROBE = 4096
 # Balls are good enough if they overestimate a cheap factor's change by less than this,
 _TOLERATED_EXCESS = 32
 # or if they would do for stretches that are this many times shorter.
-_FEW_STRETCHES = 12
+_FEW_STRETCHES, _FEW_WITH_SERIES = 12, 3
 # A disc's radius over its stretch's, and the radii of bounds over the disc's. They are not round,
 # so that rims miss the points where a formula is special.
-_ROOM, _OUTER_RATIOS = 1.1371, (1.6173, 1.2931)
-# The factor's size may vary by this many bits on a disc, and its bound be this many too large.
-_MOST_SPREAD, _CRUDE_BITS = 400, 200
-_MOST_ARCS, _MOST_POINTS = 3000, 1600
+_ROOM, _OUTER_RATIOS = 1.1371, (2.0391, 1.6173, 1.2931)
+# The factor's size may vary by this many bits on a disc.
+_MOST_SPREAD = 400
+_MOST_ARCS, _MOST_POINTS = 1000, 1600
 
 
 class Known(NamedTuple):
@@ -46,14 +48,31 @@ def whole_words(bits: int) -> int:
     return (max(bits, 64) + 31) // 32 * 32
 
 
+def accurate_value(
+    factor: Factor, point: acb, resolving_bits: int, guard: int = LEAST_GUARD
+) -> tuple[acb, int | None]:
+    """Return a value, and the extra bits that made it accurate; or None if none did."""
+    # At a zero, no precision is enough.
+    most = min(_MOST_GUARD, 64 * guard)
+    while True:
+        with working_precision(whole_words(guard + resolving_bits)):
+            value = factor(point)
+        if value.is_finite() and value.rel_accuracy_bits() > _ACCURATE_BITS:
+            return value, guard
+        guard *= 2
+        if guard > most:
+            return value, None
+
+
 class Polynomials:
-    """The polynomials of one factor, and the extra bits that its values were found to need."""
+    """The polynomials of one factor, and the extra bits that its last values needed."""
 
     def __init__(self, factor: Factor, shape: Shape) -> None:
         self._factor, self._shape = factor, shape
         self._known: list[Known] = []
         self._tried_whole = False
-        self.guard_bits = 64
+        self._probes = 0
+        self.guard_bits = LEAST_GUARD
 
     def at(self, point: acb, first: Known | None) -> Known | None:
         """Return a polynomial whose disc holds the point, and whose error is small there."""
@@ -76,16 +95,18 @@ class Polynomials:
         beside = self._accurate((probe + step).mid(), resolving_bits)
         change = abs(beside - value) + abs(value) / _PROBE
         excess = self._factor(widen(probe, step)).rad()
+        few = _FEW_WITH_SERIES if self._factor.has_fast_series else _FEW_STRETCHES
         is_cheap = self._factor.cost < SPECIAL and excess < _TOLERATED_EXCESS * change
-        if is_cheap or excess * _PROBE < _FEW_STRETCHES * abs(value) or not abs(value) > 0:
+        if is_cheap or excess * _PROBE < few * abs(value) or not abs(value) > 0:
             return None
         rate = change / abs(value) / step
+        most = _MOST_CHANGE_IN_SERIES if self._factor.has_fast_series else _MOST_CHANGE
         discs = [(centre, radius)]
-        if not self._tried_whole and rate * self._shape.reach() < _MOST_CHANGE:
+        if not self._tried_whole and rate * self._shape.reach() < most:
             discs.insert(0, (self._shape.centre.ball().mid(), self._shape.reach()))
             self._tried_whole = True
         for middle, reach in discs:
-            if rate * reach < _MOST_CHANGE:
+            if rate * reach < most:
                 found = self._interpolated(middle, (reach * _ROOM).upper(), resolving_bits)
                 if found and self._kept(found, centre):
                     return found
@@ -97,17 +118,12 @@ class Polynomials:
 
     def _accurate(self, point: acb, resolving_bits: int) -> acb:
         """Return an accurate value if possible, and remember the precision needed."""
-        bits = self.guard_bits
-        while True:
-            with working_precision(whole_words(bits + resolving_bits)):
-                value = self._factor(point)
-            if value.is_finite() and value.rel_accuracy_bits() > _ACCURATE_BITS:
-                self.guard_bits = bits
-                return value
-            bits *= 2
-            # At a zero, no precision is enough.
-            if bits > min(_MOST_GUARD_BITS, 32 * self.guard_bits):
-                return value
+        # Start afresh now and then, since one place may need far more than the others.
+        self._probes += 1
+        least = self.guard_bits if self._probes % _PROBES_AT_ONE_PRECISION else LEAST_GUARD
+        value, guard = accurate_value(self._factor, point, resolving_bits, least)
+        self.guard_bits = guard or self.guard_bits
+        return value
 
     def _interpolated(self, centre: acb, radius: arb, resolving_bits: int) -> Known | None:
         for ratio in _OUTER_RATIOS:
@@ -119,7 +135,7 @@ class Polynomials:
             spread = max(sizes) - min(sizes)
             if spread > _MOST_SPREAD:
                 return None
-            wanted = arb(2) ** (max(sizes) + spread + _CRUDE_BITS)
+            wanted = arb(2) ** (max(sizes) + int(spread * (ratio - 1) / 2))
             largest = interpolation.bound(self._factor, centre, outer, wanted, _MOST_ARCS)
             if largest is None:
                 continue

@@ -13,6 +13,7 @@ from ..formula.work import Work
 from .claims import Cluster
 from .factor import Factor, Meromorphic, Refusal
 from .laurent import PrincipalPart
+from .polynomials import LEAST_GUARD
 from .shapes import Interval, Shape, span
 from .small_discs import Tally, tally
 from .winding import Blocked, Stretch, Walker, winding_number
@@ -61,8 +62,7 @@ class Proof:
 
     def tally(self, index: int, centre: Gaussian, radius: fmpq) -> Tally | None:
         """Count one factor's zeros in a disc, or return None."""
-        walker = self.walkers[index]
-        return tally(walker.factor, centre, radius, self._size, walker.guard_bits)
+        return tally(self.factors[index][0], centre, radius, self._size, LEAST_GUARD)
 
     def tallies(self, disc: Disc) -> list[Tally]:
         """Count each factor's zeros in a disc, which must lie inside the shape."""

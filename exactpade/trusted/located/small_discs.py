@@ -9,6 +9,7 @@ from ...core.balls import bits_to_resolve, is_nonzero, widen, working_precision
 from ...core.gaussian import Gaussian
 from . import interpolation
 from .factor import Factor
+from .polynomials import accurate_value, whole_words
 from .taylor import Taylor
 
 _POINT_COUNTS = (4, 8, 16, 32, 64, 128, 256)
@@ -30,7 +31,8 @@ def tally(factor: Factor, centre: Gaussian, radius: fmpq, size: arb, guard: int)
 
     `size`, a length over which the factor changes, and `guard`, extra bits, are guesses.
     """
-    bits = bits_to_resolve(centre.ball(), arb(radius)) + guard + 32
+    lost = bits_to_resolve(centre.ball(), arb(radius))
+    bits = whole_words(lost + guard + 32)
     with working_precision(bits):
         box = widen(centre.ball(), arb(radius))
         if factor.is_analytic(box):
@@ -64,6 +66,10 @@ def _polynomials(
         yield near
         return
     with working_precision(lost + guard + 32):
+        rim = (centre.ball() + acb(0.6, 0.8) * radius).mid()
+    # A zero in the disc costs about `depth` bits on its rim, and a multiple one that many times.
+    needed = accurate_value(factor, rim, lost, max(guard, depth + 32))[1] or guard + depth
+    with working_precision(whole_words(lost + needed)):
         # The bound's circle is halfway, in scale, from the disc to the region, if it can be.
         for shift in (depth // 2, depth // 4, depth // 8, 1):
             outer = (radius * arb(2) ** shift).upper()
@@ -72,8 +78,8 @@ def _polynomials(
                 break
         else:
             return
-    for count in _POINT_COUNTS:
-        with working_precision(lost + (guard + depth) * count // 4):
+    for attempt, count in enumerate(_POINT_COUNTS):
+        with working_precision(whole_words(lost + needed + attempt * (guard + depth))):
             near = interpolation.interpolate(
                 factor, centre.ball(), arb(radius), outer, largest, count
             )
