@@ -18,7 +18,7 @@ from ..core.problem import NO_PHASE, Problem, given_phase
 from ..core.samples import Measurements, Samples, description, error_bounds
 from ..core.solution import PoleBounds
 from ..interpolation.phase import pose
-from ..reading.phaseless import needs_a_phase
+from ..reading.measurements import needs_a_phase
 from ..reading.samples import make_samples
 from ..results.surface import PoleResult, Row
 from ..trusted.document import to_text

@@ -1,7 +1,7 @@
 """Measurements from what a caller passed: arrays of any shape, `Samples`, or a table."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,9 +11,15 @@ from ..core.coercion import as_list, exact_numbers, exact_real, is_scalar, midpo
 from ..core.doubles import Doubles, RealDoubles
 from ..core.errors import InputError
 from ..core.gaussian import Gaussian
+from ..core.numerals import brief
 from ..core.samples import PHASELESS_FORMS, Measurements, Samples, description
 from .options import Layout
-from .phaseless import in_form
+from .questions import command, option
+
+_LOOKS_PHASELESS = (
+    "the values are real and never negative, and were fitted as they stand. If they are a "
+    "modulus, or a power or cross section, the widths come out wrong"
+)
 
 
 def make_measurements(
@@ -159,3 +165,43 @@ def _positive(column: Any, name: str) -> Sequence[fmpq]:
         if level <= 0:
             raise InputError(f"{name}[{index}]: sigma must be positive")
     return exact
+
+
+def needs_a_phase(where: str, form: str) -> InputError:
+    """Return the error for such data where complex samples are needed."""
+    return InputError(
+        f"{where}: the values have no phase ({option(values=form)}), so they are not samples of "
+        "an analytic function, and cannot be interpolated or enclosed; for their resonances, use "
+        f"{command('fit')}"
+    )
+
+
+def in_form(data: Measurements, form: str | None) -> Measurements:
+    """Check the numbers against their form, which is by default the one that they carry."""
+    form = data.form if form is None else form
+    if form not in ("complex", *PHASELESS_FORMS):
+        raise InputError(f"form must be complex, {', '.join(PHASELESS_FORMS)}, not {form!r}")
+    if data.form not in ("complex", form):
+        raise InputError(f"these measurements have the form {data.form!r}, not {form!r}")
+    notes = tuple(note for note in data.notes if not note.startswith(_LOOKS_PHASELESS))
+    if form == "complex":
+        are_sizes = all(not im and re >= 0 for c in data.channels for re, im in _parts(c))
+        if not are_sizes or any(im for _, im in _parts(data.nodes)) or notes != data.notes:
+            return replace(data, notes=data.notes if are_sizes else notes)
+        advice = f"give {option(form='abs')} or {option(form='power')}"
+        return replace(data, notes=(*notes, f"{_LOOKS_PHASELESS}: {advice}"))
+    for name, numbers in (("node", data.nodes), *(("value", c) for c in data.channels)):
+        for index, (re, im) in enumerate(_parts(numbers)):
+            if im or (re < 0 and (name, form) == ("value", "abs")):
+                cause = "must be real" if im else "cannot be negative; decibels have the form 'db'"
+                raise InputError(
+                    f"index {index}: the {name} is {brief(numbers[index])}, but in the form "
+                    f"{form!r} it {cause}"
+                )
+    return replace(data, notes=notes, form=form)
+
+
+def _parts(numbers: Sequence[Gaussian]) -> Iterable[tuple[Any, Any]]:
+    if isinstance(numbers, Doubles):
+        return ((z.real, z.imag) for z in numbers.numbers)
+    return ((z.re, z.im) for z in numbers)

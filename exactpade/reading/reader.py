@@ -12,6 +12,7 @@ from ..core.numerals import brief
 from ..core.samples import PHASELESS_FORMS, Measurements, Quantity, Samples
 from ..core.text import Text
 from .formats.arrays import frame_of
+from .formats.foreign import expecting
 from .formats.pade2_input import RunHeader
 from .measurements import exact_measurements, make_measurements, with_sigma
 from .options import Layout, Request, listed_columns
@@ -19,7 +20,6 @@ from .questions import QuestionError
 from .samples import exact_samples, with_error_bars
 from .selection import Selection, select, select_run
 from .values import channel_values, complex_numbers
-from .wrong_kind import expecting
 
 Data = TypeVar("Data", Samples, Measurements)
 
@@ -158,12 +158,12 @@ def read_slices(
     constant = None if extra is None else listed_columns([extra])[0]
     request = Request(**vars(layout), bars=bars, sweep=True, constant=constant, several=repeats)
     found = select(source, request)
-    assert found.sheet is not None
+    assert found.outline is not None
     column = found.arrangement.keys[0]
     groups: dict[Gaussian, list[int]] = {}
     for row, parameter in enumerate(found.rows.reals(column)):
         groups.setdefault(Gaussian(parameter), []).append(row)
-    slices, quantity = [], found.sheet.outline.heading(column).whole
+    slices, quantity = [], found.outline.heading(column).whole
     for key, at in groups.items():
         try:
             slices.append(

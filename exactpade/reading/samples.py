@@ -11,9 +11,8 @@ from ..core.coercion import as_list, exact_numbers, is_scalar, midpoints_and_rad
 from ..core.errors import InputError
 from ..core.numerals import excerpt
 from ..core.samples import ERROR_BARS, Measurements, Samples, distinct_samples, error_bounds
-from .measurements import lazily
+from .measurements import lazily, needs_a_phase
 from .options import Layout, error_bar_columns
-from .phaseless import needs_a_phase
 
 
 def with_error_bars(samples: Samples, **given: Any) -> Samples:

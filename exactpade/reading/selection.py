@@ -7,15 +7,16 @@ from typing import Any
 from ..core.errors import ExactPadeWarning, InputError
 from ..core.samples import PHASELESS_FORMS, Quantity
 from ..core.text import Text
-from .columns.outline import Arrangement
+from .columns.outline import Arrangement, Outline
 from .columns.resolve import resolve
-from .formats.arrays import Frame, FrameSheet
+from .formats.arrays import Frame
+from .formats.foreign import expecting
 from .formats.pade2_input import RunHeader, is_run, split_run
 from .formats.sources import Worksheet, open_source
 from .formats.touchstone import Touchstone
 from .formats.touchstone_header import FORMATS, Header, ports_in_name, read_header
+from .measurements import needs_a_phase
 from .options import Request, error_bar_columns
-from .phaseless import needs_a_phase
 from .questions import Caution, Note, command, option
 from .rows import Rows
 from .text.blocks import choose_block, find_blocks
@@ -24,7 +25,6 @@ from .text.finding import find_table
 from .text.lines import Lines
 from .text.text_sheet import TextSheet
 from .values import rounding_notes
-from .wrong_kind import expecting
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Selection:
     shape: tuple[int, ...] = ()
     extent: str = ""
     """Roughly where the nodes lie, for the message that a range holds none."""
-    sheet: TextSheet | FrameSheet | None = None
+    outline: Outline | None = None
 
 
 def select(source: Any, request: Request) -> Selection:
@@ -59,7 +59,7 @@ def _select_opened(opened: Text | Worksheet | Frame, request: Request) -> Select
     if isinstance(opened, Frame):
         if request.block is not None:
             raise InputError(f"{opened.where}: an array has no blocks; see {option('sheet')}")
-        return _select(FrameSheet(opened, request), request)
+        return _select(opened, request)
     if isinstance(opened, Worksheet):
         return _select(Choice(Lines(opened.text, "\t"), request, opened.remarks).sheet(), request)
     if request.kind != "samples":
@@ -80,16 +80,14 @@ def _select_opened(opened: Text | Worksheet | Frame, request: Request) -> Select
     return _select(Choice(Lines(opened), request).sheet(), request)
 
 
-def _select(sheet: TextSheet | FrameSheet, request: Request) -> Selection:
-    outline = sheet.outline
+def _select(sheet: TextSheet | Frame, request: Request) -> Selection:
+    outline = sheet.outline(request) if isinstance(sheet, Frame) else sheet.outline
     found = resolve(outline, request)
-    rows = sheet.rows(found)
+    rows = sheet.rows(found, request.window)
     for column in found.fixed:
         # The preview showed it to be constant, but only in some of the rows.
-        if (
-            len({cell.strip() if isinstance(cell, str) else cell for cell in rows.cells[column]})
-            > 1
-        ):
+        cells = {cell.strip() if isinstance(cell, str) else cell for cell in rows.cells[column]}
+        if len(cells) > 1:
             raise outline.error(
                 f"{outline.label(column)} is nearly constant, but not in every row. If it is a "
                 f"parameter, use {command('sweep')}; or else give {option('columns')}"
@@ -111,7 +109,7 @@ def _select(sheet: TextSheet | FrameSheet, request: Request) -> Selection:
         found.channel_names(outline),
         (len(found.channels),) if found.channels[1:] else (),
         f"; they run from about {min(nodes):g} to {max(nodes):g}" if nodes else "",
-        sheet,
+        outline,
     )
 
 

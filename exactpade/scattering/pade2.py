@@ -27,10 +27,10 @@ from ..interpolation.reconstruct import solve
 from ..interpolation.reconstruction import Reconstruction, problem_of
 from ..numerics.grid import Grid
 from ..reading.formats import out_pade
+from ..reading.formats.foreign import expecting
 from ..reading.formats.pade2_input import Parameters, RunHeader, read_parameters
 from ..reading.options import Layout
 from ..reading.reader import read_run
-from ..reading.wrong_kind import expecting
 
 TERMINATION = "NORMAL JOB TERMINATION"
 MULTIPLE_PRECISION_DIGITS = 60

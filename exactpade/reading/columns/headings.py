@@ -7,17 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ...core.samples import Quantity
-from .vocabulary import (
-    ANGLES,
-    LETTER,
-    PARTS,
-    SHORT_PARTS,
-    WORDS,
-    first_mentioned,
-    folded,
-    has,
-    key_of,
-)
+from . import vocabulary
+from .vocabulary import ANGLES, LETTER, PARTS, WORDS, first_mentioned, folded, has, key_of
 
 INDEX = "index"
 """The name given to the unnamed column with which pandas and R number their rows."""
@@ -27,23 +18,15 @@ _JOINT, _CUT = "\u200b", "§"
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _SIGNS = str.maketrans({"′": "'", "’": "'", "″": "''", '"': "''", "−": "-", "º": "°", "˚": "°"})
 _SUPERSCRIPT = re.compile("(?=[⁻⁰¹²³⁴-⁹])(?<![⁻⁰¹²³⁴-⁹])")
-_BASE_UNIT = (
-    r"(?:[fpnuµμmckgt]?(?:hz|ev|ohms?|ω|barns?|sec|rad)|[fpnuµμmck][bmsvawfh]|[mk]k|db[a-zµμ]{0,3}"
-    r"|deg[a-z]*(?: [cfk])?|radians?|°c?|hartrees?|ry|bohr"
-    r"|angstroms?|å|a\.? ?u\.?|arb\.?(?: ?u[a-z.]*)?|sr|rpm"
-    r"|%|[bcfhkmnsvaw1])(?:\^?\(?-?[0-9]\)?|[²³]|⁻¹)?"
-)
-_UNIT = re.compile(rf"{_BASE_UNIT}(?: ?[/*·] ?{_BASE_UNIT}){{0,3}}|(?:units of )?(?:pi|π)|-?", re.I)
 # Whatever follows is the level's reference, but for the decibar, and the half-size dB10.
 _DECIBELS = re.compile(r"db(?!ar|\W?10)|de[cz]ibel|дб", re.IGNORECASE)
 _BEFORE_UNIT = re.compile(r" ?[(\[]| ?/ ?| in |[_,] ?| |(?<=[a-z0-9])(?=[kMGT]Hz$|[kMG]eV$)")
 _NO_BARE_UNIT = re.compile(r"(?i)(?!hz|ev|db)\w\w|π|\w+ ?/ ?(?:db|deg|rad|°)\w*")
+# What stands where a unit would: in brackets at the end, or after a slash or "in".
 _TAIL = re.compile(r"(?:(?: \(|\[|\((?!\w\)))((?:[^()]|\([^()]*\))*)[)\]]|(?:/| in )([^/§]*))$")
 _SETTING = re.compile(r" ?\([^()=]{1,40}=[^()]*\)|(?: -|,)? \$?\w+ ?= ?(?:'[^']*'|[^\s\])]+)")
 _PRIME = re.compile(r"(?i)(?<=\w)[ _]?(double[ _]?|prime[ _]?)?prime")
 _NEGATED = re.compile(r"(?:-|minus|neg(?:ative)?(?![a-z]))[\W_]*(?=[^\W\d])")
-_CUSTOMARY = {("x", "y"), ("i", "q"), ("r", "x"), ("g", "b"), ("u", "v"), ("cos", "sin")}
-_CUSTOMARY |= {("sigma", "omega"), ("σ", "ω")}
 _ELEMENT = re.compile(r"(?<![a-z])(?:re|im|real|imag)?([syz])[\s_(\[]*(\d)[,_ ]?(\d)(?!\d)")
 
 
@@ -75,6 +58,13 @@ class Heading:
         return key_of(self.quantity) + self.setting
 
     @property
+    def doubtful(self) -> frozenset[str]:
+        """The unknown words that matter. Beside any part but a modulus, a plain word is a name."""
+        if self.part in ("abs", "radius"):
+            return self.unknown_units | self.unknown_words
+        return frozenset() if self.part in ("re", "im") else self.unknown_units
+
+    @property
     def element(self) -> str:
         """The "21" of a heading that mentions S21 or Z(2,1)."""
         found = _ELEMENT.search(folded(self.name))
@@ -100,7 +90,7 @@ class Heading:
         """Return each quantity of which this could be the short form for "re" or "im"."""
         # ZPlot writes Z'(a) and Z''(b).
         name = re.sub(r"(?<=')\([ab]\)$", "", _unsigned(_jointed(self.name)))
-        marks = SHORT_PARTS[part].finditer(folded(name))
+        marks = vocabulary.SHORT_PARTS[part].finditer(folded(name))
         return [_tidy(name[: mark.start()] + name[mark.end() :]) for mark in marks]
 
 
@@ -142,12 +132,11 @@ def _split_part(name: str, unit: str, angle: str) -> tuple[str, str]:
     name = _SUPERSCRIPT.sub("^", name)
     part = first_mentioned(PARTS, name)
     words = [PARTS[part]] if part else []
-    if part in ("re", "im"):
-        pass
-    elif _DECIBELS.match(unit) or part == "db":
+    is_cartesian = part in ("re", "im")
+    if part == "db" or (_DECIBELS.match(unit) and not is_cartesian):
         # The decibels of a modulus and of its square are the same.
         part, words = "db", [PARTS["db"], WORDS["square"], PARTS["abs"], PARTS["power"]]
-    elif angle in ("deg", "rad") and part != "shift":
+    elif angle in ("deg", "rad") and part != "shift" and not is_cartesian:
         part, words = "angle", [PARTS["angle"]]
     elif has("square", name) and (part == "abs" or not (part or re.search(r"\w\^2$", name))):
         part, words = "power", [WORDS["square"], PARTS["abs"]]
@@ -173,6 +162,7 @@ def _with_leftovers(heading: Heading, rest: str) -> Heading:
 
 
 def _is_altered(heading: Heading, rest: str, unit: str) -> bool:
+    """Say whether the `rest` of a name, or its unit, makes something else of its part."""
     part, rest = heading.part, rest.replace(_JOINT, " ")
     if part in ("re", "im"):
         # The parts of log(S) are those of an analytic function, but log(Re S) is no real part.
@@ -209,7 +199,7 @@ def _unknown(text: str) -> frozenset[str]:
 
 def is_unit(cell: str) -> bool:
     """Say whether a cell holds a unit and nothing else."""
-    return bool(_UNIT.fullmatch(cell) or re.fullmatch(r"[(\[].*[)\]]|--+", cell))
+    return bool(vocabulary.UNIT.fullmatch(cell) or re.fullmatch(r"[(\[].*[)\]]|--+", cell))
 
 
 def are_units(cells: Sequence[str]) -> bool:
@@ -234,19 +224,18 @@ def mentions(prose: str) -> dict[str, int]:
 def customary_order(first: Heading, second: Heading) -> int:
     """Return 1 for two names such as y1, y2 or I, Q; -1 if they are reversed; otherwise 0."""
     a, b = (re.sub(r"\s*[(\[/].*", "", folded(heading.name)) for heading in (first, second))
-    if (a, b) in _CUSTOMARY or (b, a) in _CUSTOMARY:
-        return 1 if (a, b) in _CUSTOMARY else -1
+    for order in (1, -1):
+        if (a, b)[::order] in vocabulary.CUSTOMARY:
+            return order
     if a[:-1] == b[:-1] and a[-1:].isdecimal() and b[-1:].isdecimal():
         return {1: 1, -1: -1}.get(int(b[-1]) - int(a[-1]), 0)
     return 0
 
 
 def _jointed(text: str) -> str:
-    return _CAMEL.sub(_JOINT, re.sub(r"dB([a-zA-Zµμ]{0,2}\b)?", _as_one_word, text))
-
-
-def _as_one_word(found: re.Match[str]) -> str:
-    return _JOINT + found[0].lower()
+    """Mark where the words of camelCase meet. The dB of dBuV is no word of its own."""
+    text = re.sub(r"dB(?:[a-zA-Zµμ]{1,2}\b)?", lambda found: _JOINT + found[0].lower(), text)
+    return _CAMEL.sub(_JOINT, text)
 
 
 def _unsigned(name: str) -> str:
@@ -279,8 +268,8 @@ def _split_unit(text: str) -> tuple[str, str]:
             unit = unit[:-1].strip()
         if name.count("(") > name.count(")"):
             continue
-        is_angle = any(words.fullmatch(folded(unit)) for words in ANGLES.values())
-        if not (_UNIT.fullmatch(unit) or (is_bracketed and (is_angle or _DECIBELS.match(unit)))):
+        is_spelt = _DECIBELS.match(unit) or any(w.fullmatch(folded(unit)) for w in ANGLES.values())
+        if not (vocabulary.UNIT.fullmatch(unit) or (is_bracketed and is_spelt)):
             continue
         # In Re(S), V(1), H(s) and "Im A1" the letter is no unit.
         if re.fullmatch(r"[A-Za-z1]\d?|\w\w\d|[A-Za-z1]\W[A-Za-z1]\d", unit) and (

@@ -15,6 +15,8 @@ from itertools import pairwise
 FULL_TURN = {"rad": 2 * math.pi + 0.02, "deg": 360.5}
 # Fewer rows show no pattern.
 FEWEST_ROWS = 10
+# An angle that was unwrapped may go round some hundred times.
+_LARGEST_ANGLE = {"rad": 1e3, "deg": 1e5}
 _ROWS_COMPARED = 24
 _PIVOTS = 6
 _FLOOR = 1e-9
@@ -113,8 +115,9 @@ def _possible_forms(
         return
     largest = max(map(abs, angles))
     is_large = largest > FULL_TURN["rad"]
-    may_be_degrees = (suspected or is_large) and largest < 1e5
-    for unit in ["rad"] * (largest < 1e3) + ["deg"] * may_be_degrees:
+    for unit in ("rad", "deg") if suspected or is_large else ("rad",):
+        if largest >= _LARGEST_ANGLE[unit]:
+            continue
         if min(sizes) >= 0 and max(sizes) > 0:
             yield "abs-arg", unit
         if min(sizes) > -200 and max(sizes) < 100 and (is_large or min(sizes) < -3):
@@ -165,26 +168,17 @@ def _converted(guess: Guess, sizes: Sequence[float], angles: Sequence[float]) ->
 
 def _pivots(nodes: Sequence[float], values: Sequence[complex]) -> list[float]:
     """Return log10 of the Loewner matrix's next pivots, relative to its first."""
+    import numpy as np
+
     count = min(len(nodes), _ROWS_COMPARED)
-    chosen = [k * (len(nodes) - 1) // max(count - 1, 1) for k in range(count)]
-    scale = max(max(abs(z.real), abs(z.imag)) for z in values) or 1
-    span = nodes[-1] - nodes[0]
-    matrix = [
-        [
-            (values[i] / scale - values[j] / scale) * (span / (nodes[i] - nodes[j]))
-            for j in chosen[1::2]
-        ]
-        for i in chosen[::2]
-    ]
-    sizes: list[float] = []
-    for _ in range(min(_PIVOTS + 1, count // 2)):
-        size, i, j = max(
-            (math.hypot(z.real, z.imag), i, j)
-            for i, row in enumerate(matrix)
-            for j, z in enumerate(row)
-        )
-        sizes.append(size)
-        if size:
-            top = [z / matrix[i][j] for z in matrix[i]]
-            matrix = [[z - row[j] * t for z, t in zip(row, top, strict=True)] for row in matrix]
-    return [math.log10(max(_FLOOR, size / (sizes[0] or 1))) for size in sizes[1:]]
+    chosen = np.arange(count) * (len(nodes) - 1) // max(count - 1, 1)
+    sizes = []
+    with np.errstate(all="ignore"):
+        x = np.array(nodes)[chosen] / (nodes[-1] - nodes[0])
+        f = np.array(values)[chosen] / (np.abs(values).max() or 1)
+        matrix = (f[::2, None] - f[1::2]) / (x[::2, None] - x[1::2])
+        for _ in range(min(_PIVOTS + 1, count // 2)):
+            i, j = np.unravel_index(np.abs(matrix).argmax(), matrix.shape)
+            sizes.append(abs(matrix[i, j]))
+            matrix = matrix - np.outer(matrix[:, j], matrix[i] / (matrix[i, j] or 1))
+        return [math.log10(max(_FLOOR, size / (sizes[0] or 1))) for size in sizes[1:]]

@@ -29,14 +29,15 @@ class Outline:
     written_complex: frozenset[int] = frozenset()
     headers: Sequence[Sequence[str]] = ()
     """Each way to read a line above the table as a name for each column, the likeliest first."""
-    prose: str = ""
-    """Those lines as free text."""
-    count: int = 0
-    """The number of rows, if they are lines of text."""
     loose: bool = False
     """The columns are the arrays of a workspace, which nobody arranged as a table."""
     are_paths: bool = False
     """The names are those of arrays, in which a slash follows a group."""
+    prose: str = ""
+    """The lines above the table, as free text."""
+    count: int = 0
+    """The number of rows, if they are lines of text."""
+    separator: str = ""
     after_text: Sequence[int] = ()
     """Columns of numbers that were not previewed, because words stand before them."""
 
@@ -65,12 +66,9 @@ class Outline:
         parse = parse_path if self.are_paths else parse_heading
         # A heading may stand in a line of its own, above a gap in the line of the others.
         rows = [names, *(row for row in self.headers if not all(row) and row is not units)]
-        return {
-            k: parse(
-                next((row[k] for row in rows if any(row[k : k + 1])), ""), "".join(units[k : k + 1])
-            )
-            for k in {*self.preview, *range(len(names))}
-        }
+        columns = {*self.preview, *range(len(names))}
+        texts = {k: next((row[k] for row in rows if any(row[k : k + 1])), "") for k in columns}
+        return {k: parse(texts[k], "".join(units[k : k + 1])) for k in columns}
 
     def heading(self, column: int) -> Heading:
         """Return what stands over a column."""
@@ -102,22 +100,13 @@ class Outline:
 
     def unexplained(self, channel: Sequence[int]) -> list[int]:
         """Return those of a value's columns whose headings are only partly understood."""
-        unknown = {
-            k: self.heading(k).unknown_units | self.heading(k).unknown_words for k in channel
-        }
+        headings = {k: self.heading(k) for k in channel}
         # A word over both columns is the name of their quantity.
-        shared = frozenset.intersection(*unknown.values()) if channel[1:] else frozenset()
-
-        def is_understood(column: int) -> bool:
-            heading = self.heading(column)
-            if heading.is_altered:
-                return False
-            # Beside any other part, a word that is not in the place of a unit is a name.
-            strict = heading.part in ("abs", "radius")
-            words = unknown[column] if strict else heading.unknown_units
-            return heading.part in ("re", "im") or words <= shared
-
-        return [k for k in channel if not is_understood(k)]
+        words = [heading.unknown_units | heading.unknown_words for heading in headings.values()]
+        shared = words[0] & words[1] if channel[1:] else frozenset()
+        return [
+            k for k, heading in headings.items() if heading.is_altered or heading.doubtful - shared
+        ]
 
     def extent(self, column: int) -> tuple[float, float]:
         """Return the least and the greatest of the previewed real parts."""
@@ -230,9 +219,8 @@ class Arrangement:
         """Return the names and units of the nodes and of the values, as samples carry them."""
         if self.roles:
             return {}
-        names, units = map(
-            set, zip(*(self._quantity(outline, c) for c in self.channels), strict=True)
-        )
+        values = [self._quantity(outline, channel) for channel in self.channels]
+        names, units = {value.name for value in values}, {value.unit for value in values}
         if len(names) > 1:
             # S11 and S21 are both S.
             names = {re.sub(r"[\W\d_]+$", "", name) for name in names}
@@ -246,10 +234,9 @@ class Arrangement:
         """Name each of several channels by the header, if it tells them apart."""
         if len(self.channels) < 2:
             return ()
-        said = (
-            [self._quantity(outline, c).name, outline.heading(c[0]).setting] for c in self.channels
-        )
-        names = tuple(" ".join(dict.fromkeys(words)).strip() for words in said)
+        own = [self._quantity(outline, channel).name for channel in self.channels]
+        settings = [outline.heading(channel[0]).setting for channel in self.channels]
+        names = tuple(" ".join(dict.fromkeys(n)).strip() for n in zip(own, settings, strict=True))
         return names if all(names) and len(set(names)) == len(names) else ()
 
     @staticmethod

@@ -21,6 +21,9 @@ PARTS, SHORT_PARTS, ANGLES, KINDS, WORDS = (
     {name: _pattern(entries) for name, entries in _TABLES[table].items()}
     for table in ("part", "short", "angle", "kind", "word")
 )
+CUSTOMARY = {tuple(pair.split()) for pair in _TABLES["customary"]}
+_FACTOR = rf"(?:{'|'.join(_TABLES['units'].split())})(?:\^?\(?-?[0-9]\)?|[²³]|⁻¹)?"
+UNIT = re.compile(rf"(?i){_FACTOR}(?: ?[/*·] ?{_FACTOR}){{0,3}}|(?:units of )?(?:pi|π)|-?")
 
 
 def first_mentioned(table: dict[str, re.Pattern[str]], text: str) -> str:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from os import PathLike
 from typing import Any
 
@@ -16,14 +15,17 @@ from ..columns.headings import INDEX
 from ..columns.outline import Arrangement, Outline, preview_rows
 from ..options import Request
 from ..questions import Note
-from ..rows import Rows
+from ..rows import Rows, Window
 
 MAX_COLUMNS = 10_000
 
 
 @dataclass(frozen=True)
 class Frame:
-    """Columns of equal length, each an array or a list, and their names if they have any."""
+    """Columns of equal length, each an array or a list, and their names if they have any.
+
+    The rows count from 0, as they do in NumPy.
+    """
 
     where: str
     columns: Sequence[Any]
@@ -34,23 +36,14 @@ class Frame:
     are_stored: bool = False
     """They are a file's arrays: their names are paths, and what is masked was never measured."""
 
-
-class FrameSheet:
-    """The rows of a `Frame` that a request wants. They count from 0, as they do in NumPy."""
-
-    def __init__(self, frame: Frame, request: Request) -> None:
-        self._frame, self._request = frame, request
-
-    @cached_property
-    def outline(self) -> Outline:
-        """The names, and a preview of the columns that hold numbers."""
-        frame = self._frame
-        count = len(frame.columns[0]) if frame.columns else 0
+    def outline(self, request: Request) -> Outline:
+        """Return the names, and a preview of the columns that hold numbers."""
+        count = len(self.columns[0]) if self.columns else 0
         if not count:
-            raise InputError(f"{frame.where}: no data: the table is empty")
-        rows = preview_rows(count, len(frame.columns), leading=self._request.previews_first_rows)
+            raise InputError(f"{self.where}: no data: the table is empty")
+        rows = preview_rows(count, len(self.columns), leading=request.previews_first_rows)
         preview, written = {}, set()
-        for k, column in enumerate(frame.columns):
+        for k, column in enumerate(self.columns):
             cells = as_list(column[: rows.stop : rows.step], "a column")
             numbers = list(map(_roughly, cells))
             if any(z == z for z in numbers) or isinstance(cells[0], float | complex):
@@ -58,50 +51,45 @@ class FrameSheet:
                 if isinstance(cells[0], complex | acb) or any(z.imag for z in numbers):
                     written.add(k)
         if not preview:
-            raise InputError(f"{frame.where}: no data: no column holds numbers")
-        units = [f"[{unit}]" if unit else "" for unit in frame.units]
-        headers = [row for row in (frame.names, units) if any(row)]
+            raise InputError(f"{self.where}: no data: no column holds numbers")
+        units = [f"[{unit}]" if unit else "" for unit in self.units]
+        headers = [row for row in (self.names, units) if any(row)]
         return Outline(
-            frame.where,
-            preview,
-            frozenset(written),
-            headers,
-            loose=frame.loose,
-            are_paths=frame.are_stored,
+            self.where, preview, frozenset(written), headers, self.loose, self.are_stored
         )
 
-    def rows(self, found: Arrangement) -> Rows:
+    def rows(self, found: Arrangement, window: Window) -> Rows:
         """Pick columns, dropping most rows outside the range, but not all of any parameter's."""
         import numpy as np
 
-        frame, window, remarks = self._frame, self._request.window, self._frame.remarks
-        picked = {k: frame.columns[k] for k in (*found.all_columns, *found.fixed)}
-        are_arrays = all(hasattr(column, "dtype") for column in picked.values())
-        wanted = np.ones(len(frame.columns[0]), bool)
-        if are_arrays and not window.is_open:
-            nodes, (low, high) = np.asarray(picked[found.node[0]]), window.rough_ends()
-            if nodes.dtype.kind not in "iufc":
-                nodes = np.array(list(map(_roughly, nodes.tolist())))
-            nodes = nodes.real.astype(float)
+        picked = {k: self.columns[k] for k in (*found.all_columns, *found.fixed)}
+        wanted, remarks = np.ones(len(self.columns[0]), bool), self.remarks
+        if not window.is_open:
+            nodes, (low, high) = picked[found.node[0]], window.rough_ends()
+            is_numeric = hasattr(nodes, "dtype") and nodes.dtype.kind in "iufc"
+            nodes = np.asarray(nodes if is_numeric else list(map(_roughly, nodes))).real.astype(
+                float
+            )
             wanted = ~((nodes < low) | (nodes > high))
             if found.parameter is not None:
                 parameters = np.asarray(picked[found.parameter])
                 wanted |= np.r_[True, parameters[1:] != parameters[:-1]]
-        if frame.are_stored:
+        if self.are_stored:
             missing = wanted & np.any([np.ma.getmaskarray(c) for c in picked.values()], axis=0)
             if missing.any():
                 which = shortened(list(map(str, np.flatnonzero(missing))))
                 marked = f"{counted(missing.sum(), 'row')} with a value that is marked as missing"
-                remarks, wanted = (
-                    (*remarks, Note(f"left out: {marked} ({which})")),
-                    wanted & ~missing,
-                )
-        if are_arrays or window.is_open:
-            window.check_count(frame.where, int(wanted.sum()))
-        cells = {k: as_list(c[wanted] if are_arrays else c, "a column") for k, c in picked.items()}
-        return Rows(
-            frame.where, np.flatnonzero(wanted).tolist(), cells, exact_number, "row", remarks
-        )
+                remarks += (Note(f"left out: {marked} ({which})"),)
+                wanted &= ~missing
+        window.check_count(self.where, int(wanted.sum()))
+        kept = np.flatnonzero(wanted).tolist()
+        cells = {
+            k: as_list(column[wanted], "a column")
+            if hasattr(column, "dtype")
+            else [column[j] for j in kept]
+            for k, column in picked.items()
+        }
+        return Rows(self.where, kept, cells, exact_number, "row", remarks)
 
 
 def _roughly(cell: Any) -> complex:

@@ -1,10 +1,15 @@
-"""Other programs' files: two that become tables when respelled, and those that are not read."""
+"""Other programs' files: two that become tables when respelled, and those of another kind."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from ...core.errors import InputError
 from ...core.text import Text
-from ..questions import command
+from ..questions import QuestionError, command
+from ..text.table import LOG_ADVICE, NoTableError
+from .out_pade import is_out_pade
+from .pade2_input import is_run
 
 _SAVE = "save the samples as CSV"
 _UNPACK = "unpack it, or pack it with gzip"
@@ -34,10 +39,15 @@ _TEXTS = {
     r"-1 *\r?\n {2,5}[0-9]{2,4}b?\s": ("a Universal File (UFF)", _SAVE),
     r"##TITLE=": ("a JCAMP-DX file", _SAVE),
     r"(?i:<\?xml|<!DOCTYPE|<html)": ("XML or HTML", _SAVE),
-    r'\{\s*"format":\s*"exactpade/': ("a result file", "it is read by {verify}"),
     r"version https://git-lfs": ("a Git LFS pointer", "run `git lfs pull`"),
     r'\{\s*+"|\[\s*+(?:[{"]|\[?\s*+-?[0-9][0-9.eE+-]*+\s*+,)': ("JSON", _SAVE),
 }
+_LOGS = {
+    "FRESCO": r"\bFRESCOX? +- +version",
+    "MOLSCAT": r"-- MOLSCAT --",
+    "ABC": r"\ba'\s+v'\s+j'\s+k'",
+}
+_RESULT = re.compile(r'\s*\{\s*"format":\s*"exactpade/')
 _LTSPICE = re.compile(r"\t\(([-+0-9.e]{1,40})dB,([-+0-9.e]{1,40})[^\s0-9)]{1,2}\)")
 _LIST = re.compile(r"\s*\{\s*\{\s*[-0-9]")
 
@@ -52,10 +62,10 @@ def refuse_binary(name: str, data: bytes) -> None:
 def as_table(text: Text, wanted: str) -> Text:
     """Respell LTspice's polar cells and Mathematica's lists. Name a format that is not read."""
     start = text.content[:5000].lstrip()
-    for mark, (kind, advice) in _TEXTS.items():
-        if re.match(mark, start):
-            advice = advice.format(verify=command("verify"))
-            raise InputError(f"{text.name}: this is {kind}, not {wanted}; {advice}")
+    with expecting(wanted, text):
+        for mark, (kind, advice) in _TEXTS.items():
+            if re.match(mark, start):
+                raise InputError(f"{text.name}: this is {kind}, not {wanted}; {advice}")
     if start.startswith("Freq.\t") and _LTSPICE.search(start):
         header, _, rows = text.with_newlines().lstrip().partition("\n")
         header = re.sub(r"\t([^\t]+)", r"\t\1 [dB]\t\1 [deg]", header)
@@ -63,6 +73,36 @@ def as_table(text: Text, wanted: str) -> Text:
         return Text(text.name, f"{header.replace('Freq.', 'Freq. [Hz]', 1)}\n{rows}")
     if _LIST.match(start):
         # Each row goes on a line of its own, however the list was wrapped.
-        rows = re.sub(r"\\\n|\s*\n\s*", lambda m: " " * (m[0] != "\\\n"), text.with_newlines())
+        rows = re.sub(r"\s*\n\s*", " ", text.with_newlines().replace("\\\n", ""))
         return Text(text.name, re.sub(r"\}\s*,\s*\{", "\n", rows.strip("{} \t")))
     return text
+
+
+@contextmanager
+def expecting(wanted: str, source: object, *, runs: bool = False) -> Iterator[None]:
+    """If reading fails on a file of a known other kind, report that instead of some line.
+
+    With `runs`, a PADE_II input file is the right kind.
+    """
+    try:
+        yield
+    except InputError as error:
+        if not isinstance(source, Text):
+            raise
+        asks_block = isinstance(error, QuestionError) and "block" in error.answers[0].options
+        for program, mark in _LOGS.items():
+            if (asks_block or isinstance(error, NoTableError)) and re.search(
+                mark, source.content[:1_000_000]
+            ):
+                cause = f"this is a log of {program}, not {wanted}; {LOG_ADVICE}"
+                raise InputError(f"{source.name}: {cause}") from None
+        if _RESULT.match(source.content):
+            kind, reader = "a result file", command("verify")
+        elif is_out_pade(source):
+            kind, reader = "an out_pade", command("check")
+        elif is_run(source) and not runs:
+            kind, reader = "a PADE_II input file", command("pade2")
+        else:
+            raise
+        cause = f"this is {kind}, not {wanted}; it is read by {reader}"
+        raise InputError(f"{source.name}: {cause}") from None

@@ -3,6 +3,7 @@
 import struct
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import IO, Any
 
 from ...core.errors import InputError, LimitError, ignoring
@@ -23,24 +24,11 @@ def is_mat(name: str, start: bytes) -> bool:
 
 def mat_arrays(name: str, file: IO[bytes], request: Request) -> Arrays:
     """Return the variables, or of a large file those asked for. Fields are named like run.freq."""
-    from scipy.io import loadmat, whosmat
+    from scipy.io import loadmat
 
     try:
         with ignoring(Warning, "scipy.io"), ignoring(Warning, __name__):
-            names = None
-            try:
-                _check_sizes(name, file, None)
-            except LimitError:
-                group, asked = asked_names(request)
-                listed = [variable for variable, *_ in whosmat(file)]
-                names = [
-                    v
-                    for v in listed
-                    if any(is_under(key, v) for key in ([group] if group else asked))
-                ]
-                _check_sizes(
-                    name, file, [variable in names for variable in listed] if names else None
-                )
+            names = _within_limits(name, file, request)
             variables = loadmat(file, simplify_cells=True, variable_names=names)
     except InputError:
         raise
@@ -61,14 +49,28 @@ def _flattened(fields: dict[str, Any], depth: int = 0) -> Iterator[tuple[str, St
             yield key, "holds no numbers, or only one"
 
 
-def _check_sizes(name: str, file: IO[bytes], wanted: list[bool] | None) -> None:
+def _within_limits(name: str, file: IO[bytes], request: Request) -> list[str] | None:
+    """Return None for all the variables; or if they are too large, those that are asked for."""
+    from scipy.io import whosmat
+
+    with suppress(LimitError):
+        _check_sizes(name, file, [])
+        return None
+    group, asked = asked_names(request)
+    keys = [group] if group else asked
+    wanted = {v: not keys or any(is_under(key, v) for key in keys) for v, *_ in whosmat(file)}
+    _check_sizes(name, file, list(wanted.values()))
+    return [variable for variable in wanted if wanted[variable]]
+
+
+def _check_sizes(name: str, file: IO[bytes], wanted: list[bool]) -> None:
     """Apply the limit to the variables that are wanted, or to all, when they are unpacked."""
     end, size = file.seek(0, 2), 0
     file.seek(0)
     header = file.read(_HEADER)
     if not header.startswith(b"MATLAB"):
         return check_size(name, end)
-    tag, is_wanted = struct.Struct("<II" if header.endswith(b"IM") else ">II"), iter(wanted or ())
+    tag, is_wanted = struct.Struct("<II" if header.endswith(b"IM") else ">II"), iter(wanted)
     while file.tell() + tag.size <= end:
         kind, length = tag.unpack(file.read(tag.size))
         following = file.tell() + length

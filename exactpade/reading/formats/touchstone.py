@@ -9,7 +9,7 @@ from ...core.numerals import counted, excerpt
 from ..columns.outline import Arrangement
 from ..questions import Answer, QuestionError, option
 from ..rows import Rows, Window
-from ..text.decimal_mark import exact_cell, rough_cell
+from ..text.cells import exact_cell, rough_cell
 from .touchstone_header import (
     FORMATS,
     STARTS_NUMBER,
@@ -64,7 +64,7 @@ class Touchstone:
 
     def name_of(self, element: Element) -> str:
         """Name an element, such as S21."""
-        return f"{self._options.parameter}{element[0]}{',' * (self.ports > 9)}{element[1]}"
+        return self._options.parameter + ("," if self.ports > 9 else "").join(map(str, element))
 
     def arrangement(self, elements: list[Element]) -> Arrangement:
         """Return where the elements stand in a record."""

@@ -96,7 +96,7 @@ def _cell(value: Any) -> str:
         # The shortest decimal of the double, as a CSV export has it; without a decimal mark,
         # which could clash with that of numbers stored as text.
         sign, digits, exponent = Decimal(repr(value)).as_tuple()
-        return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
+        return f"{'-' if sign else ''}{''.join(map(str, digits))}e{exponent}"
     if value is None or isinstance(value, int):
         return "" if value is None else str(value)
     text = " ".join(str(value).split())

@@ -1,6 +1,7 @@
 """Tells several runs in one file from one table with remarks between its rows."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -9,7 +10,7 @@ from ...core.numerals import excerpt, shortened
 from ...core.text import Text
 from ..columns.number_signs import is_monotonic
 from ..questions import Answer, QuestionError
-from .decimal_mark import rough_cell
+from .cells import rough_cell
 from .header import headers
 from .table import Table, lines_above
 
@@ -37,15 +38,17 @@ def choose_block(table: Table, blocks: list[Block], wanted: str | None) -> Table
         said = f"all {len(blocks)} blocks were read as one"
         return replace(table, remarks=(*table.remarks, said)) if blocks[1:] else table
     if wanted is None:
-        answers = [Answer({"block": 1}, "block 1"), Answer({"block": "all"}, "one table of all")]
-        raise which_block(table.lines.text, blocks, answers)
+        raise which_block(table.lines.text, blocks, [1, "all"])
     return cut_to(table, blocks, block_index(table.lines.text, blocks, wanted))
 
 
-def which_block(text: Text, blocks: list[Block], answers: list[Answer]) -> QuestionError:
+def which_block(text: Text, blocks: list[Block], likeliest: Sequence[int | str]) -> QuestionError:
     """Return the question which of several blocks is meant."""
     line = sorted(block.span.start for block in blocks)[1] + 1
     doubt = f"{text.name}, line {line}: a new block of rows starts here. {_listed(blocks)}"
+    answers = [
+        Answer({"block": k}, "one table of all" if k == "all" else "that one") for k in likeliest
+    ]
     return QuestionError(doubt, answers, "Any block is picked by its number or its heading")
 
 

@@ -1,14 +1,20 @@
-"""Splits a table's lines into cells, and tells numbers from text."""
+"""A table's cells: splits lines into them, tells numbers from text, and converts the numbers."""
 
+import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import Enum
 
+from ...core.errors import InputError
+from ...core.gaussian import Gaussian
 from ...core.limits import MAX_NUMBER_LENGTH
-from ...core.numerals import MINUS_SIGNS, REAL, respelled
+from ...core.numerals import MINUS_SIGNS, REAL, excerpt, parse_complex, plain_decimal, respelled
+from ...core.text import Text
+from ..questions import Answer, QuestionError
 
 Splitter = Callable[[str], list[str]]
 SPACES, ANY = " ", " ,;"
+MARKS = {"point": ".", "comma": ","}
 
 _SPREADSHEET_ERROR = r"#(?:N/A|NV|DIV/0|VALUE|WERT|NUM|ZAHL|REF|NAME|NULL)\b"
 _COMMENT = re.compile(rf"(?!{_SPREADSHEET_ERROR})#|(?<!\S)(?:!|%|//)")
@@ -20,6 +26,7 @@ _COMPLEX = (
 _NUMBER = re.compile(rf"{REAL}|{_COMPLEX}|\(\s*(?:{REAL}\s*,\s*{REAL}|{_COMPLEX}|{REAL})\s*\)")
 _REAL = re.compile(REAL)
 _IMAGINARY = re.compile(rf"(?=[+-]){REAL}\*?[ijIJ]")
+_BRACKETED = re.compile(r"\([^,ijIJ]*\)")
 _TOUCHING = re.compile(rf"{REAL}(?:(?=[+-][0-9]*\.){REAL})+")
 _FAILED = re.compile(
     r"[(+-]*(?:[0-9.*?#]|(?:s?nan|inf|infinity|n/?a|null|none)(?![a-z]{2})).*|-{0,2}", re.IGNORECASE
@@ -140,3 +147,65 @@ def best_separator(lines: Sequence[str], *, decimal_comma: bool = False) -> str:
     most = max(rows for rows, _ in merits.values())
     # One damaged row must not tip the choice to a separator that happens to read it.
     return max(merits, key=lambda mark: (merits[mark][0] >= 0.75 * most, merits[mark][1]))
+
+
+def exact_cell(cell: str, mark: str = ".") -> Gaussian:
+    """Convert a cell."""
+    cell = cell.strip()
+    if mark == "." and (plain := plain_decimal(cell)) is not None:
+        return Gaussian(plain)
+    if not cell:
+        raise InputError("the cell is empty")
+    if _BRACKETED.fullmatch(cell):
+        raise InputError(f"{excerpt(cell)}: brackets may mean a minus; write the sign")
+    if GROUPED[mark].fullmatch(cell):
+        cell = re.sub(rf"[^0-9+\-{mark}]", "", cell)
+    if mark == "," and not cell.startswith("("):
+        if "." in cell and kind_of(cell) is Kind.NUMBER:
+            raise InputError(f"{excerpt(cell)} has a point, but the decimal mark is a comma")
+        cell = cell.replace(",", ".")
+    return parse_complex(cell)
+
+
+def rough_cell(cell: str, mark: str = ".") -> complex:
+    """Return a cell as a double, or NaN."""
+    try:
+        if mark == "." or "." not in cell:
+            return float(cell.replace(mark, ".").replace("D", "e"))
+    except ValueError:
+        pass
+    try:
+        return complex(exact_cell(cell, mark))
+    except InputError:
+        return math.nan
+
+
+def decimal_mark(text: Text, cells: Iterable[tuple[int, str]]) -> str:
+    """Return the decimal mark, if the cells, each with its line, leave no doubt about it."""
+    certain: dict[str, tuple[int, str]] = {}
+    doubtful: dict[str, tuple[int, str]] = {}
+    for line, cell in cells:
+        if ("," not in cell and "." in certain) or ("." not in cell and "," in certain):
+            continue
+        cell = cell.strip()
+        marks = [] if cell.startswith("(") else re.findall("[.,]", cell)
+        if not marks or kind_of(cell) is not Kind.NUMBER:
+            continue
+        if len(set(marks)) == 2:
+            certain.setdefault(marks[-1], (line, cell))
+        else:
+            may_group = GROUPED["." if marks[0] == "," else ","].fullmatch(cell)
+            (doubtful if may_group else certain).setdefault(marks[0], (line, cell))
+    seen = doubtful | certain
+    if len(seen) < 2 and (certain or "," not in doubtful):
+        return next(iter(seen), ".")
+    line, cell = max((doubtful if len(certain) < 2 else seen).values())
+    if len(certain) == 1:
+        line, cell = doubtful["." if "," in certain else ","]
+    cause = (
+        "points and commas are both used as decimal marks"
+        if len(certain) == 2
+        else "the mark could be a decimal mark or could group thousands"
+    )
+    answers = [Answer({"decimal": name}, f"a decimal {name}") for name in MARKS]
+    raise QuestionError(f"{text.name}, line {line}: {excerpt(cell)} is ambiguous: {cause}", answers)

@@ -3,11 +3,12 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from ...core.errors import InputError, LimitError
 from ..columns.resolve import arrange, resolve
 from ..options import Column, Request
-from ..questions import Answer, Note, option
+from ..questions import Note, option
 from ..rows import RIVAL_SHARE
 from .blocks import Block, block_index, choose_block, cut_to, find_blocks, which_block
 from .finding import find_labelled, find_sections, find_table
@@ -17,6 +18,18 @@ from .text_sheet import TextSheet
 
 # Fewer rows are a list of settings or results, and hardly samples.
 _FEWEST_RIVAL_ROWS = 5
+
+
+class _Merit(NamedTuple):
+    """What speaks for a table, the weightiest first."""
+
+    fits: bool = False
+    """The options read it."""
+    has_fractions: bool = True
+    """It is more than whole numbers, as a program's preamble often is."""
+    is_headed: bool = False
+    is_settled: bool = False
+    """Its headings mark a spectrum, or have the names that were asked for."""
 
 
 @dataclass(frozen=True)
@@ -29,76 +42,61 @@ class Choice:
 
     def sheet(self) -> TextSheet:
         """Return the block that is wanted, or else the table that is meant."""
-        request = self.request
-        block = None if request.block is None else str(request.block).strip()
+        block = None if self.request.block is None else str(self.request.block).strip()
         if (block or "").casefold() == "all" or not self._sections:
             return self._longest(block)
         if block is not None:
             return self._numbered(block_index(self.lines.text, self._blocks, block))
-        if request.sweep or request.kind != "samples":
-            return self._unless_rivalled(self._longest(None))
-        settled = [table for table in self._sections.values() if table and self._is_settled(table)]
+        tables = [table for table in self._sections.values() if table]
+        is_one_spectrum = self.request.kind == "samples" and not self.request.sweep
+        settled = [table for table in tables if is_one_spectrum and self._merit(table).is_settled]
         try:
             longest = self._longest(None)
-            is_headed = arrange(longest.outline, request).headed
+            is_headed = is_one_spectrum and arrange(longest.outline, self.request).headed
         except InputError:
-            if request.wanted and not settled:
+            if not is_one_spectrum or (self.request.wanted and not settled):
                 raise
-            if len(settled) == 1 == len(self._blocks_of(settled[0])) and all(
-                self._sections.values()
-            ):
+            is_only = len(settled) == 1 and len(tables) == len(self._sections)
+            if is_only and len(self._blocks_of(settled[0])) == 1:
                 return self._numbered(self._index(settled[0]))
-        else:
-            if is_headed or not settled or not longest.outline.headers:
-                return self._unless_rivalled(longest)
-        raise self._question(settled or sorted(filter(None, self._sections.values()), key=len)[-1:])
-
-    def _unless_rivalled(self, longest: TextSheet) -> TextSheet:
-        """Ask if another table could as well be meant. Note one that fits, but is less likely."""
+            raise self._question(settled or sorted(tables, key=len)[-1:]) from None
+        if settled and longest.outline.headers and not is_headed:
+            raise self._question(settled)
         own = longest.table
-        apart = [t for part, t in self._sections.items() if t and own.span.start not in part]
-        rivals = [table for table in apart if table.shape != own.shape and self._fits(table)]
-        if not rivals:
-            return longest
+        others = [t for part, t in self._sections.items() if t and own.span.start not in part]
+        rivals = [t for t in others if t.shape != own.shape and self._merit(t).fits]
+        return self._beside(own, rivals) if rivals else longest
+
+    def _beside(self, own: Table, rivals: list[Table]) -> TextSheet:
+        """Ask if another table could as well be meant. Note one that fits, but is less likely."""
         rival = max(rivals, key=lambda table: (self._merit(table), len(table)))
-        is_better = self._merit(rival) > self._merit(own)
-        is_long = len(rival) >= max(RIVAL_SHARE * len(own), _FEWEST_RIVAL_ROWS)
-        is_equal = self._merit(rival) == self._merit(own) and is_long
-        # The table of `check` has no option to answer with.
-        if self.request.kind != "poles" and (is_equal or (is_better and not self._merit(own)[0])):
-            raise self._question([rival, own] if is_better else [own, rival])
+        theirs, ours = self._merit(rival), self._merit(own)._replace(fits=True)
         note = f"lines {rival.span.start + 1} to {rival.span.stop} fit too, and were left out"
+        # The table of `check` has no option to answer with.
         if self.request.kind != "poles":
+            is_long = len(rival) >= max(RIVAL_SHARE * len(own), _FEWEST_RIVAL_ROWS)
+            if theirs.has_fractions > ours.has_fractions or (is_long and theirs >= ours):
+                raise self._question([rival, own] if theirs > ours else [own, rival])
             note += f"; to read them give {option(block=self._index(rival) + 1)}"
         return self._sheet(replace(own, remarks=(*own.remarks, Note(note))))
 
-    def _merit(self, table: Table) -> tuple[bool, bool]:
-        """Say whether a table's values are more than whole numbers, and whether they are headed."""
-        outline = self._sheet(table).outline
+    def _merit(self, table: Table) -> _Merit:
+        outline, request, merit = self._sheet(table).outline, self.request, _Merit()
         with suppress(InputError):
-            found = arrange(outline, self.request)
-            return not all(map(outline.are_whole, found.columns)), found.headed
-        return True, False
-
-    def _fits(self, table: Table) -> bool:
-        with suppress(InputError):
-            check = arrange if self.request.wanted else resolve
-            return bool(check(self._sheet(table).outline, self.request))
-        return False
-
-    def _is_settled(self, table: Table) -> bool:
-        """Say whether the headings mark a spectrum, or have the names that were asked for."""
-        outline = self._sheet(table).outline
-        with suppress(InputError):
-            found = arrange(outline, self.request)
-            by_name = any(isinstance(column, str) for column in self.request.wanted)
-            return by_name or (found.headed and outline.heading(found.node[0]).says("spectral"))
-        return False
+            found = arrange(outline, request)
+            by_name = any(isinstance(column, str) for column in request.wanted)
+            is_spectrum = found.headed and outline.heading(found.node[0]).says("spectral")
+            has_fractions = not all(map(outline.are_whole, found.columns))
+            merit = _Merit(
+                bool(request.wanted), has_fractions, found.headed, by_name or is_spectrum
+            )
+            resolve(outline, request)
+            return merit._replace(fits=True)
+        return merit
 
     def _question(self, tables: list[Table]) -> InputError:
         numbers = [self._index(table) + 1 for table in tables] or [1]
-        answers = [Answer({"block": number}, f"block {number}") for number in numbers]
-        return which_block(self.lines.text, self._blocks, answers)
+        return which_block(self.lines.text, self._blocks, numbers)
 
     @cached_property
     def _sections(self) -> dict[range, Table | None]:

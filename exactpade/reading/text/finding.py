@@ -11,8 +11,8 @@ from ...core.numerals import excerpt
 from ..columns.headings import are_units
 from ..questions import Answer, Caution, QuestionError, command, option
 from .cells import Kind
+from .header import numbers_columns, without_numbered_header
 from .lines import BLANK, COMMENT, Lines, Row, Shape
-from .numbered_header import numbers_columns, without_numbered_header
 from .table import NoTableError, Table, lines_above
 
 _ROW = re.compile("[^ #]")

@@ -9,9 +9,8 @@ from ...core.errors import InputError
 from ...core.numerals import excerpt
 from ..columns.outline import Arrangement, Outline
 from ..options import Request
-from ..rows import Rows
-from .cells import Kind
-from .decimal_mark import MARKS, decimal_mark, exact_cell, rough_cell
+from ..rows import Rows, Window
+from .cells import MARKS, Kind, decimal_mark, exact_cell, rough_cell
 from .header import headers
 from .table import Table
 
@@ -45,14 +44,15 @@ class TextSheet:
             {k: [rough_cell(cell, marks[k]) for cell in column] for k, column in cells.items()},
             frozenset(k for k, column in cells.items() if any(map(_COMPLEX_CELL.search, column))),
             names,
-            "\n".join(line[:400] for line in reversed(table.above)),
-            len(table),
+            prose="\n".join(line[:400] for line in reversed(table.above)),
+            count=len(table),
+            separator=table.lines.separator,
             after_text=[k for k in table.first.numbers if k >= table.width],
         )
 
-    def rows(self, found: Arrangement) -> Rows:
+    def rows(self, found: Arrangement, window: Window) -> Rows:
         """Pick columns, dropping most rows outside the range, but not all of any parameter's."""
-        table, lines, window = self.table, self.table.lines, self._request.window
+        table, lines = self.table, self.table.lines
         columns = [*found.all_columns, *found.fixed]
         if window.is_open:
             window.check_count(self._text.name, len(table))
@@ -126,13 +126,7 @@ class TextSheet:
 def _only(
     places: Sequence[int], texts: list[str], codes: str, wanted: list[bool]
 ) -> tuple[Sequence[int], list[str], str]:
-    if not any(wanted):
-        return [], [], ""
-    return (
-        list(compress(places, wanted)),
-        list(compress(texts, wanted)),
-        "".join(compress(codes, wanted)),
-    )
+    return [*compress(places, wanted)], [*compress(texts, wanted)], "".join(compress(codes, wanted))
 
 
 def _rough_reals(cells: list[str], mark: str) -> list[float]:
