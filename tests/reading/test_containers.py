@@ -155,6 +155,13 @@ def test_a_short_table_does_not_displace_the_samples():
     assert len(read(blocks, block=3)) == 3
 
 
+def test_rows_that_start_with_text_keep_their_block_number():
+    labelled = "".join(f"row,{line}\n" for line in PARTS.splitlines())
+    text = f"levels\n{rows(TIMES[:4], 0.5, 0.25, 2)}samples\n{labelled}"
+    assert_holds(read(text, columns="2,3,4", block=1))
+    assert len(measured(text, columns="2,3,4", block=2)) == 4
+
+
 def test_settings_between_two_traces_are_text():
     trace = "Trace\nStart,1e5\nStop,1e8\nFrequency,Data\n"
     text = trace + rows(NODES, NOTCH.real) + trace + rows(NODES, NOTCH.imag)

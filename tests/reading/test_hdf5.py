@@ -134,6 +134,15 @@ def test_any_other_compound_is_a_table():
         read(content, columns="f,tag")
 
 
+@pytest.mark.parametrize("count", [2, 41, 99])
+def test_settings_and_logs_do_not_displace_the_samples(count):
+    steps = np.arange(float(count))
+    assert_holds(read(hdf5(PARTS | {"log": np.rec.fromarrays([steps] * 4, names="a,b,c,d")})))
+    monitor = {"monitor/time": steps, "monitor/a": steps**2, "monitor/b": steps**3}
+    content = hdf5(PARTS | {"err": NODES / 99} | monitor)
+    assert_holds(read(content, columns="f,re,im" if count == 41 else None))
+
+
 @pytest.mark.parametrize("size", [512, 4096, 2**16])
 def test_a_user_block_of_any_size(size):
     content = hdf5(PARTS, userblock_size=size)

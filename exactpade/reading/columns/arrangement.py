@@ -216,7 +216,7 @@ def _is_parameter(outline: Outline, request: Request, column: int) -> bool:
     """Say whether a column is constant, and cannot be half of a complex number."""
     heading = outline.heading(column)
     is_whole = request.form in SINGLE or not (heading.says("neutral") or heading.part)
-    return outline.is_constant(column) and (is_whole or bool(heading.unit))
+    return outline.is_constant(column) and (is_whole or bool(heading.unit) or "/" in heading.text)
 
 
 def _only_numbers_rows(outline: Outline, request: Request, free: list[int]) -> bool:

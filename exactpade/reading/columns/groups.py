@@ -29,19 +29,18 @@ class Group:
 
 def error_columns(headings: Headings) -> frozenset[int]:
     """Return the columns of error bars. Sigma is one only beside values of another name."""
-    names = {key_of(heading.name) for heading in headings.values()} - {""}
-    errors = {
-        k
-        for k, heading in headings.items()
-        if heading.says("error")
-        or heading.text == "+/-"
-        or (key_of(headings.get(k - 1, heading).name), key_of(heading.name)) == ("y", "e")
-        or (
-            re.sub(r"^(?:delta|[dδ])(?=.)", "", key_of(heading.name))
-            in names - {key_of(heading.name)}
-            and not (heading.angle and heading.part == "shift")
-        )
-    }
+    names = {(key_of(heading.name), heading.setting) for heading in headings.values()}
+
+    def is_error(k: int, heading: Heading) -> bool:
+        name, before = key_of(heading.name), key_of(headings.get(k - 1, heading).name)
+        if heading.says("error") or heading.text == "+/-" or (before, name) == ("y", "e"):
+            return True
+        # dS or delta S, beside S.
+        varied = re.fullmatch("(?:delta|[dδ])(.+)", name)
+        is_shift = heading.angle and heading.part == "shift"
+        return bool(varied and (varied[1], heading.setting) in names and not is_shift)
+
+    errors = {k for k, heading in headings.items() if is_error(k, heading)}
     sigmas = {k for k, heading in headings.items() if heading.says("sigma")} - errors
     others = [headings[k] for k in sorted(headings)[1:] if k not in errors | sigmas]
     for k in sigmas:

@@ -139,7 +139,8 @@ def _in_order(outline: Outline, parts: tuple[int, ...], *, checked: bool = True)
     if checked and parts[1:]:
         is_polar = any(g.form != "re-im" and g.columns[1:] for g in outline.groups(parts))
         first, second = (outline.heading(k).part for k in parts)
-        if is_polar or first == "im" or second not in ("", "im") or parts[1] in outline.errors:
+        are_parts = first in ("", "re", "radius") and second in ("", "im")
+        if is_polar or not are_parts or outline.errors.intersection(parts):
             raise outline.error(
                 f"{outline.labels(parts)} do not look like a real and an imaginary part; convert "
                 "them, or head them as Re and Im"

@@ -87,6 +87,10 @@ def frame_of_arrays(name: str, found: Arrays, request: Request, *, loose: bool) 
     if not arrays:
         cause = f"is named {excerpt(group)}" if group and not under else "holds numbers"
         raise InputError(f"{name}: no array {cause}; there are {_listed(found) or 'none'}")
+    # Beside other arrays, records without nodes are settings or a log.
+    meant = {"", *(a.table for key, a in arrays.items() if key in asked or _rank_as_node(key))}
+    plain = {key: array for key, array in arrays.items() if array.table in meant}
+    arrays = plain if len(plain) > 1 else arrays
     if len(arrays) == 1:
         ((key, only),) = _within_limits(name, arrays, []).items()
         frame = frame_of_array(f"{name}, array {excerpt(key)}", only.read())
@@ -154,6 +158,8 @@ def _length(name: str, arrays: dict[str, Stored], group: str, asked: list[str]) 
     (length, most), (_, next_most), *_ = [*census.most_common(2), (0, 1), (0, 1)]
     fitting = [keys for size, _ in census.most_common() for keys in _tables(arrays, size)]
     rivals = [keys for keys in fitting if vectors[keys[0]] >= RIVAL_SHARE * length]
+    best = max((_rank_as_node(keys[0]) for keys in rivals), default=0)
+    rivals = [keys for keys in rivals if _rank_as_node(keys[0]) == best]
     is_rivalled = len(rivals) > 1 or any(vectors[keys[0]] != length for keys in rivals)
     matrices = {key: array.shape[0] for key, array in arrays.items() if array.is_table}
     # A longer table beside the vectors is as likely to be meant as they are.
@@ -163,9 +169,7 @@ def _length(name: str, arrays: dict[str, Stored], group: str, asked: list[str]) 
     answers = [Answer({"sheet": prefix + key}, "that array") for key in matrices]
     for keys in fitting:
         own, *others = set(map(_group_of, keys))
-        picks: Options = (
-            {"sheet": prefix + own} if own and not others else {"columns": (*keys[:3],)}
-        )
+        picks: Options = {"sheet": prefix + own} if own and not others else {"columns": (*keys,)}
         answers.append(Answer(picks, "those arrays"))
     shapes = [f"{key[:100]!r} ({'×'.join(map(str, a.shape))})" for key, a in arrays.items()]
     doubt = f"it is not clear which of the arrays {shortened(shapes, _MAX_LISTED)} make the table"
@@ -178,15 +182,21 @@ def _length(name: str, arrays: dict[str, Stored], group: str, asked: list[str]) 
 def _tables(arrays: dict[str, Stored], length: int) -> list[list[str]]:
     """Return the vectors of one length, nodes first: as one table, or one for each group."""
     is_complex = {k: a.dtype.kind == "c" for k, a in arrays.items() if a.shape == (length,)}
-    real = [key for key in is_complex if not is_complex[key]]
-    nodes = [key for key in real if parse_heading(re.split("[/.]", key)[-1]).names_a_node]
-    keys = sorted(is_complex, key=lambda key: (key not in nodes, not is_complex[key]))
-    groups = list(dict.fromkeys(map(_group_of, nodes)))
+    ranks = {key: 0 if is_complex[key] else _rank_as_node(key) for key in is_complex}
+    keys = sorted(ranks, key=lambda key: (-ranks[key], not is_complex[key]))
+    groups = list(dict.fromkeys(_group_of(key) for key in keys if ranks[key]))
     tables = [[k for k in keys if _group_of(k) == g] for g in groups] if groups[1:] else [keys]
     # A node and a value are three real numbers.
+    counts = [2 if any(map(is_complex.get, table[1:2])) else 3 for table in tables]
     return [
-        t[:2] if is_complex[t[1]] else t for t in tables if t[2:] or (t[1:] and is_complex[t[1]])
+        table[:count] for table, count in zip(tables, counts, strict=True) if table[count - 1 :]
     ]
+
+
+def _rank_as_node(key: str) -> int:
+    """Return 2 for an array with a name of nodes, but 1 for a time, which may be a log's; or 0."""
+    heading = parse_heading(re.split("[/.]", key)[-1])
+    return 1 if heading.says("time") else 2 if heading.names_a_node else 0
 
 
 def _group_of(key: str) -> str:

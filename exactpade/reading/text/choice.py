@@ -74,8 +74,9 @@ class Choice:
         note = f"lines {rival.span.start + 1} to {rival.span.stop} fit too, and were left out"
         # The table of `check` has no option to answer with.
         if self.request.kind != "poles":
-            is_long = len(rival) >= max(RIVAL_SHARE * len(own), _FEWEST_RIVAL_ROWS)
-            if theirs.has_fractions > ours.has_fractions or (is_long and theirs >= ours):
+            is_likely = theirs >= ours and len(rival) >= RIVAL_SHARE * len(own)
+            is_likely |= theirs.has_fractions and not ours.has_fractions
+            if is_likely and len(rival) >= _FEWEST_RIVAL_ROWS:
                 raise self._question([rival, own] if theirs > ours else [own, rival])
             note += f"; to read them give {option(block=self._index(rival) + 1)}"
         return self._sheet(replace(own, remarks=(*own.remarks, Note(note))))
@@ -111,10 +112,14 @@ class Choice:
     def _owners(self) -> list[tuple[range, Block]]:
         """The blocks of every section, in the order of their numbers."""
         found = {s: self._blocks_of(t) or [Block(s, [])] for s, t in self._sections.items()}
-        order = list(found)
-        longest = max(order, key=lambda section: len(self._sections[section] or ()))
+        sizes = {section: len(table or ()) for section, table in self._sections.items()}
+        # Tables that only the options show come after the one that these would read.
+        by_options = not find_sections(self.lines)
+        if by_options:
+            sizes = {s: len(self._quietly(s, self.request.wanted) or ()) for s in sizes}
+        order, longest = list(found), max(sizes, key=sizes.__getitem__)
         # Short tables before a run of blocks are a preamble, which does not shift their numbers.
-        start = order.index(longest) if found[longest][1:] else 0
+        start = order.index(longest) if by_options or found[longest][1:] else 0
         return [(s, block) for s in order[start:] + order[:start] for block in found[s]]
 
     @property

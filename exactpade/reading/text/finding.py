@@ -133,7 +133,8 @@ def _lack(lines: Lines, needed: Sequence[int]) -> InputError:
     if any(row.kinds == [Kind.NUMBER] for row in lines.forms.values()):
         advice = f"a series is read by {command('pade')}"
         return _NoDataError(f"{no_row} has numbers for both a node and a value; {advice}")
-    counts = _counts(lines.codes, {code for code, row in lines.forms.items() if row.numbers[1:]})
+    worded = {code for code, row in lines.forms.items() if max(row.numbers[1:2] or [0]) > 1}
+    counts = _counts(lines.codes, worded)
     if max(counts.values(), default=0) < 3:
         advice = f"; if rows start with text, give {option('columns')}" if counts else ""
         return _NoDataError(f"{no_row} has numbers to start it{advice}")
