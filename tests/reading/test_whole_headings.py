@@ -43,6 +43,7 @@ def test_a_heading_that_is_understood_gives_its_form(form, header):
     ["log|S|", "ln(mag)", "log(magnitude)", "log10 amplitude", "sqrt(power)", "1/|S|", "1-|S|",
      "|S|^4", "|S|³", "amplitude^0.5", "d|S|/df", "Magnitude (Np)", "Amplitude (V^2)",
      "Amplitude (W)", "Amplitude (counts)", "Power (bels)", "intensity^2", "log sigma",
+     "Amplitude [mW]", "exp(|S|)", "f(|S|)", "10^mag", "Power (W^2)", "Power (1/W)",
      "Magnitude (0.1 dB)", "1/|S| (dB)", "LogMag (Np)", "Magnitude\nGHz,Np"],
 )  # fmt: skip
 def test_a_unit_power_or_function_that_is_not_understood_draws_a_question(heading):
@@ -85,7 +86,9 @@ def test_an_angle_in_an_unknown_unit_is_not_taken_for_radians_in_silence():
 
 
 @pytest.mark.parametrize("separator", [",", " ", "\t"])
-@pytest.mark.parametrize("units", ["eV,1,1", "-,-,-", "1/cm,1,1", "-,1,1", "K,-,-", "[eV],[1],[1]"])
+@pytest.mark.parametrize(
+    "units", ["eV,1,1", "-,-,-", "1/cm,1,1", "-,1,1", "eV,1.0,1.0E+00", "K,-,-", "[eV],[1],[1]"]
+)
 def test_a_row_of_units_may_hold_ones_and_dashes(units, separator):
     text = f"E,ReS,ImS\n{units}\n{rows(NODES, NOTCH.real, NOTCH.imag)}".replace(",", separator)
     samples = read(text)

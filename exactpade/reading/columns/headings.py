@@ -21,6 +21,7 @@ _SUPERSCRIPT = re.compile("(?=[⁻⁰¹²³⁴-⁹])(?<![⁻⁰¹²³⁴-⁹])")
 # Whatever follows is the level's reference, but for the decibar, and the half-size dB10.
 _DECIBELS = re.compile(r"db(?!ar|\W?10)|de[cz]ibel|дб", re.IGNORECASE)
 _BEFORE_UNIT = re.compile(r" ?[(\[]| ?/ ?| in |[_,] ?| |(?<=[a-z0-9])(?=[kMGT]Hz$|[kMG]eV$)")
+_NO_UNIT = re.compile(r"-+|#|1(?:[.,]0*)?(?:[eE][+-]?0+)?")
 _NO_BARE_UNIT = re.compile(r"(?i)(?!hz|ev|db)\w\w|π|\w+ ?/ ?(?:db|deg|rad|°)\w*")
 # What stands where a unit would: in brackets at the end, or after a slash or "in".
 _TAIL = re.compile(r"(?:(?: \(|\[|\((?!\w\)))((?:[^()]|\([^()]*\))*)[)\]]|(?:/| in )([^/§]*))$")
@@ -102,7 +103,7 @@ def parse_heading(text: str, unit: str = "") -> Heading:
     name = unicodedata.normalize("NFC", _SETTING.sub("", text)[:200]).translate(_SIGNS)
     name, own = _split_unit(_PRIME.sub(lambda found: "''" if found[1] else "'", name))
     unit = own or re.sub(r"^[(\[](.*)[)\]]$", r"\1", unit.translate(_SIGNS).strip()[:30])
-    unit = "" if re.fullmatch("-+|[#1]", unit) else unit
+    unit = "" if _NO_UNIT.fullmatch(unit) else unit
     rest = _unsigned(_jointed(name))
     negated = rest != _jointed(name)
     angle = _angle_unit(unit or rest.replace("pi", ""))
@@ -151,7 +152,8 @@ def _with_leftovers(heading: Heading, rest: str) -> Heading:
     """Judge what is left of a heading without its part. All of it must be understood."""
     unit = _SUPERSCRIPT.sub("^", _jointed(heading.unit))
     tail = None if unit or heading.part in ("re", "im") else _TAIL.search(rest)
-    if tail and re.search(LETTER, tail[0]):
+    # In f(|S|) the bracket holds an argument.
+    if tail and re.search(LETTER, tail[0]) and not tail[0].startswith(f"({_CUT}"):
         rest, unit = rest[: tail.start()], tail[1] or tail[2]
     # A density may be per root hertz.
     unit = re.sub(r"(?i)/ ?(?:sqrt|root|rt|√)\W*hz\W*", "", unit)
@@ -163,7 +165,7 @@ def _with_leftovers(heading: Heading, rest: str) -> Heading:
 
 def _is_altered(heading: Heading, rest: str, unit: str) -> bool:
     """Say whether the `rest` of a name, or its unit, makes something else of its part."""
-    part, rest = heading.part, rest.replace(_JOINT, " ")
+    part, rest, unit = heading.part, rest.replace(_JOINT, " "), unit.replace(_JOINT, "")
     if part in ("re", "im"):
         # The parts of log(S) are those of an analytic function, but log(Re S) is no real part.
         before, _, after = rest.partition(_CUT)
@@ -183,7 +185,8 @@ def _is_altered(heading: Heading, rest: str, unit: str) -> bool:
         is_compound = heading.angle in ("deg", "rad") and bool(re.search(r"[\d/]", heading.unit))
         return is_compound or has("scaled", rest) or has("scaled", unit) or "^" in unit
     # "Amplitude (counts)" may be either.
-    return part == "power" and bool(PARTS["abs"].search(folded(rest + unit)))
+    is_either = bool(PARTS["abs"].search(folded(f"{rest} {unit}")))
+    return has("no power", unit) or (part == "power" and is_either)
 
 
 def _unknown(text: str) -> frozenset[str]:
@@ -199,14 +202,19 @@ def _unknown(text: str) -> frozenset[str]:
 
 def is_unit(cell: str) -> bool:
     """Say whether a cell holds a unit and nothing else."""
-    return bool(vocabulary.UNIT.fullmatch(cell) or re.fullmatch(r"[(\[].*[)\]]|--+", cell))
+    return bool(
+        vocabulary.UNIT.fullmatch(cell)
+        or _NO_UNIT.fullmatch(cell)
+        or re.fullmatch(r"[(\[].*[)\]]", cell)
+    )
 
 
 def are_units(cells: Sequence[str]) -> bool:
     """Recognise a row of units. Letters alone, as in `f H S`, are names."""
     filled = [cell[:40].translate(_SIGNS).strip() for cell in cells if cell]
     units = list(filter(is_unit, filled))
-    is_marked = units == filled and set(units) != {"1"} and not {"1", "-", "--"}.isdisjoint(units)
+    is_marked = units == filled and any(map(_NO_UNIT.fullmatch, units))
+    is_marked &= not all(unit.startswith("1") and _NO_UNIT.fullmatch(unit) for unit in units)
     could_be_names = all(re.fullmatch(r"[A-Za-z]\d?|[^a-zA-Z°]*", unit) for unit in units)
     return 2 * len(units) > len(filled) and (is_marked or not could_be_names)
 

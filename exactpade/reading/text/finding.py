@@ -10,7 +10,7 @@ from ...core.errors import InputError
 from ...core.numerals import excerpt
 from ..columns.headings import are_units
 from ..questions import Answer, Caution, QuestionError, command, option
-from .cells import Kind
+from .cells import Kind, rough_cell
 from .header import numbers_columns, without_numbered_header
 from .lines import BLANK, COMMENT, Lines, Row, Shape
 from .table import NoTableError, Table, lines_above
@@ -165,7 +165,7 @@ def _mark(row: Row, shape: Shape) -> str:
 def _is_units(row: Row, mark: str) -> bool:
     """Recognise a row of units, in which 1, - and 1/cm look like numbers or their failures."""
     could_be_sample = mark == "d" and row.kinds[0] is Kind.NUMBER
-    has_numbers = any(row.cells[k] != "1" for k in row.numbers)
+    has_numbers = any(rough_cell(row.cells[k].replace(",", ".")) != 1 for k in row.numbers)
     return are_units(row.cells) and not has_numbers and not could_be_sample
 
 
