@@ -8,7 +8,8 @@ position by Newton's step, each Laurent coefficient by a contour integral, each 
 is real, and completeness by the winding number and the sum of the roots along the region's edge.
 
 A refusal is right only if mpmath finds, at the place named, an argument on its cut, a pole of an
-argument, or a root on the edge. A region that is advised is then run and judged too. Times are
+argument, or a root on the edge; or, for a job that is too large, 2000 turns of log f along the
+edge. A region that is advised is then run and judged too. Times are
 processor seconds.
 """
 
@@ -28,7 +29,7 @@ from mpmath import mp, mpc, mpf
 import exactpade
 
 SLOW, PATIENCE, JUDGES_PATIENCE = 10, 30, 60
-DIGITS = 15
+DIGITS, MOST_ROOTS = 15, 2000
 
 
 class Part(NamedTuple):
@@ -349,6 +350,13 @@ def check_refusal(part, region, message):
                 raise Wrong("it does not vanish identically")
         except ZeroDivisionError:
             return
+        return
+    if "limit" in message:
+        edge, count = edge_of(region), 400
+        steps = [(edge(k / count), edge((k + 1) / count) - edge(k / count)) for k in range(count)]
+        turn = sum(abs(slope(part.value, mpc(z), 1) / part.value(mpc(z)) * dz) for z, dz in steps)
+        if turn < math.tau * MOST_ROOTS:
+            raise Wrong(message)
         return
     named = re.search(r"near ([-+0-9.ei]+)", message)
     if not named or "no finite value" in message:

@@ -18,8 +18,10 @@ from ..trusted.located.shapes import Interval, Round, Shape
 from .clear_regions import ClearRegions, is_clear, nudged
 
 # The work on finding a region and on trying it, in rough microseconds.
-_WORK_ON_FINDING, _WORK_ON_TRYING = 2e6, 2e6
-_TRIES = 8
+_WORK_ON_FINDING, _WORK_ON_TRYING = 1.5e6, 1.5e6
+_TRIES = 6
+# An advised edge has this many digits of the region's size.
+_EDGE_DIGITS = (3, 2)
 # Tries a region with a limit on the work, and raises what `locate` would.
 Attempt = Callable[[Shape, Work], object]
 
@@ -83,24 +85,28 @@ def _on_a_smaller_region(
 ) -> list[str]:
     regions = ClearRegions(shape, function.clearance(Work(_WORK_ON_FINDING)))
     regions.avoid(refusal.place)
-    work, other = Work(_WORK_ON_TRYING), regions.largest()
-    for _ in range(_TRIES):
-        if other is None:
-            break
-        loss = _left_out(shape, other, function.variable)
-        try:
-            attempt(other, work)
-        except LimitError:
-            return [f"the region {other} keeps clear of that, and leaves out {loss}"]
-        except Refusal as again:
-            if again.cause == "edge":
-                other = regions.shrunk(other)
+    untried: list[str] = []
+    # Close to a cut the proof may be slow. Then give up a little more, for a region that is quick.
+    for digits in _EDGE_DIGITS:
+        work, other = Work(_WORK_ON_TRYING), regions.largest(digits)
+        for _ in range(_TRIES):
+            if other is None:
+                return untried
+            loss = _left_out(shape, other, function.variable)
+            try:
+                attempt(other, work)
+            except LimitError:
+                untried = [f"the region {other} keeps clear of that, and leaves out {loss}"]
+                break
+            except Refusal as again:
+                if again.cause == "edge":
+                    other = regions.shrunk(other, digits)
+                else:
+                    regions.avoid(again.place)
+                    other = regions.largest(digits)
             else:
-                regions.avoid(again.place)
-                other = regions.largest()
-        else:
-            return [f"the region {other} would do, and leaves out {loss}"]
-    return []
+                return [f"the region {other} would do, and leaves out {loss}"]
+    return untried
 
 
 def _left_out(whole: Shape, part: Shape, variable: str) -> str:

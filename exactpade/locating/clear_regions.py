@@ -20,8 +20,8 @@ Test = Callable[[acb], bool]
 _CELLS = 64
 # The effort on confirming an obstacle in a cell, and on clearing a region: halvings and boxes.
 _IN_A_CELL, _IN_A_REGION = (8, 24), (60, 2000)
-# An advised edge has this many digits of the region's size, and a nudge has this many.
-_EDGE_DIGITS, _NUDGE_DIGITS = 3, 1
+# A nudge has this many digits less than the region's size.
+_NUDGE_DIGITS = 1
 
 
 def is_clear(test: Test, shape: Shape) -> bool:
@@ -100,18 +100,24 @@ class ClearRegions:
         j = int(offset.im / self._sides.im * _CELLS) if self._sides.im else 0
         self._blocked[min(max(i, 0), cells[0] - 1), min(max(j, 0), cells[1] - 1)] = True
 
-    def largest(self) -> Shape | None:
-        """Return the largest clear region of the same kind that the map shows, grown to fit."""
+    def largest(self, digits: int) -> Shape | None:
+        """Return the largest clear region of the same kind that the map shows, grown to fit.
+
+        Its edge has so many digits of the region's size.
+        """
         if self._blocked.all():
             return None
-        return self._largest_disc() if isinstance(self._shape, Round) else self._largest_box()
+        if not isinstance(self._shape, Round):
+            return self._largest_box(digits)
+        grown = [self._grown_disc(*circle, digits) for circle in _large_circles(self._blocked)]
+        return max(filter(None, grown), key=lambda disc: disc.half_sides.re, default=None)
 
-    def shrunk(self, shape: Shape) -> Shape | None:
+    def shrunk(self, shape: Shape, digits: int) -> Shape | None:
         """Move the edge inward by the last digit, off a root that lies on it."""
         with suppress(InputError):
             if isinstance(shape, Round):
-                return Round(shape.centre, shape.radius - _unit(shape.radius, _EDGE_DIGITS))
-            step = Gaussian(*(_unit(half, _EDGE_DIGITS) for half in shape.half_sides.key()))
+                return Round(shape.centre, shape.radius - _unit(shape.radius, digits))
+            step = Gaussian(*(_unit(half, digits) for half in shape.half_sides.key()))
             if isinstance(shape, Interval):
                 return self._box([shape.ends[0] + step.re, shape.ends[1] - step.re])
             return Rectangle(shape.low + step, shape.high - step)
@@ -123,7 +129,12 @@ class ClearRegions:
             return Interval.around(edges[0], edges[1], self._shape.margin)
         return Rectangle(Gaussian(edges[0], edges[2]), Gaussian(edges[1], edges[3]))
 
-    def _largest_box(self) -> Shape:
+    def _with_side(
+        self, edges: list[fmpq], side: int, start: fmpq, step: fmpq, steps: int
+    ) -> Shape:
+        return self._box([*edges[:side], start + steps * step, *edges[side + 1 :]])
+
+    def _largest_box(self, digits: int) -> Shape:
         across, up = _largest_block(self._blocked)
         low, high = self._corner(across.start, up.start), self._corner(across.stop, up.stop)
         whole = self._low + self._sides
@@ -131,22 +142,18 @@ class ClearRegions:
         limits = [self._low.re, whole.re, self._low.im, whole.im]
         for side in range(4 if self._sides.im else 2):
             if edges[side] != limits[side]:
-                unit = _unit(self._sides.key()[side // 2], _EDGE_DIGITS)
+                unit = _unit(self._sides.key()[side // 2], digits)
                 outward = unit if side % 2 else -unit
                 inner = _rounded(edges[side], unit) - outward
-
-                def moved(steps: int) -> Shape:
-                    return self._box([*edges[:side], inner + steps * outward, *edges[side + 1 :]])  # noqa: B023
-
+                moved = partial(self._with_side, edges, side, inner, outward)
                 steps = self._most_steps(moved, int((limits[side] - inner) / outward))
                 edges[side] = inner + steps * outward
         return self._box(edges)
 
-    def _largest_disc(self) -> Shape | None:
+    def _grown_disc(self, centre: complex, radius: complex, digits: int) -> Shape | None:
         whole = self._shape
         assert isinstance(whole, Round)
-        centre, radius = _largest_circle(self._blocked)
-        unit = _unit(whole.radius, _EDGE_DIGITS)
+        unit = _unit(whole.radius, digits)
         offset = from_complex(centre).scaled(whole.radius)
         least = from_complex(radius).re * whole.radius
         most_steps = int((whole.radius - least) / unit)
@@ -203,8 +210,11 @@ def _largest_block(blocked: NDArray[np.bool_]) -> tuple[range, range]:
     return best
 
 
-def _largest_circle(blocked: NDArray[np.bool_]) -> tuple[complex, complex]:
-    """Return the centre and radius of a disc within the unit disc that meets no blocked cell."""
+def _large_circles(blocked: NDArray[np.bool_]) -> list[tuple[complex, complex]]:
+    """Return centres and radii of discs within the unit disc that meet no blocked cell.
+
+    One is the largest. The other is the largest on an axis, where the best one often is.
+    """
     lines = np.linspace(-1, 1, _CELLS + 1)
     corners = (lines[:, None] + 1j * lines).ravel()
     cell = 2 / _CELLS
@@ -213,5 +223,6 @@ def _largest_circle(blocked: NDArray[np.bool_]) -> tuple[complex, complex]:
         away = corners - complex(lines[i] + cell / 2, lines[j] + cell / 2)
         gaps = np.maximum(abs(away.real) - cell / 2, 0), np.maximum(abs(away.imag) - cell / 2, 0)
         radii = np.minimum(radii, np.hypot(*gaps))
-    best = int(np.argmax(radii))
-    return complex(corners[best]), complex(radii[best])
+    is_on_axis = (corners.real == 0) | (corners.imag == 0)
+    best = dict.fromkeys([int(np.argmax(np.where(is_on_axis, radii, -1))), int(np.argmax(radii))])
+    return [(complex(corners[k]), complex(radii[k])) for k in best]

@@ -19,7 +19,7 @@ from ..trusted.located.claims import Cluster, Root
 from ..trusted.located.proof import EXTRA_BITS, Proof, overlapping
 from ..trusted.located.small_discs import Tally
 from .remarks import digits_of
-from .search import EXTRA_DIGITS, Guess, Search
+from .search import Guess, Search, Unsettled
 
 # A coefficient that is still not told from 0 with so many more bits is reported as such.
 _BITS_ON_A_ZERO = 512
@@ -38,19 +38,19 @@ def proved_roots(
             root, tallies = _proved(proof, _disc(proof, search, group, gap, digits), digits)
             if root.cluster and _lacks_digits(root, digits):
                 # A cluster's moments are about every point of its disc, so take the least disc.
-                least = _disc(proof, search, group, gap, digits + EXTRA_DIGITS)
+                least = _disc(proof, search, group, gap, digits + proof.spare_digits)
                 with suppress(NotProvedError):
                     root, tallies = _proved(proof, least, digits)
         except NotProvedError as failure:
             place = brief(exact_number(group[0].point))
-            raise NotProvedError(f"near {place}: {failure}; more digits may help") from None
+            raise Unsettled(f"near {place}: {failure}; more digits may help") from None
         roots.append(root)
         counted.append(tallies)
     if (
         overlapping([r.position for r in roots])
         or check_complete(proof, counted).verdict != "proved"
     ):
-        raise NotProvedError("the roots that were found do not add up; more digits may help")
+        raise Unsettled("the roots that were found do not add up; more digits may help")
     return tuple(sorted(roots, key=lambda root: discs.centre_of(root.position).key()))
 
 

@@ -24,7 +24,7 @@ from .discs import proved_roots
 from .intervals import counted_near, first_interval, without_strays
 from .result import Located
 from .rough import refuse_if_too_large
-from .search import EXTRA_DIGITS, Guess, Search
+from .search import Guess, Search
 
 
 def locate(
@@ -67,7 +67,9 @@ def locate(
 def located(function: Meromorphic, shape: Shape, digits: int, limit: int) -> Located:
     """Do what `locate` does, with its arguments read."""
     work = Work(WORK_PER_ROOT * max(limit, root_limit(None)))
-    with working_precision(2 * bits_for(digits + EXTRA_DIGITS) + shape.centre.height() + 64):
+    with working_precision(
+        2 * bits_for(digits + function.spare_digits) + shape.centre.height() + 64
+    ):
         while True:
             proof = _counted_or_advised(function, digits, limit, shape, work)
             shape, roots = proof.shape, _found(proof, digits)

@@ -16,11 +16,13 @@ from ..trusted.located.proof import Proof
 from ..trusted.located.shapes import Rectangle, Shape
 from ..trusted.located.winding import Blocked, Stretch, winding_number
 
-# Roots are told apart down to this many digits more than were asked for.
-EXTRA_DIGITS = 20
 _MOST_SECANT_STEPS, _MOST_GUARD = 20, 8192
 # Off the middle, where symmetry puts roots.
 _CUTS = [fmpq(n, 128) for n in (61, 71, 53, 77, 45, 87)]
+
+
+class Unsettled(NotProvedError):
+    """The roots were counted, but not each was found and proved."""
 
 
 class Guess(NamedTuple):
@@ -51,7 +53,7 @@ class Search:
     def __init__(self, proof: Proof, index: int, digits: int) -> None:
         self._proof, self._index, self._walker = proof, index, proof.walkers[index]
         self._shape, self._size = proof.shape, proof.shape.reach()
-        self._fineness = arb(2) ** -bits_for(digits + EXTRA_DIGITS)
+        self._fineness = arb(2) ** -bits_for(digits + proof.spare_digits)
 
     def resolution(self, point: acb) -> arb:
         """Return the distance within which roots near a point are not told apart."""
@@ -120,7 +122,7 @@ class Search:
             bits = max(bits_to_resolve(point, error), bits_to_resolve(acb(reach), error))
             while True:
                 with working_precision(whole_words(bits + guard)):
-                    value = self._walker.factor(point)
+                    value = self._walker.factor.nearly(point)
                 if value.is_finite() and value.rel_accuracy_bits() > bits - bits_to_resolve(
                     point, last
                 ):
@@ -169,7 +171,7 @@ class Search:
 
     def _step(self, point: acb, spacing: arb, known: Sequence[Guess]) -> acb:
         def deflated(z: acb) -> acb:
-            value = self._walker.factor(z)
+            value = self._walker.factor.nearly(z)
             for guess in known:
                 value /= (z - guess.point) ** guess.count
             return value
@@ -198,7 +200,7 @@ class Search:
             except Blocked:
                 continue
             return [self._part(cell, axis, span, wall) for span in ((at, high), (low, at))]
-        raise NotProvedError(f"the roots near {brief(exact_number(middle))} could not be found")
+        raise Unsettled(f"the roots near {brief(exact_number(middle))} could not be found")
 
     def _part(self, cell: _Cell, axis: int, span: tuple[fmpq, fmpq], wall: list[Stretch]) -> _Cell:
         def clipped(side: list[Stretch]) -> list[Stretch]:

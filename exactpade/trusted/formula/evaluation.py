@@ -14,7 +14,7 @@ from .equations import NAN
 from .function_series import Series, series_of
 from .operations import on_balls, on_series
 from .tree import Name, Node
-from .work import SPECIAL, Work, metered, usual_cost
+from .work import Work, is_special, metered, usual_cost
 from .writer import mention
 
 # Remembered values are forgotten when there are this many, which take about 100 MB.
@@ -85,14 +85,15 @@ class Routine:
             if isinstance(node, Name):
                 raise NotProvedError(f"the name {node.name} has no value")
         self.cost = 10 + sum(map(usual_cost, self._varying))
+        self._plain_cost = self.cost - sum(map(usual_cost, filter(is_special, self._varying)))
         self._constants: dict[int, list[Any]] = {}
 
     @cached_property
     def has_fast_series(self) -> bool:
         """Whether n terms of the series are likely to cost much less than n values."""
-        calls = [node for node in self._varying if isinstance(node, tree.Call)]
-        special = [node for node in calls if node.function != "det" and usual_cost(node) >= SPECIAL]
+        special = list(filter(is_special, self._varying))
         for node in special:
+            assert isinstance(node, tree.Call)
             if any(part.has_names for part in node.parts[:-1]) or any(node.orders[:-1]):
                 return False
         return 2 * sum(map(usual_cost, special)) > self.cost
@@ -106,7 +107,7 @@ class Routine:
         steps = []
         for node in self._varying:
             step = self._step(node, on_balls(node))
-            if self._memory is not None and usual_cost(node) >= SPECIAL:
+            if self._memory is not None and is_special(node):
                 step = step._replace(operation=_remembering(node, step.operation, self._memory))
             steps.append(step)
         return steps
@@ -128,7 +129,7 @@ class Routine:
         return [variable, *self._constants[ctx.prec][1:]]
 
     def _all_values(self, point: acb) -> list[acb]:
-        self.work.spend(self.cost)
+        self.work.spend(self._plain_cost)
         values = self._start(point if point.is_finite() else NAN)
         for place, inputs, operation in self._ball_steps:
             if len(inputs) == 2:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from flint import acb, acb_mat, acb_poly, acb_series, arb
 
-from ...core.balls import series_length
+from ...core.balls import series_length, widen
 from .bessel import CYLINDERS, SPHERICAL, spherical
-from .cuts import is_off_negatives
+from .cuts import CUTS, is_off_negatives
 from .equations import NAN, Equation, Z, enclose_solution, is_wide, tighter
 from .gamma import digamma, gamma, loggamma, rgamma
 from .hypergeometric import hyper
@@ -77,17 +77,37 @@ SOLUTIONS = {
 }
 
 
-def _integral(
-    direct: Callable[[acb], acb], slope: Callable[[acb], acb], has_cut: bool = True
+def _with_slope(
+    name: str, direct: Callable[[acb], acb], steepest: Callable[[acb], arb]
 ) -> Function:
-    """Return a function with an elementary derivative, which bounds its change over a wide ball."""
+    """Return a function whose change over a wide box is bounded through its derivative's size."""
 
     def enclose(z: acb) -> acb:
-        if is_wide(z) and (is_off_negatives(z) or not has_cut):
-            return tighter(direct(z.mid()) + slope(z) * (z - z.mid()), direct(z))
+        if is_wide(z) and (name not in CUTS or CUTS[name].is_avoided(z)):
+            change = steepest(z) * (z - z.mid()).abs_upper()
+            return tighter(widen(direct(z.mid()), change), direct(z))
         return direct(z)
 
     return Function(1, enclose)
+
+
+def _between(z: acb, point: acb | int) -> arb:
+    """Bound 1/|z² − point²| on a box."""
+    return 1 / ((z - point).abs_lower() * (z + point).abs_lower())
+
+
+# For each function, Arb's method and a bound on its derivative.
+_SLOPES: dict[str, tuple[Callable[[acb], acb], Callable[[acb], arb]]] = {
+    "asin": (acb.asin, lambda z: _between(z, 1).sqrt()),
+    "acos": (acb.acos, lambda z: _between(z, 1).sqrt()),
+    "acosh": (acb.acosh, lambda z: _between(z, 1).sqrt()),
+    "asinh": (acb.asinh, lambda z: _between(z, acb(0, 1)).sqrt()),
+    "atanh": (acb.atanh, lambda z: _between(z, 1)),
+    "atan": (acb.atan, lambda z: _between(z, acb(0, 1))),
+    "Si": (acb.si, lambda z: z.sinc().abs_upper()),
+    "Ci": (acb.ci, lambda z: z.cos().abs_upper() / z.abs_lower()),
+    "Ei": (acb.ei, lambda z: z.exp().abs_upper() / z.abs_lower()),
+}
 
 
 def _determinant(*entries: acb) -> acb:
@@ -98,7 +118,6 @@ def _determinant(*entries: acb) -> acb:
 _METHODS = {
     **{name: name for name in ("exp", "log", "sin", "cos", "tan", "cot", "sec", "csc", "sinc")},
     **{name: name for name in ("sinh", "cosh", "tanh", "coth", "sech", "csch")},
-    **{name: name for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh")},
     **{name: name for name in ("zeta", "erf", "erfc", "erfi")},
     **{"airyai": "airy_ai", "airybi": "airy_bi", "LambertW": "lambertw"},
 }
@@ -107,9 +126,7 @@ FUNCTIONS: dict[str, Function] = {
     **{f.__name__: Function(1, f) for f in (gamma, rgamma, loggamma, digamma)},
     "airyaiprime": Function(1, lambda z: z.airy_ai(derivative=1)),
     "airybiprime": Function(1, lambda z: z.airy_bi(derivative=1)),
-    "Si": _integral(acb.si, acb.sinc, has_cut=False),
-    "Ci": _integral(acb.ci, lambda z: z.cos() / z),
-    "Ei": _integral(acb.ei, lambda z: z.exp() / z),
+    **{name: _with_slope(name, *pair) for name, pair in _SLOPES.items()},
     "expint": Function(2, SOLUTIONS["expint"].enclose),
     **{name: Function(2, cylinder.enclose) for name, cylinder in CYLINDERS.items()},
     **{name: Function(2, partial(spherical, name)) for name in SPHERICAL},

@@ -1,6 +1,7 @@
 """Estimates of what an operation costs, and the limit on their sum. No proof depends on them."""
 
 import math
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -15,6 +16,11 @@ ARITHMETIC, ELEMENTARY, SPECIAL = 1, 4, 100
 _ELEMENTARY_FUNCTIONS = ("exp", "log", "sin", "cos", "sinh", "cosh", "sinc", "tan", "tanh")
 # FLINT cannot be interrupted, so no call is made that may take longer than this.
 _MOST_IN_ONE_CALL = 2e6
+_PER_TERM, _PER_TERM_OF_ZETA = 1, 0.1
+# A derivative in a parameter takes about this many values.
+_VALUES_IN_A_DERIVATIVE = 20
+# A run is charged at least this share of its processor time, beyond the first microseconds.
+_SHARE_OF_THE_CLOCK, _GRACE, _CALLS_BETWEEN_CLOCKS = 0.5, 1e6, 64
 # The precision at which an operation costs twice as much.
 _DOUBLING_BITS = 400
 ADVICE = "take a smaller region or fewer digits, or raise the limit (--max-points, max_points=)"
@@ -25,10 +31,16 @@ class Work:
 
     def __init__(self, limit: float = math.inf) -> None:
         self.limit, self.spent = limit, 0.0
+        self._calls, self._started = 0, time.thread_time()
 
     def spend(self, cost: float) -> None:
         """Count operations at the working precision, before they are done."""
         self.spent += at_this_precision(cost)
+        self._calls += 1
+        if self._calls % _CALLS_BETWEEN_CLOCKS == 0:
+            # The estimates miss what a function does when Arb fails, so the clock has a say too.
+            microseconds = 1e6 * (time.thread_time() - self._started)
+            self.spent = max(self.spent, microseconds * _SHARE_OF_THE_CLOCK - _GRACE)
         if self.spent > self.limit:
             raise LimitError(f"the formula needs more work in this region than the limit; {ADVICE}")
 
@@ -44,6 +56,8 @@ def usual_cost(node: Node) -> int:
         if node.function == "det":
             return len(node.arguments) * (1 + math.isqrt(len(node.arguments)) // 8)
         is_elementary = node.function in _ELEMENTARY_FUNCTIONS and not node.orders
+        if any(node.orders[:-1]):
+            return _VALUES_IN_A_DERIVATIVE * SPECIAL
         return ELEMENTARY if is_elementary else SPECIAL
     if isinstance(node, Power):
         count = whole_value(node.exponent)
@@ -51,19 +65,23 @@ def usual_cost(node: Node) -> int:
     return ARITHMETIC * max(len(node.parts) - 1, 1)
 
 
+def is_special(node: Node) -> bool:
+    """Say whether a node is a costly function, whose cost `metered` counts."""
+    return isinstance(node, Call) and node.function != "det" and usual_cost(node) >= SPECIAL
+
+
 def metered(node: Node, operation: Callable[..., Any], work: Work) -> Callable[..., Any]:
-    """Return the operation, made to count first what large arguments add to its cost."""
-    if not isinstance(node, Call) or not (len(node.arguments) > 1 or "zeta" in node.function):
-        return operation
-    if node.function == "det":
+    """Return the operation; for a special function, made to estimate and count its cost first."""
+    if not (isinstance(node, Call) and is_special(node)):
         return operation
 
     def counted(*arguments: Any) -> Any:
         balls = [x[0] if isinstance(x, acb_series) else x for x in arguments]
         if all(map(acb.is_finite, balls)):
-            cost = _added_cost(node, balls)
+            is_series = any(isinstance(x, acb_series) for x in arguments)
+            cost = usual_cost(node) + _added_cost(node, balls, is_series)
             if cost > _MOST_IN_ONE_CALL:
-                if any(map(is_wide, balls)) and all(isinstance(x, acb) for x in arguments):
+                if any(map(is_wide, balls)) and not is_series:
                     return NAN
                 name = node.function.split()[-1]
                 raise LimitError(f"an argument of {name} is so large that one value takes too long")
@@ -73,9 +91,19 @@ def metered(node: Node, operation: Callable[..., Any], work: Work) -> Callable[.
     return counted
 
 
-def _added_cost(node: Call, balls: list[acb]) -> float:
+def _added_cost(node: Call, balls: list[acb], is_series: bool) -> float:
+    """Estimate what wide or large arguments add to a call's cost."""
+    *parameters, z = balls
     if "zeta" in node.function:
-        # Euler and Maclaurin's sum has a term for every few units of Im s.
-        return float(balls[0].imag.abs_upper()) / 4
+        height = float(z.imag.abs_upper())
+        # At a point on its own, Riemann and Siegel's formula has √height terms.
+        is_point = node.function == "zeta" and not (is_series or node.orders or is_wide(z))
+        return math.sqrt(height) if is_point else height * _PER_TERM_OF_ZETA
+    if not parameters:
+        return 0.0
+    # A series has terms up to about the largest parameter, unless z is beyond or far below it.
+    largest, size = max(float(x.abs_upper()) for x in parameters), float(z.abs_upper())
+    is_hypergeometric = "hyper" in node.function or "coulomb" in node.function
+    terms = largest if is_hypergeometric and len(parameters) > 1 else min(largest, size)
     # A wide ball takes two values and a bound.
-    return 2.0 * SPECIAL if is_wide(balls[-1]) else 0.0
+    return terms * _PER_TERM + (2.0 * SPECIAL if is_wide(z) else 0.0)

@@ -66,6 +66,10 @@ class Factor(ABC):
     def is_analytic(self, box: acb) -> bool:
         """Return True only if it is analytic near all of a box, which may leave the region."""
 
+    def nearly(self, point: acb) -> acb:
+        """Return a value for the search, which more precision makes smooth. It proves nothing."""
+        return self(point)
+
     def taylor(self, centre: acb, radius: arb) -> Taylor | None:
         """Return a polynomial for a disc around this one, near which the factor is analytic.
 
@@ -91,9 +95,14 @@ class Factor(ABC):
 
 
 class Meromorphic(ABC):
-    """A function whose poles and zeros can be located."""
+    """A function whose poles and zeros can be located.
+
+    Attributes:
+        spare_digits: The search tells roots apart to this many digits more than were asked for.
+    """
 
     variable: str
+    spare_digits: int = 20
 
     @abstractmethod
     def factors(self, shape: Shape, digits: int, work: Work) -> list[tuple[Factor, int]]:

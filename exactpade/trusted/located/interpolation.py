@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from collections.abc import Sequence
 from functools import partial, reduce
 from typing import NamedTuple
 
@@ -76,9 +77,17 @@ def interpolate(
 ) -> Taylor | None:
     """Interpolate at `count` points of a circle, given `bound` for the larger radius `outer`."""
     values = [factor(centre + radius * root) for root in circle(count)]
+    return from_values(values, centre, radius, outer, largest)
+
+
+def from_values(
+    values: Sequence[acb], centre: acb, radius: arb, outer: arb, largest: arb
+) -> Taylor | None:
+    """Do the same with the values at those points, anticlockwise from centre + radius."""
+    count = len(values)
     if not all(value.is_finite() for value in values):
         return None
-    terms = [term / count for term in acb.dft(values)]
+    terms = [term / count for term in acb.dft(list(values))]
     # Each later term is both missing and misplaced.
     return _with_tail(centre, radius, terms, radius / outer, 2 * largest)
 

@@ -32,7 +32,7 @@ class Proof:
     """
 
     def __init__(self, function: Meromorphic, shape: Shape, digits: int, work: Work) -> None:
-        self.shape, self.work = shape, work
+        self.shape, self.work, self.spare_digits = shape, work, function.spare_digits
         self.factors = function.factors(shape, digits, work)
         halvings = _EDGE_HALVINGS + min(bits_for(digits + 4), _MOST_EDGE_BITS)
         with working_precision(64):

@@ -105,7 +105,7 @@ class Walker:
         if near is None:
             return None, None
         with working_precision(near.bits):
-            self.factor.work.spend(_STRETCH_COST + len(near.taylor.polynomial) ** 2 // 8)
+            self.factor.work.spend(_STRETCH_COST + len(near.taylor.polynomial) ** 2 // 32)
             local = near.taylor.on(centre, (radius * _ROOM).upper(), _SPARE_SHARE)
             if local is None:
                 return None, near

@@ -165,8 +165,12 @@ def move_region(document):
 
 TAN = partial(edited, "tan(z)", disc=(0, 2))
 FAULTS = [
-    (interpolation.interpolate, {"2 * largest": "largest"}, polynomial_is_close),
-    (interpolation.bound, {"if end == 2": "if end >= 1"}, bound_covers_the_rim),
+    (interpolation.from_values, {"2 * largest": "largest"}, polynomial_is_close),
+    (
+        interpolation.bound,
+        {"for k in range(_FIRST_ARCS)": "for k in range(_FIRST_ARCS // 2)"},
+        bound_covers_the_rim,
+    ),
     (
         interpolation.bound,
         {"not is_analytic(factor, centre, radius)": "False"},
