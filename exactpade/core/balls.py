@@ -5,6 +5,8 @@ import os
 import threading
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import reduce
+from operator import mul
 from typing import TypeVar
 
 from flint import acb, acb_series, arb, ctx
@@ -68,8 +70,8 @@ def product(factors: Sequence[acb]) -> acb:
     """Multiply in short runs, since each complex product in a chain widens a box by up to √2."""
     run = 16
     while len(factors) > run:
-        factors = [product(factors[at : at + run]) for at in range(0, len(factors), run)]
-    return math.prod(factors[1:], start=factors[0]) if factors else acb(1)
+        factors = [reduce(mul, factors[at : at + run]) for at in range(0, len(factors), run)]
+    return reduce(mul, factors) if factors else acb(1)
 
 
 def whole_power(base: Ball, count: int) -> Ball:

@@ -108,6 +108,16 @@ def quadratic(coefficients: Complexes | Reals, points: Complexes | Reals) -> Com
     )
 
 
+def inverted(numbers: Complexes) -> Complexes:
+    """Overwrite numbers between 1e-150 and 1e150 with their inverses, faster than NumPy divides."""
+    factors = np.abs(numbers)
+    factors *= factors
+    np.reciprocal(factors, out=factors)
+    np.conjugate(numbers, out=numbers)
+    numbers *= factors
+    return numbers
+
+
 def leja_points(nodes: Complexes, log_weights: Reals, count: int) -> np.ndarray:
     """Pick nodes one by one, each where weight·|Π(t − those before)| is largest; return a mask."""
     picked, merit = np.zeros(len(nodes), bool), log_weights

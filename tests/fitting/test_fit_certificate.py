@@ -9,12 +9,14 @@ import mpmath
 import numpy as np
 import pytest
 from faults import seed
-from flint import acb, arb, arb_mat, ctx
+from flint import acb, arb, arb_mat, ctx, fmpq
 from helpers import quietly, to_mp
 
 import exactpade
 from exactpade import InputError, NotProvedError, verify
 from exactpade.core.balls import working_precision
+from exactpade.core.gaussian import Gaussian
+from exactpade.fitting.search import polish
 from exactpade.trusted.fit import minimum as fit_minimum
 from exactpade.trusted.fit import misfit as fit_misfit
 from exactpade.trusted.fit import products
@@ -350,3 +352,17 @@ def test_a_spare_pole_on_exact_data_stays_unproved():
     assert all(pole.position.rad is None for pole in result.poles)
     assert verify(result).verdict == "unproved"
     assert exactpade.load(result.to_json()) == result
+
+
+def test_a_misfit_that_plainly_bends_down_costs_no_more_precision(monkeypatch):
+    precisions = []
+
+    def counted(problem):
+        precisions.append(ctx.prec)
+        return fit_misfit.Misfit(problem)
+
+    monkeypatch.setattr(polish, "Misfit", counted)
+    starts = [Gaussian(fmpq(1, 2), fmpq(1, 100)), Gaussian(fmpq(3, 2), fmpq(1, 100))]
+    with pytest.raises(NotProvedError, match="does not rise"):
+        polish.certified(awkward()._claims.problem, starts, 15, span=fmpq(2), size=fmpq(1))
+    assert len(precisions) == 1

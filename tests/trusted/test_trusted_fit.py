@@ -1,13 +1,14 @@
 """Steps of proofs/08 whose faults a well-converged fit would hide."""
 
 import functools
+import itertools
 import json
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from faults import seed
-from flint import acb, arb, arb_mat, fmpq
+from flint import acb, acb_mat, arb, arb_mat, fmpq
 
 import exactpade
 from exactpade import NotProvedError, verify
@@ -150,7 +151,7 @@ def test_the_series_for_far_poles_holds_the_sums():
         (node_sums._Block._series, " / (1 - ratio) ** order", ""),
         (node_sums._Block._series, "tail * size", "tail"),
         (node_sums._Block._series, "ratio**self._terms", "ratio ** (self._terms + 1)"),
-        (node_sums._Block._series, "k + order - 1", "k + order"),
+        (node_sums._Block._series, "n + order - 1", "n + order"),
         (node_sums._Block.far_from, "2**_FAR_BITS", "4"),
         (node_sums._Block.by_series, "-self._radius", "self._radius"),
         (node_sums._Block.by_series, "inverse**order", "inverse"),
@@ -160,6 +161,68 @@ def test_a_fault_in_the_series_is_caught(monkeypatch, function, right, wrong):
     seed(monkeypatch, function, {right: wrong})
     with pytest.raises(AssertionError):
         at_the_worst_place()
+
+
+def ends(ball):
+    return [ball.mid() + sign * ball.real.rad() * 0.999 for sign in (-1, 1)]
+
+
+@pytest.mark.parametrize("terms", [1, 3, 20])
+@pytest.mark.parametrize(
+    "nodes",
+    [
+        [acb(-1)] + [acb(1)] * 49,
+        [acb(-1)] + [acb(0, 3)] * 48 + [acb(3.5)],
+        [acb(0, -1)] + [acb(2**-6, 1)] * 49,
+        [acb(-1)] * 25 + [acb(1)] * 25,
+        [acb(-1)] + [acb(arb(0.75, 0.75))] * 48 + [acb(1)],
+        [acb(arb(0, 1))] * 50,
+        [acb(0)] * 50,
+    ],
+    ids=["one end", "plane", "upright", "both ends", "some wide", "all wide", "one node"],
+)
+def test_the_sums_hold_for_wide_balls_and_rows_that_cancel(nodes, terms):
+    rows = [[acb(1)] * 50, [acb(0, 1)] * 50, [acb(-1)] * 25 + [acb(1)] * 25]
+    poles = [*map(acb, (5, 7, 8, arb(8, 3), arb(16, 2**-8), 8j, 1.25 + 18.5j))]
+    sums = node_sums.NodeSums(nodes, rows)
+    sums._blocks[0]._terms = terms
+    found = sums.at(poles, 4)
+    with working_precision(600):
+        for side, (r, row), order in itertools.product((0, 1), enumerate(rows), range(4)):
+            places = [ends(node)[side] for node in nodes]
+            for pole, ball in zip(poles, found[r][order], strict=True):
+                assert ball.is_finite()
+                for p in ends(pole):
+                    parts = (q / (u - p) ** (order + 1) for q, u in zip(row, places, strict=True))
+                    assert ball.overlaps(sum(parts))
+
+
+@pytest.mark.parametrize(
+    ("nodes", "poles", "mates"),
+    [
+        ([0, 1, 2j], [acb(arb(1, 1e-3), 1), acb(3, 1)], {}),
+        ([0, 1, 2], [acb(arb(-2, 1e-3))], {0: 0}),
+        ([-10, 10], [acb(arb(0, 1e-3), 0.01), acb(0.02, 0.01)], {}),
+    ],
+    ids=["term by term", "a real pole", "partial fractions"],
+)
+def test_the_products_hold_for_the_whole_of_each_ball(nodes, poles, mates):
+    problem = FitProblem(make_measurements(nodes, nodes), (NO_PHASE,), -1, ZERO)
+    (found,) = products.Columns(problem).products(poles, mates)
+    with working_precision(600):
+        for side in (0, 1):
+            places = [ends(pole)[side] for pole in poles]
+            b, s, t = (acb_mat([[(u - p) ** -n for p in places] for u in nodes]) for n in (1, 2, 3))
+            for ball, left, right in zip(found[1:5], (b, b, b, s), (b, s, t, s), strict=True):
+                assert all(entry.is_finite() for entry in ball.entries())
+                assert ball.overlaps(left.conjugate().transpose() * right)
+
+
+def test_partial_fractions_allow_for_the_whole_gap():
+    moments = [[acb(1), acb(0)]] * 3
+    found = products._from_moments(moments, [acb(arb(1, 2**-10)), acb(0)], 0, 1, {})
+    assert found.i11.contains(1 / (acb(1) + 2**-11))
+    assert found.i11.rad() < 2**-9
 
 
 def test_a_pole_that_may_be_a_node_is_refused():

@@ -13,7 +13,7 @@ from exactpade import NotProvedError
 from exactpade.core import disc as discs
 from exactpade.core.balls import is_nonzero, widen, working_precision
 from exactpade.core.gaussian import ONE, ZERO, Gaussian
-from exactpade.core.guides.fraction import scattered
+from exactpade.core.orders import scattered
 from exactpade.core.problem import NO_PHASE, Phase, Problem
 from exactpade.reading.samples import make_samples
 from exactpade.trusted.analytic_zero import simple_zero

@@ -12,6 +12,7 @@ from flint import acb, acb_poly, arb, ctx
 
 from ..balls import binary_exponent, product
 from ..batches import coefficient_matrix, power_matrix, values_at
+from ..orders import neighbourly, scattered
 from ..progress import report
 
 # Steps taken at once. They reach the other nodes as four short polynomials.
@@ -29,25 +30,6 @@ class Step(NamedTuple):
     node: acb
     coefficient: acb
     is_thiele: bool
-
-
-def scattered(indices: Sequence[int]) -> list[int]:
-    """Reorder by bit reversal. Any order is valid; this one loses the fewest bits."""
-    ranks = sorted(range(len(indices)), key=lambda rank: f"{rank:024b}"[::-1])
-    return [indices[rank] for rank in ranks]
-
-
-def neighbourly(points: Sequence[complex], indices: Sequence[int]) -> list[int]:
-    """Order indices so that near points come together, by halving along the longer side."""
-    across = [points[index].real for index in indices]
-    up = [points[index].imag for index in indices]
-    width, height = max(across) - min(across), max(up) - min(up)
-    keys = across if width >= height else up
-    order = [index for _, index in sorted(zip(keys, indices, strict=True))]
-    if len(order) <= 2 or not min(width, height):
-        return order
-    half = len(order) // 2
-    return neighbourly(points, order[:half]) + neighbourly(points, order[half:])
 
 
 class MidpointFraction:

@@ -24,8 +24,8 @@ _ADVANTAGE_ON_EVEN_LINE = 6
 _UNEVEN = 4
 # The condition, in bits, of smooth data that were rounded to doubles.
 USUAL_CONDITION = 60
-# Bits beyond the digits asked for: those of the guard digits, and of the spread of the gaps.
-_GUESS_MARGIN = 16
+# Bits for the guard digits of a disc.
+_GUESS_MARGIN = 6
 # Bits by which a root close to a node, and the rounding of long products, raise the residuals.
 _ROUNDING_MARGIN = 16
 _PROBE_BITS = 1024

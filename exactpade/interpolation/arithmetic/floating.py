@@ -164,9 +164,10 @@ class FloatInterpolant:
             unit = np.float64(to_float(grid.half_span)) ** length_power * to_float(grid.size)
             values = np.exp(logarithms) * unit
             plain = (np.abs(values) > 1e-280) & (np.abs(values) < 1e280) & (1e-200 < unit < 1e200)
-        if plain.all():
-            return list(map(_Double, values.tolist()))
-        return [self._out_of_range(logarithm, length_power) for logarithm in logarithms.tolist()]
+        found: list[Disc] = list(map(_Double, values.tolist()))
+        for index in np.flatnonzero(~plain):
+            found[index] = self._out_of_range(complex(logarithms[index]), length_power)
+        return found
 
     def _out_of_range(self, logarithm: complex, length_power: int) -> Disc:
         if not cmath.isfinite(logarithm):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...numerics.grid import EPSILON, Complexes, Reals
+from ...numerics.grid import EPSILON, Complexes, Reals, inverted
 
 
 @dataclass(frozen=True)
@@ -62,9 +62,11 @@ def poles_near(
     sides, places = np.stack([weights * values, weights], axis=-1), guesses
     for _ in range(2):
         # R = n/d. The step 2R′/R″ is exact for a + r/(z − p), however near a zero lies.
-        cauchy = 1 / (places[..., None] - support[..., None, :])
-        squares = cauchy * cauchy
-        sums = [power @ sides for power in (cauchy, squares, squares * cauchy)]
+        cauchy = inverted(places[..., None] - support[..., None, :])
+        power = cauchy * cauchy
+        sums = [cauchy @ sides, power @ sides]
+        power *= cauchy
+        sums.append(power @ sides)
         (n, d), (n1, d1), (n2, d2) = ((both[..., 0], both[..., 1]) for both in sums)
         cross = n * d1 - n1 * d
         ratio = cross / ((n2 * d - n * d2) * d + cross * d1)

@@ -11,7 +11,7 @@ from flint import acb
 
 from ...core.guides.fraction import MidpointFraction
 from ...core.progress import report
-from ...numerics.grid import Complexes
+from ...numerics.grid import EPSILON, Complexes
 from .secular import logarithms, secular_form, separations, solve_secular
 
 # Steps between two rescalings of the recurrence, which keep it within the range of doubles.
@@ -51,7 +51,8 @@ def guess_roots(fraction: MidpointFraction) -> tuple[list[acb], list[acb]]:
         zeros = _roots(evaluators, 0, start)
         if pole_count and zero_count:
             nearest = np.abs(zeros[:, None] - poles).argmin(axis=1)
-            are_doublets = np.abs(zeros - poles[nearest]) < _DOUBLET * separations(poles)[nearest]
+            reach = _DOUBLET * separations(poles) + 4 * EPSILON * np.abs(poles)
+            are_doublets = np.abs(zeros - poles[nearest]) < reach[nearest]
             are_doublets &= np.bincount(nearest[are_doublets], minlength=pole_count)[nearest] == 1
             zeros = np.where(are_doublets, poles[nearest], zeros)
     return list(map(acb, zeros.tolist())), list(map(acb, poles.tolist()))

@@ -24,6 +24,7 @@ _RANGE = 2.0**200
 _SECULAR_BITS = 96
 # The relative error of such a step.
 _STEP_ROUNDING = 2.0**-46
+# From this degree on, eigenvalues in doubles cost more than a start from the hints.
 _MIN_HINTED = 64
 
 
@@ -91,7 +92,7 @@ def _bits_needed(points: Complexes, gaps: Reals, accuracy: int) -> int:
 
 
 def _hinted_roots(degree: int, hints: Sequence[acb], shrink: arb) -> Complexes | None:
-    """At a high degree, eigenvalues in doubles cost more than they tell."""
+    """Return the hints as a start, if there are about as many as roots."""
     if degree < _MIN_HINTED or abs(degree - len(hints)) > 1:
         return None
     points = np.array([complex(hint * shrink) for hint in hints] + [0.3 + 0.7j])[:degree]

@@ -11,7 +11,7 @@ import numpy as np
 from flint import acb
 
 from ...core.balls import working_precision
-from ...numerics.grid import EPSILON, Complexes, Reals
+from ...numerics.grid import EPSILON, Complexes, Reals, inverted
 
 # A guess is settled if its error, times the number of roots, is below this.
 _SETTLED = 1e-2
@@ -75,11 +75,11 @@ def solve_secular(form: SecularForm) -> Complexes:
         if not len(active):
             break
         here = points[active]
-        cauchy = _inverses(here[:, None] - basis)
+        cauchy = inverted(here[:, None] - basis)
         value = 1 + cauchy @ weights
         between = here[:, None] - points
         between[np.arange(len(active)), active] = 1
-        repulsion = _inverses(between).sum(axis=1) - 1
+        repulsion = inverted(between).sum(axis=1) - 1
         slope = cauchy.sum(axis=1) - ((cauchy * cauchy) @ weights) / value
         step = 1 / (slope - repulsion)
         above_rounding = np.abs(value) > 4 * EPSILON * (np.abs(cauchy) @ sizes)
@@ -88,16 +88,6 @@ def solve_secular(form: SecularForm) -> Complexes:
         enough = _ENOUGH * np.abs(here - basis[active]) + 4 * EPSILON
         active = active[usable & (np.abs(step) > enough)]
     return points
-
-
-def _inverses(numbers: Complexes) -> Complexes:
-    """Overwrite numbers with their inverses. NumPy's own division takes three times as long."""
-    factors = np.abs(numbers)
-    factors *= factors
-    np.reciprocal(factors, out=factors)
-    np.conjugate(numbers, out=numbers)
-    numbers *= factors
-    return numbers
 
 
 def separations(points: Complexes) -> Reals:

@@ -10,8 +10,8 @@ from flint import acb, acb_poly, arb
 from ...core.balls import is_nonzero
 from ...core.definitions import Definition
 from ...core.errors import LooksDegenerate
-from ...core.guides.fraction import scattered
 from ...core.guides.screen import screen
+from ...core.orders import scattered
 from ...core.problem import Problem
 from .ball_fraction import ball_solution
 from .exact_function import exact_function

@@ -1,6 +1,6 @@
-"""Sums of q/(u − p)^β over the nodes u. See "The sums over the nodes" in proofs/08-fit.md.
+"""Sums of f/(u − p)^β over the nodes u. See "The sums over the nodes" in proofs/08-fit.md.
 
-A *row* is a list of numbers q, one for each node. The nodes are taken in blocks. A pole near a
+A *row* is a list of numbers f, one for each node. The nodes are taken in blocks. A pole near a
 block is summed term by term, and one far from it by a series that serves all such poles.
 """
 
@@ -13,7 +13,7 @@ from flint import acb, acb_mat, arb, ctx
 
 from ...core.balls import widen
 from ...core.batches import power_matrix
-from ...core.guides.fraction import neighbourly
+from ...core.orders import neighbourly
 
 Rows = list[list[acb]]
 
@@ -98,14 +98,14 @@ class _Block:
 
     @cached_property
     def _moments(self) -> Rows:
-        """Σ q·v^k, indexed by k and then row, where v = (u − centre)/radius."""
+        """Σ f·v^n, indexed by n and then row, where v = (u − centre)/radius."""
         offsets = [(node - self._centre) / self._radius for node in self._nodes]
         return (power_matrix(offsets, self._terms - 1).transpose() * self._columns).tolist()
 
     def _series(self, order: int) -> acb_mat:
         """Return the coefficients for one β. The first also holds all the terms left out."""
         if order not in self._coefficients:
-            binomials = [math.comb(k + order - 1, k) for k in range(self._terms + 1)]
+            binomials = [math.comb(n + order - 1, n) for n in range(self._terms + 1)]
             pairs = zip(binomials[:-1], self._moments, strict=True)
             series = [[binomial * moment for moment in moments] for binomial, moments in pairs]
             ratio = arb(2) ** -_FAR_BITS
@@ -117,7 +117,7 @@ class _Block:
 
     @cached_property
     def _sizes(self) -> list[arb]:
-        """A bound on Σ|q| for each row."""
+        """A bound on Σ|f| for each row."""
         return [sum(map(acb.abs_upper, row), arb(0)) for row in self._rows]
 
 

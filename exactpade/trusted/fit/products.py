@@ -92,7 +92,8 @@ class Columns:
     def products(self, poles: Sequence[acb], mates: Mapping[int, int]) -> Iterator[Products]:
         """Enclose each group's products, for all poles in these balls.
 
-        On real nodes, `mates` may say for a pole j which pole is always its conjugate.
+        On real nodes, `mates` may name for a pole j the pole k that is its conjugate. The products
+        are then enclosed only where p_k = conj(p_j).
         """
         moments = self._sums.at(poles, 4 if mates else 3)
         of_rows = iter(zip(moments, self._on_powers, strict=True))
