@@ -355,7 +355,7 @@ def test_a_spare_pole_on_exact_data_stays_unproved():
 
 
 def test_a_misfit_that_plainly_bends_down_costs_no_more_precision(monkeypatch):
-    precisions = []
+    problem, precisions = awkward()._claims.problem, []
 
     def counted(problem):
         precisions.append(ctx.prec)
@@ -364,5 +364,5 @@ def test_a_misfit_that_plainly_bends_down_costs_no_more_precision(monkeypatch):
     monkeypatch.setattr(polish, "Misfit", counted)
     starts = [Gaussian(fmpq(1, 2), fmpq(1, 100)), Gaussian(fmpq(3, 2), fmpq(1, 100))]
     with pytest.raises(NotProvedError, match="does not rise"):
-        polish.certified(awkward()._claims.problem, starts, 15, span=fmpq(2), size=fmpq(1))
+        polish.certified(problem, starts, 15, span=fmpq(2), size=fmpq(1))
     assert len(precisions) == 1
