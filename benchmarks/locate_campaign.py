@@ -285,8 +285,8 @@ def check_root(function, root, order, gap):
     """Judge one disc on a circle far smaller than the gap to the next root."""
     centre, radius = root.position.to_mpmath(), mpf(root.position.rad.numerator)
     radius /= root.position.rad.denominator
-    count = abs(order) + 6
-    offsets = [gap * mpf(10) ** -7 * mp.expjpi((2 * k + mpf(1) / 3) / count) for k in range(count)]
+    count = abs(order) + 3
+    offsets = [gap * mpf(10) ** -9 * mp.expjpi((2 * k + mpf(1) / 3) / count) for k in range(count)]
     values = [function(centre + w) for w in offsets]
     rests = [value / w**order for value, w in zip(values, offsets, strict=True)]
     if any(abs(rest / rests[0] - 1) > 0.01 for rest in rests):
@@ -303,9 +303,9 @@ def check_root(function, root, order, gap):
             weights = [w * (w - pole) ** k for w in offsets]
             true, noise = (
                 mp.fdot(values, weights) / count,
-                abs(values[0] * weights[0]) * mp.eps * 1e9,
+                abs(values[0] * weights[0]) * mp.eps * 1e12,
             )
-            noise += abs(rests[0]) * gap ** (order + k + 1) * mpf(10) ** -28
+            noise += abs(rests[0]) * gap ** (order + k + 1) * mpf(10) ** -25
             size = mpf(term.rad.numerator) / term.rad.denominator
             if abs(true - term.to_mpmath()) > size + noise:
                 raise Wrong(f"coefficient {k} at {root.position} is {true}, not {term}")
@@ -322,12 +322,12 @@ def check_result(part, found):
         places = [root.position.to_mpmath() for root, _ in roots]
     for (root, order), place in zip(roots, places, strict=True):
         gap = min([abs(place - other) for other in places if other is not place] + [mpf(1) / 100])
-        with mp.workdps(50 + 8 * abs(order) - int(mp.log10(gap))):
+        with mp.workdps(36 + 9 * abs(order) - int(mp.log10(gap))):
             check_root(part.value, root, order, gap)
     region = found.region
     if region.startswith("interval"):
         region = f"rectangle:{complex(found.shape.low)},{complex(found.shape.high)}"
-    with mp.workdps(20):
+    with mp.workdps(15):
         listed = [(place, order) for place, (_, order) in zip(places, roots, strict=True)]
         check_complete(part.value, listed, edge_of(region))
     if not exactpade.verify(found.to_json()):

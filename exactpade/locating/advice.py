@@ -18,10 +18,11 @@ from ..trusted.located.shapes import Interval, Round, Shape
 from .clear_regions import ClearRegions, is_clear, nudged
 
 # The work on finding a region and on trying it, in rough microseconds.
-_WORK_ON_FINDING, _WORK_ON_TRYING = 1.5e6, 1.5e6
+_WORK_ON_FINDING, _WORK_ON_TRYING = 6e5, 1.25e6
 _TRIES = 6
 # An advised edge has this many digits of the region's size.
-_EDGE_DIGITS = (3, 2)
+# Roots crowd round an essential singularity, so it gets a wider berth.
+_EDGE_DIGITS, _EDGE_DIGITS_AT_A_SINGULARITY = (3, 2), (2, 1)
 # Tries a region with a limit on the work, and raises what `locate` would.
 Attempt = Callable[[Shape, Work], object]
 
@@ -83,11 +84,11 @@ def _on_the_edge(shape: Shape, attempt: Attempt) -> list[str]:
 def _on_a_smaller_region(
     refusal: Refusal, function: Meromorphic, shape: Shape, attempt: Attempt
 ) -> list[str]:
-    regions = ClearRegions(shape, function.clearance(Work(_WORK_ON_FINDING)))
+    regions = ClearRegions(shape, lambda: function.clearance(Work(_WORK_ON_FINDING)))
     regions.avoid(refusal.place)
     untried: list[str] = []
     # Close to a cut the proof may be slow. Then give up a little more, for a region that is quick.
-    for digits in _EDGE_DIGITS:
+    for digits in _EDGE_DIGITS_AT_A_SINGULARITY if refusal.cause == "singularity" else _EDGE_DIGITS:
         work, other = Work(_WORK_ON_TRYING), regions.largest(digits)
         for _ in range(_TRIES):
             if other is None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from itertools import chain, product
 
 import numpy as np
 from flint import acb, arb, fmpq
@@ -16,6 +17,8 @@ from ..trusted.located.cover import find_obstacle
 from ..trusted.located.shapes import Interval, Rectangle, Round, Shape, span
 
 Test = Callable[[acb], bool]
+# Cells along the real axis, and along the imaginary one.
+_Block = tuple[range, range]
 # The map of obstacles has this many cells along a side.
 _CELLS = 64
 # The effort on confirming an obstacle in a cell, and on clearing a region: halvings and boxes.
@@ -57,10 +60,13 @@ def nudged(shape: Shape, steps: int) -> Shape:
 
 
 class ClearRegions:
-    """A map of where a test fails in a region, and the parts of the region that avoid that."""
+    """A map of where a test fails in a region, and the parts of the region that avoid that.
 
-    def __init__(self, shape: Shape, test: Test) -> None:
-        self._shape, self._test = shape, test
+    `new_test` makes the test, with a fresh limit on its work.
+    """
+
+    def __init__(self, shape: Shape, new_test: Callable[[], Test]) -> None:
+        self._shape, self._test = shape, new_test()
         if isinstance(shape, Interval):
             start, end = shape.ends
             self._low, self._sides = Gaussian(start), Gaussian(end - start)
@@ -70,27 +76,37 @@ class ClearRegions:
         # The first index counts cells along the real axis.
         self._blocked = np.zeros((_CELLS, _CELLS if self._sides.im else 1), np.bool_)
         self._avoided: list[Gaussian] = []
-        self._survey(range(_CELLS), range(self._blocked.shape[1]))
+        self._survey(new_test())
 
     def _corner(self, i: fmpq | int, j: fmpq | int) -> Gaussian:
         return self._low + Gaussian(self._sides.re * i / _CELLS, self._sides.im * j / _CELLS)
 
-    def _survey(self, across: range, up: range) -> None:
-        """Mark the cells of a block in which the test fails."""
+    def _box_of(self, block: _Block) -> acb:
+        across, up = block
         low, high = self._corner(across.start, up.start), self._corner(across.stop, up.stop)
-        box = acb(span(low.re, high.re), span(low.im, high.im))
-        if self._shape.depth(box) < 0 or self._test(box):
-            return
-        if len(across) > 1:
-            for left_or_right in _halves(across):
-                for lower_or_upper in _halves(up):
-                    self._survey(left_or_right, lower_or_upper)
-            return
-        middle, half = box.mid(), (high - low).scaled(fmpq(1, 2))
-        found = find_obstacle(
-            self._test, lambda u, v: middle + acb(u * half.re, v * half.im), *_IN_A_CELL
-        )
-        self._blocked[across.start, up.start] = found is not None
+        return acb(span(low.re, high.re), span(low.im, high.im))
+
+    def _survey(self, test: Test) -> None:
+        """Mark where the test fails, as finely as the limit on work allows."""
+
+        def fails(block: _Block) -> bool:
+            box = self._box_of(block)
+            return not (self._shape.depth(box) < 0 or test(box))
+
+        def still_fails(block: _Block) -> bool:
+            box = self._box_of(block)
+            middle, across, up = box.mid(), box.real.rad(), box.imag.rad()
+            found = find_obstacle(test, lambda u, v: middle + acb(u * across, v * up), *_IN_A_CELL)
+            return found is not None
+
+        blocks = [(range(_CELLS), range(self._blocked.shape[1]))]
+        with suppress(LimitError):
+            while blocks and len(blocks[0][0]) > 1:
+                quarters = (product(_halves(across), _halves(up)) for across, up in blocks)
+                blocks = list(filter(fails, chain.from_iterable(quarters)))
+            blocks = list(filter(still_fails, blocks))
+        for across, up in blocks:
+            self._blocked[across.start : across.stop, up.start : up.stop] = True
 
     def avoid(self, place: Gaussian) -> None:
         """Mark an obstacle that the test may not see."""
@@ -213,7 +229,7 @@ def _largest_block(blocked: NDArray[np.bool_]) -> tuple[range, range]:
 def _large_circles(blocked: NDArray[np.bool_]) -> list[tuple[complex, complex]]:
     """Return centres and radii of discs within the unit disc that meet no blocked cell.
 
-    One is the largest. The other is the largest on an axis, where the best one often is.
+    One is the largest. The other touches the rim on an axis, as the best one often does.
     """
     lines = np.linspace(-1, 1, _CELLS + 1)
     corners = (lines[:, None] + 1j * lines).ravel()
@@ -223,6 +239,6 @@ def _large_circles(blocked: NDArray[np.bool_]) -> list[tuple[complex, complex]]:
         away = corners - complex(lines[i] + cell / 2, lines[j] + cell / 2)
         gaps = np.maximum(abs(away.real) - cell / 2, 0), np.maximum(abs(away.imag) - cell / 2, 0)
         radii = np.minimum(radii, np.hypot(*gaps))
-    is_on_axis = (corners.real == 0) | (corners.imag == 0)
-    best = dict.fromkeys([int(np.argmax(np.where(is_on_axis, radii, -1))), int(np.argmax(radii))])
+    touches_on_axis = (corners.real * corners.imag == 0) & (radii == 1 - abs(corners))
+    best = dict.fromkeys([int(np.argmax(np.where(touches_on_axis, radii, -1))), int(np.argmax(radii))])
     return [(complex(corners[k]), complex(radii[k])) for k in best]

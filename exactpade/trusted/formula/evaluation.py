@@ -4,13 +4,13 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from flint import acb, arb, ctx
+from flint import acb, acb_poly, arb, ctx
 
 from ...core.balls import ball_key, series_length
 from ...core.errors import NotProvedError
 from . import tree
 from .conditions import Condition, conditions_of
-from .equations import NAN
+from .equations import NAN, tighter
 from .function_series import Series, series_of
 from .operations import on_balls, on_series
 from .tree import Name, Node
@@ -19,6 +19,9 @@ from .writer import mention
 
 # Remembered values are forgotten when there are this many, which take about 100 MB.
 _MOST_REMEMBERED = 300_000
+# A condition's argument is expanded to this many terms, if it has more nodes than this, and its
+# ball is this many times as wide as its change.
+_TERMS, _LEAST_TIGHTENED, _TOLERATED_EXCESS = 4, 5, 16
 Memory = dict[Hashable, acb]
 
 
@@ -86,6 +89,7 @@ class Routine:
                 raise NotProvedError(f"the name {node.name} has no value")
         self.cost = 10 + sum(map(usual_cost, self._varying))
         self._plain_cost = self.cost - sum(map(usual_cost, filter(is_special, self._varying)))
+        self._parts: dict[Node, Routine] = {}
         self._constants: dict[int, list[Any]] = {}
 
     @cached_property
@@ -164,9 +168,31 @@ class Routine:
         values = iter(routine.values(box) if tests else ())
         for condition, test in tests:
             balls = [next(values) for _ in condition.places]
+            if all(map(acb.is_finite, balls)) and test(*balls):
+                continue
+            pairs = zip(condition.arguments, balls, strict=True)
+            balls = [self._tightened(argument, ball, box) for argument, ball in pairs]
             if not (all(map(acb.is_finite, balls)) and test(*balls)):
                 return condition
         return None
+
+    def _tightened(self, part: Node, ball: acb, box: acb) -> acb:
+        """Enclose a part by Taylor's formula, if its ball is far wider than it need be."""
+        if not (part.has_names and part.size > _LEAST_TIGHTENED and ball.is_finite()):
+            return ball
+        if part not in self._parts:
+            self._parts[part] = Routine([part], self.variable, self.work, self._memory)
+        routine, middle = self._parts[part], box.mid()
+        offset = box - middle
+        corner = middle + acb(offset.real.rad(), offset.imag.rad())
+        change = routine.values(corner.mid())[0] - routine.values(middle)[0]
+        if not ball.rad() > _TOLERATED_EXCESS * abs(change):
+            return ball
+        try:
+            (terms,), (on_box,) = routine.series(middle, _TERMS), routine.series(box, _TERMS + 1)
+        except NotAnalytic:
+            return ball
+        return tighter(ball, acb_poly([*terms, on_box[-1]])(offset))
 
     def series(self, centre: acb, length: int, scale: acb | arb | int = 1) -> list[list[acb]]:
         """Enclose each formula's first Taylor coefficients, in t where z = centre + scale·t.

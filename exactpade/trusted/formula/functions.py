@@ -8,12 +8,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from flint import acb, acb_mat, acb_poly, acb_series, arb
+from flint import acb, acb_mat, arb
 
-from ...core.balls import series_length, widen
+from ...core.balls import widen
 from .bessel import CYLINDERS, SPHERICAL, spherical
-from .cuts import CUTS, is_off_negatives
-from .equations import NAN, Equation, Z, enclose_solution, is_wide, tighter
+from .confluent import SOLUTIONS
+from .cuts import CUTS
+from .equations import is_wide, tighter
 from .gamma import digamma, gamma, loggamma, rgamma
 from .hypergeometric import hyper
 from .zeta import entire_zeta
@@ -24,57 +25,6 @@ class Function(NamedTuple):
 
     arity: int | None
     enclose: Callable[..., acb]
-
-
-class Solution(NamedTuple):
-    """A function of parameters and z that solves a linear equation off the negative axis."""
-
-    direct: Callable[..., acb]
-    equation: Callable[..., Equation]
-    start: Callable[..., list[acb]]
-    """The value and the derivative."""
-
-    def enclose(self, *arguments: acb) -> acb:
-        """Enclose the values on balls of any width."""
-        *parameters, z = arguments
-        if is_wide(z) and is_off_negatives(z):
-            start, direct = partial(self.start, *parameters), partial(self.direct, *parameters)
-            return enclose_solution(self.equation(*parameters), start, direct, z)
-        return self.direct(*arguments)
-
-
-def _hyperu(a: acb, b: acb, z: acb) -> acb:
-    # At the branch point, Arb may give a finite ball for an infinite value.
-    return NAN if z.contains(0) and not b.real < 1 else z.hypgeom_u(a, b)
-
-
-def _coulomb(kind: str) -> Solution:
-    def start(order: acb, eta: acb, z: acb) -> list[acb]:
-        with series_length(2):
-            series = getattr(acb_series([z, 1], prec=2), kind)(order, eta)
-        return [series[0], series[1]]
-
-    return Solution(
-        lambda order, eta, z: getattr(z, kind)(order, eta),
-        lambda order, eta: Equation([acb_poly([-order * (order + 1), -2 * eta, 1]), 0 * Z], 2),
-        start,
-    )
-
-
-SOLUTIONS = {
-    "hyperu": Solution(
-        _hyperu,
-        lambda a, b: Equation([acb_poly([-a]), b - Z], 1),
-        lambda a, b, z: [_hyperu(a, b, z), -a * _hyperu(a + 1, b + 1, z)],
-    ),
-    "expint": Solution(
-        lambda order, z: z.expint(order),
-        lambda order: Equation([acb_poly([1 - order]), Z + 2 - order], 1),
-        lambda order, z: [z.expint(order), -z.expint(order - 1)],
-    ),
-    "coulombf": _coulomb("coulomb_f"),
-    "coulombg": _coulomb("coulomb_g"),
-}
 
 
 def _with_slope(

@@ -29,6 +29,8 @@ from .tree import Call, Constant, Node, Number, Power, Product, Sum, whole_value
 
 _HALF = tree.number(fmpq(1, 2))
 _HIGH_POWER = 8
+# Cauchy's estimate of a derivative looks this far around a ball.
+_ROOM = arb(0.25)
 _NOT_REAL = ("hankel1", "hankel2", "hn1", "hn2")
 # Arb's values of these are real for real arguments, with no help.
 _ELEMENTARY = ("exp", "log", "sin", "cos", "sinh", "cosh", "sinc")
@@ -159,12 +161,22 @@ class SpecialFunction:
         place = next(k for k, order in enumerate(orders) if order)
         order = orders[place]
         if place == len(orders) - 1:
-            with series_length(order + 1):
-                series = self._in_last_argument(balls[:-1], series_of([balls[-1], acb(1)]))
-                return acb(series[order]) * math.factorial(order)
+            return self._derivative_in_z(order, balls[:-1], balls[-1])
         others = (*orders[:place], 0, *orders[place + 1 :])
         terms = self._along(place, balls, order + 1, partial(self._derivative, others))
         return terms[order] * math.factorial(order)
+
+    def _derivative_in_z(self, order: int, parameters: list[acb], z: acb) -> acb:
+        """On a wide ball, Cauchy's estimate of the next derivative bounds the change."""
+        error, around = arb(0), widen(z, _ROOM)
+        if is_wide(z) and self._is_analytic([*parameters, around]):
+            largest = self.direct(*parameters, around)
+            if largest.is_finite():
+                steepest = math.factorial(order + 1) * largest.abs_upper() / _ROOM ** (order + 1)
+                z, error = z.mid(), steepest * (z - z.mid()).abs_upper()
+        with series_length(order + 1):
+            series = self._in_last_argument(parameters, series_of([z, acb(1)]))
+            return widen(series[order] * math.factorial(order), error)
 
     def _along(
         self, place: int, balls: list[acb], length: int, function: Callable[[list[acb]], acb]

@@ -20,7 +20,7 @@ _PER_TERM, _PER_TERM_OF_ZETA = 1, 0.1
 # A derivative in a parameter takes about this many values.
 _VALUES_IN_A_DERIVATIVE = 20
 # A run is charged at least this share of its processor time, beyond the first microseconds.
-_SHARE_OF_THE_CLOCK, _GRACE, _CALLS_BETWEEN_CLOCKS = 0.5, 1e6, 64
+_SHARE_OF_THE_CLOCK, _GRACE, _CALLS_BETWEEN_CLOCKS = 0.5, 2.5e5, 64
 # The precision at which an operation costs twice as much.
 _DOUBLING_BITS = 400
 ADVICE = "take a smaller region or fewer digits, or raise the limit (--max-points, max_points=)"
