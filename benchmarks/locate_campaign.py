@@ -298,9 +298,11 @@ def check_root(function, root, order, gap):
     if root.is_real and abs(shift.imag) > radius * 1e-9:
         raise Wrong(f"the root at {root.position} is not real")
     if order < 0:
-        pole = 0 if root.cluster else shift / order
+        if order < -1:
+            # Off the pole, the higher terms would spill into the lower ones.
+            values = [function(centre + shift / order + w) for w in offsets]
         for k, term in enumerate(root.laurent):
-            weights = [w * (w - pole) ** k for w in offsets]
+            weights = [w ** (k + 1) for w in offsets]
             true, noise = (
                 mp.fdot(values, weights) / count,
                 abs(values[0] * weights[0]) * mp.eps * 1e12,
@@ -322,7 +324,7 @@ def check_result(part, found):
         places = [root.position.to_mpmath() for root, _ in roots]
     for (root, order), place in zip(roots, places, strict=True):
         gap = min([abs(place - other) for other in places if other is not place] + [mpf(1) / 100])
-        with mp.workdps(36 + 9 * abs(order) - int(mp.log10(gap))):
+        with mp.workdps(36 + 11 * abs(order) - int(mp.log10(gap))):
             check_root(part.value, root, order, gap)
     region = found.region
     if region.startswith("interval"):

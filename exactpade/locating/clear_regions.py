@@ -240,5 +240,7 @@ def _large_circles(blocked: NDArray[np.bool_]) -> list[tuple[complex, complex]]:
         gaps = np.maximum(abs(away.real) - cell / 2, 0), np.maximum(abs(away.imag) - cell / 2, 0)
         radii = np.minimum(radii, np.hypot(*gaps))
     touches_on_axis = (corners.real * corners.imag == 0) & (radii == 1 - abs(corners))
-    best = dict.fromkeys([int(np.argmax(np.where(touches_on_axis, radii, -1))), int(np.argmax(radii))])
+    best = dict.fromkeys(
+        [int(np.argmax(np.where(touches_on_axis, radii, -1))), int(np.argmax(radii))]
+    )
     return [(complex(corners[k]), complex(radii[k])) for k in best]

@@ -10,9 +10,9 @@ from flint import acb, arb, fmpq
 
 from ..core.balls import bits_to_resolve, working_precision
 from ..core.errors import LimitError
-from ..trusted.formula.work import ADVICE
+from ..trusted.formula.work import ADVICE, at_this_precision
 from ..trusted.located.factor import Factor
-from ..trusted.located.file import check_root_count
+from ..trusted.located.polynomials import LEAST_GUARD, accurate_value
 from ..trusted.located.proof import Proof
 from ..trusted.located.shapes import Rectangle, Shape
 
@@ -24,7 +24,7 @@ _MOST_WORK = 1e6
 _SMALL, _LARGE = 1 / 8, 1.25
 # So few roots are soon counted exactly.
 _FEW = 100
-# Two counts that differ by less than this have converged.
+# Two counts that are this near to one whole number have converged.
 _CONVERGED = 0.05
 # A root close to the edge spoils the points near it, so this share at each extreme is not believed.
 _OUTLIERS = 1 / 8
@@ -61,11 +61,15 @@ def refuse_if_too_large(proof: Proof, limit: int) -> None:
 
 
 def _judge(before: _Estimate, now: _Estimate, limit: int, most_work: float) -> None:
-    if abs(now.roots - before.roots) < _CONVERGED:
-        check_root_count(round(now.roots), limit)
+    advice = "take a smaller region or raise the limit (--max-points, max_points=)"
+    excess = f"poles and zeros are more than the limit of {limit}; {advice}"
+    whole = round(now.roots)
+    if whole > limit and max(abs(before.roots - whole), abs(now.roots - whole)) < _CONVERGED:
+        raise LimitError(f"about {whole} {excess}")
     fewer, more = sorted([before.least_roots, now.least_roots])
     if fewer - (more - fewer) > _LARGE * max(limit, _FEW):
-        check_root_count(int(float(f"{now.least_roots:.2g}")), limit, is_rough=True)
+        rounded = float(f"{fewer:.2g}")
+        raise LimitError(f"about {rounded:g} or more {excess}")
     if min(before.least_work, now.least_work) > most_work:
         raise LimitError(
             f"the function changes too fast in this region for the limit on work; {ADVICE}"
@@ -76,13 +80,15 @@ def _estimate(factors: list[Factor], shape: Shape, points: int) -> _Estimate:
     """Integrate each factor's g′/g along the edge, by the midpoint rule."""
     roots = least_roots = least_work = 0.0
     for factor in factors:
-        turns = np.array([_turn(factor, shape, *piece) for piece in _pieces(shape, points)])
+        slopes = [_turn(factor, shape, *piece) for piece in _pieces(shape, points)]
+        turns, guards = map(np.array, zip(*slopes, strict=True))
         believed = np.clip(turns, *np.quantile(turns, [_OUTLIERS, 1 - _OUTLIERS]))
         count = believed.sum() / math.tau
         values = _VALUES_PER_RADIAN * abs(believed).sum() + _VALUES_PER_ROOT * max(count, 0)
         roots += turns.sum() / math.tau
         least_roots += count
-        least_work += values * factor.cost
+        with working_precision(int(np.median(guards))):
+            least_work += at_this_precision(values * factor.cost)
     return _Estimate(roots, least_roots, least_work)
 
 
@@ -101,15 +107,21 @@ def _pieces(shape: Shape, points: int) -> Iterator[tuple[acb, acb]]:
             yield offset, offset * acb(0, arb.pi() / (2 * points))
 
 
-def _turn(factor: Factor, shape: Shape, offset: acb, extent: acb) -> float:
-    """Estimate the angle by which a factor turns along a piece, or 0 if it cannot be seen."""
-    lost = bits_to_resolve(shape.centre.ball(), abs(extent))
+def _turn(factor: Factor, shape: Shape, offset: acb, extent: acb) -> tuple[float, int]:
+    """Estimate the angle by which a factor turns along a piece, and the extra bits that it needs.
+
+    The angle is 0 if it cannot be seen.
+    """
+    lost, guard = bits_to_resolve(shape.centre.ball(), abs(extent)), LEAST_GUARD
+    point = (shape.centre.ball() + offset.mid()).mid()
     for halvings in _STEP_HALVINGS:
-        with working_precision(lost + 2 * halvings + 64):
-            point = (shape.centre.ball() + offset.mid()).mid()
-            step = extent.mid() * fmpq(1, 2**halvings)
-            change = (factor(point + step) / factor(point)).log()
+        value, needed = accurate_value(factor, point, lost + 2 * halvings, guard)
+        if needed is None:
+            break
+        guard = needed
+        with working_precision(lost + 2 * halvings + guard):
+            change = (factor(point + extent.mid() * fmpq(1, 2**halvings)) / value).log()
             # A longer step is not a slope, and a wide ball needs more bits.
-            if abs(change) < 2**-8 and change.rad() < 2.0 ** -(halvings + 8):
-                return float(change.imag.mid() * 2**halvings)
-    return 0.0
+            if abs(change) < 2**-8 and change.rad() < 2.0 ** -(halvings + 4):
+                return float(change.imag.mid() * 2**halvings), guard
+    return 0.0, guard

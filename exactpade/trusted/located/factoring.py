@@ -35,6 +35,11 @@ class Factoring:
         self.units: set[Node] = set()
         self._divisors: set[Node] = set()
         self._required: set[Node] = set()
+        self._arguments_of_y = {
+            node.arguments[-1]
+            for node in tree.ordered(formula)
+            if isinstance(node, Call) and node.function in ("bessely", "yn")
+        }
         form = self._factored(formula, is_source=True)
         self.form = {step: form[step] for step in self._sorted(form)}
         self.divisors = self._sorted(self._divisors)
@@ -80,7 +85,7 @@ class Factoring:
         if node.function == "det":
             return self._determinant(node)
         has_root = any(step in self.radicands for step in self._form(node.arguments[-1]))
-        other = rewritten(node, has_root)
+        other = rewritten(node, has_root, node.arguments[-1] in self._arguments_of_y)
         if other is not None:
             return self._factored(other)
         arguments = tuple(self._value(self._form(argument)) for argument in node.arguments)

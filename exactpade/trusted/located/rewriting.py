@@ -37,7 +37,12 @@ _NEGATIVE_ORDER = {
 }
 # The polynomial in a Hankel function is summed term by term, so it may not be longer than this.
 _MOST_TERMS = 200
-_HIGH_ORDER = {"hn1": "jn(n, u) + I*yn(n, u)", "hn2": "jn(n, u) - I*yn(n, u)"}
+_HANKELS = {
+    "hankel1": "besselj(n, u) + I*bessely(n, u)",
+    "hankel2": "besselj(n, u) - I*bessely(n, u)",
+    "hn1": "jn(n, u) + I*yn(n, u)",
+    "hn2": "jn(n, u) - I*yn(n, u)",
+}
 # For the order n + 1/2.
 _HALF_ORDER = {
     "besselj": "sqrt(2/pi)*sqrt(u)*jn(n, u)",
@@ -50,13 +55,18 @@ _HALF_ORDER = {
 _parsed = cache(parse)
 
 
-def rewritten(node: Call, has_root: bool) -> Node | None:
+def rewritten(node: Call, has_root: bool, has_y: bool) -> Node | None:
     """Return a formula that equals the call except at its poles, or None if it is to stay.
 
-    `has_root` says whether the last argument has a square root as a factor.
+    `has_root` says whether the last argument has a square root as a factor, and `has_y` whether
+    the formula holds a Bessel function of the second kind with that argument.
     """
     if node.function == "hyper":
         return _hyper(node)
+    if has_y and node.function in _HANKELS and not node.orders:
+        # Then they share their values, and a sum that is written out cancels the function.
+        order, u = node.arguments
+        return tree.substitute(_parsed(_HANKELS[node.function]), {"n": order, "u": u})
     identity = _identity(node, has_root)
     if identity is None:
         return None
@@ -82,8 +92,8 @@ def _identity(node: Call, has_root: bool) -> Node | None:
         text = _HALF_ORDER.get(name)
     elif order < 0 and name in _NEGATIVE_ORDER:
         text = _NEGATIVE_ORDER[name]
-    elif order > _MOST_TERMS and name in _HIGH_ORDER:
-        text = _HIGH_ORDER[name]
+    elif order > _MOST_TERMS and name in ("hn1", "hn2"):
+        text = _HANKELS[name]
     else:
         text = _WHOLE_ORDER.get(name)
     if order is None or text is None or abs(order) >= tree.MAX_POWER:
