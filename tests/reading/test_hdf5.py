@@ -104,6 +104,46 @@ def test_a_fill_value_is_compared_before_unpacking():
     assert doubles(read(content, values="re-im", columns="f,S").values).tolist() == [0, 2, 4, 6]
 
 
+def test_fills_of_complex_values():
+    marked, kept = np.where(NODES == 2, -999 - 999j, NOTCH), NODES != 2
+    pairs = np.rec.fromarrays([marked.real, marked.imag], names="Real,Imag")
+
+    def write(file):
+        file.create_dataset("S", data=marked, fillvalue=np.complex128(-999 - 999j))
+
+    by_attribute = with_attributes({"f": NODES, "S": pairs}, S={"_FillValue": pairs[20]})
+    for content in (hdf5({"f": NODES}, write), by_attribute):
+        assert_holds(read(content), NOTCH[kept], NODES[kept])
+
+
+def test_chunks_that_were_never_written_are_no_zeros():
+    def write(file):
+        file.create_dataset("S", NODES.shape, complex, chunks=(10,))[:20] = NOTCH[:20]
+
+    assert_holds(read(hdf5({"f": NODES}, write)), NOTCH[:20], NODES[:20])
+
+
+def test_attributes_as_writers_bend_them():
+    arrays = {"f": NODES[:4], "S": np.array([1, 2, 3, 9], "i2")}
+    content = with_attributes(arrays, S={"scale_factor": "0.5", "valid_range": [-2.0, 2.0]})
+    assert doubles(read(content, columns="f,S").values).tolist() == [0.5, 1, 1.5]
+    with pytest.raises(InputError, match="'S' cannot be unpacked"):
+        read(with_attributes(arrays, S={"scale_factor": [1, 2]}), columns="f,S")
+
+
+def test_fields_keep_their_own_units_and_signs():
+    table = np.rec.fromarrays([NODES, abs(NOTCH)], names="f,power")
+    data = measured(with_attributes({"T": table}, T={"units": ["Hz", "dBm"]}))
+    assert (data.form, data.node_quantity.unit) == ("db", "Hz")
+    pairs = np.rec.fromarrays([NOTCH.real, -NOTCH.imag], names=["Re(Z)", "-Im(Z)"])
+    assert_holds(read(hdf5({"f": NODES, "Z": pairs})))
+
+
+def test_netcdf_keeps_re_and_im_along_an_axis_of_two():
+    arrays = {"freq": NODES, "s": np.c_[NOTCH.real, NOTCH.imag]}
+    assert_holds(read(hdf5(arrays, lambda file: file.create_dataset("complex", (2,), "f4"))))
+
+
 def test_what_was_never_written_is_no_data():
     def write(file):
         file.create_dataset("dimension", NODES.shape, "f4")

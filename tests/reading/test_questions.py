@@ -85,11 +85,16 @@ def test_a_question_about_real_columns_offers_every_form_that_could_fit(text):
         read(text)
 
 
-@pytest.mark.parametrize("first", ["50,0.3,0.002", "41,0.3,0.002", "50,1,3"])
+@pytest.mark.parametrize("first", ["50,0.3,0.002", "41,0.3,0.002", "50,1,3", "-90,0.3,0.002"])
 def test_a_first_node_that_stands_apart_is_read_with_a_note(first):
     samples = read(f"{first}\n{PARTS}")
     assert len(samples) == len(NODES) + 1
     assert "stands apart" in samples.notes[0]
+
+
+def test_a_column_named_as_a_frequency_is_offered_as_the_node():
+    text = ",f [Hz],omega,Re Z,Im Z\n" + rows(range(41), NODES, 7 * NODES, NOTCH.real, NOTCH.imag)
+    assert_holds(read(text, **answers(text)[0]))
 
 
 def test_a_count_and_a_range_are_asked_about():

@@ -43,6 +43,8 @@ def test_a_heading_that_is_understood_gives_its_form(form, header):
     ["log|S|", "ln(mag)", "log(magnitude)", "log10 amplitude", "sqrt(power)", "1/|S|", "1-|S|",
      "|S|^4", "|S|³", "amplitude^0.5", "d|S|/df", "Magnitude (Np)", "Amplitude (V^2)",
      "Amplitude (W)", "Amplitude (counts)", "Power (bels)", "intensity^2", "log sigma",
+     "Amplitude (V2)", "Amplitude_W", "PSD (V/sqrt(Hz))", "PSD (nV/√Hz)", "S21 (mdB)",
+     "Amplitude (Vrms^2)", "dIntensity/dE", "dS21/df (dB/Hz)",
      "Amplitude [mW]", "exp(|S|)", "f(|S|)", "10^mag", "Power (W^2)", "Power (1/W)",
      "Magnitude (0.1 dB)", "1/|S| (dB)", "LogMag (Np)", "Magnitude\nGHz,Np"],
 )  # fmt: skip
@@ -58,6 +60,9 @@ def test_a_unit_power_or_function_that_is_not_understood_draws_a_question(headin
     "header",
     ["|S|,cos(phase) (deg)", "|S|,phase (deg/10)", "|S|,phase (10^-3 rad)", "|S|,phase (mrad)",
      "|S|,phase (milli deg)", "eta,2*delta (deg)", "eta^2,delta (deg)", "log r,theta (deg)",
+     "|S|,180-Phase (deg)", "|S|,Phase (-deg)", "|S|,Phase (2pi rad)", "|S|,Phase (m°)",
+     "Re(Z),Im(-Z)", "Re(Z),(-Im(Z))", "Re(Z),-1*Im(Z)", "Zreal,Zimag_neg", "Re(Z),|Im(Z)|",
+     "Re(Z),Im(Z)/omega", "Re(Z) x1000,Im(Z)", "Re(Z) (mOhm),Im(Z) (MOhm)",
      "log(Re Z),log(Im Z)", "Re(S)^2,Im(S)^2"],
 )  # fmt: skip
 def test_so_does_one_on_an_angle_or_a_part(header):
@@ -71,6 +76,22 @@ def test_so_does_one_on_an_angle_or_a_part(header):
 )
 def test_the_parts_of_a_function_are_parts(header):
     assert_holds(read(f"f,{header}\n{rows(NODES, NOTCH.real, NOTCH.imag)}"))
+
+
+@pytest.mark.parametrize("minus", "-−–")
+def test_any_dash_is_a_minus(minus):
+    assert_holds(read(f"f,Z',{minus}Z''\n{rows(NODES, NOTCH.real, -NOTCH.imag)}"))
+
+
+@pytest.mark.parametrize("error", ["err^2", "log err", "1/err", "err (2σ)", "err_95", "err x1000"])
+def test_an_error_bar_that_is_not_understood_is_not_used(error):
+    data = measured(f"E,counts,{error}\n{rows(NODES, SIZE, NODES / 99)}")
+    assert data.sigma is None
+    assert "was not used as error bars" in data.notes[0]
+
+
+def test_a_power_that_is_negative_throughout_is_asked_about():
+    assert answers(f"f,Power\n{rows(NODES, DECIBELS - 90)}")[0] == {"values": "db"}
 
 
 def test_a_word_over_both_columns_or_beside_a_power_is_a_name():

@@ -81,6 +81,7 @@ class Offers:
         else:
             forms = ["re-im", "phase-shift", "db", "power"]
         forms = [form for form in forms if self.request.several or form not in PHASELESS_FORMS]
+        part = "" if high < 0 and part == "power" else part
         named = {"angle": "phase-shift", "shift": "phase-shift", "re": "re-im"}.get(part, part)
         return self._readings([column], forms, named)
 
@@ -137,7 +138,11 @@ def which_columns(outline: Outline, request: Request, free: list[int], most: int
     steady = [k for k in free if is_monotonic(outline.reals(k))]
     # A node comes before its values, or is an even grid; any other column may only be smooth.
     nodes = [k for k in steady if is_even_grid(outline.reals(k)) or k == steady[0]]
-    for k in sorted(nodes, key=lambda k: not outline.heading(k).names_a_node)[:2]:
+    nodes.sort(key=lambda k: not outline.heading(k).names_a_node)
+    spectral = [
+        k for k in free if outline.heading(k).says("spectral") and not outline.is_constant(k)
+    ]
+    for k in list(dict.fromkeys(spectral + nodes))[:2]:
         varying = [j for j in free if j != k and not outline.is_constant(j)]
         varying = [j for j in varying if j not in nodes] or varying
         values = named[0] if named else sorted(varying, key=lambda j: j < k)[: most - 1]

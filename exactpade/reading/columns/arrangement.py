@@ -59,7 +59,10 @@ def _with_own_sigma(outline: Outline, found: Arrangement) -> Arrangement:
     """Take σ for data without a phase from each channel's one error bar, or say why not."""
     values = [channel[0] for channel in found.channels]
     bars = [_own_error(outline, k) for k in values]
-    deviations = {k for k in outline.errors if not has("not a deviation", outline.name(k))}
+    deviations = {k for k in outline.errors if not outline.heading(k).is_altered}
+    deviations -= {
+        k for k in deviations for w in ("not a deviation", "scaled") if has(w, outline.name(k))
+    }
     if len(set(bars)) == len(bars) and all(
         bar in deviations
         and outline.heading(bar).unit in ("", outline.heading(k).unit)

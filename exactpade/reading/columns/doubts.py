@@ -21,6 +21,8 @@ from .number_signs import (
 )
 
 _MAX_CHANNELS_CHECKED = 16
+# A first node so many times the others' range away is no step of a logarithmic grid.
+_FAR = 10
 _SIZES, _ANGLES = {"abs", "db", "radius", "gain", "eta", "power"}, {"angle", "shift"}
 
 
@@ -99,7 +101,8 @@ class Doubts(Offers):
             return
         first, low, high = nodes[0], min(nodes[1:]), max(nodes[1:])
         counts_rows = first == outline.count - 1
-        signs = [max(low - first, first - high) > high - low, counts_rows, not is_monotonic(nodes)]
+        gap = max(low - first, first - high)
+        signs = [gap > high - low, gap > _FAR * (high - low), counts_rows, not is_monotonic(nodes)]
         if sum(signs) < 2 or not is_monotonic(nodes[1:]) or not lowest <= first <= highest:
             return
         cells = [outline.preview[k][0].real for k in found.columns[1:]]
@@ -157,9 +160,11 @@ class Doubts(Offers):
             return
         label, answers, remark = outline.label(column), self.single(column), ""
         if found.form in PHASELESS_FORMS:
-            if found.form != "abs" or outline.extent(column)[0] >= 0:
+            # Noise may take a power under zero, but not all of it.
+            low, high = outline.extent(column)
+            if {"abs": low, "power": high}.get(found.form, 0) >= 0:
                 return
-            doubt = f"{label} is negative, so it is no modulus"
+            doubt = f"{label} is negative, so it is no modulus or power"
         elif outline.after_text and request.columns is None:
             doubt = (
                 f"text follows {label}. If it is a unit, move it to the header. This is ambiguous"

@@ -113,7 +113,9 @@ def _short_cartesian(free: Headings) -> Iterator[Group]:
 
 
 def _parts(k: int, j: int, name: str, free: Headings) -> Group:
-    units = [key_of(free[column].unit) for column in (k, j)]
+    # Case counts only in the prefixes m and M.
+    units = [re.sub("^M(?=.*[a-zΩ])", "mega", free[column].unit) for column in (k, j)]
+    units = list(map(key_of, units))
     clash = (
         (all(units) and units[0] != units[1])
         or free[k].angle != free[j].angle

@@ -16,7 +16,8 @@ INDEX = "index"
 # Marks for the place where two words of camelCase meet, and for a word that was cut out.
 _JOINT, _CUT = "\u200b", "§"
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
-_SIGNS = str.maketrans({"′": "'", "’": "'", "″": "''", '"': "''", "−": "-", "º": "°", "˚": "°"})
+_SIGNS = str.maketrans({"′": "'", "’": "'", "″": "''", '"': "''", "º": "°", "˚": "°"})
+_SIGNS |= dict.fromkeys(map(ord, "−–—‐‑"), "-")
 _SUPERSCRIPT = re.compile("(?=[⁻⁰¹²³⁴-⁹])(?<![⁻⁰¹²³⁴-⁹])")
 # Whatever follows is the level's reference, but for the decibar, and the half-size dB10.
 _DECIBELS = re.compile(r"db(?!ar|\W?10)|de[cz]ibel|дб", re.IGNORECASE)
@@ -24,7 +25,9 @@ _BEFORE_UNIT = re.compile(r" ?[(\[]| ?/ ?| in |[_,] ?| |(?<=[a-z0-9])(?=[kMGT]Hz
 _NO_UNIT = re.compile(r"-+|#|1(?:[.,]0*)?(?:[eE][+-]?0+)?")
 _NO_BARE_UNIT = re.compile(r"(?i)(?!hz|ev|db)\w\w|π|\w+ ?/ ?(?:db|deg|rad|°)\w*")
 # What stands where a unit would: in brackets at the end, or after a slash or "in".
-_TAIL = re.compile(r"(?:(?: \(|\[|\((?!\w\)))((?:[^()]|\([^()]*\))*)[)\]]|(?:/| in )([^/§]*))$")
+_TAIL = re.compile(
+    r"(?:(?: \(|\[|\((?!\w\d*\)))((?:[^()]|\([^()]*\))*)[)\]]|(?:(?<!^1)/| in )([^/§]*))$"
+)
 _SETTING = re.compile(r" ?\([^()=]{1,40}=[^()]*\)|(?: -|,)? \$?\w+ ?= ?(?:'[^']*'|[^\s\])]+)")
 _PRIME = re.compile(r"(?i)(?<=\w)[ _]?(double[ _]?|prime[ _]?)?prime")
 _NEGATED = re.compile(r"(?:-|minus|neg(?:ative)?(?![a-z]))[\W_]*(?=[^\W\d])")
@@ -51,6 +54,7 @@ class Heading:
     is_altered: bool = False
     """A function, a power or a unit makes the numbers something else than the part."""
     unknown_units: frozenset[str] = frozenset()
+    """Unknown words where a unit would stand; on Re or Im, any signs and factors."""
     unknown_words: frozenset[str] = frozenset()
 
     @property
@@ -63,7 +67,7 @@ class Heading:
         """The unknown words that matter. Beside any part but a modulus, a plain word is a name."""
         if self.part in ("abs", "radius"):
             return self.unknown_units | self.unknown_words
-        return frozenset() if self.part in ("re", "im") else self.unknown_units
+        return self.unknown_units
 
     @property
     def element(self) -> str:
@@ -151,28 +155,35 @@ def _split_part(name: str, unit: str, angle: str) -> tuple[str, str]:
 def _with_leftovers(heading: Heading, rest: str) -> Heading:
     """Judge what is left of a heading without its part. All of it must be understood."""
     unit = _SUPERSCRIPT.sub("^", _jointed(heading.unit))
-    tail = None if unit or heading.part in ("re", "im") else _TAIL.search(rest)
+    if heading.part in ("re", "im"):
+        operators = frozenset(WORDS["operator"].findall(folded(rest)))
+        return replace(heading, is_altered=_is_function_of_part(rest), unknown_units=operators)
+    tail = None if unit else _TAIL.search(rest)
     # In f(|S|) the bracket holds an argument.
     if tail and re.search(LETTER, tail[0]) and not tail[0].startswith(f"({_CUT}"):
         rest, unit = rest[: tail.start()], tail[1] or tail[2]
-    # A density may be per root hertz.
-    unit = re.sub(r"(?i)/ ?(?:sqrt|root|rt|√)\W*hz\W*", "", unit)
+    if heading.part != "power":
+        # The density of a modulus is per root hertz.
+        unit = re.sub(r"(?i)/ ?(?:sqrt|root|rt|√)\W*hz\W*", "", unit)
     heading = replace(heading, is_altered=_is_altered(heading, rest, unit))
     if heading.part == "db" and _DECIBELS.search(heading.text + heading.unit):
         return heading
     return replace(heading, unknown_units=_unknown(unit), unknown_words=_unknown(rest))
 
 
+def _is_function_of_part(rest: str) -> bool:
+    """The parts of log(S) are those of an analytic function, but log(Re S) is no real part."""
+    before, _, after = rest.partition(_CUT)
+    last_word = "".join(re.findall(f"{LETTER}+", before)[-1:])
+    is_applied = "(" in before or bool(re.search(LETTER, after))
+    is_raised = bool(re.match(r"(?:\(.*\))?\s?(?:\^|\*\*)[^-]", after))
+    is_absolute = bool(re.search(r"(?i)(?:^\||abs\()$", before))
+    return is_raised or is_absolute or (is_applied and has("function", last_word))
+
+
 def _is_altered(heading: Heading, rest: str, unit: str) -> bool:
     """Say whether the `rest` of a name, or its unit, makes something else of its part."""
     part, rest, unit = heading.part, rest.replace(_JOINT, " "), unit.replace(_JOINT, "")
-    if part in ("re", "im"):
-        # The parts of log(S) are those of an analytic function, but log(Re S) is no real part.
-        before, _, after = rest.partition(_CUT)
-        last_word = "".join(re.findall(f"{LETTER}+", before)[-1:])
-        is_applied = "(" in before or bool(re.search(LETTER, after))
-        is_raised = bool(re.match(r"(?:\(.*\))?\s?(?:\^|\*\*)[^-]", after))
-        return is_raised or (is_applied and has("function", last_word))
     if heading.angle:
         rest = re.sub(r"(?<=_\d)\^", "", rest)  # As in the isospin of delta_0^2.
     if part == "db" and _DECIBELS.match(heading.unit):

@@ -4,9 +4,10 @@ Packed and missing values follow the attribute conventions of the netCDF User's 
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial, reduce
-from operator import getitem
+from operator import getitem, gt, lt
 from typing import IO, Any
 
 from ...core.errors import InputError
@@ -22,6 +23,14 @@ _MARK = b"\x89HDF\r\n\x1a\n"
 _SMALLEST_USER_BLOCK = 512
 # HDF5's own limit on soft links in a row.
 _MAX_LINKS = 16
+_PACKING = ("scale_factor", "add_offset")
+_NETCDF_FILL = 9.969209968386869e36
+_BOUNDS = (
+    ("valid_min", slice(1), lt),
+    ("valid_max", slice(1), gt),
+    ("valid_range", slice(1), lt),
+    ("valid_range", slice(1, 2), gt),
+)
 
 Listing = Iterator[tuple[str, Stored | str]]
 
@@ -63,7 +72,7 @@ def _members(
 ) -> Listing:
     """List each dataset under each of its names. The first path `asked` is the one group wanted."""
     # MATLAB keeps its own affairs in groups such as #refs#.
-    for key in sorted(key for key in group if not key.startswith("#")):
+    for key in sorted(key for key in group if isinstance(key, str) and not key.startswith("#")):
         path, item = prefix + key, _followed(group, key, links)
         is_asked = any(is_under(other, path) for other in asked)
         if item is None:
@@ -94,89 +103,111 @@ def _dataset(name: str, path: str, dataset: Any) -> Listing:
 
     def read(*fields: str) -> Any:
         try:
-            array = reduce(getitem, fields or [...], dataset)
+            array = _decoded(dataset, fields)
         except OSError as error:
             cause = "is damaged, or is compressed by a filter that h5py lacks"
             raise InputError(f"{name}: the array {excerpt(path)} {cause}: {error}") from None
-        return _decoded(dataset, array.T if is_turned else array).squeeze()
+        return (array.T if is_turned else array).squeeze()
 
     is_turned = "MATLAB_class" in dataset.attrs
+    packing = [_numbers(dataset, key) for key in _PACKING if key in dataset.attrs]
     if dataset.external or dataset.is_virtual:
         yield path, "keeps its numbers elsewhere, and no other file is opened"
-    elif dataset.shape is None or _text(dataset, "MATLAB_class") == "char":
+    elif dataset.shape is None or _texts(dataset, "MATLAB_class") == ["char"]:
         yield path, "holds no numbers"
+    elif any(len(numbers) != 1 for numbers in packing):
+        yield path, f"cannot be unpacked: its {' and '.join(_PACKING)} must each be one number"
     else:
-        unit = _text(dataset, "units") or _text(dataset, "unit")
-        is_packed = "scale_factor" in dataset.attrs or "add_offset" in dataset.attrs
         shape = dataset.shape[::-1] if is_turned else dataset.shape
-        yield from _fields(path, Stored(shape, dataset.dtype, read, unit, is_packed, dataset.id))
+        whole = Stored(shape, dataset.dtype, read, "", bool(packing), dataset.id)
+        yield from _fields(path, whole, _texts(dataset, "units") or _texts(dataset, "unit"))
 
 
-def _fields(path: str, whole: Stored) -> Listing:
+def _fields(path: str, whole: Stored, units: list[str]) -> Listing:
     """Take a compound type apart, unless it is a real and an imaginary part."""
     import numpy as np
 
     shape = tuple(size for size in (*whole.shape, *whole.dtype.shape) if size != 1)
     dtype, fields = whole.dtype.base, whole.dtype.base.names or ()
-    whole = replace(whole, shape=shape, dtype=dtype)
-    groups = find_groups(dict(enumerate(map(parse_heading, ("x", *fields)))))
+    whole = replace(whole, shape=shape, dtype=dtype, unit=" ".join(dict.fromkeys(units)))
+    headings = dict(enumerate(map(parse_heading, ("x", *fields))))
+    groups = find_groups(headings)
     is_pair = len(fields) == 2 and [group.form for group in groups] == ["re-im"]
+    is_plain = not any(h.negated or h.is_altered or h.doubtful for h in headings.values())
     # Integers of 64 bits would be rounded, so they stay two columns.
-    if is_pair and all(dtype[k].kind == "f" or np.can_cast(dtype[k], "i4") for k in fields):
+    if (
+        is_pair
+        and is_plain
+        and all(dtype[k].kind == "f" or np.can_cast(dtype[k], "i4") for k in fields)
+    ):
         real, imaginary = (partial(whole.read, fields[k - 1]) for k in groups[0].columns)
         i = np.result_type(dtype[0], dtype[1], complex).type(1j)
-        yield path, replace(whole, dtype=i.dtype, read=lambda: real() + i * imaginary())
+        # An infinite part is refused later, with its place.
+        read = np.errstate(invalid="ignore")(lambda: real() + i * imaginary())
+        yield path, replace(whole, dtype=i.dtype, read=read)
     elif not fields:
         yield path, whole if dtype.kind in "iufc" else "holds no numbers"
     else:
-        for field in fields:
+        for k, field in enumerate(fields):
             part = replace(whole, dtype=dtype[field], read=partial(whole.read, field))
             part = replace(part, identity=(whole.identity, field), table=whole.table or path)
-            yield from _fields(f"{path}/{field}", part)
+            own_units = [units[k]] if len(units) == len(fields) else units
+            yield from _fields(f"{path}/{field}", part, own_units)
 
 
-def _decoded(dataset: Any, stored: Any) -> Any:
-    """Mask the values that stand for none, and then unpack the others."""
+def _decoded(dataset: Any, fields: tuple[str, ...]) -> Any:
+    """Read a dataset or a field of it, unpack it, and mask the values that stand for none."""
     import numpy as np
 
-    is_unsigned = _text(dataset, "_Unsigned").lower() == "true" and stored.dtype.kind == "i"
-    array = stored.view(stored.dtype.str.replace("i", "u")) if is_unsigned else stored
-
-    def numbers(attribute: str) -> Any:
-        given = np.ravel(dataset.attrs.get(attribute, ()))
-        return given if given.dtype.kind in "iufc" else np.zeros(0)
-
-    def like_data(given: Any) -> Any:
-        # A double must equal the float that it became, and a signed integer its unsigned twin.
-        is_alike = given.dtype == stored.dtype or stored.dtype.kind == "f"
-        return given.astype(array.dtype) if is_alike else given
-
-    fills = [*like_data(numbers("_FillValue")), *like_data(numbers("missing_value"))]
-    # HDF5 has its own fill value, which netCDF sets too. A byte, 0 or ±1 may as well be data.
-    if dataset.dtype.kind in "iuf" and stored.itemsize > 1 and not -1 <= dataset.fillvalue <= 1:
-        fills += list(like_data(np.ravel(dataset.fillvalue)))
-    missing = np.full(array.shape, dataset.id.get_storage_size() == 0)
-    for fill in fills:
-        missing |= np.isnan(array) if np.isnan(fill) else array == fill
-    for low in (*like_data(numbers("valid_min")), *like_data(numbers("valid_range"))[:1]):
-        missing |= array < low
-    for high in (*like_data(numbers("valid_max")), *like_data(numbers("valid_range"))[1:]):
-        missing |= array > high
-    for scale in numbers("scale_factor")[:1]:
+    stored = array = reduce(getitem, fields or [...], dataset)
+    if _texts(dataset, "_Unsigned") in (["true"], ["True"]) and stored.dtype.kind == "i":
+        array = stored = stored.view(stored.dtype.str.replace("i", "u"))
+    for scale in _numbers(dataset, "scale_factor"):
         array = array * np.float64(scale)
-    for offset in numbers("add_offset")[:1]:
+    for offset in _numbers(dataset, "add_offset"):
         array = array + np.float64(offset)
+
+    def marks(given: Any) -> Any:
+        # A double must equal the float that it became, and a signed integer its unsigned twin.
+        given = np.ravel(reduce(getitem, fields, given) if given.dtype.names else given)
+        is_alike = given.dtype == dataset.dtype or stored.dtype.kind == given.dtype.kind
+        return given.astype(stored.dtype) if is_alike else given
+
+    # HDF5 has its own fill value, which netCDF sets too. A byte, 0 or ±1 may as well be data.
+    own = marks(np.asarray(dataset.fillvalue)) if stored.itemsize > 1 else []
+    fills = [_NETCDF_FILL, *(fill for fill in own if not abs(complex(fill)) <= 1)]
+    fills += [*marks(_numbers(dataset, "_FillValue")), *marks(_numbers(dataset, "missing_value"))]
+    missing = np.full(stored.shape, dataset.id.get_storage_size() == 0)
+    chunks = list(dataset.iter_chunks()) if dataset.chunks and dataset.size else []
+    for chunk in chunks if chunks and dataset.id.get_num_chunks() < len(chunks) else ():
+        corner = tuple(side.start for side in chunk)
+        missing[chunk] |= not dataset.id.get_chunk_info_by_coord(corner).size
+    for fill in fills:
+        missing |= np.isnan(stored) if np.isnan(fill) else stored == np.asarray(fill)
+    for attribute, end, is_beyond in _BOUNDS:
+        for bound in marks(_numbers(dataset, attribute))[end]:
+            # A bound of another kind than the stored integers is about the unpacked values.
+            missing |= is_beyond(
+                array if bound.dtype.kind == "f" != stored.dtype.kind else stored, bound
+            )
     return np.ma.masked_array(array, missing) if missing.any() else array
 
 
-def _text(dataset: Any, attribute: str) -> str:
-    """Return an attribute that is text, however it is stored and capitalised, or nothing."""
+def _numbers(dataset: Any, attribute: str) -> Any:
+    """Return an attribute's numbers, also if they are written as text."""
     import numpy as np
 
-    for key in (key for key in dataset.attrs if key.lower() == attribute.lower()):
-        match np.ravel(dataset.attrs[key]).tolist():
-            case [bytes(text)]:
-                return text.decode(errors="replace").strip()
-            case [str(text)]:
-                return text.strip()
-    return ""
+    given = np.ravel(dataset.attrs.get(attribute, ()))
+    with suppress(ValueError, TypeError):
+        return given if given.dtype.kind in "iufcV" else given.astype(float)
+    return np.zeros(0)
+
+
+def _texts(dataset: Any, attribute: str) -> list[str]:
+    """Return an attribute's texts, however they are stored and its name is capitalised."""
+    import numpy as np
+
+    keys = [key for key in dataset.attrs if str(key).lower() == attribute.lower()]
+    items = np.ravel(dataset.attrs[keys[0]]).tolist() if keys else []
+    texts = [item.decode(errors="replace") if isinstance(item, bytes) else item for item in items]
+    return [text.strip() for text in texts if isinstance(text, str)]

@@ -153,7 +153,8 @@ def _length(name: str, arrays: dict[str, Stored], group: str, asked: list[str]) 
     if asked[1:] and not any(named) and not any(key[-1:].isdigit() for key in asked):
         cause = f"no array is named {excerpt(asked[0])}"
         raise InputError(f"{name}: {cause}; there are {_listed(arrays)}")
-    sizes_met = set(vectors.values())
+    # An axis of two is that of Re and Im.
+    sizes_met = set(vectors.values()) - {2} or set(vectors.values())
     census = Counter(size for a in arrays.values() for size in sizes_met.intersection(a.shape))
     (length, most), (_, next_most), *_ = [*census.most_common(2), (0, 1), (0, 1)]
     fitting = [keys for size, _ in census.most_common() for keys in _tables(arrays, size)]
