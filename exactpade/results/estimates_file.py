@@ -36,8 +36,8 @@ def add_estimates(
                 "narrower_range": found.narrower_range and list(map(_exact, found.narrower_range)),
             }
         if noise is not None:
-            survival = noise.survival[index]
-            pole["survival"] = {"rate": survival.rate, "scatter": estimate_json(survival.scatter)}
+            rate, scatter = noise.survival[index].rate, noise.survival[index].scatter
+            pole["survival"] = {"rate": estimate_json(rate), "scatter": estimate_json(scatter)}
     if noise is not None:
         document["noise_test"] = {
             "factor": estimate_json(noise.factor),

@@ -203,6 +203,12 @@ def test_no_damage_gives_a_traceback(data, junk):
         assert str(outcome)
 
 
+def test_an_estimate_that_is_null_is_written_back_as_null():
+    document = json.loads(next(path for path in STORED if path.name == "v1-ball.json").read_text())
+    document["poles"][0]["survival"]["rate"] = None
+    assert json.loads(load(document).to_json()) == document
+
+
 @pytest.mark.parametrize(
     "make",
     [
