@@ -3,6 +3,7 @@
 import json
 import math
 from functools import partial
+from unittest import mock
 
 import pytest
 from faults import seed
@@ -55,12 +56,17 @@ def formulas():
             yield from (f"{name}(z)", f"{name}(2*sqrt(z))")
         elif function.arity == 2:
             yield from (f"{name}({order}, z)" for order in ("0.3", 0, 1, 2, -1, -2))
+            yield from (f"{name}({order}, z)" for order in ("0.5", "1.5", "-1.5", "-2.5"))
             yield from (f"{name}(z, 1.5)", f"{name}(z, -1.5)")
         elif function.arity == 3:
             yield from (f"{name}({a})" for a in ("0.3, 1.2, z", "0.3, z, 2", "z, 0.7, 2"))
     yield from ("z^0.3", "z^z", "(-2)^z", "z^(-3/2)", "sqrt(z)*sqrt(z + 1)", "sqrt(1/sqrt(z))^5")
     yield from ("hyper([0.3, 0.4], [1.2], z)", "hyper([z], [z/2], 2)", "hyper([0.3, z], [1.2], 3)")
     yield from ("hyper([-2, 1, 3], [], z)", "1/z + 1/(z*(z + 1)) - tan(z)^-2")
+    yield from ("hankel2(1, z) + bessely(0, z)", "sqrt(2*z)*sqrt(z/3)^3")
+    yield from ("diff(zeta(2*z), z, 2)", "polygamma(2, z)", "partial(jn(2, z), 0, 2)")
+    yield from ("partial(besselj(1, z), 1, 0)", "partial(hyper([0.3], [z], z), 0, 1, 1)")
+    yield from ("det([[1/z, tan(z)], [z^2, 0]])", "q = sqrt(1/z + 1); det([[q, 1], [2, sin(q)]])")
 
 
 # Corners of small squares that straddle each axis, on both sides of every branch point.
@@ -151,6 +157,41 @@ def moments_move_to_the_pole():
     return known.laurent(disc, known.tallies(disc), 24, (2, 0))[1].contains(acb(2 + 1 / 1024))
 
 
+def series_has_its_tail():
+    g = factor("exp(z)")
+    near = interpolation.expand(g, acb(0), arb(0.5), arb(1), arb(3), 3)
+    return abs(g(acb(0.5)) - near.polynomial(acb(1))) <= near.error
+
+
+def principal_part(text, radius, extra_bits):
+    known, disc = proved(text), Disc(ZERO, radius)
+    part = PrincipalPart(known.factors, known.tallies(disc), ZERO, radius, arb(1), 64)
+    return part.at_one_point(extra_bits)
+
+
+def series_is_at_the_pole():
+    residue, second = principal_part("(z + 2)^2/(z - 1/1000)^2", fmpq(1, 128), 4)
+    with working_precision(128):
+        true = acb(fmpq(2001, 1000))
+        return residue.overlaps(2 * true) and second.overlaps(true**2) and residue.rad() < 0.01
+
+
+def survives_a_bad_guess():
+    with mock.patch(
+        "exactpade.trusted.located.laurent._secant", return_value=Gaussian(fmpq(-1, 256))
+    ):
+        (residue,) = principal_part("(z + 2)/(z - 1/256)", fmpq(1, 128), 8)
+    return residue.contains(acb(2 + 1 / 256))
+
+
+def is_called_real(text, **region):
+    return any(zero.is_real for zero in locate(text, **region).zeros)
+
+
+def move_interval(document):
+    document["region"].update(start="1.0001", margin="0.01")
+
+
 def swap_in(name, index, source):
     return lambda document: document[name].__setitem__(index, document[name][source])
 
@@ -165,6 +206,54 @@ def move_region(document):
 
 TAN = partial(edited, "tan(z)", disc=(0, 2))
 FAULTS = [
+    (interpolation.expand, {"outer, largest)": "outer, largest / 99)"}, series_has_its_tail),
+    (PrincipalPart.at_one_point, {"self._narrowed(extra_bits)": "acb(0)"}, series_is_at_the_pole),
+    (PrincipalPart._narrowed, {" and found.zeros == 1": ""}, survives_a_bad_guess),
+    (
+        proof.Proof.is_real,
+        {"(values.imag.is_zero() or values.real.is_zero())": "values.imag.contains(0)"},
+        lambda: not is_called_real("sin(z - 1)*exp(I*z) - 1e-60*I", disc=(1, 1)),
+    ),
+    (
+        proof.Proof.is_real,
+        {" or any(found.zeros > 1 for found in tallies)": ""},
+        lambda: not is_called_real("z^2 + 1e-200", disc=(0, 1)),
+    ),
+    (
+        proof.Proof.is_real,
+        {" and diameter[1] <= end": ""},
+        lambda: not is_called_real("z - 1 - 1e-60", interval=(0, 1)),
+    ),
+    (
+        checker._check_root,
+        {"proof.shape.gap(centre).norm() > radius**2": "False"},
+        partial(edited, "z - 1 - 1e-60*I", move_interval, interval=(0, 2)),
+    ),
+    (
+        checker._check_digits,
+        {"-2 * claims": "-claims"},
+        partial(TAN, lambda d: d.update(digits=25)),
+    ),
+    (
+        checker._follows,
+        {"stated.poles >= poles and ": ""},
+        partial(
+            edited,
+            "sin(pi*z)/(z - 1)",
+            change("cancelling", cluster={"poles": 0, "zeros": 0}),
+            disc=(1, 0.5),
+        ),
+    ),
+    (
+        Factoring._general_power,
+        {"if root.has_names": "if True"},
+        partial(refuses, "z*sqrt(0*z/z)", disc=(0, 1)),
+    ),
+    (
+        Factoring._determinant,
+        {"-sum(rows) - sum(columns)": "-sum(rows)"},
+        lambda: locate("det([[1/z, 1], [2/z, 3 + z]])", disc=(0, 0.5)).summary()[:7] == "1 pole ",
+    ),
     (interpolation.from_values, {"2 * largest": "largest"}, polynomial_is_close),
     (
         interpolation.bound,
