@@ -5,6 +5,7 @@
 Each spectrum has 150 to 500 bins, a sloping background of 30 to 3000 counts, and one to four lines.
 The reference is SciPy's least squares on the true model, started at the truth and weighted with the
 true variances. Recall counts the lines whose standard error there is under a tenth of Im p.
+Last, it times one large fit.
 """
 
 import sys
@@ -77,6 +78,18 @@ def measure(x, truth, counts, result, found):
     found["precision"] += [True] * hits + [False] * (len(result.true_poles) - hits)
 
 
+def fourteen_pairs(seed):
+    rng, x = np.random.default_rng(seed), np.linspace(1, 3, 6000)
+    centres = np.linspace(1.1, 2.9, 14) + rng.uniform(-0.03, 0.03, 14)
+    shapes = rng.uniform([0.003, 500, -300], [0.02, 2000, 300], (14, 3))
+    counts = rng.poisson(spectrum(x, 500, 50, *np.column_stack([centres, shapes]).ravel()))
+    started = time.process_time()
+    result = exactpade.fit(x, counts, form="power")
+    assert result.proved
+    seconds = time.process_time() - started
+    print(f"\n{len(result.true_poles)} true pairs of 14 at 6000 nodes, proved, in {seconds:.1f} s")
+
+
 def main(first=10_000, cases=200):
     warnings.simplefilter("ignore", exactpade.ExactPadeWarning)
     print("| data | error / reference | pole | height | Fano q | precision | recall | proved | s |")
@@ -94,6 +107,7 @@ def main(first=10_000, cases=200):
             cells.append(f"{np.mean(ratios >= 1):.1%}, {np.median(ratios):.1f}")
         cells += [f"{sum(found[k])}/{len(found[k])}" for k in ("precision", "recall", "proved")]
         print(f"| {' | '.join(cells)} | {np.median(found['time']):.2f} |", flush=True)
+    fourteen_pairs(first)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from helpers import quietly
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from exactpade import InputError, NotProvedError, load, reconstruct, verify
@@ -123,6 +123,7 @@ def assert_agrees_with_exact_arithmetic(number):
 
 
 @settings(max_examples=50)
+@example(618)  # two poles that are one in doubles
 @given(st.integers(0, 10**9))
 def test_the_discs_hold_the_roots_and_residues_of_exact_arithmetic(number):
     assert assert_agrees_with_exact_arithmetic(number)

@@ -3,11 +3,12 @@
 With guesses b_i, a monic F of their number as its degree is Π(x − b_i)·(1 + Σ W_i/(x − b_i)),
 where W_i = F(b_i)/Π′(b_i − b_k). So a root solves x = b_i − W_i/(1 + S_i(x)), with S_i the sum over
 the other terms. One step with S_i in doubles triples the digits (Börsch-Supan's method), and a
-second with S_i in full precision brings them to five times.
+second with S_i in full precision brings them to about six times.
 """
 
 from collections.abc import Sequence
 from operator import truediv
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb, acb_poly, arb, ctx
@@ -18,8 +19,12 @@ from ..batches import ROOTS_AT_ONCE, interleaved, slopes_at_roots, values_at
 from ..progress import report
 from .fraction import MidpointFraction
 
+Exponents = NDArray[np.float64]
+
 # Guesses that are this close, relative to their size, are subtracted before they are rounded.
 _NEAR = 2.0**-20
+# The binary exponent of the relative error of any other difference in doubles.
+_DIFFERENCE_ERROR = -32
 # Good guesses take one round or two. More work than this means that they were no guide.
 _MOST_ROUNDS_FOR_ALL = 6
 # A few stragglers may have more rounds, which cost little.
@@ -66,6 +71,21 @@ def _values(
     return tops, [bottom for _, bottom in at_poles]
 
 
+class _Sums(NamedTuple):
+    """What doubles tell of each active root. The last three are binary exponents."""
+
+    others: list[complex]
+    """S_i(b_i)."""
+    rates: list[complex]
+    """The derivative of x → b_i − W_i/(1 + S_i(x))."""
+    gaps: Exponents
+    """The distance to the nearest other root."""
+    steps: Exponents
+    """|W_i|, over that gap."""
+    couplings: Exponents
+    """The sum of the moduli of the terms of S_i."""
+
+
 def _round(roots: list[acb], active: list[int], values: list[acb], bits: int) -> list[int]:
     """Move the active roots in place, and return those that need more. The others have W = 0."""
     if not active:
@@ -73,41 +93,50 @@ def _round(roots: list[acb], active: list[int], values: list[acb], bits: int) ->
     basis = [roots[i] for i in active]
     slopes = slopes_at_roots(roots, active)
     weights = [(value / slope.mid()).mid() for value, slope in zip(values, slopes, strict=True)]
-    with np.errstate(all="ignore"):
-        inverses = 1 / _differences(roots, active)
-        nearness = np.abs(inverses)
-        rounded = np.zeros(len(roots), complex)
-        rounded[active] = list(map(complex, weights))
-        sums = (inverses @ rounded).tolist()
-        # From here on, sizes are binary exponents, and lengths are in units of each root's gap.
-        coupling = np.fmax(np.log2(nearness @ np.abs(rounded)), _TINY)
-        gaps = np.fmin(1 / nearness.max(axis=1), np.abs(list(map(complex, basis))) + 1)
-        log_gaps = np.log2(gaps)
-        steps = np.array([_exponent(weight, bits) for weight in weights]) - log_gaps
-    gains = -(steps + coupling)
-    # The first step is limited both by its order and by the doubles in its sum.
-    errors = steps + coupling + np.fmax(steps, np.log2(np.finfo(float).eps / _NEAR))
-
-    moved = [b - w / (acb(s) + 1) for b, w, s in zip(basis, weights, sums, strict=True)]
-    moved = list(map(acb.mid, moved))
     terms = _in_groups(basis, weights)
-    can_repeat = (gains > _LEAST_GAIN) & (steps < 0)
-    if len(active) <= ROOTS_AT_ONCE and not can_repeat.all():
+    sums = _sums_in_doubles(roots, active, weights, bits)
+    contractions = sums.steps + sums.couplings
+    are_close = (contractions < -_LEAST_GAIN) & (sums.steps < 0)
+    # The accuracy of the sums and rates, as functions of x and as doubles.
+    blurs = np.fmax(sums.steps, _DIFFERENCE_ERROR)
+
+    def stepped(k: int, point: acb, others: acb) -> acb:
+        image = basis[k] - weights[k] / (1 + others)
+        # The steps still to come would add about this.
+        return (image + (image - point) * sums.rates[k] if are_close[k] else image).mid()
+
+    moved = [stepped(k, basis[k], acb(others)) for k, others in enumerate(sums.others)]
+    errors = contractions + blurs
+    if len(active) <= ROOTS_AT_ONCE and not are_close.all():
         moved = _few_roots(terms[0] + terms[1], bits) or moved
-        errors[:], can_repeat[:] = 0, False
+        errors[:], are_close[:] = 0, False
     for _ in range(_MOST_REPEATS):
-        again = np.flatnonzero((errors > -bits) & can_repeat).tolist()
+        again = np.flatnonzero((errors > -bits) & are_close).tolist()
         for k, row in zip(again, values_at(terms, [moved[k] for k in again]), strict=True):
             total = sum(map(truediv, row[::2], row[1::2]), acb(0))
-            others = total - weights[k] / (moved[k] - basis[k])
-            better = basis[k] - weights[k] / (1 + others)
+            better = stepped(k, moved[k], total - weights[k] / (moved[k] - basis[k]))
             if better.is_finite():
-                errors[k] = _exponent(better - moved[k], bits) - log_gaps[k] - gains[k]
-                moved[k] = better.mid()
+                change = _exponent(better - moved[k], bits) - sums.gaps[k]
+                moved[k], errors[k] = better, change + contractions[k] + blurs[k]
     for index, point in zip(active, moved, strict=True):
         if point.is_finite():
             roots[index] = point
     return [index for index, error in zip(active, errors, strict=True) if error > -bits]
+
+
+def _sums_in_doubles(roots: list[acb], active: list[int], weights: list[acb], bits: int) -> _Sums:
+    rounded = np.zeros(len(roots), complex)
+    rounded[active] = list(map(complex, weights))
+    sizes = np.abs([complex(roots[i]) for i in active])
+    with np.errstate(all="ignore"):
+        inverses = 1 / _differences(roots, active)
+        others = inverses @ rounded
+        rates = -rounded[active] * (inverses**2 @ rounded) / (1 + others) ** 2
+        nearness = np.abs(inverses)
+        gaps = np.log2(np.fmin(1 / nearness.max(axis=1), sizes + 1))
+        steps = np.array([_exponent(weight, bits) for weight in weights]) - gaps
+        couplings = np.fmax(np.log2(nearness @ np.abs(rounded)), _TINY)
+    return _Sums(others.tolist(), np.nan_to_num(rates).tolist(), gaps, steps, couplings)
 
 
 def _few_roots(polynomial: acb_poly, bits: int) -> list[acb] | None:

@@ -11,13 +11,17 @@ from flint import acb
 
 from ...core.guides.fraction import MidpointFraction
 from ...core.progress import report
-from ...numerics.grid import EPSILON, Complexes
+from ...numerics.grid import EPSILON, Complexes, Reals
 from .secular import logarithms, secular_form, separations, solve_secular
 
 # Steps between two rescalings of the recurrence, which keep it within the range of doubles.
 _RUN = 8
 # A zero this close to a pole, relative to the gap between poles, starts from the same point.
 _DOUBLET = 2.0**-38
+# So does one within this fraction of its size, which is what doubles leave among crowded nodes.
+_RECURRENCE_ERROR = 16 * EPSILON
+# Guesses as close as that are parted to so many times their distance.
+_PARTING = 2**16
 # One more step takes a guess whose error is below this fraction of its gap to the limit of doubles.
 _CLOSE = 1e-5
 # From a cold start most data take two rounds. A search ends after so many in a row without
@@ -45,13 +49,13 @@ def guess_roots(fraction: MidpointFraction) -> tuple[list[acb], list[acb]]:
         poles = _roots(evaluators, 1, _beside(nodes, pole_count))
         # Most zeros and poles of noisy data come in close pairs.
         if 0 <= zero_count - pole_count <= 1:
-            start = np.append(poles, _SPARE_START)[:zero_count]
+            start = _parted(np.append(poles, _SPARE_START)[:zero_count])
         else:
             start = _beside(nodes, zero_count)
         zeros = _roots(evaluators, 0, start)
         if pole_count and zero_count:
             nearest = np.abs(zeros[:, None] - poles).argmin(axis=1)
-            reach = _DOUBLET * separations(poles) + 4 * EPSILON * np.abs(poles)
+            reach = _DOUBLET * separations(poles) + _RECURRENCE_ERROR * np.abs(poles)
             are_doublets = np.abs(zeros - poles[nearest]) < reach[nearest]
             are_doublets &= np.bincount(nearest[are_doublets], minlength=pole_count)[nearest] == 1
             zeros = np.where(are_doublets, poles[nearest], zeros)
@@ -104,7 +108,20 @@ def _beside(nodes: Complexes, count: int) -> Complexes:
     chosen = nodes[np.linspace(0, len(nodes) - 1, count).round().astype(int)]
     if not count:
         return nodes[:0]
-    return np.asarray(chosen + separations(chosen) / 3 * np.exp(1j * (np.arange(count) + 0.7)))
+    return np.asarray(chosen + _nudges(separations(chosen) / 3))
+
+
+def _parted(points: Complexes) -> Complexes:
+    """Move apart guesses that doubles can hardly tell apart, since no secular form has them."""
+    if not len(points):
+        return points
+    reach = _RECURRENCE_ERROR * np.abs(points)
+    return np.asarray(points + _nudges(np.where(separations(points) <= reach, reach * _PARTING, 0)))
+
+
+def _nudges(lengths: Reals) -> Complexes:
+    """Return steps of these lengths, in directions that keep no symmetry of the data."""
+    return np.asarray(lengths * np.exp(1j * (np.arange(len(lengths)) + 0.7)))
 
 
 def _roots(evaluators: list[tuple[Evaluator, int]], side: int, points: Complexes) -> Complexes:
@@ -137,4 +154,4 @@ def _roots(evaluators: list[tuple[Evaluator, int]], side: int, points: Complexes
             idle_rounds = 0 if has_progressed else idle_rounds + 1
             fewest, least_error = min(fewest, count), min(least_error, error)
     # A few stragglers, such as a cluster, must not deny the others their last step.
-    return np.where(moving, points, points - form.steps)
+    return _parted(np.where(moving, points, points - form.steps))
