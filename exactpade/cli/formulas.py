@@ -58,6 +58,11 @@ def read_formula(text: str, settings: list[str] | None) -> "Formula":
     """Return the formula with the values of `--set`."""
     from ..models import Formula
 
+    return Formula(text, **read_settings(settings))
+
+
+def read_settings(settings: list[str] | None) -> dict[str, str]:
+    """Return the names and values of `--set`."""
     values: dict[str, str] = {}
     for setting in settings or []:
         name, sign, value = (part.strip() for part in setting.partition("="))
@@ -65,7 +70,7 @@ def read_formula(text: str, settings: list[str] | None) -> "Formula":
             raise InputError(f"--set must be NAME=VALUE, not {excerpt(setting)}")
         if values.setdefault(name, value) != value:
             raise InputError(f"--set gives {excerpt(name)} two values")
-    return Formula(text, **values)
+    return values
 
 
 def read_region(text: str | None) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from ..core.disc import Disc
 from ..core.errors import NotProvedError
 from ..core.numerals import counted
 from ..core.solution import Zero
-from ..models import Formula
+from ..models import Formula, Potential
 from ..results.approximant import Approximant, Pole
 from ..results.estimates import Assessment
 from ..results.export import csv_table, html_table
@@ -26,6 +26,7 @@ from ..trusted.located.claims import Cluster, LocatedClaims, Root
 from ..trusted.located.file import located_json, read_located
 from ..trusted.located.formula import FormulaFunction
 from ..trusted.located.shapes import Interval, Shape
+from ..trusted.potential.function import PotentialFunction
 from ..trusted.region.boundary import Boundary
 from ..trusted.region.conditions import conditions_of
 from ..trusted.region.sides import Sides, inside, sides_of_discs
@@ -120,11 +121,29 @@ class Located(Approximant[LocatedPole]):
         return self._poles
 
     @cached_property
-    def formula(self) -> Formula:
+    def formula(self) -> Formula | Potential:
         """The function, as a model."""
         function = self._claims.function
+        if isinstance(function, PotentialFunction):
+            return Potential._of(function.equation, function.element)
         assert isinstance(function, FormulaFunction)
         return Formula(function.node)
+
+    @property
+    def sheet(self) -> str | None:
+        """For a potential against E, the sign of Im k in each channel; else None.
+
+        If the region crosses the real axis, these are the signs below it.
+        """
+        function = self._claims.function
+        if not isinstance(function, PotentialFunction) or function.equation.energy is not None:
+            return None
+        if function.equation.sheet:
+            return function.equation.sheet
+        centre = self.shape.centre
+        is_below = centre.im < self.shape.half_sides.im
+        thresholds = function.equation.thresholds
+        return "".join("-" if is_below and centre.re > t else "+" for t in thresholds)
 
     @property
     def shape(self) -> Shape:
@@ -186,6 +205,8 @@ class Located(Approximant[LocatedPole]):
         clusters = [root.cluster for root in self._claims.roots if root.cluster]
         pairs = sum(map(min, clusters))
         text = f"{counted(poles, 'pole')} and {counted(zeros, 'zero')} in {self.region}"
+        if self.sheet:
+            text += f" on the sheet {self.sheet}"
         beside = sum(abs(root.order) for root in self._claims.roots if not root.is_real)
         if beside and isinstance(self.shape, Interval):
             text += f", of which {beside} may lie just beside it"

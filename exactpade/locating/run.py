@@ -11,7 +11,7 @@ from ..core.gaussian import Gaussian
 from ..core.limits import check_digits
 from ..core.numerals import parse_real
 from ..core.progress import report
-from ..models import Formula, Model
+from ..models import Formula, Model, Potential
 from ..trusted.formula.work import Work
 from ..trusted.located.claims import LocatedClaims, Root
 from ..trusted.located.factor import Meromorphic, Refusal
@@ -22,6 +22,7 @@ from ..trusted.region.conditions import pair_of
 from .advice import advice_on
 from .discs import proved_roots
 from .intervals import counted_near, first_interval, without_strays
+from .potentials import located_in_rounds
 from .result import Located
 from .rough import refuse_if_too_large
 from .search import Guess, Search
@@ -40,7 +41,8 @@ def locate(
     """Enclose every pole and zero of a function in a region, and prove that there are no others.
 
     Args:
-        model: A `models.Formula`, a built-in model, or text or a SymPy expression with one name.
+        model: A `models.Formula` or `models.Potential`, a built-in model, or text or a SymPy
+            expression with one name.
         disc: (centre, radius).
         rectangle: Two opposite corners.
         interval: Two real ends. Only the roots on it are listed.
@@ -60,12 +62,19 @@ def locate(
     >>> [f"{pole.position.real:.10f}" for pole in found.poles], len(found.zeros)
     (['-1.5707963268', '1.5707963268'], 1)
     """
-    function, shape = function_of(model), shape_of(disc, rectangle, interval)
-    return located(function, shape, check_digits(digits, max_digits), root_limit(max_points))
+    model, shape = model_of(model), shape_of(disc, rectangle, interval)
+    return located(model, shape, check_digits(digits, max_digits), root_limit(max_points))
 
 
-def located(function: Meromorphic, shape: Shape, digits: int, limit: int) -> Located:
+def located(model: Formula | Potential, shape: Shape, digits: int, limit: int) -> Located:
     """Do what `locate` does, with its arguments read."""
+    search = partial(_searched, shape=shape, digits=digits, limit=limit)
+    if isinstance(model, Potential):
+        return located_in_rounds(model, shape, digits, max(limit, root_limit(None)), search)
+    return search(model._function)
+
+
+def _searched(function: Meromorphic, shape: Shape, digits: int, limit: int) -> Located:
     work = Work(WORK_PER_ROOT * max(limit, root_limit(None)))
     with working_precision(
         2 * bits_for(digits + function.spare_digits) + shape.centre.height() + 64
@@ -119,13 +128,13 @@ def _found(proof: Proof, digits: int) -> tuple[Root, ...]:
     return proved_roots(proof, searches, guesses, digits)
 
 
-def function_of(model: Any) -> Meromorphic:
-    """Return a model, text or a SymPy expression as what the proof works on."""
-    if isinstance(model, Formula):
-        return model._function
+def model_of(model: Any) -> Formula | Potential:
+    """Return a potential as it is, and any other model, text or SymPy expression as a formula."""
+    if isinstance(model, Formula | Potential):
+        return model
     if hasattr(model, "element"):
         raise InputError("this model is a matrix; pass one element, as in model.element(0, 0)")
-    return Formula(model._formula() if isinstance(model, Model) else model)._function
+    return Formula(model._formula() if isinstance(model, Model) else model)
 
 
 def shape_of(disc: Any, rectangle: Any, interval: Any) -> Shape:

@@ -24,7 +24,7 @@ def refined(found: Located, digits: int) -> Located:
     if found.digits >= digits:
         return found
     claims = found._claims
-    return located(claims.function, claims.shape, digits, claims.max_roots)
+    return located(found.formula, claims.shape, digits, claims.max_roots)
 
 
 def size_of(found: Located, position: Disc) -> float:

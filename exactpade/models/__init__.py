@@ -12,6 +12,7 @@ from .base import Model
 from .closed_form import BreitWigner, Coulomb
 from .formula import Formula
 from .hard_sphere import HardSphereE, HardSphereJ
+from .potential import Potential
 from .two_channel import MatrixPole, TwoChannel, TwoChannelE
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "HardSphereJ",
     "MatrixPole",
     "Model",
+    "Potential",
     "TwoChannel",
     "TwoChannelE",
 ]

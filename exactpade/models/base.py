@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any, TypeVar, overload
 
 import numpy as np
@@ -58,6 +59,14 @@ class Model(ABC):
 
     def _enclosed(self, point: object, digits: int) -> Disc:
         return at_point(point, lambda exact: rounded(self._value(exact), digits), digits)
+
+    def _where_defined(self, points: list[Gaussian], digits: int) -> dict[Gaussian, Disc]:
+        """Enclose the value at each point that has one."""
+        found = {}
+        for point in points:
+            with suppress(NotProvedError):
+                found[point] = self._enclosed(point, digits)
+        return found
 
     def samples(self, nodes: Iterable[object], *, digits: int = 15) -> Samples:
         """Return decimal values that are within about 10^−digits of the function, relatively."""

@@ -36,7 +36,7 @@ class MatrixPole:
     """Discs for a simple pole of the S-matrix, and for each element's residue: `residues[i][j]`."""
 
     position: Disc
-    residues: Matrix
+    residues: tuple[tuple[Disc, ...], ...]
 
 
 class _Coupled(ABC):

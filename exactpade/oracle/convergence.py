@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..core import disc as discs
+from ..core.balls import bits_for, working_precision
 from ..core.coercion import as_list, exact_complex, exact_numbers
-from ..core.errors import ExactPadeWarning, InputError, NotProvedError, ignoring
+from ..core.disc import Disc
+from ..core.errors import ExactPadeWarning, InputError, ignoring
 from ..core.gaussian import Gaussian
 from ..core.limits import check_digits, check_points, whole_number
 from ..core.progress import report
@@ -17,6 +19,7 @@ from ..interpolation.audit import slots_of
 from ..interpolation.reconstruct import reconstruct
 from ..locating.result import Located, LocatedPole
 from ..locating.truth import distances, refined, size_of
+from ..models.base import Model, rounded
 from ..numerics.matching import pair_nearest_first
 from ..results.surface import PoleResult, Row
 from ..trusted.document import disc_json, estimate_json, to_text
@@ -143,12 +146,13 @@ def convergence_study(
     truth = refined(truth, max(target, levels[-1]) + _SPARE_DIGITS)
     if not truth.poles:
         raise InputError(f"the formula has no poles in {truth.region}: nothing to measure")
+    sampler = _Sampler(truth.formula, levels[-1])
 
     @functools.cache
     def errors(count: int, digits: int) -> list[float]:
         report(f"{count} samples of {digits} digits")
         points = exact_numbers(nodes(count), "nodes")
-        return _errors(truth, points, digits, {"phase": phase, "parity": parity})
+        return _errors(truth, sampler(points, digits), {"phase": phase, "parity": parity})
 
     def needs(k: int) -> SampleNeeds:
         def is_enough(count: int, digits: int) -> bool:
@@ -197,16 +201,28 @@ def _least(tried: tuple[int, ...], floor: int, is_enough: Callable[[int], bool])
     return start + bisect.bisect(between, False, key=is_enough)
 
 
+class _Sampler:
+    """Rounds a model's values, each of which is worked out once: a potential's are costly."""
+
+    def __init__(self, model: Model, most_digits: int) -> None:
+        self._model, self._digits = model, most_digits + _SPARE_DIGITS
+        self._known: dict[Gaussian, Disc | None] = {}
+
+    def __call__(self, nodes: list[Gaussian], digits: int) -> dict[Gaussian, Gaussian]:
+        new = [node for node in nodes if node not in self._known]
+        self._known |= dict.fromkeys(new) | self._model._where_defined(new, self._digits)
+        values = {}
+        with working_precision(2 * bits_for(self._digits)):
+            for node in nodes:
+                if (disc := self._known[node]) is not None:
+                    values[node] = discs.centre_of(rounded(discs.centre_ball(disc), digits))
+        return values
+
+
 def _errors(
-    truth: Located, nodes: list[Gaussian], digits: int, options: dict[str, Any]
+    truth: Located, values: dict[Gaussian, Gaussian], options: dict[str, Any]
 ) -> list[float]:
     """Return each true pole's relative error, which is infinite if no pole is left for it."""
-    values = {}
-    for node in nodes:
-        try:
-            values[node] = discs.centre_of(truth.formula(node, digits=digits))
-        except NotProvedError:
-            continue
     found: list[Gaussian] = []
     if len(values) > 1:
         options |= {"digits": truth.digits, "max_digits": truth.digits, "max_points": len(values)}

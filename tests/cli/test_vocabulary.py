@@ -21,6 +21,8 @@ SHOWN = {
 }
 # These take other choices on other commands, and their help says which.
 CHOICES_DIFFER = {"--arithmetic", "--region", "--values", "--out", "--columns"}
+# For a potential, these describe the equation and not a file.
+CHOICES_DIFFER |= {"--energy", "--element"}
 PHASE = "0,2.74,-0.0473"
 ENCLOSE = ("enclose", TEST1, "--bound", 100, "--data-error", "2e-10", "--phase", PHASE)
 NEAR = (TEST1, "--range", "4:14")

@@ -66,7 +66,9 @@ def _quantities(kind: Any, record: Field, rounding: Rounding) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for member in (f for f in fields(kind) if f.name.endswith("_uncertainty")):
         name = member.name.removesuffix("_uncertainty")
-        if record.get(name).value is None and member.type is not float:
+        # A member with a default is one that older files lack.
+        stated = record.get(name) if member.default is None else record[name]
+        if stated.value is None and member.type is not float:
             found |= {name: None, member.name: None}
             continue
         blur = record[member.name]

@@ -8,6 +8,8 @@ from ..fields import Field
 from ..formula import tree
 from ..formula.parser import is_name, parse
 from ..formula.writer import is_plain, write
+from ..potential.file import potential_json, read_potential
+from ..potential.function import PotentialFunction
 from .claims import MAX_ROOTS, Cluster, LocatedClaims, Root
 from .formula import FormulaFunction
 from .shapes import Interval, Rectangle, Round, Shape
@@ -31,12 +33,16 @@ def check_root_count(count: int, limit: int, *, is_rough: bool = False) -> None:
 def located_json(claims: LocatedClaims) -> Json:
     """Write a located result's claims."""
     function = claims.function
-    assert isinstance(function, FormulaFunction)
-    is_old = is_plain(function.node) and not isinstance(claims.shape, Interval)
+    if isinstance(function, PotentialFunction):
+        given, is_old = potential_json(function), False
+    else:
+        assert isinstance(function, FormulaFunction)
+        given = {"formula": write(function.node)}
+        is_old = is_plain(function.node) and not isinstance(claims.shape, Interval)
     return {
         "format": FORMATS[2] if is_old else FORMATS[3],
         "statement": "located",
-        "formula": write(function.node),
+        **given,
         "variable": function.variable,
         "region": _shape_json(claims.shape),
         "digits": claims.digits,
@@ -83,7 +89,11 @@ def read_located(document: Field, max_points: int | None, max_digits: int | None
     )
 
 
-def _read_function(document: Field) -> FormulaFunction:
+def _read_function(document: Field) -> FormulaFunction | PotentialFunction:
+    if "potential" in document.of(dict, "an object"):
+        if "formula" in document.value:
+            raise document.fail("a located result has a formula or a potential, not both")
+        return read_potential(document)
     formula = parse(document["formula"].of(str, "text"))
     variable = document["variable"].of(str, "text")
     if not is_name(variable):

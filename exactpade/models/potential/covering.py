@@ -1,0 +1,217 @@
+"""Chooses the patches that cover a region, and makes their polynomials."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from flint import acb, arb, fmpq
+
+from ...core.balls import log_size, widen, working_precision
+from ...core.errors import LimitError, NotProvedError
+from ...core.gaussian import Gaussian
+from ...core.numerals import brief
+from ...core.progress import report
+from ...trusted.formula.cauchy import circle
+from ...trusted.formula.work import Work
+from ...trusted.located.shapes import Round, Shape
+from ...trusted.located.taylor import Taylor
+from ...trusted.potential.equation import Equation
+from ...trusted.potential.function import PotentialFunction, anchored
+from ...trusted.potential.jost import Element, Jost
+from ...trusted.potential.patches import Patch, outer_bounds, polynomials, require_same_functions
+from ...trusted.potential.plan import Plan
+from .planning import plan_for
+from .scope import Scope, short, short_point
+
+# A patch is this much wider than the part of the region that it must cover.
+_ROOM = 1.06
+# The outer disc's radius over the patch's. A larger one needs fewer points, but has a worse bound.
+_RATIOS = (3.0, 2.0, 1.5, 1.25)
+# No patch reaches farther from the region's centre than this share of the region's own reach.
+_STICKING_OUT = 1.1
+# The bounds are planned for the region enlarged by the first of these factors that will do.
+_ROUGH_SHARES, _ROUGH_BITS = (2.0, 1.3, 1.0), 8
+# A rim is bounded on so many arcs, and on more if the bound is too large by over so many bits.
+_ARCS, _MORE_ARCS, _CRUDE_BITS = 16, 64, 100
+# The functions may vary by this many bits on a patch, which are added to those asked for.
+_MOST_RANGE_BITS = 40
+_SPARE_BITS = 10
+_TRIAL_BITS, _MOST_TRIALS = 40, 4
+# A patch is split if it needs more points than this many for each bit.
+_POINTS_PER_BIT = 6
+_MOST_PATCHES = 400
+# A patch is split until it is this share of the region's size.
+_LEAST_SHARE = 1e-4
+_SAMPLES = 6
+# Points of the square, near its corners, where no symmetry puts a root.
+_TRIALS = ((-0.93, -0.97), (0.91, -0.95), (-0.89, 0.99), (0.87, 0.96))
+
+
+def function_on(
+    equation: Equation, element: Element, shape: Shape, bits: int, work: Work
+) -> PotentialFunction:
+    """Return an element of S whose polynomials are right to about so many bits on a region."""
+    cover = Cover(equation, [element], shape, bits, work)
+    plans = cover.jost.plan, cover.rough.plan
+    return PotentialFunction(equation, element, *plans, cover.patches, cover.polynomials)
+
+
+@dataclass(frozen=True)
+class _Cell:
+    """A rectangle, by its middle and its upper right corner's offset from that."""
+
+    middle: complex
+    half: complex
+
+    def parts(self) -> list["_Cell"]:
+        """Halve each side that is not much the shorter."""
+        width, height = self.half.real, self.half.imag
+        across = [-width / 2, width / 2] if 2 * width > 1.4 * height else [0.0]
+        up = [-height / 2, height / 2] if 2 * height > 1.4 * width else [0.0]
+        half = complex(width / len(across), height / len(up))
+        return [_Cell(self.middle + complex(x, y), half) for x in across for y in up]
+
+
+class Cover:
+    """Patches that cover a region, with the polynomials of the denominator and the numerators."""
+
+    def __init__(
+        self, equation: Equation, elements: Sequence[Element], shape: Shape, bits: int, work: Work
+    ) -> None:
+        self._shape, self._bits = shape, bits
+        with working_precision(2 * bits + shape.centre.height()):
+            probes = _probes(shape, 1)
+            equation = anchored(equation, shape, probes[0])
+            self._reach = float(shape.reach())
+            inner, outer = self._rim(_STICKING_OUT), self._rim(_ROOM * max(_RATIOS))
+            scope = Scope(equation, elements, probes, inner, bits, wider=outer)
+        scope = replace(scope, bits=bits + _bits_lost(scope, shape, work) + _SPARE_BITS)
+        self.jost, self.rough = self._integrated(scope, work)
+        with working_precision(self.jost.plan.precision):
+            made = self._made()
+        self.patches = tuple(patch for patch, _ in made)
+        self.polynomials = tuple(taylors for _, taylors in made)
+
+    def _rim(self, share: float) -> list[acb]:
+        """Return boxes around a circle about the region, with room for those of an arc."""
+        centre, radius = self._shape.centre.ball(), share * self._reach
+        room = arb(radius * math.pi / _ARCS)
+        return [widen(centre + radius * root, room) for root in circle(2 * _ARCS)]
+
+    def _integrated(self, scope: Scope, work: Work) -> tuple[Jost, Jost]:
+        """Return the integration for values, and that for bounds, which may have to be the same."""
+        equation, elements = scope.equation, scope.elements
+        plan = plan_for(scope)
+        for share in _ROUGH_SHARES:
+            probes = _probes(self._shape, share)
+            wide = replace(scope, probes=probes, cover=scope.wider, bits=_ROUGH_BITS, is_rough=True)
+            with suppress(NotProvedError, LimitError):
+                # A bound needs no more bits where channels part.
+                rough_plan = replace(plan_for(wide, plan.start), bits=_TRIAL_BITS, levels=())
+                rough = Jost(equation, elements, rough_plan, work)
+                if rough.mixes():
+                    break
+                jost = Jost(equation, elements, plan, work)
+                require_same_functions(jost, rough)
+                return jost, rough
+        both = plan_for(replace(scope, cover=scope.wider, is_rough=True))
+        jost = Jost(equation, elements, both, work)
+        return jost, jost
+
+    def _made(self) -> list[tuple[Patch, list[Taylor]]]:
+        shape = self._shape
+        waiting = [_Cell(complex(shape.centre), complex(shape.half_sides))]
+        made: list[tuple[Patch, list[Taylor]]] = []
+        while waiting:
+            cell = waiting.pop()
+            if shape.depth(acb(cell.middle)) < -abs(cell.half) * _ROOM:
+                continue
+            report(f"bounding S on patch {len(made) + 1}")
+            # The first cell of a disc is the square around it.
+            is_whole = isinstance(shape, Round) and cell.half == complex(shape.half_sides)
+            radius = _ROOM * (self._reach if is_whole else abs(cell.half))
+            try:
+                made.append(self._patch(short_point(cell.middle, radius), short(radius)))
+            except NotProvedError as failure:
+                if radius < _LEAST_SHARE * self._reach:
+                    place = brief(short_point(cell.middle, radius))
+                    raise type(failure)(f"near {place}, {failure}") from None
+                waiting += cell.parts()
+            if len(made) > _MOST_PATCHES:
+                raise LimitError(f"the region needs more than {_MOST_PATCHES} patches; take less")
+        return made
+
+    def _patch(self, centre: Gaussian, radius: fmpq) -> tuple[Patch, list[Taylor]]:
+        """Make a patch's polynomials, unless that would cost too much or lose too many bits."""
+        sizes = self._sizes(centre, radius)
+        failure = NotProvedError("S could not be bounded")
+        for ratio in _RATIOS:
+            patch = Patch(centre, radius, short(ratio * float(radius)), _ARCS, 0)
+            try:
+                bounds, excess = self._bounds(patch, sizes)
+                if excess > _CRUDE_BITS:
+                    patch = patch._replace(arcs=_MORE_ARCS)
+                    bounds, excess = self._bounds(patch, sizes)
+            except NotProvedError as error:
+                failure = error
+                continue
+            points = math.ceil((max(excess, 0) + self._bits + 4) / math.log2(ratio))
+            if points > _POINTS_PER_BIT * self._bits:
+                break
+            patch = patch._replace(points=points)
+            return patch, polynomials(self.jost, patch, bounds)
+        raise failure
+
+    def _bounds(self, patch: Patch, sizes: list[int]) -> tuple[list[arb], int]:
+        """Return the outer bounds, and the most bits by which one exceeds its function's size."""
+        bounds = outer_bounds(self.rough, patch)
+        return bounds, max(log_size(b) - size for b, size in zip(bounds, sizes, strict=True))
+
+    def _sizes(self, centre: Gaussian, radius: fmpq) -> list[int]:
+        """Return log₂ of each function's least size on the rim, away from its zeros."""
+        turn = acb(0.96, 0.28) * radius
+        rows = [self.jost.quotient(centre.ball() + turn * root) for root in circle(_SAMPLES)]
+        sizes = []
+        for values in zip(*rows, strict=True):
+            # One sample may lie near a zero.
+            least = sorted(map(log_size, values))[1]
+            noise = max(log_size(value.rad()) for value in values)
+            if least - noise < self._bits:
+                raise NotProvedError("S cannot be told from 0, or varies too fast")
+            sizes.append(least)
+        return sizes
+
+
+def _bits_lost(scope: Scope, shape: Shape, work: Work) -> int:
+    """Measure by rough trials at single points the bits that cancel, and the functions' range."""
+    size = float(min(shape.half_sides.key()))
+    points = [short_point(complex(shape.point(arb(u), arb(v))), size / 100) for u, v in _TRIALS]
+    bits = _TRIAL_BITS
+    for _ in range(_MOST_TRIALS):
+        rough = replace(scope, probes=points, bits=bits)
+        plan = plan_for(rough)
+        rows = [_alone(rough, plan, point, work) for point in points]
+        accuracy = min(value.rel_accuracy_bits() for row in rows for value in row)
+        if accuracy > 0:
+            sizes = [list(map(log_size, values)) for values in zip(*rows, strict=True)]
+            variation = max(max(each) - min(each) for each in sizes)
+            return max(bits - accuracy, 0) + min(variation, _MOST_RANGE_BITS)
+        bits *= 3
+    raise NotProvedError("S cannot be told from 0 in the region")
+
+
+def _alone(scope: Scope, plan: Plan, point: Gaussian, work: Work) -> list[acb]:
+    """Integrate along a plan's path for one point, which costs a small share of a whole disc."""
+    with working_precision(plan.precision):
+        alone = replace(scope, probes=[point], cover=[point.ball()])
+        centre, radius = alone.parameter_disc(plan.bits_at(acb(0)))
+        narrow = replace(plan, centre=centre, radius=radius)
+        return Jost(scope.equation, scope.elements, narrow, work).quotient(point.ball())
+
+
+def _probes(shape: Shape, share: float) -> list[Gaussian]:
+    """Return the centre, the corners and the middles of the sides, of the region enlarged."""
+    centre, size = complex(shape.centre), float(min(shape.half_sides.key()))
+    points = [complex(shape.point(arb(u), arb(v))) for u in (0, -1, 1) for v in (0, -1, 1)]
+    return [short_point(centre + share * (point - centre), size / 100) for point in points]

@@ -1,0 +1,101 @@
+"""Chooses the steps of the path. Proves nothing."""
+
+import math
+from collections.abc import Sequence
+from itertools import chain, pairwise
+
+import numpy as np
+from flint import acb, arb, fmpq
+from numpy.typing import NDArray
+
+from ...core.balls import widen
+from ...core.errors import InputError, LimitError
+from ...core.gaussian import Gaussian
+from ...trusted.formula.evaluation import Routine
+from ...trusted.potential.equation import RADIUS, Equation, Piece, scaled
+from ...trusted.potential.local import box_bound, place_of
+from .scope import short_point
+
+# A step turns a solution by at most this many radians, or grows it by as many e-folds. The cost of
+# a radian hardly depends on it from 10 to 40, and longer steps lose more bits.
+_TURN = 18
+# The 1/r² of the equation limits a step to this share of its distance from the origin.
+_SHARE_OF_RADIUS = 0.25
+# Within two step lengths of its start, Q may be this many times what it is on the step.
+_MOST_SWELLING = 64
+_MOST_HALVINGS = 40
+MAX_STEPS = 20_000
+
+
+class Stepper:
+    """Chooses steps within one piece of a potential, for all parameters in a disc."""
+
+    def __init__(self, equation: Equation, piece: Piece, centre: Gaussian, radius: fmpq) -> None:
+        response = scaled(equation.response(), Gaussian(radius))
+        coefficient = equation.coefficient(piece, centre)
+        self._routine = Routine([response, *chain(*coefficient)], RADIUS)
+        self._size = len(coefficient)
+
+    def length(self, start: complex, direction: complex) -> float:
+        """Return the length of a step from a point."""
+        length = _SHARE_OF_RADIUS * abs(start)
+        for _ in range(_MOST_HALVINGS):
+            rate = max(self._rate(start + share * length * direction) for share in (0, 0.5, 1))
+            if math.isfinite(rate) and rate * length > 1.1 * _TURN:
+                length = max(_TURN / rate, length / 4)
+                continue
+            bound = box_bound(self._routine, widen(acb(start), arb(2.1 * length)), 2)
+            if bound is not None and bound * length**2 < _MOST_SWELLING * _TURN**2:
+                return length
+            length *= 0.6
+        raise InputError(f"the potential has a singularity at or near r = {place_of(acb(start))}")
+
+    def between(self, start: complex, end: complex) -> list[Gaussian]:
+        """Return the ends of the steps along a straight line, but for the last."""
+        found: list[Gaussian] = []
+        while start != end:
+            direction = (end - start) / abs(end - start)
+            count = math.ceil(abs(end - start) / self.length(start, direction))
+            if count == 1:
+                break
+            step = (end - start) / count
+            if len(found) > MAX_STEPS:
+                raise too_many_steps()
+            if abs(step) < 1e-12 * abs(start):
+                raise InputError(f"the potential has a singularity near r = {place_of(acb(start))}")
+            found.append(short_point(start + step, abs(step)))
+            start = complex(found[-1])
+        return found
+
+    def spreads(self, points: Sequence[complex]) -> list[float]:
+        """Estimate by how many bits the fastest solution outgrows the slowest, on each step."""
+        if self._size == 1:
+            return [0.0] * (len(points) - 1)
+        # At the centre of the parameter's disc, and at both ends of its real diameter.
+        found, shifts = [], np.array([[-1], [0], [1]])
+        for start, end in pairwise(points):
+            response, matrix = self._matrix((start + end) / 2)
+            squares = np.linalg.eigvals(matrix) + shifts * response
+            rates = np.abs(np.sqrt(squares * (end - start) ** 2).real)
+            found.append(np.ptp(rates, axis=1) / math.log(2))
+        if not found:
+            return []
+        table = np.array(found)
+        return list(table[:, table.sum(axis=0).argmax()])
+
+    def _matrix(self, point: complex) -> tuple[complex, NDArray[np.complex128]]:
+        response, *entries = map(complex, self._routine.values(acb(point)))
+        return response, np.array(entries).reshape(self._size, self._size)
+
+    def _rate(self, point: complex) -> float:
+        response, matrix = self._matrix(point)
+        norm = float(np.abs(matrix).sum(axis=1).max()) + abs(response)
+        return math.sqrt(norm) if math.isfinite(norm) else math.inf
+
+
+def too_many_steps() -> LimitError:
+    """Return the error for a path that is too long."""
+    return LimitError(
+        f"the path needs more than the limit of {MAX_STEPS} steps: the potential spans too many "
+        "wavelengths. Check the units of the mass and the energy"
+    )

@@ -1,0 +1,116 @@
+"""Proved values of S at many points, which share their integrations."""
+
+import math
+from collections.abc import Sequence
+
+from flint import acb
+
+from ...core.balls import bits_for, working_precision
+from ...core.disc import Disc, exact
+from ...core.errors import NotProvedError
+from ...core.gaussian import ZERO, Gaussian
+from ...core.numerals import brief
+from ...core.progress import report
+from ...trusted.formula import tree
+from ...trusted.formula.work import Work
+from ...trusted.potential.equation import Equation, Refusal
+from ...trusted.potential.jost import Element, Jost
+from ..base import rounded
+from .planning import plan_for
+from .scope import Scope, extremes
+
+# Bits beyond the digits asked for, at first and after a value has fallen short.
+_SPARE_BITS = 24
+_MOST_ROUNDS = 4
+# An integration for a disc of parameters costs about as much as this many for single points.
+_FEWEST_TO_SHARE = 5
+# Energies share a path if their distances from a threshold are within this ratio.
+_RATIO_OF_ENERGIES = 16
+
+
+def enclosed(
+    equation: Equation,
+    elements: Sequence[Element],
+    points: Sequence[Gaussian],
+    digits: int,
+    work: Work,
+) -> list[list[Disc]]:
+    """Return, for each point, a disc for each element with a radius of 10^−digits of its size."""
+    coupled = [element for element in elements if are_coupled(equation, *element)]
+    found: dict[Gaussian, dict[Element, Disc]] = {}
+    # The bits with which each point is tried next.
+    waiting = dict.fromkeys(points, bits_for(digits) + _SPARE_BITS)
+    for _ in range(_MOST_ROUNDS):
+        for group in _groups(equation, list(waiting)):
+            bits = max(waiting.pop(point) for point in group)
+            for point, values in zip(
+                group, _values(equation, coupled, group, bits, work), strict=True
+            ):
+                accuracy = min(max(value.rel_accuracy_bits(), 0) for value in values)
+                try:
+                    with working_precision(2 * bits):
+                        discs = [rounded(value, digits) for value in values]
+                    found[point] = dict(zip(coupled, discs, strict=True))
+                except NotProvedError:
+                    waiting[point] = bits + max(bits_for(digits) - accuracy, 0) + _SPARE_BITS
+                    # A value with no correct bit may be far smaller than its ball.
+                    waiting[point] += 0 if accuracy else bits // 8
+    if waiting:
+        point = next(iter(waiting))
+        raise NotProvedError(
+            f"S at {equation.variable} = {brief(point)} cannot be told from 0 or from a pole"
+        )
+    return [[found[point].get(element, exact(ZERO)) for element in elements] for point in points]
+
+
+def are_coupled(equation: Equation, first: int, second: int) -> bool:
+    """Say whether some chain of couplings joins two channels. If not, their element is 0."""
+    reached = [first]
+    for i in reached:
+        for j in equation.channels:
+            couples = any(piece.potential[i][j] != tree.number(0) for piece in equation.pieces)
+            if couples and j not in reached:
+                reached.append(j)
+    return second in reached
+
+
+def _groups(equation: Equation, points: list[Gaussian]) -> list[list[Gaussian]]:
+    """Gather the points for which one path will do."""
+
+    def kind(point: Gaussian) -> tuple[int, ...]:
+        if equation.energy is not None:
+            return (point.re < 0,)
+        distance = min(abs(complex(point - Gaussian(t))) for t in equation.thresholds)
+        octave = math.floor(math.log(distance, _RATIO_OF_ENERGIES)) if distance else -1000
+        return sum(point.re > t for t in equation.thresholds), octave, point.im > 0, point.im < 0
+
+    kinds: dict[tuple[int, ...], list[Gaussian]] = {}
+    for point in points:
+        kinds.setdefault(kind(point), []).append(point)
+    groups = []
+    for group in kinds.values():
+        groups += [group] if len(group) >= _FEWEST_TO_SHARE else [[point] for point in group]
+    return groups
+
+
+def _values(
+    equation: Equation, elements: Sequence[Element], points: list[Gaussian], bits: int, work: Work
+) -> list[list[acb]]:
+    try:
+        with working_precision(2 * bits):
+            cover = [point.ball() for point in points]
+        plan = plan_for(Scope(equation, elements, extremes(points), cover, bits))
+        jost, found = Jost(equation, elements, plan, work), []
+        with working_precision(plan.precision):
+            for number, point in enumerate(points, 1):
+                report(f"matching at point {number} of {len(points)}")
+                denominator, *numerators = jost.quotient(point.ball())
+                found.append([numerator / denominator for numerator in numerators])
+    except NotProvedError as failure:
+        if len(points) == 1:
+            place = f"{equation.variable} = {brief(points[0])}"
+            kind = Refusal if isinstance(failure, Refusal) else NotProvedError
+            raise kind(f"not proved at {place}: {failure}") from None
+        halves = points[: len(points) // 2], points[len(points) // 2 :]
+        return [row for half in halves for row in _values(equation, elements, half, bits, work)]
+    return found
