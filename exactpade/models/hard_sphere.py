@@ -1,26 +1,73 @@
 """A hard core of radius R − d inside a shell Ω·δ(r − R): the test model of PADE_II."""
 
 from abc import abstractmethod
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from flint import acb, arb, fmpq
+from flint import acb, fmpq
 
 from ..core.balls import is_nonzero
 from ..core.coercion import exact_real
 from ..core.errors import InputError, NotProvedError
 from ..core.gaussian import Gaussian
 from ..trusted.analytic_zero import simple_zero
-from ..trusted.formula.tree import Node
+from ..trusted.formula import tree
+from ..trusted.formula.evaluation import Routine
+from ..trusted.formula.tree import Call, Node
 from .base import Model, filled
 from .secant import approach_zero
 
+_HANKEL = {
+    "hankel1": "besselj(n, z) + I*bessely(n, z)",
+    "hankel2": "besselj(n, z) - I*bessely(n, z)",
+}
 
-class Waves(NamedTuple):
-    """The Hankel functions at the core and at the shell, and what the shell's strength scales."""
 
-    outgoing: tuple[acb, acb]
-    incoming: tuple[acb, acb]
-    coupling: acb
+class Quotients(NamedTuple):
+    """Formulas in one variable, for a denominator that has no poles and for some numerators."""
+
+    denominator: Node
+    numerators: tuple[Node, ...]
+
+    def at(self, point: acb) -> list[acb]:
+        """Enclose each quotient at a point."""
+        denominator, *numerators = self._on(point)
+        return [numerator / denominator for numerator in numerators]
+
+    def pole_near(self, guess: acb) -> tuple[acb, list[acb]]:
+        """Enclose a simple zero of the denominator, and each quotient's residue there."""
+
+        def denominator(point: acb) -> acb:
+            return self._on(point)[0]
+
+        box, slope = simple_zero(denominator, approach_zero(denominator, guess))
+        return box, [numerator / slope for numerator in self._on(box)[1:]]
+
+    def _on(self, ball: acb) -> list[acb]:
+        routine = _compiled(self)
+        if routine.obstacle(ball) is not None:
+            raise NotProvedError("the energy is at the threshold, or on the cut below it")
+        return routine.values(ball)
+
+
+@lru_cache(maxsize=32)
+def _compiled(quotients: Quotients) -> Routine:
+    """Write each Hankel function as J ± iY, which the formulas need anyway."""
+    formulas = quotients.denominator, *quotients.numerators
+    new: dict[Node, Node] = {}
+    for node in tree.ordered(*formulas):
+        parts = [new[part] for part in node.parts]
+        if isinstance(node, Call) and node.function in _HANKEL:
+            new[node] = filled(_HANKEL[node.function], n=parts[0], z=parts[1])
+        else:
+            new[node] = tree.rebuilt(node, parts)
+    return Routine([new[formula] for formula in formulas], tree.names(formulas[0])[0])
+
+
+def require_positive(energy: Gaussian) -> None:
+    """Refuse an energy that the models in x = (kR)²/2 do not cover."""
+    if energy.re <= 0:
+        raise NotProvedError("the energy's real part is not positive")
 
 
 class Sphere:
@@ -30,19 +77,6 @@ class Sphere:
         self.radius, self.depth = exact_real(radius, "R"), exact_real(depth, "d")
         if not 0 <= self.depth < self.radius:
             raise InputError("the hard-sphere model needs 0 ≤ d < R")
-
-    def waves(self, momentum: acb, k: acb) -> Waves:
-        """Enclose the free waves of one channel."""
-        order = momentum + fmpq(1, 2)
-        core, shell = k * (self.radius - self.depth), k * self.radius
-        core_j, core_y = core.bessel_j(order), core.bessel_y(order)
-        shell_j, shell_y = shell.bessel_j(order), shell.bessel_y(order)
-        i = acb(0, 1)
-        return Waves(
-            (core_j + i * core_y, shell_j + i * shell_y),
-            (core_j - i * core_y, shell_j - i * shell_y),
-            (shell_j * core_y - shell_y * core_j) * arb.pi() * self.radius,
-        )
 
     def matching(
         self, kind: int, momentum: Node, ks: tuple[Node, Node], omega: fmpq
@@ -64,49 +98,39 @@ class Sphere:
             filled(shell, n=order, a=a, b=b, c=c, w=self.radius * omega),
         )
 
-    def wave_number(self, energy: acb) -> acb:
-        """Enclose k at the energy (kR)²/2."""
-        if not energy.real > 0:
-            raise NotProvedError("the energy's real part is not positive")
-        return (2 * energy).sqrt() / self.radius
-
 
 class _HardSphere(Model):
     def __init__(self, radius: object, depth: object, strength: object) -> None:
         self._sphere, self._strength = Sphere(radius, depth), exact_real(strength, "omega")
 
     @abstractmethod
-    def _arguments(self, point: acb) -> tuple[acb, acb]:
-        """Return J and k; not finite unless both are analytic on the whole ball."""
+    def _symbols(self) -> tuple[Node, Node]:
+        """Return J and k as formulas."""
 
-    def _quotient(self, momentum: Node, k: Node) -> Node:
+    def _require_domain(self, point: Gaussian) -> None:
+        """Refuse a point that the model does not cover."""
+
+    @cached_property
+    def _quotient(self) -> Quotients:
+        momentum, k = self._symbols()
         (a, b), (c, d) = (
-            self._sphere.matching(n, momentum, (k, k), self._strength) for n in (2, 1)
+            self._sphere.matching(kind, momentum, (k, k), self._strength) for kind in (2, 1)
         )
-        return filled("-(a - b)/(c - d)", a=a, b=b, c=c, d=d)
+        return Quotients(filled("c - d", c=c, d=d), (filled("-(a - b)", a=a, b=b),))
 
-    def _fraction(self, point: acb) -> tuple[acb, acb]:
-        """Enclose the numerator and the denominator of S."""
-        waves = self._sphere.waves(*self._arguments(point))
-        incoming, outgoing = (
-            core - waves.coupling * self._strength * shell
-            for core, shell in (waves.incoming, waves.outgoing)
-        )
-        return -incoming, outgoing
+    def _formula(self) -> Node:
+        return filled("a/b", a=self._quotient.numerators[0], b=self._quotient.denominator)
 
     def _value(self, point: Gaussian) -> acb:
-        numerator, denominator = self._fraction(point.ball())
-        return numerator / denominator
+        self._require_domain(point)
+        return self._quotient.at(point.ball())[0]
 
     def _pole(self, guess: Gaussian) -> tuple[acb, acb]:
-        def denominator(point: acb) -> acb:
-            return self._fraction(point)[1]
-
-        box, slope = simple_zero(denominator, approach_zero(denominator, guess.ball()))
-        numerator = self._fraction(box)[0]
-        if not is_nonzero(numerator):
+        self._require_domain(guess)
+        box, (residue,) = self._quotient.pole_near(guess.ball())
+        if not is_nonzero(residue):
             raise NotProvedError("the pole cannot be told from a zero")
-        return box, numerator / slope
+        return box, residue
 
 
 class HardSphereJ(_HardSphere):
@@ -120,11 +144,8 @@ class HardSphereJ(_HardSphere):
         if self._k <= 0:
             raise InputError("k must be positive")
 
-    def _arguments(self, point: acb) -> tuple[acb, acb]:
-        return point, acb(self._k)
-
-    def _formula(self) -> Node:
-        return self._quotient(filled("J"), filled("k", k=self._k))
+    def _symbols(self) -> tuple[Node, Node]:
+        return filled("J"), filled("k", k=self._k)
 
 
 class HardSphereE(_HardSphere):
@@ -136,9 +157,8 @@ class HardSphereE(_HardSphere):
         super().__init__(R, d, omega)
         self._momentum = exact_real(J, "J")
 
-    def _arguments(self, point: acb) -> tuple[acb, acb]:
-        return acb(self._momentum), self._sphere.wave_number(point)
+    def _require_domain(self, point: Gaussian) -> None:
+        require_positive(point)
 
-    def _formula(self) -> Node:
-        k = filled("sqrt(2*x)/R", R=self._sphere.radius)
-        return self._quotient(filled("J", J=self._momentum), k)
+    def _symbols(self) -> tuple[Node, Node]:
+        return filled("J", J=self._momentum), filled("sqrt(2*x)/R", R=self._sphere.radius)

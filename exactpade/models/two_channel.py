@@ -8,6 +8,7 @@ zeros of det N(H¹), which has no poles itself.
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from flint import acb, fmpq
@@ -20,11 +21,9 @@ from ..core.errors import InputError, NotProvedError
 from ..core.gaussian import Gaussian
 from ..core.limits import whole_number
 from ..core.samples import Measurements
-from ..trusted.analytic_zero import simple_zero
 from ..trusted.formula.tree import Node
 from .base import Model, at_point, filled, refined, rounded
-from .hard_sphere import Sphere
-from .secant import approach_zero
+from .hard_sphere import Quotients, Sphere, require_positive
 
 Matrix = tuple[tuple[Disc, Disc], tuple[Disc, Disc]]
 _ELEMENTS = ((0, 0), (0, 1), (1, 0), (1, 1))
@@ -47,9 +46,8 @@ class _Coupled(ABC):
         if self._strength[0][1] != self._strength[1][0]:
             raise InputError("omega must be symmetric")
 
-    @abstractmethod
-    def _arguments(self, point: acb) -> tuple[acb, Sequence[acb]]:
-        """Return J and both wave numbers; not finite unless all are analytic on the whole ball."""
+    def _require_domain(self, point: Gaussian) -> None:  # noqa: B027
+        """Refuse a point that the model does not cover."""
 
     @abstractmethod
     def _symbols(self) -> tuple[Node, Sequence[Node]]:
@@ -97,23 +95,9 @@ class _Coupled(ABC):
 
         return refined(attempt, digits)
 
-    def _fraction(self, point: acb) -> tuple[list[acb], acb]:
-        """Enclose the four numerators of S, row by row, and their common denominator."""
-        momentum, wave_numbers = self._arguments(point)
-        waves = [self._sphere.waves(momentum, k) for k in wave_numbers]
-
-        def matching(hankels: Sequence[tuple[acb, acb]]) -> list[acb]:
-            return [
-                (hankels[i][0] if i == j else 0)
-                - waves[i].coupling * self._strength[i][j] * hankels[j][1]
-                for i, j in _ELEMENTS
-            ]
-
-        a, b, c, d = matching([wave.outgoing for wave in waves])
-        p, q, r, s = matching([wave.incoming for wave in waves])
-        return [b * r - d * p, b * s - d * q, c * p - a * r, c * q - a * s], a * d - b * c
-
-    def _formula(self, index: int) -> Node:
+    @cached_property
+    def _quotients(self) -> Quotients:
+        """The four elements of S, row by row."""
         momentum, ks = self._symbols()
         entries = {}
         for kind, names in ((1, "abcd"), (2, "pqrs")):
@@ -121,19 +105,19 @@ class _Coupled(ABC):
                 omega = self._strength[i][j]
                 core, shell = self._sphere.matching(kind, momentum, (ks[i], ks[j]), omega)
                 entries[name] = filled("u - v" if i == j else "-v", u=core, v=shell)
-        top = ("b*r - d*p", "b*s - d*q", "c*p - a*r", "c*q - a*s")[index]
-        return filled(f"({top})/(a*d - b*c)", **entries)
+        tops = ("b*r - d*p", "b*s - d*q", "c*p - a*r", "c*q - a*s")
+        return Quotients(filled("a*d - b*c", **entries), tuple(filled(t, **entries) for t in tops))
+
+    def _formula(self, index: int) -> Node:
+        return filled("a/b", a=self._quotients.numerators[index], b=self._quotients.denominator)
 
     def _values(self, point: Gaussian) -> list[acb]:
-        numerators, denominator = self._fraction(point.ball())
-        return [numerator / denominator for numerator in numerators]
+        self._require_domain(point)
+        return self._quotients.at(point.ball())
 
     def _pole(self, guess: Gaussian) -> tuple[acb, list[acb]]:
-        def denominator(point: acb) -> acb:
-            return self._fraction(point)[1]
-
-        box, slope = simple_zero(denominator, approach_zero(denominator, guess.ball()))
-        return box, [numerator / slope for numerator in self._fraction(box)[0]]
+        self._require_domain(guess)
+        return self._quotients.pole_near(guess.ball())
 
 
 class _Element(Model):
@@ -171,9 +155,6 @@ class TwoChannel(_Coupled):
         if min(self._k) <= 0:
             raise InputError("k must be positive")
 
-    def _arguments(self, point: acb) -> tuple[acb, Sequence[acb]]:
-        return point, [acb(k) for k in self._k]
-
     def _symbols(self) -> tuple[Node, Sequence[Node]]:
         return filled("J"), [filled("k", k=k) for k in self._k]
 
@@ -197,14 +178,11 @@ class TwoChannelE(_Coupled):
         super().__init__(R, d, omega)
         self._momentum, self._threshold = exact_real(J, "J"), exact_real(threshold, "threshold")
 
-    def _arguments(self, point: acb) -> tuple[acb, Sequence[acb]]:
-        # √(2w) = (1 + i)·√(−iw), with the principal cut turned a quarter.
-        root = acb(1, 1) * (acb(0, -1) * (point - self._threshold)).sqrt(analytic=True)
-        if not is_nonzero(root):
-            raise NotProvedError("the energy is at the threshold, or on the cut below it")
-        return acb(self._momentum), [self._sphere.wave_number(point), root / self._sphere.radius]
+    def _require_domain(self, point: Gaussian) -> None:
+        require_positive(point)
 
     def _symbols(self) -> tuple[Node, Sequence[Node]]:
+        # √(2w) = (1 + i)·√(−iw), with the principal cut turned a quarter.
         roots = "sqrt(2*x)/R", "(1 + I)*sqrt(-I*(x - t))/R"
         ks = [filled(root, R=self._sphere.radius, t=self._threshold) for root in roots]
         return filled("J", J=self._momentum), ks
