@@ -140,7 +140,7 @@ def _rounded(ball: acb, digits: int) -> Disc:
     exponent = decimal_exponent(ball) - digits - 1
     with working_precision(ball.bits() + bits_for(digits) + exponent.bit_length() + 64):
         unit = arb(10) ** exponent
-        if ball.rad() * 20 < unit and is_nonzero(ball):
-            # The room lets `verify` decide at its first precision.
-            return discs.enclosing_tightly(widen(ball, unit / 100), exponent)
+        if ball.rad() * 40 < unit and is_nonzero(ball):
+            # The room lets `verify` decide, even if its own ball lies a little apart.
+            return discs.enclosing_tightly(widen(ball, unit / 100 + ball.rad()), exponent)
         return discs.enclosing_loosely(ball, 4 * ball.rad())

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, arb, ctx
 
-from ...core.balls import ball_key, series_length
+from ...core.balls import ball_key, is_nonzero, log_size, series_length, widen
 from ...core.errors import NotProvedError
 from . import tree
 from .conditions import Condition, conditions_of
@@ -19,9 +19,10 @@ from .writer import mention
 
 # Remembered values are forgotten when there are this many, which take about 100 MB.
 _MOST_REMEMBERED = 300_000
-# A condition's argument is expanded to this many terms, if it has more nodes than this, and its
-# ball is this many times as wide as its change.
-_TERMS, _LEAST_TIGHTENED, _TOLERATED_EXCESS = 4, 5, 16
+# A condition's argument is expanded if it has more nodes than this, and its ball is this many
+# times as wide as its change.
+_LEAST_TIGHTENED, _TOLERATED_EXCESS = 2, 16
+_SPARE_TERMS, _MOST_TERMS = 3, 40
 Memory = dict[Hashable, acb]
 
 
@@ -177,8 +178,8 @@ class Routine:
         return None
 
     def _tightened(self, part: Node, ball: acb, box: acb) -> acb:
-        """Enclose a part by Taylor's formula, if its ball is far wider than it need be."""
-        if not (part.has_names and part.size > _LEAST_TIGHTENED and ball.is_finite()):
+        """Enclose a part by its Taylor series, if its ball is far wider than it need be."""
+        if not (part.has_names and part.size > _LEAST_TIGHTENED):
             return ball
         if part not in self._parts:
             self._parts[part] = Routine([part], self.variable, self.work, self._memory)
@@ -186,13 +187,23 @@ class Routine:
         offset = box - middle
         corner = middle + acb(offset.real.rad(), offset.imag.rad())
         change = routine.values(corner.mid())[0] - routine.values(middle)[0]
-        if not ball.rad() > _TOLERATED_EXCESS * abs(change):
+        if not is_nonzero(change) or ball.rad() < _TOLERATED_EXCESS * abs(change):
+            return ball
+        reach = offset.abs_upper()
+        around = widen(middle, 4 * reach)
+        largest = routine.values(around)[0].abs_upper()
+        if not (largest.is_finite() and routine.obstacle(around) is None):
+            return ball
+        # By Cauchy's estimate, term k is at most largest/4^k on the box.
+        length = max((log_size(largest) - log_size(change)) // 2, 0) + _SPARE_TERMS
+        if length > _MOST_TERMS:
             return ball
         try:
-            (terms,), (on_box,) = routine.series(middle, _TERMS), routine.series(box, _TERMS + 1)
+            (terms,) = routine.series(middle, length, reach)
         except NotAnalytic:
             return ball
-        return tighter(ball, acb_poly([*terms, on_box[-1]])(offset))
+        tail = largest * arb(4) ** (1 - length) / 3
+        return tighter(ball, widen(acb_poly(terms)(offset / reach), tail))
 
     def series(self, centre: acb, length: int, scale: acb | arb | int = 1) -> list[list[acb]]:
         """Enclose each formula's first Taylor coefficients, in t where z = centre + scale·t.

@@ -10,8 +10,11 @@ from flint import acb, acb_poly, ctx, fmpq
 from ...core.balls import ball_key
 from .cuts import is_off_ray_from_one
 from .equations import NAN, Equation, Patch, Z, enclose_solution, is_wide, patch_at
+from .gamma import rgamma
 
 _I = acb(0, 1)
+# Arb is asked to add no more terms than this, and with a cut only for |z| below this.
+_MOST_TERMS_IN_ARB, _WELL_INSIDE = 20_000, 0.75
 # A series that ends is summed here if it has no more terms than this.
 _MOST_TERMS = 200
 # Each step of a continuation goes about a tenth of the way to 0 or 1, so this many reach 10^±15.
@@ -87,7 +90,21 @@ class Hypergeometric:
         if self.whole and all(parameter.rad() < 1 / 16 for parameter in (*tops, *bottoms)):
             known = dict.fromkeys(self.whole, True)
             return z.hypgeom_2f1(tops[0], tops[1], bottoms[0], self.regularized, **known)
-        return z.hypgeom([*tops], [*bottoms], regularized=self.regularized)
+        value = z.hypgeom([*tops], [*bottoms], regularized=self.regularized)
+        return value if value.is_finite() else self._by_terms(z)
+
+    def _by_terms(self, z: acb) -> acb:
+        """Tell Arb how many terms to add. With a wide parameter it may stop before they shrink."""
+        excess = len(self.bottoms) + 1 - len(self.tops)
+        if excess < 0 or (excess == 0 and not abs(z) < _WELL_INSIDE):
+            return NAN
+        sizes = [float(parameter.abs_upper()) for parameter in (*self.tops, *self.bottoms)]
+        peak = float(z.abs_upper()) ** (1 / excess) if excess else sum(sizes)
+        count = 3 * (peak + max(sizes, default=0)) + ctx.prec
+        if not count < _MOST_TERMS_IN_ARB:
+            return NAN
+        value = z.hypgeom([*self.tops], [*self.bottoms], n=int(count))
+        return math.prod(map(rgamma, self.bottoms), start=value) if self.regularized else value
 
     def _summed(self, z: acb) -> acb:
         if self.last_power is None or self.last_power > _MOST_TERMS:

@@ -103,11 +103,11 @@ def series_is(text, point, expected):
     return all(abs(term - true) < 1e-15 for term, true in zip(terms, expected, strict=True))
 
 
-def tightening_keeps_the_last_term():
-    text = "(z + 9)^2 - z^2 - 18*z - 81 + z^4"
-    routine, box = Routine([parse(text)], "z"), acb(arb(0, 0.5))
+def tightening_keeps_the_tail():
+    text = "(z + 9)^2 - z^2 - 18*z - 81 + z/2 + z^14"
+    routine, box = Routine([parse(text)], "z"), acb(arb(0, 0.25))
     found = routine._tightened(parse(text), value(text, box), box)
-    return found.contains(1 / 16) and found.rad() < 1
+    return found.contains(1 / 8 + 4.0**-14) and found.rad() < 1
 
 
 def crude_u(text, place):
@@ -257,7 +257,11 @@ FAULTS = [
         {"not condition.test()(*balls)": "False"},
         partial(has_no_series, "log(z)", -1),
     ),
-    (evaluation.Routine._tightened, {", on_box[-1]": ""}, tightening_keeps_the_last_term),
+    (
+        evaluation.Routine._tightened,
+        {"reach), tail)": "reach), arb(0))"},
+        tightening_keeps_the_tail,
+    ),
     (
         conditions._of_hyper,
         {"else Cut(partial(_misses_first_poles, degree))": "else Cut(lambda _: True)"},
