@@ -14,7 +14,6 @@ import time
 import warnings
 from typing import Any, NamedTuple
 
-import cxroots
 import mpmath
 import numpy as np
 from scipy import special
@@ -78,6 +77,21 @@ CASES = {
     "a long slab": slab(315),
 }
 
+# These are timed alone: cxroots does not finish the far smaller case of the paper's model.
+LARGE_CASES = {
+    "a fibre's modes": (
+        models.Formula(
+            "u*besselj(1, u)/besselj(0, u) - w*besselk(1, w)/besselk(0, w)",
+            w="sqrt(196.35^2 - u^2)",
+        ),
+        "0.5-0.5i,196+0.5i",
+    ),
+    "a larger hard sphere": (
+        models.HardSphereJ(k="1.91", d="3.7", omega="4.9"),
+        "-0.4-3i,56+12i",
+    ),
+}
+
 
 def timed(function, *arguments, **options):
     start = time.process_time()
@@ -85,6 +99,8 @@ def timed(function, *arguments, **options):
 
 
 def rival(case, method):
+    import cxroots
+
     if "disc" in case.region:
         contour = cxroots.Circle(*case.region["disc"])
     else:
@@ -120,6 +136,10 @@ def main():
         cells = [name, len(true), f"{ours:.2f} s", f"{theirs:.1f} s", f"1/{theirs / ours:.0f}"]
         cells.append(f"{len(roots)}, {error:.0e}" if roots else "stopped")
         print("|", " | ".join(map(str, cells)), "|", flush=True)
+    for name, (formula, rectangle) in LARGE_CASES.items():
+        if word in name:
+            found, ours = timed(exactpade.locate, formula, rectangle=rectangle)
+            print(f"{name}: {found.summary()}, {ours:.1f} s", flush=True)
 
 
 if __name__ == "__main__":

@@ -43,11 +43,12 @@ def evaluate(node: Node, values: Mapping[str, acb]) -> acb:
     The result is not finite where some part of the formula is not, as for sin(z)/z at 0.
     """
     known: dict[Node, acb] = {}
+    work = Work()
     for part in tree.ordered(node):
         if isinstance(part, Name):
             known[part] = values[part.name] if values[part.name].is_finite() else NAN
         else:
-            operation = metered(part, on_balls(part), Work())
+            operation = metered(part, on_balls(part), work)
             known[part] = operation(*(known[below] for below in part.parts))
     return known[node]
 

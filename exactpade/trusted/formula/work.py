@@ -101,9 +101,14 @@ def _added_cost(node: Call, balls: list[acb], is_series: bool) -> float:
         return math.sqrt(height) if is_point else height * _PER_TERM_OF_ZETA
     if not parameters:
         return 0.0
-    # A series has terms up to about the largest parameter, unless z is beyond or far below it.
-    largest, size = max(float(x.abs_upper()) for x in parameters), float(z.abs_upper())
-    is_hypergeometric = "hyper" in node.function or "coulomb" in node.function
-    terms = largest if is_hypergeometric and len(parameters) > 1 else min(largest, size)
+    sizes, size = [float(x.abs_upper()) for x in parameters], float(z.abs_upper())
+    if node.function in ("hyper", "regularized hyper"):
+        # The terms grow for as long as an upper parameter outweighs a small z.
+        terms = max(sizes[: node.upper], default=0) * math.sqrt(min(size, 1))
+    elif size > max(sizes) * max(sizes):
+        # The asymptotic series is short.
+        terms = 0
+    else:
+        terms = max(sizes) if len(parameters) > 1 else min(sizes[0], size)
     # A wide ball takes two values and a bound.
     return terms * _PER_TERM + (2.0 * SPECIAL if is_wide(z) else 0.0)

@@ -141,7 +141,11 @@ class Factoring:
 
     def _general_power(self, node: Power) -> Form:
         base = self._form(node.base)
-        count = whole_value(node.exponent)
+        # The variable may cancel in the exponent, and leave a whole power, which may have zeros.
+        exponent = node.exponent
+        if exponent.has_names:
+            exponent = self._value(self._form(exponent))
+        count = whole_value(exponent)
         if count is not None:
             return self._power(base, count)
         halves = whole_value(tree.multiply([tree.number(2), node.exponent]))

@@ -206,6 +206,11 @@ def move_region(document):
 
 TAN = partial(edited, "tan(z)", disc=(0, 2))
 FAULTS = [
+    (
+        Factoring._general_power,
+        {"if exponent.has_names": "if False"},
+        lambda: locate("(z - 3)^(2*z/z)", disc=(3, 1)).summary().startswith("0 poles and 2 zeros"),
+    ),
     (interpolation.expand, {"outer, largest)": "outer, largest / 99)"}, series_has_its_tail),
     (PrincipalPart.at_one_point, {"self._narrowed(extra_bits)": "acb(0)"}, series_is_at_the_pole),
     (PrincipalPart._narrowed, {" and found.zeros == 1": ""}, survives_a_bad_guess),
