@@ -108,11 +108,18 @@ def two_channels():
     print(f"He+ + Ne: 111 waves in {timed(lambda: HELIUM.samples(range(111)))[1]:.1f} s")
 
 
+def two_channel_poles():
+    found, seconds = timed(lambda: exactpade.locate(HELIUM, rectangle=(89.8 - 0.2j, 95 + 1.5j)))
+    print(f"He+ + Ne: {found.summary()} in {seconds:.0f} s")
+    print(*(f"  {pole.position:.11f}" for pole in found.poles), sep="\n")
+
+
 RUNS = {
     "regge": lambda: poles("K + HBr", POTASSIUM, potassium_mismatch, disc=(179 + 28j, 10)),
     "energy": lambda: poles("barrier", BARRIER, barrier_mismatch, rectangle=(3 - 4j, 6 + 0.5j)),
     "waves": waves,
     "channels": two_channels,
+    "channel-poles": two_channel_poles,
 }
 
 if __name__ == "__main__":

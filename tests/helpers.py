@@ -40,7 +40,7 @@ def paper_result(**options):
 
 @functools.cache
 def sphere_samples(count, digits=15):
-    """The stand-in for the paper's Test 3 is `count` = 111."""
+    """Partial waves of a hard sphere, whose k grows with their number."""
     return HardSphereJ(k=Fraction(count, 40)).samples(range(count), digits=digits)
 
 

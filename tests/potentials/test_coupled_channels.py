@@ -7,6 +7,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
+from helpers import EXAMPLES
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from potential_helpers import (
@@ -22,7 +23,7 @@ from potential_helpers import (
     wells,
 )
 
-from exactpade import InputError, LimitError, NotProvedError
+from exactpade import InputError, LimitError, NotProvedError, read_table
 from exactpade.models import Potential
 
 
@@ -123,9 +124,10 @@ def test_the_noro_taylor_model_has_the_values_and_the_pole_of_a_separate_integra
     assert complex(found.residue) == pytest.approx(0.00026286467 - 0.00002912116j, abs=2e-11)
 
 
-def test_helium_on_neon_has_the_values_of_a_separate_integrator():
-    found = helium(element=(1, 2))(60, digits=10)
-    assert complex(found) == pytest.approx(case("he-ne.csv")["60"], abs=1e-9)
+def test_the_third_example_is_helium_on_neon_as_a_separate_integrator_has_it():
+    shipped = read_table(EXAMPLES / "test3.input").values
+    assert list(map(complex, shipped)) == pytest.approx(list(case("he-ne.csv").values()), abs=1e-11)
+    assert helium(element=(1, 2))(60, digits=6).contains(shipped[60])
 
 
 def test_a_whole_matrix_gives_measurements_of_the_open_channels():

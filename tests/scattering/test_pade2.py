@@ -77,15 +77,6 @@ def test_files_left_by_an_earlier_run_get_a_warning(tmp_path):
     assert (tmp_path / "out" / "out_pade_test").exists()
 
 
-def test_the_stand_in_for_test_3(tmp_path):
-    samples = sphere_samples(111)
-    assert write_run(tmp_path, samples, parameters="0 1 1 0 50 0.000001").exit_code == 0
-    found = read_out_pade(tmp_path / "out" / "out_pade")
-    assert found.degrees == (55, 55)
-    assert misfit(found, samples).max() < 1e-8
-    assert "certified to 60 digits" in (tmp_path / "out" / "job.log").read_text()
-
-
 def test_full_print_and_noise_runs(tmp_path):
     (out := tmp_path / "out").mkdir()
     (out / "notes.txt").write_text("mine")

@@ -17,7 +17,7 @@ from .equation import RADIUS, Equation, Piece, Refusal, scaled
 from .far_field import require_analytic
 from .local import place_of
 from .matrices import identity, ordered_product
-from .plan import Branch, Plan
+from .plan import Branch, Plan, Start
 from .regular import RegularSeries
 from .step import Step
 from .waves import INCOMING, OUTGOING, Tail, Wave
@@ -104,6 +104,11 @@ class Jost:
             with working_precision(bits + _GUARD_BITS):
                 steps.append(Step(routine, start, end, bits))
         return steps
+
+    def normalisation(self) -> tuple[Start, set[int]]:
+        """Return all that fixes the regular solutions."""
+        removed = self._origin.removed if isinstance(self._origin, RegularSeries) else set()
+        return self.plan.start, removed
 
     def mixes(self) -> bool:
         """Say whether some wave is fixed only up to another, in a way that depends on the plan."""

@@ -39,7 +39,7 @@ def require_same_functions(jost: Jost, rough: Jost) -> None:
     """Prove that two plans give the same denominator and numerators, so that one may bound both."""
     if rough.plan == jost.plan:
         return
-    if rough.plan.start != jost.plan.start or jost.mixes() or rough.mixes():
+    if rough.normalisation() != jost.normalisation() or jost.mixes() or rough.mixes():
         raise NotProvedError("the plan for the bounds may give other functions")
 
 

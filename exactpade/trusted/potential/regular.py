@@ -40,7 +40,9 @@ class RegularSeries:
         self._potential_bound = potential_bound(equation, entries, self._radius)
         indices = _nonzero_indices(self._factors)
         self._degree, self._present = max(indices), _sums_of(indices, self._terms)
-        self._poles_removed = 0 if self._has_inverse_square else plan.start.poles_removed
+        most = 0 if self._has_inverse_square else plan.start.poles_removed
+        # Each m for which the solutions are multiplied by m + 2l + 1.
+        self.removed = {m for m in self._present if 0 < m <= most}
         self.cost = self._terms**2 // 2 * len(entries) ** 2
 
     def at(self, x: acb) -> acb_mat:
@@ -100,7 +102,7 @@ class RegularSeries:
             sums = convolution.including(terms[-1])
             if m not in self._present:
                 term = [[acb(0) for _ in channels] for _ in channels]
-            elif m <= self._poles_removed:
+            elif m in self.removed:
                 # Multiply the whole solution by the part of d_m that may vanish.
                 factor = m + 2 * exponents[0] - 1
                 convolution.multiply_terms(factor)
