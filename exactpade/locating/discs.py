@@ -7,7 +7,7 @@ import numpy as np
 from flint import acb, arb, fmpq
 
 from ..core import disc as discs
-from ..core.balls import bits_for, is_nonzero, widen, working_precision
+from ..core.balls import bits_for, widen, working_precision
 from ..core.coercion import exact_number
 from ..core.disc import Disc, decimal_exponent
 from ..core.errors import NotProvedError
@@ -16,6 +16,7 @@ from ..core.numerals import brief, ten_to
 from ..core.progress import report
 from ..trusted.located.checker import check_complete
 from ..trusted.located.claims import Cluster, Root
+from ..trusted.located.laurent import MAX_ORDER
 from ..trusted.located.proof import EXTRA_BITS, Proof, overlapping
 from ..trusted.located.small_discs import Tally
 from .remarks import digits_of
@@ -114,22 +115,21 @@ def _laurent(
     proof: Proof, disc: Disc, tallies: list[Tally], cluster: Cluster | None, digits: int
 ) -> tuple[Disc, ...]:
     """Raise the precision until each coefficient has its digits, or more bits cannot help."""
-    wanted, before = bits_for(digits + 3), None
+    wanted = bits_for(digits + 3)
+    widths = [arb("inf")] * MAX_ORDER
     for extra_bits in EXTRA_BITS:
         balls = proof.laurent(disc, tallies, extra_bits, cluster)
-        short = [k for k, ball in enumerate(balls) if not ball.rel_accuracy_bits() > wanted]
-        if before is not None:
-            short = [k for k in short if not before[k].rad() < 2 * balls[k].rad() < arb("inf")]
-        if extra_bits >= _BITS_ON_A_ZERO:
-            largest = max(ball.abs_lower() for ball in balls)
-            short = [
-                k
-                for k in short
-                if not balls[k].abs_upper() < largest * arb(2) ** -wanted or is_nonzero(balls[k])
-            ]
-        if not short:
+        negligible = max(ball.abs_lower() for ball in balls) * arb(2) ** -wanted
+        is_done = True
+        for ball, width in zip(balls, widths, strict=False):
+            has_digits = ball.rel_accuracy_bits() > wanted
+            has_stalled = ball.is_finite() and 2 * ball.rad() > width
+            seems_zero = ball.contains(0) and ball.abs_upper() < negligible
+            if not (has_digits or has_stalled or (seems_zero and extra_bits >= _BITS_ON_A_ZERO)):
+                is_done = False
+        if is_done:
             break
-        before = balls
+        widths = [ball.rad() for ball in balls]
     return tuple(_rounded(ball, digits) for ball in balls)
 
 
@@ -137,10 +137,12 @@ def _rounded(ball: acb, digits: int) -> Disc:
     """Round a coefficient. One without its digits gets as small a disc as was proved."""
     if ball.is_zero():
         return discs.exact(ZERO)
+    if ball.contains(0):
+        return discs.enclosing_loosely(acb(0), 4 * ball.abs_upper())
     exponent = decimal_exponent(ball) - digits - 1
     with working_precision(ball.bits() + bits_for(digits) + exponent.bit_length() + 64):
         unit = arb(10) ** exponent
-        if ball.rad() * 40 < unit and is_nonzero(ball):
+        if ball.rad() * 40 < unit:
             # The room lets `verify` decide, even if its own ball lies a little apart.
             return discs.enclosing_tightly(widen(ball, unit / 100 + ball.rad()), exponent)
         return discs.enclosing_loosely(ball, 4 * ball.rad())

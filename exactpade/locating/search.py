@@ -120,17 +120,15 @@ class Search:
             last = abs(points[-1] - points[-2])
             error = (last * (last / reach).min(1) ** 3).max(enough).mid()
             bits = max(bits_to_resolve(point, error), bits_to_resolve(acb(reach), error))
-            while True:
+            while guard <= _MOST_GUARD:
                 with working_precision(whole_words(bits + guard)):
                     value = self._walker.factor.nearly(point)
-                if value.is_finite() and value.rel_accuracy_bits() > bits - bits_to_resolve(
-                    point, last
-                ):
+                # The value's own error must move the next point by less than `error`.
+                if value.rad() * last < abs(values[-1] if values else value) * error:
                     break
-                if values and value.rad() * last < abs(values[-1]) * error:
-                    break
-                if (guard := 2 * guard) > _MOST_GUARD:
-                    return None
+                guard *= 2
+            else:
+                return None
             values.append(value.mid())
             if len(values) > 1:
                 with working_precision(bits + LEAST_GUARD):
