@@ -213,8 +213,8 @@ def test_derivatives():
     [
         ("diff(sin(x), x)", {"x": "2*k"}, "cos(2*k)"),
         ("diff(sin(x), k)", {"x": "2*k"}, "2*cos(2*k)"),
-        ("diff(q, x)", {"q": "k*x^2", "x": "k + 1"}, "2*k*(k + 1)"),
-        ("diff(diff(k*x^2, k), x)", {"x": "3*k"}, "12*k"),
+        ("diff(q, x)", {"q": "k*x^2", "x": "3"}, "6*k"),
+        ("diff(diff(x^3, k), x)", {"x": "3*k"}, "54*k"),
         ("diff(k^n, k, n - 1)", {"n": 4}, "24*k"),
         ("q = k^2; p = q + a; p = 3", {"a": "q/2"}, "1.5*k^2 - 3"),
         ("diff(det([[k, 1], [k^2, k^3]]), k, 2)", {}, "12*k^2 - 2"),
@@ -230,6 +230,10 @@ def test_what_named_parts_and_derivatives_mean(text, parts, same):
         ("a + z", {"a": "b", "b": "a"}, "depends on itself"),
         ("a = 1; a + z", {"a": 2}, "two values"),
         ("diff(z^2, x)", {}, "'z', 'x' are unset"),
+        ("diff(z*k, k)", {"k": "sqrt(z)"}, "ambiguous"),
+        ("diff(sin(2*z), x)", {"x": "2*z"}, "ambiguous"),
+        ("diff(z^2 + 1/(z - z), z)", {}, "no finite value"),
+        ("diff(z^2 + 0*log(a), z)", {"a": 0}, "no finite value"),
         ("diff(z, z)", {}, "is a constant"),
         ("diff(z^2, z, 1/2)", {}, "whole number"),
         ("diff(z^2, 2*z)", {}, "diff takes"),
@@ -342,6 +346,18 @@ def test_each_member_of_a_file_is_checked_or_listed():
     assert exactpade.verify(json.loads(text) | {"digits": 30}).verdict == "refuted"
     assert exactpade.verify(json.loads(text) | {"colour": "red"}).estimates == ("colour",)
     assert exactpade.verify(text).estimates == ()
+
+
+def test_an_exponent_in_which_the_variable_cancels():
+    assert locate("1/(z - 1/2)^(tan(z)*cot(z))", disc=(0.5, 0.25)).poles[0].position.contains(0.5)
+    with pytest.raises(LimitError, match="exponent"):
+        locate("z^(10^6*z/z)", disc=(0, 1))
+
+
+def test_a_series_that_ends_beside_a_lower_parameter_that_varies():
+    found = locate("hyper([-2], [-3, z], 1)", disc=(0, 2))
+    assert (len(found.poles), len(found.zeros)) == (2, 2)
+    assert are_zeros(found.zeros, lambda z: 1 + 2 / (3 * z) + 1 / (6 * z * (z + 1)))
 
 
 def test_a_hankel_function_cancels_its_own_sum():

@@ -3,11 +3,19 @@
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 
-from ...core.errors import InputError
+from flint import acb
+
+from ...core.balls import working_precision
+from ...core.errors import InputError, LimitError, NotProvedError
 from ...core.numerals import excerpt
 from . import tree
 from .derivative import derivative
+from .evaluation import evaluate
 from .tree import Call, Name, Node
+from .writer import mention
+
+# What is differentiated must have a value at one of these points, at one of these precisions.
+_PROBES, _PROBE_BITS = (0.31 + 0.17j, -1.73 - 2.29j, 0.0013 - 0.0007j), (128, 1024)
 
 
 def resolve(formula: Node, parts: Mapping[str, Node]) -> Node:
@@ -29,11 +37,14 @@ def resolve_all(formula: Node, parts: Mapping[str, Node]) -> tuple[Node, dict[st
     early: dict[str, Node] = {}
     late: dict[str, Node] = {}
     values: dict[str, Node] = {}
+    operands: list[Node] = []
     for name in _in_order(parts):
-        part = _differentiated(parts[name], early, late)
+        part = _differentiated(parts[name], early, late, operands)
         (late if name in last else early)[name] = part
         values[name] = tree.substitute(part, values) if late else part
-    found = _differentiated(formula, early, late)
+    found = _differentiated(formula, early, late, operands)
+    for operand in dict.fromkeys(operands):
+        _require_a_value(tree.substitute(operand, values))
     return tree.within_limits(tree.substitute(found, values) if late else found), values
 
 
@@ -46,8 +57,13 @@ def _in_order(parts: Mapping[str, Node]) -> list[str]:
         raise InputError(f"the value of {excerpt(cycle.args[1][0])} depends on itself") from None
 
 
-def _differentiated(node: Node, early: Mapping[str, Node], late: Mapping[str, Node]) -> Node:
-    """Put in the early parts, and take the derivatives, which see through the late ones."""
+def _differentiated(
+    node: Node, early: Mapping[str, Node], late: Mapping[str, Node], operands: list[Node]
+) -> Node:
+    """Put in the early parts, and take the derivatives, which see through the late ones.
+
+    What is differentiated is added to `operands`.
+    """
     new: dict[Node, Node] = {}
     for each in tree.ordered(node):
         parts = [new[part] for part in each.parts]
@@ -55,10 +71,48 @@ def _differentiated(node: Node, early: Mapping[str, Node], late: Mapping[str, No
             case Name(name):
                 new[each] = early.get(name, each)
             case Call("diff", (_, Name(name), _)):
+                _require_one_meaning(parts[0], name, late)
+                operands.append(parts[0])
                 new[each] = derivative(parts[0], name, _order(parts[2]), late)
             case _:
                 new[each] = tree.rebuilt(each, parts)
     return new[node]
+
+
+def _require_one_meaning(operand: Node, name: str, late: Mapping[str, Node]) -> None:
+    """With k = sqrt(z), diff(z*k, k) might hold z fixed, or might mean z = k²."""
+    if name not in late:
+        return
+    others = {other: part for other, part in late.items() if other != name}
+    if shared := sorted(_unset(operand, others) & _unset(late[name], late) - {name}):
+        raise InputError(
+            f"diff in {excerpt(name)} is ambiguous: {excerpt(shared[0])} is both in its value and "
+            f"in what is differentiated; write that in terms of {excerpt(name)}"
+        )
+
+
+def _unset(node: Node, parts: Mapping[str, Node]) -> set[str]:
+    """Return the names that are left once the parts are in place; each follows those it holds."""
+    names = set(tree.names(node))
+    for name in reversed(list(parts)):
+        if name in names:
+            names = names - {name} | set(tree.names(parts[name]))
+    return names
+
+
+def _require_a_value(operand: Node) -> None:
+    """What cancels is not in the derivative, which thus cannot show that it has no value."""
+    names = tree.names(operand)
+    for bits in _PROBE_BITS:
+        for probe in _PROBES:
+            with working_precision(bits):
+                point = {name: acb(probe) + k / 7 for k, name in enumerate(names)}
+                try:
+                    if evaluate(operand, point).is_finite():
+                        return
+                except (LimitError, NotProvedError):
+                    continue
+    raise InputError(f"diff: no finite value of {mention(operand)} could be computed anywhere")
 
 
 def _order(node: Node) -> int:

@@ -159,6 +159,12 @@ def check_size(size: int, depth: int) -> None:
         raise LimitError(f"the formula is nested deeper than the limit of {MAX_DEPTH}")
 
 
+def check_power(count: int) -> None:
+    """Refuse too large a whole exponent."""
+    if abs(count) > MAX_POWER:
+        raise LimitError(f"an exponent is past the limit of ±{MAX_POWER}")
+
+
 def number(value: Gaussian | fmpq | int) -> Number:
     """Return the node of an exact number."""
     exact = value if isinstance(value, Gaussian) else Gaussian(fmpq(value))
@@ -211,8 +217,7 @@ def power(base: Node, exponent: Node) -> Node:
     count = whole_value(exponent)
     if count is None:
         return Power(base, exponent)
-    if abs(count) > MAX_POWER:
-        raise LimitError(f"an exponent is past the limit of ±{MAX_POWER}")
+    check_power(count)
     if not isinstance(base, Number):
         return base if count == 1 else Power(base, exponent)
     if count < 0 and not base.value:

@@ -147,6 +147,7 @@ class Factoring:
             exponent = self._value(self._form(exponent))
         count = whole_value(exponent)
         if count is not None:
+            tree.check_power(count)
             return self._power(base, count)
         halves = whole_value(tree.multiply([tree.number(2), node.exponent]))
         if halves is None or abs(halves) > tree.MAX_POWER:

@@ -105,6 +105,11 @@ def _hyper(node: Call) -> Node | None:
     """Divided by Γ of each lower parameter, pFq is entire in those too."""
     if not any(bottom.has_names for bottom in node.arguments[node.upper : -1]):
         return None
+    wholes = [whole_value(parameter) for parameter in node.arguments[:-1]]
+    ends = [-n for n in wholes[: node.upper] if n is not None and -_MOST_TERMS <= n <= 0]
+    if ends and not node.orders and any(n is not None and n <= 0 for n in wholes[node.upper :]):
+        # Γ of that lower parameter is infinite, but the series may end before it matters.
+        return _term_by_term(node, min(ends))
     orders = node.orders or (0,) * len(node.arguments)
     # No name of the user's has a space.
     values = {f"argument {place}": argument for place, argument in enumerate(node.arguments)}
@@ -119,3 +124,15 @@ def _hyper(node: Call) -> Node | None:
     for name, order in zip(values, orders, strict=True):
         identity = derivative(identity, name, order)
     return tree.substitute(identity, values)
+
+
+def _term_by_term(node: Call, degree: int) -> Node:
+    """Write out a series that ends, by Horner's rule."""
+    *parameters, z = node.arguments
+    total: Node = tree.number(1)
+    for k in reversed(range(degree)):
+        shifted = [tree.add([parameter, tree.number(k)]) for parameter in parameters]
+        below = tree.multiply([*shifted[node.upper :], tree.number(k + 1)])
+        ratio = [*shifted[: node.upper], z, tree.power(below, tree.number(-1))]
+        total = tree.add([tree.number(1), tree.multiply([*ratio, total])])
+    return total
