@@ -348,6 +348,11 @@ def test_each_member_of_a_file_is_checked_or_listed():
     assert exactpade.verify(text).estimates == ()
 
 
+def test_a_cut_along_an_interval_is_soon_found(works):
+    assert "branch cut" in refusal("hankel1(5, tanh(z/10 - 1.8))", interval=(0, 6))
+    assert max(work.spent for work in works) < 1e6
+
+
 def test_an_exponent_in_which_the_variable_cancels():
     assert locate("1/(z - 1/2)^(tan(z)*cot(z))", disc=(0.5, 0.25)).poles[0].position.contains(0.5)
     with pytest.raises(LimitError, match="exponent"):

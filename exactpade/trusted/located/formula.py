@@ -16,10 +16,10 @@ from ..formula.writer import mention
 from .cover import find_obstacle
 from .factor import Factor, Meromorphic, Refusal
 from .factoring import Factoring
-from .shapes import Shape
+from .shapes import Interval, Shape
 
-# The effort on the cover. Seventy halvings each way come within 10⁻²¹ of the region's size.
-_HALVINGS, _MOST_BOXES = 140, 200_000
+# The cover's most halvings and boxes. Seventy halvings each way come within 10⁻²¹ of the region's size.
+_EFFORT = (140, 200_000)
 # Points of the square that no symmetry singles out, and the extra bits that are tried there.
 _PROBES = ((fmpq(3, 11), fmpq(-5, 13)), (fmpq(-12, 17), fmpq(13, 19)))
 _PROBE_BITS = (0, 512, 4096)
@@ -88,7 +88,12 @@ class Steps:
 
     def require_conditions(self, shape: Shape) -> None:
         """Prove that every required step is analytic near the shape."""
-        box = find_obstacle(self.hold_on, shape.point, _HALVINGS, _MOST_BOXES)
+        box = None
+        if isinstance(shape, Interval):
+            # A cut along the axis is found far sooner on it than from beside it.
+            box = find_obstacle(self.hold_on, lambda u, _: shape.point(u, arb(0)), *_EFFORT)
+        if box is None:
+            box = find_obstacle(self.hold_on, shape.point, *_EFFORT)
         if box is None:
             return
         condition = self._required.obstacle(box)
