@@ -18,7 +18,7 @@ from .factor import Factor, Meromorphic, Refusal
 from .factoring import Factoring
 from .shapes import Interval, Shape
 
-# The cover's most halvings and boxes. Seventy halvings each way come within 10⁻²¹ of the region's size.
+# The cover's most halvings and boxes. It then comes within 10⁻²¹ of the region's size.
 _EFFORT = (140, 200_000)
 # Points of the square that no symmetry singles out, and the extra bits that are tried there.
 _PROBES = ((fmpq(3, 11), fmpq(-5, 13)), (fmpq(-12, 17), fmpq(13, 19)))
