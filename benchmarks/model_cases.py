@@ -24,6 +24,10 @@ class Case:
     clear: complex | None = None
     """The pole of a resonance that is plain to the eye."""
 
+    def is_known(self, point: complex) -> bool:
+        """Say whether `true_pole_near` knows every pole about this point."""
+        return True
+
     def scale(self, pole: complex) -> float:
         """The distance from the nearest node, but at least the node spacing there."""
         distances = np.abs(self.nodes - pole)
