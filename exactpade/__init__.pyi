@@ -1,4 +1,6 @@
 # The public names. `__init__.py` reads this list, and imports each name on first use.
+from .bounding.result import MaxError as MaxError
+from .bounding.run import max_error as max_error
 from .core.disc import Disc as Disc
 from .core.errors import ExactPadeError as ExactPadeError
 from .core.errors import ExactPadeWarning as ExactPadeWarning

@@ -16,6 +16,7 @@ from .cross_section import cross_section
 from .enclose import enclose
 from .fit import fit
 from .locate import locate
+from .max_error import max_error
 from .pade import pade
 from .pade2 import pade2
 from .poles import poles
@@ -119,7 +120,7 @@ _PANELS: dict[str, tuple[Callable[..., None], ...]] = {
     "You have clean computed values": (poles, sweep, precision, pade2),
     "You have noisy measurements": (fit, enclose),
     "You have a power series": (pade,),
-    "You have a formula": (locate,),
+    "You have a formula": (locate, max_error),
     "You have another program, or its answer": (check, conform, verify),
     "You have partial waves to explain": (cross_section,),
 }

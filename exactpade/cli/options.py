@@ -9,7 +9,9 @@ from typer import Option
 _LIMITS = "Limits"
 
 Arithmetic = Annotated[str, Option(metavar="ball|exact|float", help="Float proves nothing.")]
-Digits = Annotated[int, Option(metavar="D", help="Digits to prove in each position and residue.")]
+Digits = Annotated[
+    int, Option(metavar="D", help="Digits to prove in each position, residue or bound.")
+]
 TargetDigits = Annotated[
     int | None, Option(metavar="D", help="The correct digits that are wanted in each pole.")
 ]

@@ -68,10 +68,10 @@ class PoleOutput:
     plot: opt.Plot = None
     queries: Queries = field(default_factory=Queries)
 
-    def about(self, file: str) -> Output:
+    def about(self, file: str, title: str = "") -> Output:
         """Check the options, for a result that comes from this file."""
         forms: dict[str, Any] = {"as_json": self.as_json, "as_csv": self.as_csv}
-        return Output(file, **forms, plot=self.plot, queries=self.queries)
+        return Output(file, **forms, plot=self.plot, queries=self.queries, title=title)
 
 
 def show_reading(reading: str) -> None:

@@ -1,20 +1,29 @@
 """`exactpade pade`: the Padé approximant of a power series."""
 
-from typing import Annotated
+import os
+import re
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from ..core.errors import InputError
 from ..core.numerals import counted
 from . import options as opt
+from .formulas import Settings, read_formula, title_of
 from .output import PoleOutput, show_notes, show_reading
 from .reading import SeriesReading
-from .terminal import say, working
+from .terminal import say, warn_idle, working
+
+_SUFFIX = re.compile(r"\.[A-Za-z]\w*$")
 
 
 def pade(
     file: Annotated[
-        str, Argument(metavar="FILE", help="A column of coefficients, the constant term first.")
+        str,
+        Argument(
+            metavar="FILE|FORMULA",
+            help='A column of coefficients, the constant term first; or such as "sqrt(2 - x)".',
+        ),
     ],
     *,
     degrees: opt.Degrees = None,
@@ -23,6 +32,13 @@ def pade(
         str, Option(metavar="ball|exact", help="Exact gives an exact constant factor too.")
     ] = "ball",
     digits: opt.Digits = 15,
+    data_error: Annotated[
+        str | None,
+        Option(
+            metavar="EPS", help="A bound on each coefficient's error; or EPS0,EPS1,... for each."
+        ),
+    ] = None,
+    settings: Settings = None,
     shown: PoleOutput,
     reading: SeriesReading,
     limits: opt.ProofLimits,
@@ -31,17 +47,23 @@ def pade(
     from ..interpolation.pade import pade as approximate
     from .pole_report import show_poles
 
-    output = shown.about(file)
+    is_formula = _is_formula(file, settings)
+    output = shown.about("", title=title_of(file)) if is_formula else shown.about(file)
     if reading.node_range is not None:
         raise InputError("--range chooses nodes, and a series has none; give --degrees")
     with working():
-        coefficients, columns = reading.coefficients(file)
+        series: Any
+        if is_formula:
+            series, columns = read_formula(file, settings) if settings else file, ""
+        else:
+            series, columns = reading.coefficients(file)
         result = approximate(
-            coefficients,
+            series,
             degrees,
             centre=centre,
             arithmetic=arithmetic,
             digits=digits,
+            data_error=data_error.split(",") if data_error and "," in data_error else data_error,
             **limits.keywords,
         )
 
@@ -61,3 +83,20 @@ def pade(
         )
 
     output.give(result, show, "files.draw_map")
+
+
+def _is_formula(argument: str, settings: list[str] | None) -> bool:
+    """Tell a formula from the name of a file, also of one that is missing."""
+    from ..trusted.formula import tree
+    from ..trusted.formula.parser import parse
+
+    if argument == "-" or os.path.exists(argument):
+        warn_idle("a formula", set=bool(settings))
+        return False
+    try:
+        formula = parse(argument)
+    except InputError:
+        return any(sign in argument for sign in "(^*") and not _SUFFIX.search(argument)
+    return (
+        bool(settings) or (bool(formula.parts) and len(tree.names(formula)) <= 1) or "(" in argument
+    )

@@ -86,7 +86,8 @@ def _show_data_error(result: RationalFunction, poles: list[Pole]) -> None:
     if not any(pole.under_data_error or pole.data_error_advice for pole in poles):
         return
     fixed = ", at this phase" if any(result.phase) else ", with no phase"
-    say(f"\nUnder the data error (proved for every data set within it{fixed}):")
+    about = "series within it" if result.samples is None else f"data set within it{fixed}"  # type: ignore[attr-defined]
+    say(f"\nUnder the data error (proved for every {about}):")
     bounded = [(k, p.under_data_error) for k, p in enumerate(poles, 1) if p.under_data_error]
     show_discs(bounded, Quantities.of(result))
     for number, pole in enumerate(poles, 1):
@@ -100,6 +101,8 @@ def _show_data_error(result: RationalFunction, poles: list[Pole]) -> None:
                 text += " It is provable with --range {}:{}".format(
                     *map(exact_text, advice.narrower_range)
                 )
+            if advice.lower_degrees:
+                text += " It is provable with --degrees {},{}".format(*advice.lower_degrees)
             paragraph(text, indent="  ")
 
 

@@ -125,8 +125,8 @@ def _real(value: Any) -> fmpq:
             raise InputError(f"{value} is not finite")
         if not value.is_exact():
             raise InputError(
-                "a ball with a radius is not an exact number, and only a sample's value may be "
-                "one; pass its .mid()"
+                "a ball with a radius is not an exact number, and only a sample's value or a "
+                "series' coefficient may be one; pass its .mid()"
             )
         return _dyadic(*value.man_exp())
     if hasattr(value, "_mpf_"):

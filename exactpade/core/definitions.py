@@ -5,7 +5,7 @@ length, which is the number of free coefficients. Only samples have a phase.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from flint import fmpq
@@ -39,6 +39,39 @@ class Series(_Unsampled):
     def span(self) -> fmpq:
         """About the distance at which a later term first outgrows the leading one."""
         return _root_scale(self.coefficients)
+
+
+@dataclass(frozen=True)
+class FormulaSeries(_Unsampled):
+    """The Padé approximant of a formula, whose series may be irrational or start with a pole.
+
+    Make one with `trusted.series.table.series_of_formula`, which proves the members.
+
+    Attributes:
+        pole_order: The order k of the formula's pole at the origin, or 0. It counts towards n.
+        contact: How many of the m + n + 1 − k leading coefficients the approximant shares.
+        guide: Those coefficients, rounded, with the degrees (m, n − k). No proof believes it.
+    """
+
+    formula: str
+    origin: Gaussian
+    degrees: tuple[int, int]
+    pole_order: int
+    contact: int
+    guide: Series = field(compare=False)
+
+    def __len__(self) -> int:
+        return sum(self.degrees) + 1
+
+    @property
+    def data(self) -> Sequence[Gaussian]:
+        """About the numbers that the function depends on."""
+        return self.guide.coefficients
+
+    @property
+    def span(self) -> fmpq:
+        """About the distance at which a later term first outgrows the leading one."""
+        return self.guide.span
 
 
 @dataclass(frozen=True)
@@ -106,7 +139,8 @@ class BarycentricForm(_Unsampled):
 
 
 Unsampled = Series | Quotient | BarycentricForm
-Definition = Problem | Unsampled
+AnySeries = Series | FormulaSeries
+Definition = Problem | Unsampled | FormulaSeries
 
 
 def nodes_of(definition: Definition) -> Sequence[Gaussian]:

@@ -116,20 +116,8 @@ def certify(
     >>> r.degrees, complex(r.poles[0].position), complex(r.poles[0].residue)
     ((1, 1), (2+0j), (3+0j))
     """
-    sums, pair = [nodes, values, weights], [numerator, denominator]
-    counts = [sum(part is not None for part in form) for form in ([function], sums, pair)]
-    if counts not in ([1, 0, 0], [0, 3, 0], [0, 0, 2]):
-        raise InputError(
-            "give one of: a function; nodes, values and weights; numerator and denominator"
-        )
-    form: Quotient | BarycentricForm
     remarks: list[str] = []
-    if isinstance(function, tuple) and len(function) == 2:
-        form = quotient_of(function, remarks, is_named=False)
-    elif function is not None:
-        form = form_of_object(function)
-    else:
-        form = barycentric_form(sums) if counts[1] else quotient_of(pair, remarks, is_named=True)
+    form = given_form(function, [nodes, values, weights], [numerator, denominator], remarks)
     check_terms(len(form), arithmetic, max_points)
     if poles is None and residues is not None:
         raise InputError("residues need their poles")
@@ -146,6 +134,22 @@ def certify(
         lambda found: _notes(form, found) + remarks,
     )
     return replace(result, _reported=reported)
+
+
+def given_form(
+    function: Any, sums: list[Any], pair: list[Any], remarks: list[str]
+) -> Quotient | BarycentricForm:
+    """Read one of: an object; nodes, values and weights; a numerator and a denominator."""
+    counts = [sum(part is not None for part in form) for form in ([function], sums, pair)]
+    if counts not in ([1, 0, 0], [0, 3, 0], [0, 0, 2]):
+        raise InputError(
+            "give one of: a function; nodes, values and weights; numerator and denominator"
+        )
+    if isinstance(function, tuple) and len(function) == 2:
+        return quotient_of(function, remarks, is_named=False)
+    if function is not None:
+        return form_of_object(function)
+    return barycentric_form(sums) if counts[1] else quotient_of(pair, remarks, is_named=True)
 
 
 def _own_poles(function: Any, remarks: list[str]) -> tuple[Any, Any]:

@@ -1,20 +1,44 @@
 """The classical Padé approximant of a power series."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
+from flint import arb, fmpq
+
 from ..core import disc as discs
-from ..core.coercion import exact_complex
-from ..core.definitions import Series
+from ..core.balls import bits_for
+from ..core.coercion import exact_complex, is_scalar
+from ..core.definitions import AnySeries, FormulaSeries, Series
 from ..core.disc import Disc
-from ..core.errors import InputError
+from ..core.errors import InputError, LooksDegenerate, NotProvedError
+from ..core.gaussian import ZERO, Gaussian
+from ..core.guides.precision import escalate
 from ..core.limits import check_terms
-from ..core.numerals import brief
+from ..core.numerals import brief, excerpt
 from ..core.problem import diagonal_degrees, given_degrees
+from ..core.samples import error_bounds
 from ..core.solution import Solution
-from ..reading.polynomials import is_expression, is_polynomial, polynomial_terms
-from ..reading.taylor import taylor_terms
-from .rational_function import RationalFunction, certified
+from ..reading.polynomials import is_polynomial
+from ..reading.taylor import coefficients_and_radii, formula_to_expand
+from ..trusted.formula import tree
+from ..trusted.formula.evaluation import evaluate
+from ..trusted.formula.tree import Call, Node, Power
+from ..trusted.formula.writer import write
+from ..trusted.series.expansion import NoLaurentSeries
+from ..trusted.series.table import coefficient_balls, rational_coefficients, series_of_formula
+from .arithmetic.rounding import tight_disc
+from .estimates.series_errors import advice_on, discs_under
+from .rational_function import Estimates, RationalFunction, certified
+
+# A coefficient that cannot be told from zero at this multiple of the first precision gets a disc
+# about zero.
+_MOST_RISE = 8
+_GUARD_BITS, _BITS_PER_TERM = 64, 4
+_ON_A_CUT = (
+    "the centre is on the branch cut of a power or a logarithm, so the series is that of the "
+    "formula along the real direction, and off it perhaps of another branch"
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,14 +48,36 @@ class SeriesApproximant(RationalFunction):
     samples = None
 
     @property
-    def _series(self) -> Series:
-        assert isinstance(self._claims.problem, Series)
+    def _series(self) -> AnySeries:
+        assert isinstance(self._claims.problem, AnySeries)
         return self._claims.problem
 
-    @property
+    @cached_property
     def coefficients(self) -> tuple[Disc, ...]:
-        """The m + n + 1 exact coefficients that were used."""
-        return tuple(map(discs.exact, self._series.coefficients))
+        """The coefficients that were used, from `lowest_power` on. Rational ones are exact."""
+        series = self._series
+        exact = series.coefficients if isinstance(series, Series) else rational_coefficients(series)
+        if exact is not None:
+            return tuple(map(discs.exact, exact))
+        first = bits_for(self.digits) + _GUARD_BITS + _BITS_PER_TERM * len(series)
+
+        def attempt(bits: int) -> tuple[Disc, ...]:
+            found = []
+            for ball in coefficient_balls(series):
+                if ball.is_zero():
+                    found.append(discs.exact(ZERO))
+                elif bits < _MOST_RISE * first or not ball.contains(0):
+                    found.append(tight_disc(ball, ball, self.digits))
+                else:
+                    found.append(discs.enclosing_loosely(ball, arb(0)))
+            return tuple(found)
+
+        return escalate(attempt, first, _MOST_RISE**2 * first)
+
+    @property
+    def lowest_power(self) -> int:
+        """The power of the first coefficient: 0, or −k if there is a pole of order k."""
+        return -self._series.pole_order if isinstance(self._series, FormulaSeries) else 0
 
     @property
     def centre(self) -> Disc:
@@ -45,13 +91,13 @@ class SeriesApproximant(RationalFunction):
 
     @property
     def contact(self) -> int:
-        """How many leading coefficients R shares: f − R = O((z − centre)^contact)."""
+        """How many leading coefficients R shares: f − R = O(h^(lowest_power + contact))."""
         return self._claims.solution.contact or 0
 
     def __repr__(self) -> str:
         return (
-            f"SeriesApproximant({len(self._series)} coefficients, arithmetic={self.arithmetic!r}, "
-            f"degrees={self.degrees}, contact={self.contact})"
+            f"SeriesApproximant({len(self._series.data)} coefficients, "
+            f"arithmetic={self.arithmetic!r}, degrees={self.degrees}, contact={self.contact})"
         )
 
 
@@ -62,60 +108,165 @@ def pade(
     centre: object = 0,
     arithmetic: str = "ball",
     digits: int = 15,
+    data_error: Any = None,
     max_points: int | None = None,
     max_digits: int | None = None,
     max_bits: int | None = None,
 ) -> SeriesApproximant:
-    """Certify the [m/n] Padé approximant of f = Σ coefficients[k]·(z − centre)^k.
+    """Certify the [m/n] Padé approximant of f = Σ coefficients[k]·h^k, where h = z − centre.
 
-    It is P/Q in lowest terms, where deg P ≤ m, deg Q ≤ n and f·Q − P = O((z − centre)^(m+n+1)).
-    In a degenerate block of the table, `degrees` and `contact` of the result are lower.
+    It is P/Q in lowest terms, where deg P ≤ m, deg Q ≤ n and f·Q − P = O(h^(m+n+1)). In a
+    degenerate block of the table, `degrees` and `contact` of the result are lower. If a formula
+    has a pole of order k at the centre, the result is h^−k times [m/n − k] of h^k·f.
 
     Args:
-        coefficients: Numbers, the constant term first, of which m + n + 1 are used; or a SymPy
-            expression in one symbol whose Taylor coefficients are rational. If they had to come
-            from SymPy's own `series`, and so are checked but not proved, `notes` says so.
+        coefficients: Numbers or balls, the constant term first, of which m + n + 1 are used. Or a
+            formula: text, a model, or a SymPy expression, whose coefficients may be any numbers.
         degrees: (m, n). By default every coefficient is used, and m is n or n + 1.
-        arithmetic: "ball", or "exact" for exact polynomials and values too.
+        centre: The point of the expansion.
+        arithmetic: "ball"; or, if the coefficients are rational, "exact" for exact polynomials.
+        data_error: A bound on |error| for all coefficients, or one for each. A ball's radius is
+            added to it. Fills each pole's `under_data_error`, or else its `data_error_advice`.
         digits, max_points, max_digits, max_bits: As for `reconstruct`.
+
+    Returns:
+        The approximant, with proved poles, zeros and residues.
+
+    Raises:
+        InputError: The input cannot be used, or the formula has no such series at the centre.
+        NotProvedError: The table looks degenerate in a way that balls cannot prove.
 
     >>> r = pade([1, 0, "-1/2", 0, "1/24", 0, "-1/720"], degrees=(3, 3), arithmetic="exact")
     >>> r.degrees, r.contact, r.to_sympy()
     ((2, 2), 6, (12 - 5*x**2)/(x**2 + 12))
+    >>> pade("sqrt(2 - x)", (1, 1)).poles[0].position.contains(8)
+    True
     """
     origin = exact_complex(centre, "centre")
     asked = None if degrees is None else given_degrees(degrees)
     check_terms(sum(asked or ()) + 1, arithmetic, max_points)
     remarks: list[str] = []
-    if is_expression(coefficients):
-        if asked is None:
-            raise InputError("an expression needs degrees=(m, n)")
-        terms = taylor_terms(coefficients, origin, sum(asked) + 1, remarks)
+    formula = formula_to_expand(coefficients, origin, sum(asked or ()) + 1)
+    if formula is not None:
+        series = _expanded(formula, origin, asked, arithmetic)
+        errors = _errors(series, len(series), data_error, None)
+        if _is_on_a_cut(formula, origin):
+            remarks.append(_ON_A_CUT)
     else:
-        terms = polynomial_terms(coefficients, "coefficients", padded=True)
+        terms, radii = coefficients_and_radii(coefficients)
+        series = _listed(terms, origin, asked)
+        check_terms(len(series), arithmetic, max_points)
+        errors = _errors(series, len(terms), data_error, radii)
+        if len(terms) > len(series):
+            remarks.append(f"the first {len(series)} of {len(terms)} coefficients are used")
         if origin and is_polynomial(coefficients):
             remarks.append(f"the polynomial's variable is taken to be z − ({brief(origin)})")
+
+    def notes(solution: Solution) -> list[str]:
+        if solution.degrees == series.degrees:
+            return remarks
+        block = "[{}/{}] lies in a degenerate block of the table, and reduces to [{}/{}]"
+        return [*remarks, block.format(*series.degrees, *solution.degrees)]
+
+    try:
+        result = certified(
+            SeriesApproximant, series, arithmetic, digits, max_digits, max_bits, notes
+        )
+    except NotProvedError as failure:
+        if isinstance(series, Series) or max_bits is not None:
+            raise
+        raise _undecided(failure) from None
+    if errors is not None:
+        return _under_data_error(result, errors)
+    if formula is not None:
+        # A formula's coefficients are not rounded, whatever they look like.
+        return replace(result, _estimates=Estimates(result._claims, (fmpq(0),) * len(series)))
+    return result
+
+
+def _listed(terms: list[Gaussian], origin: Gaussian, asked: tuple[int, int] | None) -> Series:
     if not terms:
         raise InputError("the input is empty: there are no coefficients")
     m, n = asked or diagonal_degrees(len(terms))
-    check_terms(m + n + 1, arithmetic, max_points)
     if len(terms) < m + n + 1:
         raise InputError(
             f"degrees {m},{n} need {m} + {n} + 1 = {m + n + 1} coefficients, but there are only "
             f"{len(terms)}"
         )
+    return Series(tuple(terms[: m + n + 1]), origin, (m, n))
 
-    def notes(solution: Solution) -> list[str]:
-        found = [f"the first {m + n + 1} of {len(terms)} coefficients are used"] * (
-            len(terms) > m + n + 1
-        )
-        if solution.degrees != (m, n):
-            found.append(
-                "[{}/{}] lies in a degenerate block of the table, and reduces to [{}/{}]".format(
-                    m, n, *solution.degrees
-                )
-            )
-        return found + remarks
 
-    series = Series(tuple(terms[: m + n + 1]), origin, (m, n))
-    return certified(SeriesApproximant, series, arithmetic, digits, max_digits, max_bits, notes)
+def _expanded(
+    formula: Node, origin: Gaussian, degrees: tuple[int, int] | None, arithmetic: str
+) -> AnySeries:
+    """Return a formula's series: as plain coefficients, if it is a rational Taylor series."""
+    if degrees is None:
+        raise InputError("a formula needs degrees=(m, n), or --degrees M,N")
+    text = write(tree.within_limits(formula))
+    name = f"{excerpt(text)} about {brief(origin)}"
+    try:
+        series = series_of_formula(text, origin, degrees)
+    except NoLaurentSeries as error:
+        raise InputError(
+            f"no Taylor series of {name} was found, nor just a pole: {error}"
+        ) from None
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from None
+    except LooksDegenerate as failure:
+        raise _undecided(failure) from None
+    exact = rational_coefficients(series)
+    if exact is None and arithmetic == "exact":
+        raise InputError(f"{name}: a coefficient is not known to be rational; use ball arithmetic")
+    return series if exact is None or series.pole_order else Series(exact, origin, degrees)
+
+
+def _is_on_a_cut(formula: Node, origin: Gaussian) -> bool:
+    """Say whether the base of a root or a logarithm is negative at the centre."""
+    values = dict.fromkeys(tree.names(formula), origin.ball())
+    for node in tree.ordered(formula):
+        is_root = isinstance(node, Power) and tree.whole_value(node.exponent) is None
+        is_logarithm = isinstance(node, Call) and node.function == "log"
+        if (is_root or is_logarithm) and node.parts[0].has_names:
+            base = evaluate(node.parts[0], values)
+            if base.real < 0 and base.imag.is_zero():
+                return True
+    return False
+
+
+def _undecided(failure: NotProvedError) -> NotProvedError:
+    cause = str(failure).removeprefix("not proved: ").partition("; ")[0]
+    return type(failure)(
+        f"not proved: {cause}. With irrational coefficients, balls cannot prove an exact "
+        "degeneracy; try other degrees, or rescale the variable to make them rational"
+    )
+
+
+def _errors(
+    series: AnySeries, given: int, data_error: Any, radii: list[fmpq] | None
+) -> tuple[fmpq, ...] | None:
+    """Return a bound for each coefficient that is used, out of so many `given`."""
+    count = len(series)
+    if data_error is None:
+        return None if radii is None or not any(radii[:count]) else tuple(radii[:count])
+    if len(series.data) < count:
+        raise InputError("data_error needs a series with no pole at its centre")
+    listed = given if is_scalar(data_error) else len(data_error := list(data_error))
+    if listed not in (given, count):
+        raise InputError(f"data error: {listed} bounds for {given} coefficients")
+    bounds = error_bounds(data_error, listed)
+    return tuple(bounds[k] + (radii[k] if radii else 0) for k in range(count))
+
+
+def _under_data_error(result: SeriesApproximant, errors: tuple[fmpq, ...]) -> SeriesApproximant:
+    series, solution = result._series, result._claims.solution
+    outcomes = discs_under(series, errors, solution.poles, result.digits)
+    advice, highest = advice_on(series, errors, solution.poles, outcomes)
+    if solution.poles and highest != series.degrees:
+        found = "none were found that do"
+        if highest is not None:
+            found = "the highest found that do are [{}/{}]".format(*highest)
+        note = f"these degrees give no pole a disc under the data error; {found}"
+        solution = replace(solution, notes=(*solution.notes, note))
+    proved = tuple(None if isinstance(outcome, str) else outcome for outcome in outcomes)
+    claims = replace(result._claims, solution=solution, data_error=errors, under_data_error=proved)
+    return replace(result, _claims=claims, _advice=tuple(advice), _estimates=Estimates(claims))

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ..core import disc as discs
 from ..core.coercion import exact_complex, is_scalar
-from ..core.definitions import Unsampled, nodes_of
+from ..core.definitions import FormulaSeries, Unsampled, nodes_of
 from ..core.disc import Disc
 from ..core.errors import InputError, NotProvedError
 from ..core.gaussian import Gaussian, from_complex, to_fraction
@@ -31,6 +31,7 @@ from ..results.estimates_file import add_estimates
 from ..trusted.document import Json, to_text
 from ..trusted.enclosure.claims import EnclosureClaims
 from ..trusted.enclosure.file import enclosure_json
+from ..trusted.max_error.image import image, region_of_ball
 from ..trusted.region.boundary import Boundary
 from .arithmetic import Interpolant, interpolant
 from .arithmetic.ball import BallArithmetic
@@ -57,7 +58,9 @@ class Estimates:
         if self.from_file is not None:
             return self.from_file
         if not isinstance(claims.problem, Problem):
-            return analyse_unsampled(claims.problem, claims.solution)
+            return analyse_unsampled(
+                claims.problem, claims.solution, claims.data_error or self.noise_level
+            )
         return analyse(
             claims.problem,
             claims.solution,
@@ -165,7 +168,13 @@ class RationalFunction(Approximant[Pole]):
     @overload
     def __call__(self, z: object) -> Disc: ...
     def __call__(self, z: Any) -> Disc | NDArray[np.complex128]:
-        """Evaluate R: a number gives a `Disc`, and an array gives doubles (infinite at a pole)."""
+        """Evaluate R: a number gives a `Disc`, and an array gives doubles (infinite at a pole).
+
+        A disc or a ball gives a disc that holds every value on it.
+        """
+        if (region := region_of_ball(z)) is not None:
+            self._require_proof()
+            return image(self._claims.problem, region)
         if is_scalar(z):
             point = exact_complex(z, "z")
             if (value := self._interpolant.values([point])[0]) is None:
@@ -224,7 +233,7 @@ class RationalFunction(Approximant[Pole]):
 
 def certified(
     kind: type[Result],
-    definition: Unsampled,
+    definition: Unsampled | FormulaSeries,
     arithmetic: str,
     digits: int,
     max_digits: int | None,
@@ -236,6 +245,8 @@ def certified(
     cap = None if max_bits is None else whole_number("max_bits", max_bits, least=2)
     engine = interpolant(arithmetic, definition, digits, cap)
     solution = engine.solve()
+    if isinstance(definition, FormulaSeries):
+        solution = replace(solution, contact=definition.contact)
     claims = EnclosureClaims.of(
         definition, arithmetic, digits, replace(solution, notes=tuple(notes(solution)))
     )

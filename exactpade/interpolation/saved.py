@@ -1,6 +1,6 @@
 """Opening the file of an interpolant, a series' approximant or a given function."""
 
-from ..core.definitions import Series
+from ..core.definitions import AnySeries
 from ..core.errors import InputError
 from ..core.problem import Problem
 from ..results.estimates_file import read_estimates
@@ -25,6 +25,6 @@ def open_enclosure(
     parts = claims, advice, Estimates(claims, from_file=analysis), engine, noise
     if isinstance(claims.problem, Problem):
         return Reconstruction(*parts)
-    if isinstance(claims.problem, Series):
+    if isinstance(claims.problem, AnySeries):
         return SeriesApproximant(*parts)
     return with_reported(GivenFunction(*parts), document.get("reported"))

@@ -144,19 +144,19 @@ def shape_of(disc: Any, rectangle: Any, interval: Any) -> Shape:
             "give one of disc=(centre, radius), rectangle=(corner, corner) and interval=(end, end)"
         )
     if disc is not None:
-        centre, radius = map(_as_typed, pair_of(disc, "disc", "its centre and radius"))
+        centre, radius = map(as_typed, pair_of(disc, "disc", "its centre and radius"))
         return Round(
             exact_complex(centre, "the disc's centre"), exact_real(radius, "the disc's radius")
         )
     if interval is not None:
         ends = pair_of(interval, "interval", "its two ends")
-        return first_interval(*sorted(exact_real(_as_typed(x), "the interval's end") for x in ends))
+        return first_interval(*sorted(exact_real(as_typed(x), "the interval's end") for x in ends))
     corners = pair_of(rectangle, "rectangle", "two opposite corners")
-    a, b = (exact_complex(_as_typed(corner), "the rectangle's corner") for corner in corners)
+    a, b = (exact_complex(as_typed(corner), "the rectangle's corner") for corner in corners)
     return Rectangle(*(Gaussian(end(a.re, b.re), end(a.im, b.im)) for end in (min, max)))
 
 
-def _as_typed(number: Any) -> Any:
+def as_typed(number: Any) -> Any:
     """Take a float as its shortest decimal: an edge at 0.1 is meant to pass through 1/10."""
     if isinstance(number, float | complex) and cmath.isfinite(number):
         return Gaussian(*(parse_real(repr(float(x))) for x in (number.real, number.imag)))

@@ -24,6 +24,7 @@ from ..reading.samples import make_samples
 from ..trusted.formula import tree
 from ..trusted.formula.parser import parse
 from ..trusted.formula.tree import Node
+from ..trusted.max_error.image import image, region_of_ball
 
 Result = TypeVar("Result")
 
@@ -50,7 +51,12 @@ class Model(ABC):
     @overload
     def __call__(self, point: object, *, digits: int = 15) -> Any: ...
     def __call__(self, point: Any, *, digits: int = 15) -> Any:
-        """Enclose the value, to about 10^−digits of its size. An array gives doubles."""
+        """Enclose the value, to about 10^−digits of its size. An array gives doubles.
+
+        A disc or a ball gives a disc that holds every value on it.
+        """
+        if (region := region_of_ball(point)) is not None:
+            return image(self._formula(), region)
         if is_scalar(point):
             return self._enclosed(point, digits)
         points = np.array(point, object)

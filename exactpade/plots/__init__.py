@@ -1,6 +1,7 @@
 """Figures. Each function draws on the Matplotlib axes that it is given, and returns them."""
 
 from .cross_section import plot_contributions, plot_differential, plot_partial_waves, plot_total
+from .error import plot_error
 from .fit import plot_fitted, plot_fitted_poles, plot_residuals
 from .portrait import plot_portrait
 from .reconstruction import plot_deflection, plot_fit, plot_poles
@@ -13,6 +14,7 @@ __all__ = [
     "plot_convergence",
     "plot_deflection",
     "plot_differential",
+    "plot_error",
     "plot_fit",
     "plot_fitted",
     "plot_fitted_poles",

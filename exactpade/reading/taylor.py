@@ -1,38 +1,68 @@
-"""The Taylor coefficients of a SymPy expression: our own if we can, or else SymPy's, checked."""
+"""What `pade` is given: a formula to expand, or coefficients that may be balls."""
 
-import math
-from contextlib import suppress
 from typing import Any
 
-from flint import fmpq
+from flint import acb, acb_poly, acb_series, arb, arb_poly, arb_series, fmpq
 
 from ..core import disc as discs
-from ..core.coercion import exact_numbers, without_floats
-from ..core.definitions import Series
-from ..core.errors import InputError, LimitError
-from ..core.gaussian import ZERO, Gaussian
-from ..core.limits import MAX_NUMBER_BITS
+from ..core.coercion import as_list, exact_real, midpoints_and_radii, without_floats
+from ..core.disc import Disc
+from ..core.errors import InputError
+from ..core.gaussian import Gaussian
 from ..core.numerals import brief, excerpt
-from ..trusted.formula.series import NoTaylorSeries, NotExpanded, taylor
-from ..trusted.formula.tree import UnknownFunction
+from ..trusted.formula import tree
+from ..trusted.formula.named_parts import resolve
+from ..trusted.formula.parser import parse
+from ..trusted.formula.tree import Node, UnknownFunction
 from .expressions import from_sympy
-from .polynomials import in_one_symbol
+from .polynomials import MAX_COEFFICIENTS, in_one_symbol, is_expression, polynomial_terms
 
-RESTS_ON_SYMPY = (
-    "the coefficients rest on SymPy's series: they agree with the expression's numerical values "
-    "just left and right of the centre, but are not proved"
-)
-_TOLERANCE_BITS = 100
-_STEP_BITS = (128, 256, 512, 1024, 2048)
+# SymPy's functions that formulas lack, in those that they have. The last argument is u.
+_SPELT_OUT = {
+    ("elliptic_k", 1): "pi/2*hyper([1/2, 1/2], [1], u)",
+    ("elliptic_e", 1): "pi/2*hyper([-1/2, 1/2], [1], u)",
+    ("fresnels", 1): "pi/6*u**3*hyper([3/4], [3/2, 7/4], -pi**2*u**4/16)",
+    ("fresnelc", 1): "u*hyper([1/4], [1/2, 5/4], -pi**2*u**4/16)",
+    ("Shi", 1): "u*hyper([1/2], [3/2, 3/2], u**2/4)",
+    ("acot", 1): "atan(1/u)",
+    ("acoth", 1): "atanh(1/u)",
+    ("asec", 1): "acos(1/u)",
+    ("acsc", 1): "asin(1/u)",
+    ("asech", 1): "acosh(1/u)",
+    ("acsch", 1): "asinh(1/u)",
+}
+_MOST_POLYLOG_ORDER = 50
 
 
-def taylor_terms(given: Any, origin: Gaussian, count: int, remarks: list[str]) -> list[Gaussian]:
-    """Expand an expression about the origin, and add to `remarks` if that rests on SymPy."""
+def formula_to_expand(given: Any, origin: Gaussian, count: int) -> Node | None:
+    """Return text, a model or a SymPy expression as a formula; None for anything else."""
+    if isinstance(given, str):
+        return resolve(parse(given), {})
+    if hasattr(given, "_formula"):
+        if hasattr(given, "element"):
+            raise InputError("this model is a matrix; pass one element, as in model.element(0, 0)")
+        formula: Node = given._formula()
+        return formula
+    if not is_expression(given):
+        return None
+    expression = _without_order(given, origin, count)
+    try:
+        formula = from_sympy(_spelt_out(expression))
+    except UnknownFunction as error:
+        raise InputError(
+            f"no Taylor series of {excerpt(str(expression))} was found: {error}; "
+            "if it has one, pass its coefficients"
+        ) from None
+    # A symbol may have any name, such as that of a function.
+    return tree.substitute(formula, dict.fromkeys(tree.names(formula), tree.Name("x")))
+
+
+def _without_order(given: Any, origin: Gaussian, count: int) -> Any:
+    """Drop an expression's O(…), if that leaves so many coefficients."""
     import sympy
     from sympy.series.formal import FormalPowerSeries
 
     if isinstance(given, FormalPowerSeries):
-        # SymPy would expand its endless sum for ever.
         given = given.function
     expression, symbol = in_one_symbol(given)
     name, centre = excerpt(str(expression)), discs.exact(origin).to_sympy()
@@ -45,102 +75,46 @@ def taylor_terms(given: Any, origin: Gaussian, count: int, remarks: list[str]) -
         expression = expression.removeO()
     if expression.has(sympy.Order):
         raise InputError(f"{name} has an O(…) inside it; expand it into one series first")
-    try:
-        if (terms := _own_terms(expression, origin, count)) is None:
-            step = sympy.Dummy("h")
-            moved = without_floats(expression).subs(symbol, centre + step)
-            terms = _sympy_terms(moved, step, count)
-            _check_against_values(moved, step, terms)
-            remarks.append(RESTS_ON_SYMPY)
-        return exact_numbers(terms, "coefficient")
-    except NoTaylorSeries as error:
-        raise InputError(f"{name} has no Taylor series at {brief(origin)}: {error}") from None
-    except InputError as error:
-        raise type(error)(f"{name} about {brief(origin)}: {error}") from None
+    return expression
 
 
-def _own_terms(expression: Any, origin: Gaussian, count: int) -> list[Gaussian] | None:
-    try:
-        formula = from_sympy(expression)
-    except (UnknownFunction, LimitError):
-        return None
-    with suppress(NotExpanded):
-        return taylor(formula, origin, count)
-    return None
-
-
-def _sympy_terms(moved: Any, step: Any, count: int) -> list[Gaussian]:
+def _spelt_out(expression: Any) -> Any:
+    """Rewrite the functions that formulas lack, by definitions that are written out here."""
     import sympy
 
-    try:
-        expansion = sympy.series(moved, step, 0, count).removeO()
-        terms = sympy.Poly(sympy.expand(expansion), step).all_coeffs()[::-1]
-    except Exception:  # SymPy fails in many ways, an AttributeError among them.
-        raise InputError(
-            "no Taylor series was found; if it has one, pass its coefficients"
-        ) from None
-    return exact_numbers([*terms, *[0] * count][:count], "coefficient")
+    def definition(call: Any) -> str | None:
+        kind = type(call).__name__
+        if type(call) is not getattr(sympy, kind, None):
+            return None
+        if kind == "polylog" and call.args[0] in range(1, _MOST_POLYLOG_ORDER + 1):
+            order = int(call.args[0])
+            return f"u*hyper({[1] * (order + 1)}, {[2] * order}, u)"
+        return _SPELT_OUT.get((kind, len(call.args)))
+
+    def rewritten(call: Any) -> Any:
+        return sympy.sympify(definition(call)).xreplace({sympy.Symbol("u"): call.args[-1]})
+
+    if not any(map(definition, expression.atoms(sympy.Function))):
+        return expression
+    # Rebuilding an expression would round its floats together.
+    return without_floats(expression).replace(lambda part: bool(definition(part)), rewritten)
 
 
-def _check_against_values(moved: Any, step: Any, terms: list[Gaussian]) -> None:
-    """Require f(h) − Σ c_k·h^k to be far below the last power, for a tiny h of each sign.
-
-    Divided by that power, the terms left out shrink with h, and a wrong coefficient does not.
-    """
-    import sympy
-
-    # In these units no term outgrows the leading one.
-    unit = min(Series(tuple(terms), ZERO, (len(terms) - 1, 0)).span, fmpq(1))
-    terms = [term.scaled(unit**k) for k, term in enumerate(terms)]
-    moved = moved.subs(step, step / int(unit.q))
-    exact = [discs.exact(term).to_sympy() for term in terms]
-    norms = [term.norm() for term in terms if term]
-    smallest = max([0, *((norm.q.bit_length() - norm.p.bit_length()) // 2 for norm in norms)])
-    for sign in (1, -1):
-        before = sympy.oo
-        for bits in _STEP_BITS:
-            h = sympy.Rational(sign, 2**bits)
-            places = bits * (len(terms) - 1) + smallest + _TOLERANCE_BITS
-            partial = sympy.Add(*(term * h**k for k, term in enumerate(exact))).expand()
-            gap = _size(_value(moved, step, h, places) - partial) * 2**places
-            if gap < 1 or gap > before / 2:
-                break
-            before = gap
-        if gap >= 1:
-            raise InputError(
-                "SymPy's series does not agree with the expression's values, so either SymPy is "
-                "wrong or there is no Taylor series; pass the coefficients yourself"
-            )
-
-
-def _value(moved: Any, step: Any, h: Any, places: int) -> Any:
-    """Evaluate at h, with more and more bits until that many binary places settle."""
-    import sympy
-
-    before = sympy.oo
-    with suppress(Exception):  # Whatever SymPy cannot evaluate cannot be checked.
-        for factor in (1, 1.25, 2, 4, 8, 16):
-            digits = math.ceil(factor * (places + 2 * h.q.bit_length()) * math.log10(2))
-            value = moved.subs(step, sympy.Float(h, digits)).evalf(digits)
-            value = value.xreplace({x: _fixed_point(x, places) for x in value.atoms(sympy.Float)})
-            if _size(value - before) * 2**places < sympy.Rational(1, 4):
-                return value
-            before = value
-    raise InputError(
-        "it has no numerical value near there, so SymPy's series cannot be checked; "
-        "pass the coefficients yourself"
-    )
-
-
-def _fixed_point(number: Any, places: int) -> Any:
-    """Round a Float to a rational. One such as exp(±1/h²) has too long an exponent to be exact."""
-    import sympy
-
-    scale = 2 ** (places + 8)
-    if abs(number) > 2**MAX_NUMBER_BITS:
-        return sympy.nan
-    return sympy.Rational(int(number * scale), scale)
-
-
-def _size(number: Any) -> Any:
-    return sum(map(abs, number.as_real_imag()))
+def coefficients_and_radii(given: Any) -> tuple[list[Gaussian], list[fmpq] | None]:
+    """Return the coefficients, the constant term first, and the radii of any that are balls."""
+    if isinstance(given, arb_series | acb_series):
+        length = max(min(given.prec, MAX_COEFFICIENTS), 0)
+        given = [*given.coeffs(), *[0] * length][:length]
+    elif isinstance(given, arb_poly | acb_poly):
+        given = given.coeffs() or [0]
+    is_list = isinstance(given, list | tuple) or getattr(given, "dtype", None) == "object"
+    if not (is_list and any(isinstance(item, arb | acb | Disc) for item in given)):
+        return polynomial_terms(given, "coefficients", padded=True), None
+    items = as_list(given, "coefficients")
+    own = [item.rad or 0 if isinstance(item, Disc) else 0 for item in items]
+    centres = [discs.centre_of(item) if isinstance(item, Disc) else item for item in items]
+    terms, radii = midpoints_and_radii(centres, "coefficients")
+    total = [exact_real(radius, "a coefficient's radius") for radius in own]
+    if radii is not None:
+        total = [first + second for first, second in zip(total, radii, strict=True)]
+    return terms, total if any(total) else None

@@ -32,6 +32,7 @@ _KINDS = {
     "true-pole": "an enclosure of true poles",
     "cross-section": "a cross section",
     "lifetimes": "lifetimes",
+    "max-error": "a largest error",
 }
 # Up to this many data, exact arithmetic is cheap enough to try whenever balls keep failing.
 _FEW = 24
@@ -75,7 +76,10 @@ def check(document: Any, *, max_points: int | None = None, max_digits: int | Non
         if (statement := _statement(top)) != "enclosure":
             kind = _KINDS.get(statement, f"a {statement[:40]!a} result")
             findings.append(Finding("statement", None, f"the referee has no check for {kind}"))
-            result = top["approximant"] if top.has("approximant") else top
+            is_derived = top.has("approximant") and statement != "max-error"
+            result = top["approximant"] if is_derived else top
+        if result.has("formula_series"):
+            raise NoClaim("statement", "the referee has no check for the series of a formula")
         if _statement(result) == "enclosure":
             findings += _Enclosure(result, max_points, max_digits).findings()
     except NoClaim as failure:

@@ -43,6 +43,8 @@ class DataErrorAdvice:
     reason: str
     largest_error: Fraction | None
     narrower_range: tuple[Fraction, Fraction] | None
+    lower_degrees: tuple[int, int] | None = None
+    """For a series: the highest degrees found, below those asked for, that give this pole discs."""
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,8 @@ def add_estimates(
                 "largest_error": found.largest_error and _exact(found.largest_error),
                 "narrower_range": found.narrower_range and list(map(_exact, found.narrower_range)),
             }
+            if found.lower_degrees:
+                pole["data_error_advice"]["lower_degrees"] = list(found.lower_degrees)
         if noise is not None:
             rate, scatter = noise.survival[index].rate, noise.survival[index].scatter
             pole["survival"] = {"rate": estimate_json(rate), "scatter": estimate_json(scatter)}
@@ -115,8 +117,11 @@ def _advice(field: Field) -> DataErrorAdvice | None:
         return None
     largest, window = field["largest_error"], field["narrower_range"]
     ends = [] if window.value is None else [to_fraction(e.real()) for e in window.items(exactly=2)]
+    lower = field.get("lower_degrees")
+    degrees = [] if lower.value is None else [item.count() for item in lower.items(exactly=2)]
     return DataErrorAdvice(
         field["reason"].of(str, "text"),
         None if largest.value is None else to_fraction(largest.real()),
         (ends[0], ends[1]) if ends else None,
+        (degrees[0], degrees[1]) if degrees else None,
     )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from ..bounding.result import open_max_error
 from ..core.errors import InputError, NotProvedError
 from ..enclosing.enclose import open_true_pole
 from ..fitting.result import open_fit
@@ -30,6 +31,7 @@ OPENERS: dict[str, Callable[..., Any]] = {
     "lifetimes": partial(_open_derived, open_lifetimes),
     "true-pole": open_true_pole,
     "located": open_located,
+    "max-error": open_max_error,
 }
 
 

@@ -16,6 +16,8 @@ from .fit.checker import check_fit
 from .fit.file import read_fit
 from .located.checker import check_located
 from .located.file import read_located
+from .max_error.checker import check_max_error
+from .max_error.file import read_max_error
 from .true_pole.checker import check_true_pole
 from .true_pole.file import read_true_pole
 
@@ -27,6 +29,7 @@ STATEMENTS: dict[str, tuple[Callable[..., Any], Callable[[Any], list[Finding]]]]
     "lifetimes": (read_lifetimes, check_lifetimes),
     "true-pole": (read_true_pole, check_true_pole),
     "located": (read_located, check_located),
+    "max-error": (read_max_error, check_max_error),
 }
 
 

@@ -23,6 +23,8 @@ SHOWN = {
 CHOICES_DIFFER = {"--arithmetic", "--region", "--values", "--out", "--columns"}
 # For a potential, these describe the equation and not a file.
 CHOICES_DIFFER |= {"--energy", "--element"}
+# A series takes a list of errors, where a table takes a column.
+CHOICES_DIFFER |= {"--data-error"}
 PHASE = "0,2.74,-0.0473"
 ENCLOSE = ("enclose", TEST1, "--bound", 100, "--data-error", "2e-10", "--phase", PHASE)
 NEAR = (TEST1, "--range", "4:14")

@@ -150,7 +150,6 @@ def test_sympy_s_algebra_is_checked(monkeypatch):
         ([1, np.ma.masked], r"\[1\]: a missing or masked value"),
         ([mpmath.iv.mpf([1, 2])], "an interval is not an exact number"),
         ([mpmath.iv.mpc(1, [1, 2])], "an interval is not an exact number"),
-        ([flint.arb(1, 1e-30)], "a ball with a radius"),
         ([sympy.sqrt(2)], "not a finite rational"),
         ([sympy.sqrt(0.5 + sympy.I)], "not a finite rational"),
         ([sympy.oo], "not a finite rational"),
@@ -167,6 +166,11 @@ def test_sympy_s_algebra_is_checked(monkeypatch):
 def test_what_has_no_exact_value_is_refused(coefficients, message):
     with pytest.raises(InputError, match=message):
         pade(coefficients)
+
+
+def test_a_ball_is_refused_where_no_error_can_be_allowed_for():
+    with pytest.raises(InputError, match="a ball with a radius"):
+        pade([1], centre=flint.arb(1, 1e-30))
 
 
 def test_a_float_with_a_vast_exponent_is_refused_before_it_is_expanded():

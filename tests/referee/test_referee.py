@@ -187,7 +187,7 @@ def test_a_hard_result_is_proved_and_refuted_once_altered(name):
 def test_a_released_file_is_proved_only_if_it_is_an_enclosure(path):
     document = stored(path.stem)
     report = referee.check(document)
-    if document["statement"] == "enclosure":
+    if document["statement"] == "enclosure" and "formula_series" not in document:
         assert report.verdict == "proved"
         listed = [place for place in report.unchecked if place.endswith("under_data_error")]
         assert len(listed) == sum(bool(pole["under_data_error"]) for pole in document["poles"])

@@ -18,17 +18,26 @@ from ...core.solution import PoleBounds
 from ...reading.samples import make_samples
 from ...trusted.fields import Field
 from ...trusted.formula.work import Work
+from ...trusted.located.claims import MAX_ROOTS
+from ...trusted.located.proof import WORK_PER_ROOT
+from ...trusted.max_error.image import image, region_of_ball
+from ...trusted.max_error.potential import CoveredPotential, shape_around
+from ...trusted.max_error.regions import Region
 from ...trusted.potential.equation import Equation
 from ...trusted.potential.file import equation_json, read_equation
+from ...trusted.potential.function import WORK_SHARE
 from ...trusted.potential.jost import Element
 from ..base import Model, rounded
 from ..two_channel import MatrixPole
 from . import poles, reading, values
+from .covering import function_on
 from .origin import require_regular_origin
 from .tail import require_short_range
 
 # The most work in one call, in about microseconds.
 _MOST_WORK = 6e8
+# On a disc or a ball, S is enclosed to so many more digits than were asked for.
+_BALL_GUARD_DIGITS = 5
 
 
 class Potential(Model):
@@ -119,7 +128,7 @@ class Potential(Model):
         """Enclose S at a real or complex point, to about 10^−digits of its size.
 
         Args:
-            point: E or J, or an array of them.
+            point: E or J, or an array of them; or a disc or a ball, for every value on it.
             digits: The digits to prove.
 
         Returns:
@@ -128,6 +137,8 @@ class Potential(Model):
         Raises:
             NotProvedError: The point is a threshold or a pole, or S cannot be continued to it.
         """
+        if (region := region_of_ball(point)) is not None:
+            return image(self._covering(region, bits_for(digits + _BALL_GUARD_DIGITS)), region)
         if is_scalar(point):
             (discs,) = self._enclosed_at([exact_complex(point, "point")], digits)
             return discs[0] if self._element else _square(discs)
@@ -222,6 +233,13 @@ class Potential(Model):
             if i not in channels:
                 raise InputError(f"channel {i + 1} is closed at the energy {format_real(least)}")
         return [self._element] if self._element else [(i, j) for i in channels for j in channels]
+
+    def _covering(self, region: Region, bits: int) -> CoveredPotential:
+        """Return polynomials for S on a region, which are right to about so many bits."""
+        work = Work(WORK_SHARE * WORK_PER_ROOT * MAX_ROOTS)
+        shape = shape_around(region)
+        function = function_on(self._equation, self._require_coupled(), shape, bits, work)
+        return CoveredPotential(function, region)
 
     def _require_coupled(self) -> Element:
         """Return the one element whose poles are sought."""

@@ -13,7 +13,7 @@ from itertools import compress
 from flint import acb, acb_poly, arb, ctx
 
 from ...core.balls import binary_exponent, widen, working_precision
-from ...core.definitions import Definition
+from ...core.definitions import Definition, FormulaSeries
 from ...core.disc import Disc, centre_ball, holds, misses, parts_of, radius_ball
 from ...core.errors import NotProvedError
 from ...core.guides import precision
@@ -159,6 +159,8 @@ def _compare(
     yield judge_equal("degrees", list(claims.degrees), list(degrees))
     if exact is not None and exact.contact is not None:
         yield judge_equal("contact", solution.contact, exact.contact)
+    elif isinstance(claims.problem, FormulaSeries):
+        yield judge_equal("contact", solution.contact, claims.problem.contact)
     missed = sorted(solution.unattainable) == sorted(factors.unattainable)
     yield (
         Finding("unattainable", "proved")

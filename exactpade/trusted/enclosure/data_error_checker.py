@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from flint import ctx
 
+from ...core.definitions import AnySeries
 from ...core.disc import holds, misses
 from ...core.errors import NotProvedError
 from ...core.problem import Problem
 from ...core.solution import PoleBounds
 from ..findings import Finding
+from ..series.data_error import check_series_errors
 from .claims import EnclosureClaims
 from .data_error import Response
 from .residues import principal_parts
@@ -21,6 +23,9 @@ def check_data_error(
     """Yield a finding for each pole that has discs under the data error."""
     stated = [(k, claim) for k, claim in enumerate(claims.under_data_error) if claim is not None]
     if not stated:
+        return
+    if isinstance(claims.problem, AnySeries):
+        yield from check_series_errors(claims, claims.problem)
         return
     residues = [part[0] for part in principal_parts(factors, claims.problem.phase, ctx.prec)]
     pending: dict[str, tuple[int, PoleBounds]] = {}

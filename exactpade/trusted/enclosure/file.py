@@ -3,8 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ...core.definitions import BarycentricForm, Definition, Quotient, Series, nodes_of
-from ...core.errors import InputError
+from ...core.definitions import (
+    AnySeries,
+    BarycentricForm,
+    Definition,
+    FormulaSeries,
+    Quotient,
+    Series,
+    nodes_of,
+)
+from ...core.errors import InputError, NotProvedError
 from ...core.gaussian import Gaussian
 from ...core.limits import check_digits, check_terms
 from ...core.numerals import excerpt, format_complex, parse_complex
@@ -23,22 +31,23 @@ from ..document import (
     read_problem,
 )
 from ..fields import Field
+from ..series.table import rational_pade, series_of_formula
 from .claims import EnclosureClaims
 
-_FORMS = ("samples", "series", "quotient", "barycentric")
+_FORMS = ("samples", "series", "quotient", "barycentric", "formula_series")
 
 
 def enclosure_json(claims: EnclosureClaims) -> Json:
     """Write a reconstruction's claims."""
     problem, solution = claims.problem, claims.solution
-    nodes, is_first_format = nodes_of(problem), isinstance(problem, Problem) and not problem.degrees
+    nodes = nodes_of(problem)
     optional = {
         "contact": solution.contact,
         "data_error_anchor": claims.anchor,
         "guesses": None if solution.guesses is None else _guesses_json(solution.guesses),
     }
     return {
-        "format": FORMATS[0 if is_first_format else 1],
+        "format": _format_of(claims),
         "statement": "enclosure",
         "arithmetic": claims.arithmetic,
         "digits_requested": claims.digits,
@@ -67,6 +76,15 @@ def enclosure_json(claims: EnclosureClaims) -> Json:
     }
 
 
+def _format_of(claims: EnclosureClaims) -> str:
+    """Return the first format that can hold the claims."""
+    problem = claims.problem
+    if isinstance(problem, Problem):
+        return FORMATS[1] if problem.degrees else FORMATS[0]
+    is_inexact = isinstance(problem, FormulaSeries) or claims.data_error is not None
+    return FORMATS[3] if is_inexact else FORMATS[1]
+
+
 def read_enclosure(
     document: Field, max_points: int | None, max_digits: int | None
 ) -> EnclosureClaims:
@@ -86,7 +104,7 @@ def read_enclosure(
         _read_unattainable(document["unattainable"], problem),
         document.remark("warnings", []).texts(),
         document.remark("notes", []).texts(),
-        document["contact"].count() if isinstance(problem, Series) else None,
+        document["contact"].count() if isinstance(problem, AnySeries) else None,
         _read_guesses(document.remark("guesses"), most),
     )
     numerator, denominator = (item.count() for item in document["degrees"].items(exactly=2))
@@ -165,6 +183,9 @@ def definition_json(definition: Definition) -> Json:
             "coefficients": _points_json(definition.coefficients),
         }
         return {"degrees_requested": list(definition.degrees), "series": series}
+    if isinstance(definition, FormulaSeries):
+        expanded = {"formula": definition.formula, "centre": point_json(definition.origin)}
+        return {"degrees_requested": list(definition.degrees), "formula_series": expanded}
     if isinstance(definition, Quotient):
         form, names = "quotient", ["numerator", "denominator"]
     else:
@@ -189,6 +210,8 @@ def read_definition(document: Field, arithmetic: str, max_points: int | None) ->
         return replace(
             problem, degrees=None if degrees == diagonal_degrees(len(problem)) else degrees
         )
+    if forms == ["formula_series"]:
+        return _read_formula_series(document, arithmetic, max_points)
     given = document[forms[0]]
 
     def points(name: str) -> tuple[Gaussian, ...]:
@@ -208,6 +231,22 @@ def read_definition(document: Field, arithmetic: str, max_points: int | None) ->
         raise given.fail(str(error)) from None
     check_terms(len(function), arithmetic, max_points)
     return function
+
+
+def _read_formula_series(document: Field, arithmetic: str, max_points: int | None) -> FormulaSeries:
+    given = document["formula_series"]
+    text, centre = given["formula"].of(str, "text"), given["centre"].point()
+    m, n = (item.count() for item in document["degrees_requested"].items(exactly=2))
+    check_terms(m + n + 1, arithmetic, max_points)
+    try:
+        series = series_of_formula(text, centre, (m, n))
+    except InputError as error:
+        raise given.fail(str(error)) from None
+    except NotProvedError as failure:
+        raise NotProvedError(f"{given.place}: {failure}") from None
+    if arithmetic == "exact" and rational_pade(series) is None:
+        raise Contradiction("arithmetic: it cannot be exact, since the series is not rational")
+    return series
 
 
 def _read_degrees(document: Field, count: int) -> tuple[int, int]:

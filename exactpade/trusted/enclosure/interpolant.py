@@ -8,11 +8,12 @@ from typing import NamedTuple
 from flint import acb, acb_poly, arb
 
 from ...core.balls import is_nonzero
-from ...core.definitions import Definition
+from ...core.definitions import Definition, FormulaSeries
 from ...core.errors import LooksDegenerate
 from ...core.guides.screen import screen
 from ...core.orders import scattered
 from ...core.problem import Problem
+from ..series.table import enclosed_pade, rational_pade
 from .ball_fraction import ball_solution
 from .exact_function import exact_function
 from .exact_interpolant import ExactInterpolant, exact_interpolant, rational_values
@@ -40,6 +41,8 @@ class BallInterpolant:
 
 def exact_form(problem: Definition, *, insist: bool = False) -> ExactInterpolant | None:
     """Return exact P and Q where balls cannot serve; with `insist`, wherever they are rational."""
+    if isinstance(problem, FormulaSeries):
+        return rational_pade(problem)
     if not isinstance(problem, Problem):
         return exact_function(problem)
     values = rational_values(problem)
@@ -62,6 +65,11 @@ def ball_interpolant(problem: Definition, exact: ExactInterpolant | None) -> Bal
         # `exact` is R itself, so P/Q lacks the constant phase.
         constant *= acb(0, arb(-problem.phase.c0)).exp()
         return BallInterpolant(numerator, denominator, constant, exact.unattainable)
+
+    if isinstance(problem, FormulaSeries):
+        found = enclosed_pade(problem)
+        numerator, denominator = ([Factor(*pair) for pair in side] for side in found[:2])
+        return BallInterpolant(numerator, denominator, found.constant, ())
 
     assert isinstance(problem, Problem)
     order, values = scattered(problem.order), problem.reduced_values()

@@ -1,0 +1,1 @@
+"""`max_error`: how far an approximant is from its function."""

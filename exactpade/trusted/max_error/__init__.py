@@ -1,0 +1,1 @@
+"""The largest error of an approximation in a region."""

@@ -1,0 +1,112 @@
+"""The claims of a largest error, to and from JSON."""
+
+from ...core.limits import check_digits
+from ...core.numerals import format_real
+from ..document import FORMATS, Contradiction, Json, disc_json, point_json
+from ..enclosure.file import definition_json, read_definition
+from ..fields import Field
+from ..fit.file import read_fit
+from ..formula import tree
+from ..formula.parser import parse
+from ..formula.tree import Node
+from ..formula.writer import write
+from ..located.shapes import Rectangle, Round
+from ..potential.file import potential_json, read_potential
+from .claims import Comparison, ErrorClaims, FitChannel, Function
+from .potential import CoveredPotential
+from .regions import Region, Segment
+
+_INFINITE = "inf"
+
+
+def max_error_json(claims: ErrorClaims, fit: Json | None) -> Json:
+    """Write the claims. `fit` is the approximant's own document, if that is a fit."""
+    comparison = claims.comparison
+    return {
+        "format": FORMATS[3],
+        "statement": "max-error",
+        "relative": comparison.is_relative,
+        "digits": claims.digits,
+        "lower": _INFINITE if claims.lower is None else format_real(claims.lower),
+        "upper": _INFINITE if claims.upper is None else format_real(claims.upper),
+        "at": disc_json(claims.at),
+        "region": _region_json(comparison.region),
+        "function": _function_json(comparison.function, None),
+        "approximant": _function_json(comparison.approximant, fit),
+    }
+
+
+def _function_json(function: Function, fit: Json | None) -> Json:
+    if isinstance(function, CoveredPotential):
+        return {"variable": function.function.variable, **potential_json(function.function)}
+    if isinstance(function, FitChannel):
+        return {"channel": function.channel, "fit": fit}
+    return {"formula": write(function)} if isinstance(function, Node) else definition_json(function)
+
+
+def _region_json(region: Region) -> Json:
+    if isinstance(region, Segment):
+        return {
+            "kind": "interval",
+            "start": point_json(region.start),
+            "end": point_json(region.end),
+        }
+    if isinstance(region, Round):
+        radius = format_real(region.radius)
+        return {"kind": "disc", "centre": point_json(region.centre), "radius": radius}
+    return {"kind": "rectangle", "low": point_json(region.low), "high": point_json(region.high)}
+
+
+def read_max_error(document: Field, max_points: int | None, max_digits: int | None) -> ErrorClaims:
+    """Read what a document claims, without judging whether it is true."""
+    region = _read_region(document["region"])
+    comparison = Comparison(
+        _read_function(document["function"], region),
+        _read_approximant(document["approximant"], max_points, max_digits),
+        region,
+        document["relative"].of(bool, "true or false"),
+        max_points,
+    )
+    lower, upper = (
+        None if field.value == _INFINITE else field.real()
+        for field in (document["lower"], document["upper"])
+    )
+    if (lower is None) != (upper is None):
+        raise Contradiction("upper: the two bounds are infinite together, or not at all")
+    if lower is not None and upper is not None and not 0 <= lower < upper:
+        raise Contradiction("upper: it must be above the lower bound, which is not negative")
+    digits = check_digits(document.remark("digits").count(1), max_digits)
+    return ErrorClaims(comparison, digits, lower, upper, document["at"].disc(proved=True))
+
+
+def _read_function(field: Field, region: Region) -> Function:
+    if "potential" in field.of(dict, "an object"):
+        return CoveredPotential(read_potential(field), region)
+    return _read_formula(field["formula"])
+
+
+def _read_formula(field: Field) -> Node:
+    formula = parse(field.of(str, "text"))
+    if len(tree.names(formula)) > 1:
+        raise field.fail("it has more than one variable")
+    return formula
+
+
+def _read_approximant(field: Field, max_points: int | None, max_digits: int | None) -> Function:
+    if "formula" in field.of(dict, "an object"):
+        return _read_formula(field["formula"])
+    if "fit" not in field.value:
+        return read_definition(field, "ball", max_points)
+    fit, channel = read_fit(field["fit"], max_points, max_digits), field["channel"].count()
+    if channel >= len(fit.problem.phases):
+        raise field["channel"].fail("the fit has no such channel")
+    return FitChannel(fit, channel)
+
+
+def _read_region(region: Field) -> Region:
+    kind = region["kind"].choice({name: name for name in ("interval", "disc", "rectangle")})
+    if kind == "disc":
+        return Round(region["centre"].point(), region["radius"].real())
+    if kind == "interval":
+        return Segment(region["start"].point(), region["end"].point())
+    return Rectangle(region["low"].point(), region["high"].point())

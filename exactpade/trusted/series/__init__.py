@@ -1,0 +1,1 @@
+"""Series that are not exact: those of formulas, and those with errors."""

@@ -1,0 +1,214 @@
+"""Takes the irrational constants out of a formula. Proof: proofs/17-inexact-series.md."""
+
+from contextlib import suppress
+
+from flint import fmpq
+
+from ...core.balls import is_nonzero, working_precision
+from ...core.errors import InputError
+from ...core.gaussian import ONE, ZERO, Gaussian
+from ..formula import tree
+from ..formula.cuts import is_off_negatives
+from ..formula.evaluation import evaluate
+from ..formula.identities import IDENTITIES
+from ..formula.parser import parse
+from ..formula.series import NotExpanded, taylor
+from ..formula.tree import Call, Name, Node, Number, Power, Product, Sum, whole_value
+
+Monomial = frozenset[tuple[Node, int]]
+"""A product of whole powers of constants, none of which is zero."""
+Parts = dict[Monomial, Node]
+"""Σ monomial·formula, where no formula holds an irrational constant."""
+
+_PLAIN: Monomial = frozenset()
+_NOUGHT, _UNIT, _I = tree.number(0), tree.number(1), tree.number(Gaussian(fmpq(0), fmpq(1)))
+# Multiplying out stops at this many parts. Balls then serve.
+_MOST_PARTS = 8
+# The precision at which a constant must be told from zero.
+_CONSTANT_BITS = 256
+# These show the constant that is hidden in a function.
+_REWRITTEN = {
+    "erf": IDENTITIES["erf"],
+    "erfi": IDENTITIES["erfi"],
+    "erfc": "1 - erf(u)",
+    "acos": "pi/2 - asin(u)",
+}
+# Each function of c + u.
+_ADDITION_THEOREMS = {
+    "exp": "exp(c)*exp(u)",
+    "sin": "sin(c)*cos(u) + cos(c)*sin(u)",
+    "cos": "cos(c)*cos(u) - sin(c)*sin(u)",
+    "sinh": "sinh(c)*cosh(u) + cosh(c)*sinh(u)",
+    "cosh": "cosh(c)*cosh(u) + sinh(c)*sinh(u)",
+}
+
+
+def separated(formula: Node) -> dict[Node, Node]:
+    """Write a formula near 0 as Σ constant·part, where the parts may have rational series.
+
+    Raises:
+        InputError: These rules do not reach that far.
+
+    >>> from exactpade.trusted.formula.writer import write
+    >>> [(write(c), write(part)) for c, part in separated(parse("exp(1 + h)")).items()]
+    [('exp(1)', 'exp(h)')]
+    """
+    return {_product_of(key): part for key, part in _Separation().of(formula).items()}
+
+
+def _product_of(monomial: Monomial) -> Node:
+    return tree.multiply(tree.power(atom, tree.number(count)) for atom, count in monomial)
+
+
+def _value_at_zero(part: Node) -> Gaussian:
+    return taylor(part, ZERO, 1)[0]
+
+
+class _Separation:
+    def __init__(self) -> None:
+        self._done: dict[Node, Parts] = {}
+
+    def of(self, formula: Node) -> Parts:
+        for node in tree.ordered(formula, known=self._done):
+            if node not in self._done:
+                parts = self._varying(node) if node.has_names else self._constant(node)
+                if len(parts) > _MOST_PARTS:
+                    raise NotExpanded("it has too many constants")
+                self._done[node] = parts
+        return self._done[formula]
+
+    def _constant(self, node: Node) -> Parts:
+        with suppress(InputError):
+            return {_PLAIN: tree.number(_value_at_zero(node))}
+        is_whole_power = isinstance(node, Power) and whole_value(node.exponent) is not None
+        if isinstance(node, Sum | Product) or is_whole_power:
+            with suppress(NotExpanded):
+                return self._varying(node)
+        with working_precision(_CONSTANT_BITS):
+            value = evaluate(node, {})
+        if not is_nonzero(value):
+            raise NotExpanded("a constant cannot be told from zero")
+        return {frozenset([(node, 1)]): _UNIT}
+
+    def _varying(self, node: Node) -> Parts:
+        if isinstance(node, Name):
+            return {_PLAIN: node}
+        if isinstance(node, Power):
+            return self._power(node)
+        if isinstance(node, Call):
+            return self._call(node)
+        total, *others = (self._done[part] for part in node.parts)
+        for other in others:
+            total = _added(total, other) if isinstance(node, Sum) else _multiplied(total, other)
+        return total
+
+    def _power(self, node: Power) -> Parts:
+        base, count = self._done[node.base], whole_value(node.exponent)
+        if count is not None:
+            return _whole_power(base, count)
+        if not isinstance(node.exponent, Number):
+            logarithm = Call("log", (node.base,))
+            return self.of(Call("exp", (tree.multiply([node.exponent, logarithm]),)))
+        monomial, part = _only(base)
+        if not monomial and not _value_at_zero(part):
+            return {_PLAIN: Power(part, node.exponent)}
+        constant, near_one = _leading_factor(base)
+        scale = self.of(_constant_power(constant, node.exponent))
+        return _multiplied(scale, {_PLAIN: Power(near_one, node.exponent)})
+
+    def _call(self, node: Call) -> Parts:
+        name, last = node.function, node.arguments[-1]
+        if node.orders:
+            raise NotExpanded(f"it has a derivative of {name}")
+        if name in _REWRITTEN:
+            return self.of(tree.substitute(parse(_REWRITTEN[name]), {"u": last}))
+        if name == "log":
+            constant, near_one = _leading_factor(self._done[last])
+            return _added(self.of(Call("log", (constant,))), {_PLAIN: Call("log", (near_one,))})
+        if name in _ADDITION_THEOREMS:
+            constant, rest = _leading_term(self._done[last])
+            if constant is not _NOUGHT:
+                return self._by_addition(name, constant, rest)
+        arguments = [_only(self._done[argument]) for argument in node.arguments]
+        if any(monomial for monomial, _ in arguments):
+            raise NotExpanded(f"an argument of {name} is not rational")
+        return {_PLAIN: tree.rebuilt(node, [part for _, part in arguments])}
+
+    def _by_addition(self, name: str, constant: Node, rest: Node) -> Parts:
+        theorem = parse(_ADDITION_THEOREMS[name])
+        return self.of(tree.substitute(theorem, {"c": constant, "u": rest}))
+
+
+def _only(parts: Parts) -> tuple[Monomial, Node]:
+    if len(parts) != 1:
+        raise NotExpanded("it needs a function of a sum with several constants")
+    return next(iter(parts.items()))
+
+
+def _leading_factor(parts: Parts) -> tuple[Node, Node]:
+    """Write the base of a power or a logarithm as a constant times a formula that is 1 at 0."""
+    monomial, part = _only(parts)
+    value = _value_at_zero(part)
+    if not value:
+        raise NotExpanded("it has a branch point there")
+    constant = tree.multiply([tree.number(value), _product_of(monomial)])
+    near_one = tree.multiply([tree.number(ONE / value), part])
+    with working_precision(_CONSTANT_BITS):
+        ball = evaluate(constant, {})
+    # On the cut, a base that stays real keeps to its principal side for real h.
+    numbers = [node.value for node in tree.ordered(near_one) if isinstance(node, Number)]
+    stays_real = ball.imag.is_zero() and not any(number.im for number in numbers)
+    if not (is_off_negatives(ball) or stays_real):
+        raise NotExpanded("it crosses a branch cut there")
+    return constant, near_one
+
+
+def _leading_term(parts: Parts) -> tuple[Node, Node]:
+    """Write the parts as a constant plus a formula that is 0 at 0."""
+    constants = [tree.multiply([part, _product_of(key)]) for key, part in parts.items() if key]
+    if any(constant.has_names for constant in constants):
+        raise NotExpanded("an irrational constant multiplies the variable")
+    plain = parts.get(_PLAIN, _NOUGHT)
+    value = _value_at_zero(plain)
+    return tree.add([*constants, tree.number(value)]), tree.add([plain, tree.number(-value)])
+
+
+def _constant_power(base: Node, exponent: Number) -> Node:
+    """Return the principal power, in a form which shows that √−4 is rational."""
+    halves = whole_value(tree.multiply([tree.number(2), exponent]))
+    if halves is not None and isinstance(base, Number) and not base.value.im and base.value.re < 0:
+        turn = tree.power(_I, tree.number(halves % 4))
+        return tree.multiply([turn, Power(tree.negate(base), exponent)])
+    return Power(base, exponent)
+
+
+def _added(first: Parts, second: Parts) -> Parts:
+    total = dict(first)
+    for key, part in second.items():
+        total[key] = tree.add([total[key], part]) if key in total else part
+    return {key: part for key, part in total.items() if part is not _NOUGHT} or {_PLAIN: _NOUGHT}
+
+
+def _multiplied(first: Parts, second: Parts) -> Parts:
+    total: Parts = {_PLAIN: _NOUGHT}
+    for left_key, left in first.items():
+        for right_key, right in second.items():
+            counts = dict(left_key)
+            for atom, count in right_key:
+                counts[atom] = counts.get(atom, 0) + count
+            key = frozenset((atom, count) for atom, count in counts.items() if count)
+            total = _added(total, {key: tree.multiply([left, right])})
+    if len(total) > _MOST_PARTS:
+        raise NotExpanded("it has too many constants")
+    return total
+
+
+def _whole_power(base: Parts, count: int) -> Parts:
+    if len(base) > 1 and 0 < count <= _MOST_PARTS:
+        total = base
+        for _ in range(count - 1):
+            total = _multiplied(total, base)
+        return total
+    monomial, part = _only(base)
+    key = frozenset((atom, own * count) for atom, own in monomial if count)
+    return {key: tree.power(part, tree.number(count))}
