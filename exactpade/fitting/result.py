@@ -29,6 +29,8 @@ from ..trusted.fit.checker import check_fit
 from ..trusted.fit.claims import FitClaims
 from ..trusted.fit.file import read_fit
 from ..trusted.fit.values import FitValues
+from ..trusted.max_error.claims import FitChannel
+from ..trusted.max_error.image import image, region_of_ball
 from ..trusted.region.conditions import conditions_of
 from ..trusted.region.fitted import Sheet, fitted_poles_in, may_be_branch_point
 from .file import fit_json, read_fit_estimates
@@ -287,9 +289,18 @@ class Fit(Approximant[FitPole]):
 
         With a threshold, u is the principal root unless `sheet` is 1 or 2. Below the real axis,
         that is sheet 2, where the resonances are. On the cut, sheet 1 is the side of the data.
+        A disc or a ball gives discs that hold every value on it, for the principal root.
         """
         if sheet is not None and (sheet not in (1, 2) or self.threshold is None):
             raise InputError("sheet must be 1 or 2, and needs a fit with a threshold")
+        if (region := region_of_ball(z)) is not None:
+            if sheet is not None:
+                raise InputError(
+                    "a disc or a ball is evaluated with the principal root: omit sheet"
+                )
+            self._require_proof()
+            found = [image(FitChannel(self._claims, c), region) for c in range(len(self.phases))]
+            return self._nested(found) if self.samples.shape else found[0]
         if not is_scalar(z):
             values = self._doubles(z, sheet)
             return values.reshape(values.shape[:-1] + self.samples.shape)

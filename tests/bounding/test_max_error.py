@@ -358,9 +358,9 @@ def test_an_infinite_error_has_a_plot_too(f, r, options, _):
 
 
 def test_results_and_models_take_discs_and_balls():
-    r = pade("tan(x)", (7, 8))
+    r, fitted = pade("tan(x)", (7, 8)), exactpade.fit(GRID, NOISY)
     wide = exactpade.Disc(*exactpade.core.disc.parts_of(r.centre)[:1], flint.fmpq(1, 2))
-    for function in (r, Formula("tan(x)")):
+    for function in (r, fitted, Formula("tan(x)")):
         found = function(wide)
         rim = function(0.4999999 * np.exp(2j * np.pi * np.arange(200) / 200))
         assert 0.85 * found.rad < np.abs(rim - complex(found)).max() <= found.rad
