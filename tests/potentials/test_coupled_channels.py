@@ -141,6 +141,7 @@ def test_a_whole_matrix_gives_measurements_of_the_open_channels():
 def test_an_element_between_uncoupled_channels_is_exactly_zero():
     apart = sympy.diag(-3 * sympy.exp(-sympy.Symbol("r")), 0)
     assert Potential(apart, l=0)(2)[0][1].rad == 0
+    assert Potential(apart, l=0, element=(1, 2))(2).rad == 0
     with pytest.raises(InputError, match="not coupled"):
         Potential(apart, l=0, element=(1, 2)).pole_near(2)
 

@@ -194,6 +194,7 @@ def _first_piece(document):
         lambda d: d["patches"][0].update(outer="9"),
         lambda d: d["patches"][0].update(outer="1"),
         lambda d: d["patches"][0].update(points=20),
+        lambda d: d["patches"][0].update(radius="1e-400"),
         lambda d: d["plan"].update(radius="0.1"),
         lambda d: d["plan"].update(bits=20),
         lambda d: d["plan"].update(radii=[]),

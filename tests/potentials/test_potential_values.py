@@ -84,6 +84,20 @@ def test_coulomb_with_an_inverse_square_has_its_closed_form_to_forty_digits(char
     assert_holds(Potential(text, l=1, **constants)(3 - 1j, digits=40), exact, 40)
 
 
+def test_functions_with_a_pole_at_the_origin_may_be_written_either_way():
+    one, other = (Potential(text, l=0)(2) for text in ("csch(r)^2", "1/sinh(r)^2"))
+    assert one.overlaps(other)
+    assert Potential("coth(r)^2 - 1", l=0)(2).overlaps(one)
+
+
+@pytest.mark.parametrize("energy", [1 - 2j, -0.2 + 1j, -1 + 1j])
+def test_an_inverse_square_has_one_value_of_s_wherever_it_is_continued(energy):
+    exact = mpmath.expjpi(0.5 - mpmath.sqrt(1.25))
+    assert_holds(Potential("0.5/r^2", l=0)(energy, digits=8), exact, 8)
+    with pytest.raises(NotProvedError, match="only to Re k > 0"):
+        Potential("0.5/r^2", l=0, sheet="+")(1 - 0.1j)
+
+
 def test_a_reflectionless_well_has_its_closed_form():
     k = mpmath.sqrt(mpmath.mpc(3, -0.5))
     assert_holds(Potential("-1/cosh(r)^2", l=0)(1.5 - 0.25j, digits=25), (k + 1j) / (k - 1j), 25)

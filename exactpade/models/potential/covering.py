@@ -20,7 +20,7 @@ from ...trusted.potential.equation import Equation
 from ...trusted.potential.function import PotentialFunction, anchored
 from ...trusted.potential.jost import Element, Jost
 from ...trusted.potential.patches import Patch, outer_bounds, polynomials, require_same_functions
-from ...trusted.potential.plan import Plan
+from ...trusted.potential.plan import Plan, Start
 from .planning import plan_for
 from .scope import Scope, short, short_point
 
@@ -30,20 +30,23 @@ _ROOM = 1.06
 _RATIOS = (3.0, 2.0, 1.5, 1.25)
 # No patch reaches farther from the region's centre than this share of the region's own reach.
 _STICKING_OUT = 1.1
-# The bounds are planned for the region enlarged by the first of these factors that will do.
-_ROUGH_SHARES, _ROUGH_BITS = (2.0, 1.3, 1.0), 8
-# A rim is bounded on so many arcs, and on more if the bound is too large by over so many bits.
+# The bounds are planned for the region enlarged by the first of these factors for which the path
+# is at most so many times longer, and for so many bits.
+_ROUGH_SHARES, _MOST_LONGER, _ROUGH_BITS = (2.0, 1.3), 1.5, 20
+# A rim is bounded on so many arcs, and on more if that fails or is crude by so many bits.
 _ARCS, _MORE_ARCS, _CRUDE_BITS = 16, 64, 100
 # The functions may vary by this many bits on a patch, which are added to those asked for.
 _MOST_RANGE_BITS = 40
-_SPARE_BITS = 10
+_SPARE_BITS = 6
 _TRIAL_BITS, _MOST_TRIALS = 40, 4
 # A patch is split if it needs more points than this many for each bit.
 _POINTS_PER_BIT = 6
 _MOST_PATCHES = 400
 # A patch is split until it is this share of the region's size.
 _LEAST_SHARE = 1e-4
-_SAMPLES = 6
+_SAMPLES = 12
+# One patch may cover a rectangle whose sides have at most this ratio.
+_MOST_OBLONG = 2
 # Points of the square, near its corners, where no symmetry puts a root.
 _TRIALS = ((-0.93, -0.97), (0.91, -0.95), (-0.89, 0.99), (0.87, 0.96))
 
@@ -99,23 +102,44 @@ class Cover:
         room = arb(radius * math.pi / _ARCS)
         return [widen(centre + radius * root, room) for root in circle(2 * _ARCS)]
 
+    def _plan_for_values(self, scope: Scope) -> Plan:
+        """Plan for the rim of one patch around the whole region, if that may do."""
+        shortest, longest = sorted(self._shape.half_sides.key())
+        if longest <= _MOST_OBLONG * shortest:
+            whole = Round(self._shape.centre, short(_ROOM * self._reach))
+            with suppress(NotProvedError, LimitError):
+                anchored(scope.equation, Round(whole.centre, whole.radius * 3 / 2), scope.probes[0])
+                return plan_for(replace(scope, probes=_probes(whole, 1)))
+        return plan_for(scope)
+
+    def _plan_for_bounds(self, scope: Scope, start: Start) -> Plan:
+        """Plan for as wide a surrounding of the region as costs little more than the region."""
+
+        def enlarged(share: float) -> Plan:
+            probes = _probes(self._shape, share)
+            wide = replace(scope, probes=probes, cover=scope.wider, bits=_ROUGH_BITS, is_rough=True)
+            # A bound needs no more bits where channels part.
+            return replace(plan_for(wide, start), bits=_TRIAL_BITS, levels=())
+
+        plan = enlarged(1)
+        for share in _ROUGH_SHARES:
+            with suppress(NotProvedError, LimitError):
+                wider = enlarged(share)
+                if _step_count(wider) <= _MOST_LONGER * _step_count(plan):
+                    return wider
+        return plan
+
     def _integrated(self, scope: Scope, work: Work) -> tuple[Jost, Jost]:
         """Return the integration for values, and that for bounds, which may have to be the same."""
         equation, elements = scope.equation, scope.elements
-        plan = plan_for(scope)
-        for share in _ROUGH_SHARES:
-            probes = _probes(self._shape, share)
-            wide = replace(scope, probes=probes, cover=scope.wider, bits=_ROUGH_BITS, is_rough=True)
-            with suppress(NotProvedError, LimitError):
-                # A bound needs no more bits where channels part.
-                rough_plan = replace(plan_for(wide, plan.start), bits=_TRIAL_BITS, levels=())
-                rough = Jost(equation, elements, rough_plan, work)
-                if rough.mixes():
-                    break
+        plan = self._plan_for_values(scope)
+        with suppress(NotProvedError, LimitError):
+            rough = Jost(equation, elements, self._plan_for_bounds(scope, plan.start), work)
+            if not rough.mixes():
                 jost = Jost(equation, elements, plan, work)
                 require_same_functions(jost, rough)
                 return jost, rough
-        both = plan_for(replace(scope, cover=scope.wider, is_rough=True))
+        both = self._plan_for_values(replace(scope, cover=scope.wider, is_rough=True))
         jost = Jost(equation, elements, both, work)
         return jost, jost
 
@@ -147,12 +171,8 @@ class Cover:
         sizes = self._sizes(centre, radius)
         failure = NotProvedError("S could not be bounded")
         for ratio in _RATIOS:
-            patch = Patch(centre, radius, short(ratio * float(radius)), _ARCS, 0)
             try:
-                bounds, excess = self._bounds(patch, sizes)
-                if excess > _CRUDE_BITS:
-                    patch = patch._replace(arcs=_MORE_ARCS)
-                    bounds, excess = self._bounds(patch, sizes)
+                patch, bounds, excess = self._bounded(centre, radius, ratio, sizes)
             except NotProvedError as error:
                 failure = error
                 continue
@@ -163,14 +183,26 @@ class Cover:
             return patch, polynomials(self.jost, patch, bounds)
         raise failure
 
-    def _bounds(self, patch: Patch, sizes: list[int]) -> tuple[list[arb], int]:
-        """Return the outer bounds, and the most bits by which one exceeds its function's size."""
-        bounds = outer_bounds(self.rough, patch)
-        return bounds, max(log_size(b) - size for b, size in zip(bounds, sizes, strict=True))
+    def _bounded(
+        self, centre: Gaussian, radius: fmpq, ratio: float, sizes: list[int]
+    ) -> tuple[Patch, list[arb], int]:
+        """Return a patch, its outer bounds, and the most bits by which one exceeds the size."""
+
+        def on_arcs(arcs: int) -> tuple[Patch, list[arb], int]:
+            patch = Patch(centre, radius, short(ratio * float(radius)), arcs, 0)
+            bounds = outer_bounds(self.rough, patch)
+            excess = max(log_size(b) - size for b, size in zip(bounds, sizes, strict=True))
+            return patch, bounds, excess
+
+        with suppress(NotProvedError):
+            found = on_arcs(_ARCS)
+            if found[2] <= _CRUDE_BITS:
+                return found
+        return on_arcs(_MORE_ARCS)
 
     def _sizes(self, centre: Gaussian, radius: fmpq) -> list[int]:
         """Return log₂ of each function's least size on the rim, away from its zeros."""
-        turn = acb(0.96, 0.28) * radius
+        turn = acb(0.9964, 0.0848) * radius
         rows = [self.jost.quotient(centre.ball() + turn * root) for root in circle(_SAMPLES)]
         sizes = []
         for values in zip(*rows, strict=True):
@@ -181,6 +213,10 @@ class Cover:
                 raise NotProvedError("S cannot be told from 0, or varies too fast")
             sizes.append(least)
         return sizes
+
+
+def _step_count(plan: Plan) -> int:
+    return sum(map(len, [*plan.radii, plan.outgoing.points, plan.incoming.points]))
 
 
 def _bits_lost(scope: Scope, shape: Shape, work: Work) -> int:

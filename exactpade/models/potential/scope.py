@@ -62,12 +62,13 @@ class Scope:
         return short_point(complex(middle), radius), short(1.05 * radius)
 
     def worst_parameter(self) -> fmpq:
-        """Return the greatest Re E, or the least Re Λ, of the cover."""
-        parts = [self.equation.parameter_at(ball).real for ball in self.outer_cover]
+        """Return a bound from above on Re E, or from below on Re Λ, for the cover."""
+        balls = [self.equation.parameter_at(ball) for ball in self.outer_cover]
         if self.equation.energy is None:
-            greatest = max(float(part.upper()) for part in parts)
-            return short(greatest + abs(greatest) / 50)
-        least = min(float(part.lower()) for part in parts)
+            # Below the threshold too, the barrier must end where V is about as small as E.
+            lowest = min(self.equation.thresholds)
+            return lowest + short(1.02 * max(float(abs(e - lowest).upper()) for e in balls))
+        least = min(float(ball.real.lower()) for ball in balls)
         return short(least - abs(least) / 50)
 
     def least_momentum(self) -> float:

@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 from ...core.balls import widen
 from ...core.errors import InputError, LimitError
 from ...core.gaussian import Gaussian
-from ...trusted.formula.evaluation import Routine
-from ...trusted.potential.equation import RADIUS, Equation, Piece, scaled
-from ...trusted.potential.local import box_bound, place_of
+from ...trusted.potential.equation import Equation, Piece, scaled
+from ...trusted.potential.local import Coefficients, place_of
 from .scope import short_point
 
 # A step turns a solution by at most this many radians, or grows it by as many e-folds. The cost of
@@ -23,6 +22,8 @@ _TURN = 18
 _SHARE_OF_RADIUS = 0.25
 # Within two step lengths of its start, Q may be this many times what it is on the step.
 _MOST_SWELLING = 64
+# Balls must enclose Q on this share of a step, or its series would lose too many bits.
+_SHARE_BY_BALLS = 0.2
 _MOST_HALVINGS = 40
 MAX_STEPS = 20_000
 
@@ -33,7 +34,7 @@ class Stepper:
     def __init__(self, equation: Equation, piece: Piece, centre: Gaussian, radius: fmpq) -> None:
         response = scaled(equation.response(), Gaussian(radius))
         coefficient = equation.coefficient(piece, centre)
-        self._routine = Routine([response, *chain(*coefficient)], RADIUS)
+        self._routine = Coefficients([response, *chain(*coefficient)])
         self._size = len(coefficient)
 
     def length(self, start: complex, direction: complex) -> float:
@@ -44,7 +45,12 @@ class Stepper:
             if math.isfinite(rate) and rate * length > 1.1 * _TURN:
                 length = max(_TURN / rate, length / 4)
                 continue
-            bound = box_bound(self._routine, widen(acb(start), arb(2.1 * length)), 2)
+            bound = None
+            if (
+                self._routine.by_balls(widen(acb(start), arb(_SHARE_BY_BALLS * length)), 0)
+                is not None
+            ):
+                bound = self._routine.bound(widen(acb(start), arb(2.1 * length)), 2)
             if bound is not None and bound * length**2 < _MOST_SWELLING * _TURN**2:
                 return length
             length *= 0.6

@@ -129,10 +129,12 @@ class TailSearch:
             choices = sorted((0.095 * n * float(slopes[-1]) for n in range(-10, 11)), key=abs)
             tilts.insert(0, min(choices, key=lambda t: self._growth(kinds, complex(1, t))))
         best, least, refusal = None, math.inf, None
-        for number, slope in enumerate([*slopes, fmpq(0)]):
+        # The narrow wedge is the surest, and its cost then cuts the other searches short.
+        for slope in [*reversed(slopes), fmpq(0)]:
             for tilt in dict.fromkeys(tilts if slope else [0.0]):
                 weight = _COST_IF_COMPLEX if tilt else 1
-                weight *= _WORTH_OF_WIDTH if number and self._scope.is_rough else 1
+                if self._scope.is_rough and slope < max(slopes, default=slope):
+                    weight *= _WORTH_OF_WIDTH
                 try:
                     longest = min(least / weight, self._farthest())
                     ray = self._shortest(kinds, Ray(turn, tilt, slope), longest)
@@ -154,7 +156,7 @@ class TailSearch:
 
     def _shortest(self, kinds: Sequence[Kind], ray: Ray, longest: float) -> Ray:
         def ending_at(reach: float) -> Ray:
-            terms = self._enough_terms(reach)
+            terms = self._enough_terms(reach, math.hypot(1, float(ray.slope)))
             longer = replace(ray, reach=reach, terms=terms)
             lost = math.ceil(self._growth(kinds, complex(longer.end)) / math.log(2))
             return replace(longer, precision=self._scope.bits + lost + terms + 64, lost=lost)
@@ -189,8 +191,11 @@ class TailSearch:
         )
         return next((ray for ray in rays[first:-1] if self._is_accurate(kinds, ray)), rays[-1])
 
-    def _enough_terms(self, reach: float) -> int:
-        """Return a length at which the series has converged, unless it diverges sooner."""
+    def _enough_terms(self, reach: float, stretch: float) -> int:
+        """Return a length at which the series has converged, unless it diverges sooner.
+
+        `stretch` is the length of the wedge's edge over its real part.
+        """
         equation, counts = self._scope.equation, []
         for probe, k in zip(self._scope.probes, self._k, strict=True):
             barrier = abs(complex(equation.centrifugal_at(probe.ball())))
@@ -200,7 +205,7 @@ class TailSearch:
             radians = min(slowest, *gaps, math.inf) * reach
             barrier += (charge / (2 * slowest)) ** 2
             diverges = radians + math.sqrt(radians**2 + barrier)
-            converged = 3 * barrier / (slowest * reach) + 3 * charge / slowest + self._scope.bits
+            converged = 3 * stretch * (barrier / reach + charge) / slowest + self._scope.bits
             counts.append((diverges, converged))
         terms = min(min(d for d, _ in counts), max(c for _, c in counts))
         if equation.momentum is not None and equation.momentum.q == 1:

@@ -37,6 +37,8 @@ def enclosed(
 ) -> list[list[Disc]]:
     """Return, for each point, a disc for each element with a radius of 10^−digits of its size."""
     coupled = [element for element in elements if are_coupled(equation, *element)]
+    if not coupled:
+        return [[exact(ZERO) for _ in elements] for _ in points]
     found: dict[Gaussian, dict[Element, Disc]] = {}
     # The bits with which each point is tried next.
     waiting = dict.fromkeys(points, bits_for(digits) + _SPARE_BITS)

@@ -17,14 +17,22 @@ from ..formula import tree
 from ..formula.conditions import conditions_of
 from ..formula.evaluation import evaluate
 from ..formula.operations import on_series
+from ..formula.parser import parse
 from ..formula.series import taylor
-from ..formula.tree import Name, Node, Number, Power, Product, Sum
+from ..formula.tree import Call, Name, Node, Number, Power, Product, Sum
 from ..formula.writer import mention
 from .equation import RADIUS
 
 MAX_ROOT = 20
 # So many whole powers of r may cancel in a formula. Damped dispersion terms cancel up to 17.
 _SPARE_POWERS = 20
+# The functions with a pole at 0.
+_QUOTIENTS = {
+    "csch": "1/sinh(u)",
+    "coth": "cosh(u)/sinh(u)",
+    "csc": "1/sin(u)",
+    "cot": "cos(u)/sin(u)",
+}
 
 
 class NotExpanded(NotProvedError):
@@ -103,6 +111,8 @@ class Expander:
             return Expansion(0 if value.length() else self._lengths[0], value, value, 0)
         if isinstance(node, Name):
             return Expansion(self._power, acb_poly([1]), acb_poly([1]), 0)
+        if isinstance(node, Call) and node.function in _QUOTIENTS and not node.orders:
+            return self(tree.substitute(parse(_QUOTIENTS[node.function]), {"u": node.parts[0]}))
         parts = [self._known[part] for part in node.parts]
         if isinstance(node, Sum):
             order = min(part.order for part in parts)

@@ -100,6 +100,12 @@ class Wedge:
                 self._known[node] = self._split_by_parts(self._rewritten(node))
         return self._known[node]
 
+    def bound(self, node: Node, real_parts: arb) -> arb:
+        """Bound a formula on the part of the wedge with these real parts."""
+        whole = self._of_whole(node)
+        growth = (-whole.rate).max(arb(0)) * (real_parts - self._radius).max(arb(0))
+        return (whole.size * growth.upper().exp()).upper()
+
     def _rewritten(self, node: Node) -> Node:
         """Write a function of a growing argument through exp, or through erfc where that decays."""
         if isinstance(node, Power) and not node.base.has_names:

@@ -10,12 +10,14 @@ from ...core.balls import working_precision
 from ...core.errors import NotProvedError
 from ...core.gaussian import Gaussian
 from ...core.progress import report
-from ..formula.evaluation import Routine, evaluate
+from ..formula import tree
+from ..formula.evaluation import evaluate
+from ..formula.tree import Node
 from ..formula.work import Work
 from .barrier import Barrier
-from .equation import RADIUS, Equation, Piece, Refusal, scaled
+from .equation import Equation, Piece, Refusal, scaled
 from .far_field import require_analytic
-from .local import place_of
+from .local import MORE_PRECISION, Coefficients, place_of
 from .matrices import identity, ordered_product
 from .plan import Branch, Plan, Start
 from .regular import RegularSeries
@@ -68,14 +70,14 @@ class Jost:
     def _real_steps(self) -> tuple[list[Step], list[Step]]:
         """Return the steps through the barrier, and the later ones along the real axis."""
         start, pieces = self.plan.start, self.equation.pieces
-        points = [acb(radius) for radius in (start.radius, *start.barrier)]
+        points: list[Node] = [tree.number(radius) for radius in (start.radius, *start.barrier)]
         in_barrier, later = self._steps_through(pieces[0], points), []
         for piece, radii in zip(pieces, self.plan.radii, strict=True):
             if not all(radius > 0 for radius in radii):
                 raise NotProvedError("the path's radii must be positive")
-            points = [points[-1], *map(acb, radii)]
+            points = [points[-1], *map(tree.number, radii)]
             if piece.until is not None:
-                points.append(evaluate(piece.until, {}))
+                points.append(piece.until)
             later += self._steps_through(piece, points)
         return in_barrier, later
 
@@ -89,16 +91,18 @@ class Jost:
             require_analytic(self.equation, turn, branch.slope)
             if not all(p.re >= turn and abs(p.im) <= branch.slope * p.re for p in points):
                 raise NotProvedError("the path leaves the wedge in which V is analytic")
-        steps = self._steps_through(self.equation.pieces[-1], [point.ball() for point in points])
+        steps = self._steps_through(self.equation.pieces[-1], list(map(tree.number, points)))
         fed = {column for _, column in self.elements}
         return _End(steps, Tail(self.equation, branch, points[-1], self.plan.middle, fed))
 
-    def _steps_through(self, piece: Piece, points: list[acb]) -> list[Step]:
+    def _steps_through(self, piece: Piece, points: Sequence[Node]) -> list[Step]:
         plan, steps = self.plan, []
         coefficient = self.equation.coefficient(piece, plan.centre)
         response = scaled(self.equation.response(), Gaussian(plan.radius))
-        routine = Routine([response, *chain(*coefficient)], RADIUS, self.work)
-        for start, end in pairwise(points):
+        routine = Coefficients([response, *chain(*coefficient)], self.work)
+        with working_precision(max(MORE_PRECISION) * plan.precision):
+            balls = [evaluate(point, {}) for point in points]
+        for start, end in pairwise(balls):
             report(f"integrating at r = {place_of(start)}")
             bits = plan.bits_at(start)
             with working_precision(bits + _GUARD_BITS):
@@ -176,10 +180,13 @@ class Jost:
     def _phase(self, x: acb, channel: int) -> acb:
         """Enclose θ = σ_l − η·log 2k − lπ/2, by which Coulomb's waves differ from ours."""
         momentum, k = self.equation.momentum_at(x), self.equation.wave_numbers(x)[channel]
-        strength = self._outgoing.tail.far.coulomb[channel]
+        far = self._outgoing.tail.far
+        strength = far.coulomb[channel]
         is_whole = self.equation.momentum is not None and self.equation.momentum.q == 1
-        if not ((is_whole and strength.is_zero()) or k.real > 0):
-            raise Refusal("with a Coulomb tail or a fractional l, S is defined only for Re k > 0")
+        if not ((is_whole and far.power_bound.is_zero()) or k.real > 0):
+            raise Refusal(
+                "with a power-law tail or a fractional l, S is continued only to Re k > 0"
+            )
         phase = -momentum * arb.pi() / 2
         if strength.is_zero():
             return phase

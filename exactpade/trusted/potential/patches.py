@@ -1,5 +1,6 @@
 """Polynomials that are provably close to S's numerators and denominator. Proof: section 7."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
@@ -85,7 +86,7 @@ class Patched(Factor):
     def __init__(self, name: str, taylors: Sequence[Taylor], work: Work) -> None:
         self.name, self.work, self._taylors = name, work, taylors
         self.cost = 20 + max(len(taylor.polynomial) for taylor in taylors)
-        self._rough = [(complex(taylor.centre), float(taylor.radius)) for taylor in taylors]
+        self._rough = [(complex(t.centre), float(t.radius) or math.ulp(0)) for t in taylors]
 
     def _nearest(self, ball: acb) -> Taylor:
         """Choose the disc in which the ball's midpoint lies deepest."""

@@ -8,12 +8,11 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from flint import acb, acb_mat, acb_poly, arb
+from flint import acb, acb_mat, acb_poly, arb, ctx
 
-from ...core.balls import widen
+from ...core.balls import widen, working_precision
 from ...core.errors import NotProvedError
-from ..formula.evaluation import Routine
-from .local import Truncated, along_step
+from .local import MORE_PRECISION, Coefficients, Truncated, along_step
 from .matrices import Convolution, Rows, largest, row_norm
 
 # The circles on which Cauchy's estimate is tried. Any will do; the best gives the fewest terms.
@@ -32,9 +31,10 @@ class Cut(NamedTuple):
 class Step:
     """The matrix that takes (u, u′) from the start of a step to its end."""
 
-    def __init__(self, routine: Routine, start: acb, end: acb, bits: int) -> None:
+    def __init__(self, routine: Coefficients, start: acb, end: acb, bits: int) -> None:
         """The routine's formulas are the factor of w in Q, and then Q at w = 0, row by row."""
-        self.bits, h = bits, end - start
+        with working_precision(max(MORE_PRECISION) * ctx.prec):
+            self.bits, h = bits, end - start
         # (a) Polynomials in t for A and b, with bits to spare for the growth of their error.
         rate = _rate(largest(value.abs_upper() for value in routine.values(start)) * abs(h) ** 2)
         spare = min(2 * math.ceil(float(rate)), bits) if rate.is_finite() else 0

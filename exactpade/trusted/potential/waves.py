@@ -198,7 +198,7 @@ class Tail:
     def _fixed_point(
         self, modes: list[_Mode], k: list[acb], rate: arb, drift: arb, potential: arb, source: arb
     ) -> arb:
-        """Bound the error that a source causes, in a norm whose weight decays at this rate."""
+        """Return the lemma's ε, given b as `rate`, γ as `drift`, U₀ and S₀."""
         gains = dict.fromkeys((mode.channel for mode in modes), arb(0))
         for mode in modes:
             margin = mode.decay - rate if mode.from_start else rate - mode.decay.max(arb(0))

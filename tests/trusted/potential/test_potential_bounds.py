@@ -16,7 +16,7 @@ from exactpade.core.gaussian import Gaussian, from_complex
 from exactpade.models import Potential
 from exactpade.models.potential.planning import plan_for
 from exactpade.models.potential.scope import Scope
-from exactpade.trusted.formula.evaluation import Routine, evaluate
+from exactpade.trusted.formula.evaluation import evaluate
 from exactpade.trusted.formula.parser import parse
 from exactpade.trusted.formula.work import Work
 from exactpade.trusted.located.taylor import Taylor
@@ -67,7 +67,7 @@ def potential_is_within_its_error():
     found = []
     for text, h in (("1/(r - 1.9)", 0.5), ("exp(3*r)", 0.125), ("10^30*sin(r - 3)^80", 0.4375)):
         formula, start = parse(text), acb(3)
-        ((polynomial, error),) = local.along_step(Routine([formula], "r"), start, acb(h), 10)
+        ((polynomial, error),) = local.along_step(local.Coefficients([formula]), start, acb(h), 10)
         exact = evaluate(formula, {"r": start + h}) * h * h
         assert error < 0.02
         found.append(abs(exact - polynomial(1)) <= error)
@@ -85,14 +85,24 @@ def test_the_later_terms_of_the_potential_are_counted(monkeypatch):
     caught(potential_is_within_its_error, monkeypatch, local.along_step, fault)
 
 
+def test_a_long_step_in_the_tail_is_bounded_by_an_envelope(monkeypatch):
+    def check():
+        formulas = [parse("1/(1 + exp(r - 5))"), parse("exp(r)/10^9")]
+        bound = local.Coefficients(formulas).bound(acb(arb(20, 10), arb(0, 10)), 0)
+        assert bound < 1e6
+        return bound > abs(evaluate(formulas[1], {"r": acb(30)}))
+
+    caught(check, monkeypatch, envelopes.Wedge.bound, {" * growth.upper().exp()": ""})
+
+
 def test_a_step_beside_a_singularity_is_refused():
     with refused("not proved analytic"):
-        local.along_step(Routine([parse("sqrt(r - 2.5)")], "r"), acb(3), acb(0.3), 10)
+        local.along_step(local.Coefficients([parse("sqrt(r - 2.5)")]), acb(3), acb(0.3), 10)
 
 
 def step_holds_airy_s_functions(response):
     """Q = r + w·response, at w = 1."""
-    made = step.Step(Routine([parse(str(response)), parse("r")], "r"), acb(2), acb(3), 10)
+    made = step.Step(local.Coefficients([parse(str(response)), parse("r")]), acb(2), acb(3), 10)
     start, end = (acb(r + response).airy() for r in (2, 3))
     matrix = made.at(acb(1))
     exact = [(matrix[i, 0] * start[2] + matrix[i, 1] * start[3], end[2 + i]) for i in range(2)]
@@ -121,7 +131,7 @@ def test_the_remainder_in_the_parameter_is_counted(monkeypatch):
 def test_the_error_of_the_potential_reaches_the_solution(monkeypatch):
     def check():
         """u = r² solves u″ = 2u/r²."""
-        made = step.Step(Routine([parse("0"), parse("2/r^2")], "r"), acb(2), acb(2.5), 10)
+        made = step.Step(local.Coefficients([parse("0"), parse("2/r^2")]), acb(2), acb(2.5), 10)
         matrix = made.at(acb(0))
         return holds(4 * matrix[0, 0] + 4 * matrix[0, 1], acb(6.25), 0.1)
 
@@ -462,6 +472,14 @@ def test_bounds_may_come_only_from_a_plan_that_gives_the_same_functions():
     moved = replace(plan, start=Start(plan.start.radius * fmpq(9, 10)))
     with refused("other functions"):
         patches.require_same_functions(jost, integrated(model, moved))
+    # These terms cancel exactly only at the higher precision, so it multiplies out fewer poles.
+    text = "Piecewise((-2 + c*sin(r) - c*sin(r), r < 1), (0, True))"
+    model = Potential(text, c="1 + 2^-70", energy=2)
+    plan = planned(model, -1.75)
+    plan = replace(plan, start=replace(plan.start, poles_removed=3))
+    with refused("other functions"):
+        pair = (integrated(model, replace(plan, precision=bits)) for bits in (128, 64))
+        patches.require_same_functions(*pair)
     closed = Potential([["-e", "e"], ["e", "-e"]], e="exp(-2*r)", thresholds=[0, 9], l=0)
     plan = planned(closed, 2.0, 10)
     with refused("other functions"):
