@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 from flint import fmpq
 
@@ -29,6 +30,9 @@ _MOST_RADIANS = 4e5
 _FINENESS = 1.1
 # For a bound, the terms of the series may grow by this many e-folds before they fall.
 _MOST_GROWTH = 16
+# For a bound, the end is this many times farther out than it need be.
+_ROOM_FOR_BALLS = 1.5
+_GUARD_BITS = 64
 _FEW_TERMS, _MOST_TERMS = 24, 20_000
 # The terms and the precision are cut to a multiple of one part in so many.
 _TRIMMINGS = 8
@@ -147,20 +151,25 @@ class TailSearch:
                     best, least = ray, cost
         if best is None:
             raise refusal or _too_far()
-        return self._trimmed(kinds, best)
+        if not self._scope.is_rough:
+            return self._trimmed(kinds, best)
+        # A wide ball needs room in the conditions, which only just hold at the nearest end.
+        farther = self._ending_at(kinds, best, _ROOM_FOR_BALLS * best.reach)
+        return farther if self._is_accurate(kinds, farther) else best
 
     def _growth(self, kinds: Sequence[Kind], end: complex, probe: int | None = None) -> float:
         """Return the logarithm of the factor by which an error at the end grows on the way in."""
         rows = self._k if probe is None else [self._k[probe]]
         return max(0.0, *((d * end).imag for k in rows for d in self._differences(kinds, k)))
 
-    def _shortest(self, kinds: Sequence[Kind], ray: Ray, longest: float) -> Ray:
-        def ending_at(reach: float) -> Ray:
-            terms = self._enough_terms(reach, math.hypot(1, float(ray.slope)))
-            longer = replace(ray, reach=reach, terms=terms)
-            lost = math.ceil(self._growth(kinds, complex(longer.end)) / math.log(2))
-            return replace(longer, precision=self._scope.bits + lost + terms + 64, lost=lost)
+    def _ending_at(self, kinds: Sequence[Kind], ray: Ray, reach: float) -> Ray:
+        terms = self._enough_terms(reach, math.hypot(1, float(ray.slope)))
+        longer = replace(ray, reach=reach, terms=terms)
+        lost = math.ceil(self._growth(kinds, complex(longer.end)) / math.log(2))
+        return replace(longer, precision=self._scope.bits + lost + terms + _GUARD_BITS, lost=lost)
 
+    def _shortest(self, kinds: Sequence[Kind], ray: Ray, longest: float) -> Ray:
+        ending_at = partial(self._ending_at, kinds, ray)
         # What is refused infinitely far out is refused everywhere, and that is quick to see.
         terms = math.ceil(float(self._scope.equation.momentum or 0)) + 3
         remote = replace(ray, tilt=0.0, reach=2.0**SCALES, terms=terms, precision=BITS_AT_THE_ENDS)
