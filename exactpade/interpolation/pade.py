@@ -1,5 +1,6 @@
 """The classical Padé approximant of a power series."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -19,7 +20,8 @@ from ..core.numerals import brief, excerpt
 from ..core.problem import diagonal_degrees, given_degrees
 from ..core.samples import error_bounds
 from ..core.solution import Solution
-from ..reading.polynomials import is_polynomial
+from ..reading.polynomials import is_expression, is_polynomial
+from ..reading.sympy_series import RESTS_ON_SYMPY, terms_by_sympy
 from ..reading.taylor import coefficients_and_radii, formula_to_expand
 from ..trusted.formula import tree
 from ..trusted.formula.evaluation import evaluate
@@ -146,9 +148,14 @@ def pade(
     asked = None if degrees is None else given_degrees(degrees)
     check_terms(sum(asked or ()) + 1, arithmetic, max_points)
     remarks: list[str] = []
-    formula = formula_to_expand(coefficients, origin, sum(asked or ()) + 1)
+    try:
+        formula = formula_to_expand(coefficients, origin, sum(asked or ()) + 1)
+        if formula is not None:
+            series = _expanded(formula, origin, asked, arithmetic)
+    except InputError as refusal:
+        formula, coefficients = None, _by_sympy(coefficients, origin, asked, refusal)
+        remarks.append(RESTS_ON_SYMPY)
     if formula is not None:
-        series = _expanded(formula, origin, asked, arithmetic)
         errors = _errors(series, len(series), data_error, None)
         if _is_on_a_cut(formula, origin):
             remarks.append(_ON_A_CUT)
@@ -194,6 +201,16 @@ def _listed(terms: list[Gaussian], origin: Gaussian, asked: tuple[int, int] | No
             f"{len(terms)}"
         )
     return Series(tuple(terms[: m + n + 1]), origin, (m, n))
+
+
+def _by_sympy(
+    given: Any, origin: Gaussian, degrees: tuple[int, int] | None, refusal: InputError
+) -> list[Gaussian]:
+    """Ask SymPy for the series of an expression that was refused. If it fails too, that stands."""
+    if degrees is not None and is_expression(given):
+        with suppress(InputError):
+            return terms_by_sympy(given, origin, sum(degrees) + 1)
+    raise refusal
 
 
 def _expanded(

@@ -45,7 +45,7 @@ def formula_to_expand(given: Any, origin: Gaussian, count: int) -> Node | None:
         return formula
     if not is_expression(given):
         return None
-    expression = _without_order(given, origin, count)
+    expression = without_order(given, origin, count)
     try:
         formula = from_sympy(_spelt_out(expression))
     except UnknownFunction as error:
@@ -57,7 +57,7 @@ def formula_to_expand(given: Any, origin: Gaussian, count: int) -> Node | None:
     return tree.substitute(formula, dict.fromkeys(tree.names(formula), tree.Name("x")))
 
 
-def _without_order(given: Any, origin: Gaussian, count: int) -> Any:
+def without_order(given: Any, origin: Gaussian, count: int) -> Any:
     """Drop an expression's O(…), if that leaves so many coefficients."""
     import sympy
     from sympy.series.formal import FormalPowerSeries

@@ -74,7 +74,7 @@ def test_a_long_series_stays_exact():
         hyper([1], [-2], x),
         hyper([1, 2], [3], 1 / x),
         sympy.floor(x),
-        sympy.exp(-1 / x**2),
+        sympy.exp(1 / x),
         sympy.Function("f")(x),
     ],
 )
