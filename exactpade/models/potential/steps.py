@@ -54,7 +54,9 @@ class Stepper:
             if bound is not None and bound * length**2 < _MOST_SWELLING * _TURN**2:
                 return length
             length *= 0.6
-        raise InputError(f"the potential has a singularity at or near r = {place_of(acb(start))}")
+        raise InputError(
+            f"the potential has a singularity or a cut near r = {place_of(acb(start))}"
+        )
 
     def between(self, start: complex, end: complex) -> list[Gaussian]:
         """Return the ends of the steps along a straight line, but for the last."""

@@ -106,7 +106,8 @@ def read_angle(field: Field) -> Angle:
 
 def read_charges(document: Field) -> Charges:
     """Read `eta` and `exit_eta`. A file without them is about neutral particles."""
-    charges = Charges(document.get("eta", "0").real(), document.get("exit_eta", "0").real())
+    entrance = document.get("eta", "0")
+    charges = Charges(entrance.real(), document.get("exit_eta", entrance.value).real())
     if document["elastic"].value is True and charges.entrance != charges.exit:
         raise Contradiction("exit_eta: for an elastic element it must equal eta")
     return charges

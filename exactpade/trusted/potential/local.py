@@ -9,6 +9,8 @@ from flint import acb, acb_poly, arb, ctx
 from ...core.balls import widen, working_precision
 from ...core.coercion import exact_number
 from ...core.errors import NotProvedError
+from ..formula.conditions import conditions_of
+from ..formula.cuts import POLE
 from ..formula.evaluation import Routine
 from ..formula.tree import Node
 from ..formula.work import Work
@@ -35,6 +37,7 @@ class Coefficients(Routine):
     def __init__(self, formulas: Sequence[Node], work: Work | None = None) -> None:
         super().__init__(formulas, RADIUS, work)
         self._formulas = formulas
+        self._with_cuts = Routine([node for node in self.nodes if _has_cut(node)], RADIUS)
 
     def bound(self, box: acb, quarterings: int) -> arb | None:
         """Prove that the formulas are analytic on a box and bound them there, or return None."""
@@ -64,6 +67,10 @@ class Coefficients(Routine):
         """Use a wedge that holds the box. Balls cannot see that 1 + exp(r) is far from 0 there."""
         if not (box.is_finite() and box.real > 0):
             return None
+        # An envelope is about the continuation from the axis, and a series about the principal
+        # branch. They are one function only as long as no cut is crossed.
+        if self._with_cuts.obstacle(box) is not None:
+            return None
         left, height = (exact_number(x).re for x in (box.real.lower(), box.imag.abs_upper()))
         if left <= 0:
             return None
@@ -73,6 +80,11 @@ class Coefficients(Routine):
         except NotProvedError:
             return None
         return found if found.is_finite() else None
+
+
+def _has_cut(node: Node) -> bool:
+    """Say whether a part has a condition other than that a divisor is not 0."""
+    return node.has_names and any(condition.cut is not POLE for condition in conditions_of(node))
 
 
 def along_step(routine: Coefficients, start: acb, h: acb, bits: int) -> list[Truncated]:

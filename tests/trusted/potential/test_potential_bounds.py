@@ -95,6 +95,16 @@ def test_a_long_step_in_the_tail_is_bounded_by_an_envelope(monkeypatch):
     caught(check, monkeypatch, envelopes.Wedge.bound, {" * growth.upper().exp()": ""})
 
 
+def test_an_envelope_does_not_carry_a_step_across_a_cut(monkeypatch):
+    """The root is analytic on the wedge, but its principal branch changes sign at arg r = π/4."""
+
+    def check():
+        routine = local.Coefficients([parse("sqrt(1 + r^4)*exp(-r)")])
+        return routine.bound(acb(arb(7, 1), arb(7, 1)), 0) is None
+
+    caught(check, monkeypatch, local._has_cut, {"return node.has_names": "return False"})
+
+
 def test_a_step_beside_a_singularity_is_refused():
     with refused("not proved analytic"):
         local.along_step(local.Coefficients([parse("sqrt(r - 2.5)")]), acb(3), acb(0.3), 10)
