@@ -1,21 +1,28 @@
 """The printed form of an interpolant or of a series' approximant."""
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
 
-from ..core.numerals import counted
-from ..interpolation.estimates.evidence import FIRM
+from ..core.gaussian import Gaussian
+from ..core.numerals import counted, format_complex
+from ..interpolation.estimates.thresholds import FIRM
 from ..interpolation.rational_function import RationalFunction
 from ..interpolation.reconstruction import Reconstruction
+from ..interpolation.windows import WindowPole, window_poles
 from ..results.approximant import Pole
 from ..results.lines import HEADINGS, Line
 from ..results.readable import exact_text, rough
 from ..results.units import Quantities
 from .output import show_input, show_notes
-from .pole_table import show_discs, show_pole_table
+from .pole_table import pole_lines, show_discs, show_pole_table
 from .terminal import paragraph, say, table
 
 # Poles shown when none is labelled true.
 _CANDIDATES = 3
+_ABOUT_WINDOWS = (
+    "a pole with a window comes from the samples in that range alone. Its numbers are about the "
+    "window's own approximant and phase, which --range gives."
+)
 
 
 def digits_shown(result: RationalFunction) -> int:
@@ -32,15 +39,24 @@ def show_reconstruction(result: Reconstruction, *, everything: bool) -> None:
     )
     show_input(result)
     basis = f"for noise of {rough(result.noise_level)} in the samples"
-    show_poles(result, basis, everything=everything)
+    show_poles(result, basis, everything=everything, added=window_poles(result, result.windows))
 
 
-def show_poles(result: RationalFunction, basis: str, *, everything: bool) -> None:
+def show_poles(
+    result: RationalFunction, basis: str, *, everything: bool, added: Sequence[WindowPole] = ()
+) -> None:
     """Print the true poles first, and fold the rest unless `everything` is asked for."""
-    true = list(result.true_poles)
+    true = [*result.true_poles, *(item.pole for item in added)]
     rest = sorted((p for p in result.poles if p.kind != "true"), key=_unlikeliness)
     count = len(rest) if everything else 0 if true else _CANDIDATES
     shown, folded = true + rest[:count], rest[count:]
+
+    def lines(pole: Pole, quantities: Quantities) -> Iterator[Line]:
+        yield from pole_lines(pole, quantities)
+        for item in added:
+            if item.pole is pole:
+                yield Line("window", _window_text(item, shown))
+
     say("")
     if not true:
         say(
@@ -50,7 +66,7 @@ def show_poles(result: RationalFunction, basis: str, *, everything: bool) -> Non
         )
     if shown:
         digits, quantities = digits_shown(result), Quantities.of(result)
-        show_pole_table(shown, digits, with_reasons=everything, quantities=quantities)
+        show_pole_table(shown, digits, with_reasons=everything, quantities=quantities, lines=lines)
     if folded:
         kinds = ", ".join(
             f"{n} {kind}" for kind, n in sorted(Counter(p.kind for p in folded).items())
@@ -58,12 +74,23 @@ def show_poles(result: RationalFunction, basis: str, *, everything: bool) -> Non
         poles, zeros = counted(len(folded), "more pole"), counted(len(result.zeros), "zero")
         say(f"{poles} ({kinds}) and {zeros}: --all shows them.")
     show_notes(result.remarks)
+    if added:
+        show_notes([_ABOUT_WINDOWS])
     if everything and result.zeros:
         say("")
         _show_zeros(result)
     if shown:
         _show_data_error(result, shown)
         _show_legend(result, basis)
+
+
+def _window_text(item: WindowPole, shown: list[Pole]) -> str:
+    """Write a window's range as --range takes it, and which pole it places better."""
+    places = [node.re for node in item.window.samples.nodes]
+    text = ":".join(format_complex(Gaussian(end)) for end in (min(places), max(places)))
+    if item.improves is not None:
+        text += f"; the same pole as {shown.index(item.improves) + 1}"
+    return text
 
 
 def _unlikeliness(pole: Pole) -> tuple[bool, bool, float]:

@@ -55,6 +55,9 @@ def poles(
         )
         if add_noise is not None:
             result = result.with_noise_test(add_noise, runs=runs, seed=seed)
+        if not (shown.as_csv or shown.queries.given):
+            # The windows are lazy, and the spinner should cover their work too.
+            _ = result.windows
 
     def show() -> None:
         show_reconstruction(result, everything=shown.everything)

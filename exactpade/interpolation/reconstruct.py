@@ -24,6 +24,7 @@ from .estimates.data_error import DataErrorProver, narrower_range
 from .phase import pose
 from .rational_function import Estimates
 from .reconstruction import Reconstruction, problem_of
+from .windows import find_windows
 
 
 def reconstruct(
@@ -64,6 +65,9 @@ def reconstruct(
         max_points, max_digits, max_bits: Replace the limits on samples, on digits and on working
             precision.
 
+    Returns:
+        The approximant of all the samples. Its `windows` are made only when asked for.
+
     Raises:
         InputError: The input or an option cannot be used.
         NotProvedError: The proof did not succeed below the cap on precision.
@@ -84,28 +88,46 @@ def reconstruct(
     digits = check_digits(digits, max_digits)
     if max_bits is not None:
         max_bits = whole_number("max_bits", max_bits, least=2)
-    errors, noise = samples.data_error, samples.largest_noise
-    if errors and arithmetic == "float":
+    if samples.data_error and arithmetic == "float":
         raise InputError("discs under a data error need a proof: use ball or exact arithmetic")
 
-    problem = pose(samples, phase, parity, arithmetic, interpolation_degrees(degrees, len(samples)))
+    # A phase may be a list, which the caller is free to change before the windows are made.
+    chosen = given_phase(phase)
+    repose = partial(pose, phase=chosen or "auto", parity=parity, arithmetic=arithmetic)
     attempt = partial(
-        solve, arithmetic=arithmetic, digits=digits, errors=errors, noise=noise, max_bits=max_bits
+        _attempt, arithmetic=arithmetic, digits=digits, max_bits=max_bits, is_auto=chosen is None
     )
-    try:
-        result = attempt(problem)
-    except LooksDegenerate:
-        if given_phase(phase) is not None or problem.phase == NO_PHASE:
-            raise
-        # A symmetric phase that was our own choice must not cost symmetric data their proof.
-        result = attempt(replace(problem, phase=NO_PHASE))
+    result = attempt(repose(samples, degrees=interpolation_degrees(degrees, len(samples))))
     for message in result.warnings:
         warnings.warn(message, ExactPadeWarning, stacklevel=2)
-    if errors and isinstance(result._interpolant, BallArithmetic):
-        repose = partial(pose, phase=phase, parity=parity, arithmetic=arithmetic)
+    if degrees is not None:
         # Other degrees would not fit a narrower range.
-        return _under_data_error(result, result._interpolant, repose if degrees is None else None)
-    return result
+        return _under_data_error(result, None)
+    result = _under_data_error(result, repose)
+    return replace(result, _find_windows=partial(_windows, repose, attempt))
+
+
+def _attempt(
+    problem: Problem, *, arithmetic: str, digits: int, max_bits: int | None, is_auto: bool
+) -> Reconstruction:
+    errors, noise = problem.samples.data_error, problem.samples.largest_noise
+    try:
+        return solve(problem, arithmetic, digits, errors=errors, noise=noise, max_bits=max_bits)
+    except LooksDegenerate:
+        if not is_auto or problem.phase == NO_PHASE:
+            raise
+    # A symmetric phase that was our own choice must not cost symmetric data their proof.
+    plain = replace(problem, phase=NO_PHASE)
+    return solve(plain, arithmetic, digits, errors=errors, noise=noise, max_bits=max_bits)
+
+
+def _windows(
+    repose: Callable[[Samples], Problem],
+    attempt: Callable[[Problem], Reconstruction],
+    whole: Reconstruction,
+) -> tuple[Reconstruction, ...]:
+    windows = find_windows(lambda samples: attempt(repose(samples)), whole)
+    return tuple(_under_data_error(window, repose) for window in windows)
 
 
 def solve(
@@ -137,10 +159,12 @@ def _with_warnings(samples: Samples, solution: Solution) -> Solution:
 
 
 def _under_data_error(
-    result: Reconstruction, engine: BallArithmetic, repose: Callable[[Samples], Problem] | None
+    result: Reconstruction, repose: Callable[[Samples], Problem] | None
 ) -> Reconstruction:
-    claims = result._claims
-    errors = claims.data_error or ()
+    claims, engine = result._claims, result._interpolant
+    errors = claims.data_error
+    if not errors or not isinstance(engine, BallArithmetic):
+        return result
     prover = DataErrorProver(problem_of(result), engine, errors)
     outcomes = [prover.prove(pole) for pole in claims.solution.poles]
     advice: list[DataErrorAdvice | None] = [None] * len(outcomes)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +21,7 @@ from ..core.problem import Phase, Problem, interpolation_degrees
 from ..core.samples import Samples, are_real
 from ..numerics.grid import Grid, Reals
 from ..results.estimates import NOISE_RUNS
+from ..trusted.document import Json
 from .arithmetic.exact import ContinuedFraction
 from .estimates.noise_test import noise_test
 from .rational_function import RationalFunction, exact_points
@@ -29,6 +31,25 @@ from .search.real_axis import AxisPhase
 @dataclass(frozen=True, repr=False)
 class Reconstruction(RationalFunction):
     """The approximant R(z) = constant·exp(iφ(z))·Π(z − zero)/Π(z − pole). See `reconstruct`."""
+
+    _find_windows: Callable[[Reconstruction], tuple[Reconstruction, ...]] | None = field(
+        default=None, compare=False
+    )
+
+    @cached_property
+    def windows(self) -> tuple[Reconstruction, ...]:
+        """Reconstructions on narrower ranges of the samples, made on first use.
+
+        Only those are kept that show a true pole which the whole range misses, or places far
+        worse. A window's discs are proved about its own approximant, and not about this one.
+        """
+        return self._find_windows(self) if self._find_windows else ()
+
+    def _document(self) -> Json:
+        document = super()._document()
+        if self.windows:
+            document["windows"] = [window._document() for window in self.windows]
+        return document
 
     @property
     def _problem(self) -> Problem:

@@ -1,10 +1,16 @@
 """Opening the file of an interpolant, a series' approximant or a given function."""
 
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
 from ..core.definitions import AnySeries
 from ..core.errors import InputError
 from ..core.problem import Problem
 from ..results.estimates_file import read_estimates
+from ..trusted.enclosure.claims import EnclosureClaims
 from ..trusted.enclosure.file import read_enclosure
+from ..trusted.enclosure.windows import read_windows
 from ..trusted.fields import Field
 from .arithmetic import interpolant
 from .certify import GivenFunction, with_reported
@@ -18,6 +24,21 @@ def open_enclosure(
 ) -> Reconstruction | SeriesApproximant | GivenFunction:
     """Make a result from what a file holds."""
     claims = read_enclosure(document, max_points, max_digits)
+    windows = read_windows(document, claims, max_points, max_digits)
+    result = _result(document, claims)
+    if isinstance(result, Reconstruction) and windows:
+        opened = [_result(*window) for window in windows]
+        return replace(result, _find_windows=partial(_as_saved, opened))
+    return result
+
+
+def _as_saved(windows: list[Any], whole: Reconstruction) -> tuple[Reconstruction, ...]:
+    return tuple(windows)
+
+
+def _result(
+    document: Field, claims: EnclosureClaims
+) -> Reconstruction | SeriesApproximant | GivenFunction:
     if claims.degrees != claims.solution.degrees or sum(claims.degrees) >= len(claims.problem):
         raise InputError("degrees: they do not agree with the poles, zeros and samples listed")
     analysis, advice, noise = read_estimates(document)

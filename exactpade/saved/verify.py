@@ -35,14 +35,22 @@ def _with_referee(
 ) -> Verification:
     from .. import referee
 
-    try:
-        report = referee.check(document.value, max_points=max_points, max_digits=max_digits)
-    except referee.Malformed as error:
-        raise InputError(f"{name}: referee: {error}") from None
-    second = tuple(
-        Finding(f"referee: {finding.claim}", cast(Verdict, finding.verdict), finding.detail)
-        for finding in report.findings
-    )
-    places = report.unchecked if found else ()
+    # The referee knows one enclosure at a time, so it gets each window as a file of its own.
+    parts = {"": document.value}
+    if found and document.value["statement"] == "enclosure":
+        windows = document.get("windows", []).items()
+        parts |= {f"{window.place}.": window.value for window in windows}
+    second: list[Finding] = []
+    unchecked: list[str] = []
+    for prefix, part in parts.items():
+        try:
+            report = referee.check(part, max_points=max_points, max_digits=max_digits)
+        except referee.Malformed as error:
+            raise InputError(f"{name}: referee: {prefix}{error}") from None
+        for finding in report.findings:
+            verdict = cast(Verdict, finding.verdict)
+            second.append(Finding(f"referee: {prefix}{finding.claim}", verdict, finding.detail))
+        unchecked += [prefix + place for place in report.unchecked if place != "windows"]
+    places = unchecked if found else []
     alone = tuple(place for place in places if place.split(".")[-1] not in found.estimates)
-    return replace(found, findings=found.findings + second, not_refereed=alone)
+    return replace(found, findings=(*found.findings, *second), not_refereed=alone)

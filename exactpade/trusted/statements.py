@@ -10,6 +10,7 @@ from .cross_section.file import read_cross_section, read_lifetimes
 from .document import Contradiction
 from .enclosure.checker import check_enclosures
 from .enclosure.file import read_enclosure
+from .enclosure.windows import check_windows, read_windows
 from .fields import Field
 from .findings import Finding, Verdict
 from .fit.checker import check_fit
@@ -78,10 +79,17 @@ def check_document(
                 "arithmetic: a float result is an estimate, and has no certificate"
             )
         claims = read(document, max_points, max_digits)
+        windows = []
+        if read is read_enclosure:
+            windows = read_windows(document, claims, max_points, max_digits)
     except NotProvedError as failure:
         claim, _, detail = str(failure).partition(": ")
         verdict: Verdict = "refuted" if isinstance(failure, Contradiction) else "unproved"
         return Verification((Finding(claim, verdict, detail),))
     except InputError as error:
         raise type(error)(f"{name}: {error}") from None
-    return Verification(tuple(check(claims)), document.unread(), claims.assumptions())
+    findings = (*check(claims), *check_windows(windows))
+    assumptions = list(claims.assumptions())
+    for _, window in windows:
+        assumptions += [text for text in window.assumptions() if text not in assumptions]
+    return Verification(findings, document.unread(), tuple(assumptions))

@@ -1,5 +1,6 @@
 """Labels and the phase on tables like those that scattering programs print."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from helpers import ROOT, nearest
 
 from exactpade import reconstruct
+from exactpade.interpolation.estimates.rules import RULES
 from exactpade.interpolation.phase.leading_poles import _poles
 from exactpade.interpolation.search.loewner import evenly_supported
 
@@ -102,3 +104,10 @@ def test_a_far_broad_pole_needs_more_evidence():
 
     assert "too far" in far_pole(7).reason
     assert far_pole(14).kind == "true"
+
+
+def test_the_manual_gives_every_rule_and_no_other():
+    page = (ROOT / "docs" / "reference" / "labels.md").read_text("utf-8")
+    section = page[page.index("## Labels") : page.index("## Windows")]
+    names = re.findall(r"^\| ([a-z ]+) \|", section, re.MULTILINE)
+    assert [name for name in names if name != "rule"] == list(RULES)

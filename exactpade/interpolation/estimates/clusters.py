@@ -7,14 +7,15 @@ import numpy as np
 from ...numerics.grid import Reals
 from .noise import TIGHT_GAP
 from .sensitivity import Sensitivity
-
-# The parts of a split pole lie within this fraction of their scale …
-MAX_SPLIT = 0.3
-# … and every other root is this many times farther away.
-ISOLATION = 3
-MAX_ORDER = 8
-# Neighbours in a string lie within this fraction of their scale.
-MAX_LINK = 0.8
+from .thresholds import (
+    CROWD_HEIGHT,
+    CROWD_REACH,
+    ISOLATION,
+    MAX_LINK,
+    MAX_ORDER,
+    MAX_SPLIT,
+    MIN_CROWD,
+)
 
 
 def tight_groups(found: Sensitivity) -> Iterator[np.ndarray]:
@@ -33,6 +34,27 @@ def tight_groups(found: Sensitivity) -> Iterator[np.ndarray]:
         if not taken[group].any() and (found.orders[group] == 1).all():
             taken[group] = True
             yield group
+
+
+def crowds(
+    found: Sensitivity, nodes: Reals, are_open: np.ndarray, log_errors: Reals
+) -> Iterator[tuple[float, float]]:
+    """Yield the ends of each run of strong, unplaced poles that are about as dense as the nodes.
+
+    An interpolant has one pole for two nodes, so it cannot follow a function that has more.
+    """
+    # In these units the nodes are 1 apart.
+    places = np.interp(found.poles.real, nodes, np.arange(len(nodes)))
+    spacings = np.interp(found.poles.real, nodes, np.gradient(nodes))
+    log_heights = found.log_residues - np.log(found.scales)
+    are_strong = log_heights > np.interp(found.poles.real, nodes, log_errors) + np.log(CROWD_HEIGHT)
+    are_near = (np.abs(found.poles.imag) < CROWD_REACH * spacings) & ~found.are_outside
+    members = np.flatnonzero(are_open & are_strong & are_near)
+    members = members[places[members].argsort()]
+    for run in np.split(members, np.flatnonzero(np.diff(places[members]) > CROWD_REACH) + 1):
+        if len(run) >= MIN_CROWD:
+            first, last = run[[0, -1]]
+            yield found.poles[first].real - spacings[first], found.poles[last].real + spacings[last]
 
 
 def neighbours(found: Sensitivity) -> np.ndarray:

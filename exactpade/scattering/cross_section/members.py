@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -10,6 +10,7 @@ from flint import fmpq
 
 from ...core.disc import Disc
 from ...core.numerals import format_real
+from ...interpolation.reconstruction import Reconstruction
 from ...results.approximant import Pole
 from ...results.readable import decimal_cells
 from ...results.surface import PoleResult, Row, record_of
@@ -57,6 +58,9 @@ def as_json(value: Any) -> Any:
 
 def result_file(statement: str, written: Json, approximant: Any, form: str = FORMATS[1]) -> str:
     """Write a result's members, and after them the approximant from which they follow."""
+    if isinstance(approximant, Reconstruction):
+        # Nothing here follows from its windows.
+        approximant = replace(approximant, _find_windows=None)
     source = {"approximant": json.loads(approximant.to_json())}
     return to_text({"format": form, "statement": statement} | written | source)
 
