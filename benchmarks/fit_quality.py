@@ -1,19 +1,40 @@
 """Measures `fit` with no options on seeded models: errors, uncertainties and labels.
 
-    python benchmarks/fit_quality.py [FIRST_SEED] [CASES]
+    python benchmarks/fit_quality.py [FIRST_SEED] [CASES]   the full table
+    python benchmarks/fit_quality.py --compare [--quick]    what has changed since the baseline
+    python benchmarks/fit_quality.py --store                a new baseline
 
-The default seeds are not those on which anything was set.
+The baseline has three counts for each case: the poles found, the false ones, and those found whose
+error exceeds their uncertainty. A comparison exits with 1 if a family's total of one got worse.
 """
 
+import argparse
+import json
 import sys
 import time
 import warnings
 from collections import defaultdict
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from fit_cases import FAMILIES, from_the_truth, inside, make_case
 
 import exactpade
+
+BASELINE = Path(__file__).with_name("fit_baseline.json")
+FIRST_SEED = 200_000
+# The cases of each family in the full table, in the baseline, and in a quick comparison.
+TABLE_CASES, BASELINE_CASES, QUICK_CASES = 30, 10, 2
+
+
+class Counts(NamedTuple):
+    found: int
+    false: int
+    uncovered: int
+
+    def is_worse_than(self, old):
+        return self.found < old.found or self.false > old.false or self.uncovered > old.uncovered
 
 
 def measure(case, result, reference):
@@ -64,8 +85,7 @@ def line(name, found):
     return f"| {' | '.join(cells)} |"
 
 
-def main(first=200_000, each=30):
-    warnings.simplefilter("ignore", exactpade.ExactPadeWarning)
+def print_table(first, each):
     totals = defaultdict(lambda: defaultdict(list))
     for seed in range(first, first + each * len(FAMILIES)):
         case, started = make_case(seed), time.process_time()
@@ -80,5 +100,79 @@ def main(first=200_000, each=30):
         print(line(name, totals[name]))
 
 
+def counts_of(case, result):
+    """Match each pole of the case with the nearest that is labelled true."""
+    labelled = result.true_poles
+    places = np.array([complex(pole.position) for pole in labelled])
+    errors = {}
+    for true in case.poles if labelled else ():
+        nearest = np.abs(places - true).argmin()
+        error = abs(places[nearest] - true)
+        if error < case.scale(true) / 2:
+            errors[nearest] = min(error, errors.get(nearest, np.inf))
+    uncovered = [k for k, error in errors.items() if case.exact and error > labelled[k].uncertainty]
+    return Counts(len(errors), len(labelled) - len(errors), len(uncovered))
+
+
+def named_cases(quick):
+    """Yield the cases of the baseline, each with a name that is unique in its family."""
+    each = QUICK_CASES if quick else BASELINE_CASES
+    for seed in range(FIRST_SEED, FIRST_SEED + each * len(FAMILIES)):
+        yield str(seed), make_case(seed)
+
+
+def count_all(quick):
+    families = defaultdict(dict)
+    for name, case in named_cases(quick):
+        result = exactpade.fit(case.nodes, case.values, arithmetic="float", **case.options)
+        families[case.family][name] = counts_of(case, result)
+    return families
+
+
+def store(families):
+    rows = [f"{json.dumps(family)}: {json.dumps(families[family])}" for family in sorted(families)]
+    BASELINE.write_text("{\n" + ",\n".join(rows) + "\n}\n")
+
+
+def total(counts):
+    return Counts(*map(sum, zip(*counts, strict=True)))
+
+
+def compare(families, baseline):
+    """Print each case that has changed, and return the families that got worse."""
+    worse = []
+    for family, cases in families.items():
+        old = {name: Counts(*baseline[family][name]) for name in cases}
+        for name, counts in cases.items():
+            if counts != old[name]:
+                print(f"{family}, {name}: {old[name]} -> {counts}")
+        if total(cases.values()).is_worse_than(total(old.values())):
+            worse.append(family)
+    print("All:", total(counts for cases in families.values() for counts in cases.values()))
+    print("Worse:", "; ".join(worse) or "no family")
+    return worse
+
+
+def main():
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("first_seed", nargs="?", type=int, default=FIRST_SEED)
+    parser.add_argument("cases", nargs="?", type=int, default=TABLE_CASES)
+    action = parser.add_mutually_exclusive_group()
+    action.add_argument("--compare", action="store_true")
+    action.add_argument("--store", action="store_true")
+    parser.add_argument("--quick", action="store_true")
+    asked = parser.parse_args()
+    if asked.quick and not asked.compare:
+        parser.error("--quick goes with --compare")
+    warnings.simplefilter("ignore", exactpade.ExactPadeWarning)
+    if asked.store:
+        store(count_all(quick=False))
+    elif asked.compare:
+        worse = compare(count_all(asked.quick), json.loads(BASELINE.read_text()))
+        sys.exit(1 if worse else 0)
+    else:
+        print_table(asked.first_seed, asked.cases)
+
+
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()
