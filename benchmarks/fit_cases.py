@@ -25,6 +25,8 @@ class Case:
     """Whether the function has these very poles, so that errors can be measured."""
     wanted: bool = True
     """Whether the poles must be found, and not only may be."""
+    is_judged: Callable[[complex], bool] = lambda _: True
+    """Whether `poles` tells if there is a pole at a point."""
     family: str = ""
     sigma: float = 0.0
     values: np.ndarray | None = None

@@ -2,6 +2,7 @@
 
     python benchmarks/fit_quality.py [FIRST_SEED] [CASES]   the full table
     python benchmarks/fit_quality.py --compare [--quick]    what has changed since the baseline
+    python benchmarks/fit_quality.py --compare --without R  the same, with the rule R switched off
     python benchmarks/fit_quality.py --store                a new baseline
 
 The baseline has three counts for each case: the poles found, the false ones, and those found whose
@@ -18,14 +19,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from fit_cases import FAMILIES, from_the_truth, inside, make_case
+import potential_cases
+from fit_cases import FAMILIES, Case, from_the_truth, inside, make_case
 
 import exactpade
+from exactpade.fitting.estimates.rules import DOUBTS, VETOES
 
 BASELINE = Path(__file__).with_name("fit_baseline.json")
 FIRST_SEED = 200_000
 # The cases of each family in the full table, in the baseline, and in a quick comparison.
 TABLE_CASES, BASELINE_CASES, QUICK_CASES = 30, 10, 2
+QUICK_DIGITS = (6,)
 
 
 class Counts(NamedTuple):
@@ -102,7 +106,7 @@ def print_table(first, each):
 
 def counts_of(case, result):
     """Match each pole of the case with the nearest that is labelled true."""
-    labelled = result.true_poles
+    labelled = [pole for pole in result.true_poles if case.is_judged(complex(pole.position))]
     places = np.array([complex(pole.position) for pole in labelled])
     errors = {}
     for true in case.poles if labelled else ():
@@ -114,11 +118,31 @@ def counts_of(case, result):
     return Counts(len(errors), len(labelled) - len(errors), len(uncovered))
 
 
+def from_potential(name, digits, fixed):
+    """Return a potential's table. Its poles are known in a rectangle; none is across the axis."""
+    table = potential_cases.make_case(name, digits, fixed)
+    variable = "J" if "energy" in potential_cases.RECIPES[name].options else "E"
+
+    def is_judged(point):
+        return table.is_known(point) or point.imag * table.poles[0].imag < 0
+
+    values, family = np.array(table.values, complex), f"potentials in {variable}"
+    return Case(table.nodes, None, table.poles, is_judged=is_judged, family=family, values=values)
+
+
 def named_cases(quick):
     """Yield the cases of the baseline, each with a name that is unique in its family."""
     each = QUICK_CASES if quick else BASELINE_CASES
     for seed in range(FIRST_SEED, FIRST_SEED + each * len(FAMILIES)):
         yield str(seed), make_case(seed)
+    for potential in potential_cases.RECIPES:
+        for digits in QUICK_DIGITS if quick else potential_cases.DIGITS:
+            yield f"{potential}, {digits} digits", from_potential(potential, digits, fixed=False)
+            if not quick:
+                yield (
+                    f"{potential}, {digits} decimals",
+                    from_potential(potential, digits, fixed=True),
+                )
 
 
 def count_all(quick):
@@ -161,9 +185,12 @@ def main():
     action.add_argument("--compare", action="store_true")
     action.add_argument("--store", action="store_true")
     parser.add_argument("--quick", action="store_true")
+    parser.add_argument("--without", choices=[*VETOES, *DOUBTS])
     asked = parser.parse_args()
-    if asked.quick and not asked.compare:
-        parser.error("--quick goes with --compare")
+    if (asked.quick or asked.without) and not asked.compare:
+        parser.error("--quick and --without go with --compare")
+    for rules in (VETOES, DOUBTS):
+        rules.pop(asked.without, None)
     warnings.simplefilter("ignore", exactpade.ExactPadeWarning)
     if asked.store:
         store(count_all(quick=False))

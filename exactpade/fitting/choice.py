@@ -10,9 +10,8 @@ import numpy as np
 from ..core.errors import InputError
 from ..numerics.grid import Complexes
 from ..numerics.persistence import follow
-from .estimates.evidence import STAYS
 from .estimates.labels import Findings
-from .estimates.lasting import PARTS
+from .estimates.thresholds import PARTS, STAYS
 from .search.descent import descend, settle
 from .search.ladder import grow, refined
 from .search.order import Order

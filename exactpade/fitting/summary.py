@@ -23,7 +23,7 @@ from .search.frame import Frame
 from .search.noise import scatter_along, weighted_variance
 from .search.order import MOST_POLES, Order
 from .search.pruning import losses
-from .search.scores import Scorer, variation
+from .search.scores import LOST, Scorer, unexplained_share, variation
 from .search.trial import Solved
 
 # Estimated noise is called uneven if it varies by more than this factor.
@@ -58,11 +58,22 @@ def estimates_of(
             f"the search stops at {MOST_POLES} poles, and the misfit was still falling, so "
             "resonances may be missing; fit a narrower range of nodes"
         )
+    said += _failure(findings)
     notes = [*_close_pairs(claims, poles), *_about_data(claims, frame, solved, noise), *uneven]
     notes += _narrow_lines(claims, poles)
     notes += _departure(solved, findings, order, poles)
     rungs = tuple(_rungs(claims, frame, findings))
     return FitEstimates(poles, spreads, level, reduced, tuple(said), tuple(notes), rungs)
+
+
+def _failure(findings: Findings) -> Iterator[str]:
+    """Say so if no resonance was found, and yet most of the data is left and is no noise."""
+    left = unexplained_share(findings.evidence.solved)
+    if not findings.resonances and left > LOST and findings.evidence.noise.is_correlated:
+        yield (
+            f"the fit has failed: it leaves {percent(left)} of the data's variation, so it does "
+            "not show that there are no poles; give sigma, or fit a narrower range of nodes"
+        )
 
 
 def unresolved(claims: FitClaims) -> list[bool]:

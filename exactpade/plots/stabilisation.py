@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..core.errors import InputError
-from ..fitting.estimates.evidence import STAYS
+from ..fitting.estimates.thresholds import STAYS
 from ..fitting.result import Fit
 from ..numerics.grid import Complexes, Reals
 from ..results.units import Quantities

@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from helpers import nearest, quietly, run
 
 import exactpade
 from exactpade.core.progress import listening
+from exactpade.fitting.phaseless import weights
 
 SEEDS = pytest.mark.parametrize("seed", range(3))
 BAND = np.linspace(4.9, 5.1, 201)
@@ -234,3 +236,31 @@ def test_the_ladder_is_no_claim(four_port, tmp_path):
     assert [len(rung["poles"]) for rung in document.pop("ladder")[:4]] == [0, 1, 2, 3]
     (path := tmp_path / "fit.json").write_text(json.dumps(document))
     assert exactpade.verify(path)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_bad_sample_is_no_resonance_though_its_neighbours_are_a_little_off(seed):
+    x = np.tan(np.linspace(-1.5, 1.5, 301))
+    drift = np.convolve(noise(308, 1e-6, seed), np.ones(8) / np.sqrt(8), "valid")
+    values = 1 - 0.9j / (x + 1j) + drift
+    values[147:150] += [-1e-5j, 0.02, 1e-5j]
+    assert_finds(fit(x, values), [-1j], 1e-4)
+
+
+def test_estimated_weights_that_lose_the_signal_are_dropped(monkeypatch):
+    x, pole = np.linspace(0, 1, 500), 0.7 + 0.03j
+    power = np.abs(0.03 / (x - pole)) ** 2 + noise(500, 1e-3).real
+    on_the_tail = np.where(x < 0.4, 1e6, 1.0)[None]
+
+    def wrong_law(data, *_):
+        return weights.Weighed(0.0, replace(data, weights=on_the_tail))
+
+    monkeypatch.setattr(weights, "_law", wrong_law)
+    assert_finds(fit(x, power, form="power"), [pole], 1e-3)
+
+
+def test_no_poles_is_a_failure_if_what_is_left_is_large_and_no_noise():
+    x, white = np.linspace(0, 1, 300), noise(305, 1).real
+    smooth = np.convolve(white, np.ones(6), "valid")
+    assert any("the fit has failed" in warning for warning in fit(x, smooth).warnings)
+    assert not fit(x, white[:300]).warnings

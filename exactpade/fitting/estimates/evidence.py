@@ -11,24 +11,13 @@ from ...numerics.grid import Complexes, Reals
 from ...numerics.persistence import follow, resonant_side
 from ..search.ladder import refined
 from ..search.pruning import losses, without
-from ..search.scores import Scorer, Seen, variation
+from ..search.scores import Scorer, Seen, least_variance, variation
 from ..search.search import Ladder
 from ..search.trial import Data, Solved
+from . import thresholds as limit
 from .residuals import Noise
 from .spread import pole_errors
 from .uncertainty import Uncertainty, rivals_of, uncertainty_of
-
-# A pole has stayed if it moves by less than this share of its scale.
-STAYS = 0.3
-# The powers that join the background, to see if it could take a pole's place.
-MORE_POWERS = 3
-# A narrow line must show at this many standard deviations without its nearest node.
-SUPPORT = 8.0
-_WINDOW = 21
-# A significance that the weakest pole of a string does not reach.
-_SHARP = 15.0
-# The weakest pole of a complete model gains this many times what the ladder's trend predicts.
-_ABRUPT = 30
 
 
 def sizes_of(solved: Solved) -> Reals:
@@ -73,6 +62,12 @@ class Evidence:
     def noise(self) -> Noise:
         """What its residuals show."""
         return Noise(self.solved)
+
+    @property
+    def is_noiseless(self) -> bool:
+        """Whether the residuals are only rounding, as those of computed data are."""
+        data = self.solved.data
+        return not data.sigma_known and self.noise.reduced < limit.NOISELESS * least_variance(data)
 
     @cached_property
     def uncertainty(self) -> Uncertainty:
@@ -129,16 +124,40 @@ class Evidence:
             return np.asarray(np.sqrt(np.sort(shown, axis=0)[:-1].sum(axis=0)))
 
         first = against(self.noise.local)
-        spikes = self.is_narrow & (first < SUPPORT)
-        if spikes.sum() < 3 or not solved.data.ordered or len(powers) < _WINDOW:
+        spikes = self.is_narrow & (first < limit.SUPPORT)
+        if (
+            spikes.sum() < limit.MANY_SPIKES
+            or not solved.data.ordered
+            or len(powers) < limit.SPIKE_WINDOW
+        ):
             return first
         squares = (np.abs(solved.residual) ** 2).sum(axis=0) + powers[:, spikes].sum(axis=1)
-        windows = sliding_window_view(np.pad(squares, _WINDOW // 2, "reflect"), _WINDOW)
+        windows = sliding_window_view(
+            np.pad(squares, limit.SPIKE_WINDOW // 2, "reflect"), limit.SPIKE_WINDOW
+        )
         # One or two outliers in a window leave this unchanged.
         local = (
             np.sort(windows, axis=1)[:, :-2].mean(axis=1) / solved.data.parts / len(solved.target)
         )
         return against(np.maximum(self.noise.local, local))
+
+    def is_bad_sample(self, k: int) -> bool:
+        """Say whether a pole lies on a node, and the other nodes are fitted as well without it.
+
+        The faint tails of a pole that fits a bad sample can take up some of the model's own error.
+        They then seem to have support, until the other poles are free to do that work.
+        """
+        solved, data = self.solved, self.solved.data
+        distances = np.abs(data.nodes - self.poles[k])
+        others = distances > distances.min()
+        if not others.any() or distances.min() > limit.ON_A_NODE * distances[others].min():
+            return False
+        rival = refined(Solved(data.at(others), without(solved, [k])), 0)
+        needed = limit.SUPPORT**2 * self.noise.local[distances.argmin()]
+        if self.noise.is_correlated:
+            # Such residuals are the model's error, which could gather anywhere.
+            needed = max(needed, solved.misfit)
+        return bool(rival.misfit - solved.misfit < needed)
 
     @cached_property
     def significance(self) -> Reals:
@@ -149,9 +168,9 @@ class Evidence:
     def firmness(self) -> Reals:
         """The scale in standard errors, if the background has more powers."""
         data, degree = self.solved.data, self.solved.trial.degree
-        if self.noise.freedoms <= 2 * MORE_POWERS * data.parts * len(data.values):
+        if self.noise.freedoms <= 2 * limit.MORE_POWERS * data.parts * len(data.values):
             return self.significance
-        wide = self.solved.widened(data.powers(degree + MORE_POWERS)[:, -MORE_POWERS:])
+        wide = self.solved.widened(data.powers(degree + limit.MORE_POWERS)[:, -limit.MORE_POWERS :])
         return np.nan_to_num(self.scales / pole_errors(wide, self.noise), posinf=np.inf)
 
     @cached_property
@@ -165,11 +184,11 @@ class Evidence:
         return rungs
 
     @cached_property
-    def is_early(self) -> np.ndarray:
-        """Whether a model of a quarter of the order already has it, and in the same place."""
-        rungs = [s.trial.poles for s in self._smaller if 4 * len(s.trial.poles) <= len(self.poles)]
-        moves = follow(self.poles, self.scales, rungs).moves
-        return np.asarray((moves < STAYS / 2).sum(axis=0) > 1)
+    def is_new(self) -> np.ndarray:
+        """Whether no rung under the last one has it."""
+        lengths = np.minimum(self.scales, self.gaps.min(axis=1))
+        rungs = [seen.trial.poles for seen in self.ladder.rungs[:-1]]
+        return np.asarray((follow(self.poles, lengths, rungs).moves > limit.STAYS).all(axis=0))
 
     @cached_property
     def imitation(self) -> tuple[Reals, np.ndarray]:
@@ -186,9 +205,9 @@ class Evidence:
         excess = np.sqrt(np.maximum([seen.misfit - self.solved.misfit for seen in rungs], 0))
         # The two halves of a double pole are huge, and cancel.
         # So do a peak's tails and the background, in a power that falls by decades.
-        most = (1 if self.solved.data.paired else 3) * variation(self.solved.data)
+        most = (1 if self.solved.data.paired else limit.CANCELLED) * variation(self.solved.data)
         sizes = np.minimum(self.sizes, most)
-        missed = np.where(moves > STAYS, excess[:, None] / sizes, math.inf)
+        missed = np.where(moves > limit.STAYS, excess[:, None] / sizes, math.inf)
         orders = np.array([len(seen.trial.poles) for seen in rungs])
         return np.fmin(missed.min(axis=0), 1), orders[missed.argmin(axis=0)]
 
@@ -211,7 +230,9 @@ class Evidence:
         is_next = (
             max(len(seen.trial.poles) for seen in smaller) >= count - 3 + self.solved.data.parts
         )
-        return is_next and bool(weakest > _ABRUPT * noticed * np.exp(gains.max(initial=4)))
+        return is_next and bool(
+            weakest > limit.ABRUPT * noticed * np.exp(gains.max(initial=limit.LEAST_TREND))
+        )
 
     @cached_property
     def are_all_sharp(self) -> bool:
@@ -221,7 +242,7 @@ class Evidence:
         """
         is_plain = self.solved.trial.degree <= 0 and not self.noise.is_correlated
         is_placed = (self.heights * self.side > 0) & ~self.is_beyond & (self.scales < 1)
-        return bool(is_plain and is_placed.all() and self.significance.min() > _SHARP)
+        return bool(is_plain and is_placed.all() and self.significance.min() > limit.SHARP)
 
     def widening(self, background: np.ndarray) -> Reals:
         """Return how many times less sure each pole is, if the background poles have more freedom.
@@ -240,14 +261,6 @@ class Evidence:
         """The height over the axis, or 0 if its sign is in doubt or means nothing."""
         heights = heights_over_axis(self.solved.data, self.poles)
         return np.where(np.abs(heights) > self.uncertainty.poles, heights, 0)
-
-    @cached_property
-    def is_twinned(self) -> np.ndarray:
-        """Whether a pole as strong lies at its mirror image. The two make a bump or a step."""
-        images = self.poles - 2j * self.heights
-        near = np.abs(images[:, None] - self.poles) < STAYS * self.scales[:, None]
-        alike = (3 * self.sizes > self.sizes[:, None]) & (self.sizes < 3 * self.sizes[:, None])
-        return np.asarray((near & alike & (self.heights[:, None] * self.heights < 0)).any(axis=1))
 
     @cached_property
     def side(self) -> int:

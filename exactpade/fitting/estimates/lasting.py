@@ -8,13 +8,10 @@ import numpy as np
 from ...numerics.grid import Complexes, Reals
 from ..search.scores import variation
 from ..search.trial import Solved
-from .evidence import STAYS, Evidence, heights_over_axis, sizes_of
+from .evidence import Evidence, heights_over_axis, sizes_of
+from .thresholds import MAIN, PARTS, STAYS
 from .uncertainty import counterparts
 
-# Over this share of the data's variation, a pole is a main line.
-MAIN = 0.1
-# Poles within this share of a line's scale are its parts.
-PARTS = 0.6
 # A main line is this many times what its model leaves unexplained under it.
 _CONTRAST = 5
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...numerics.grid import Complexes, Reals
 from ..search.colour import WHITE, Colour, colour_of, luck
-from ..search.scores import least_variance, parameters
+from ..search.scores import least_variance, parameters, resolved_variance
 from ..search.trial import Solved
 
 # Nodes over which the residuals' size is averaged, to see if it changes along the data.
@@ -31,6 +31,7 @@ class Noise:
             self.colour = colour_of(residual, data.parts)
             self._hidden = _hidden_power(solved, self.colour)
             self._sizes = _local_sizes(np.abs(residual) ** 2 / self.variance, data.parts)
+        self._sizes = np.maximum(self._sizes, np.sqrt(data.rounding_variances / self.variance))
 
     @property
     def local(self) -> Reals:
@@ -59,7 +60,7 @@ class Noise:
                 f"{self.reduced:.3g}): sigma is too small or the model misses something; the "
                 "uncertainties allow for it"
             )
-        if not known and self.reduced < 1e4 * least_variance(solved.data):
+        if not known and self.reduced < 1e4 * resolved_variance(solved.data):
             # The data are as good as exact, and the search has stopped short of their rounding.
             return
         if self.is_correlated:

@@ -8,11 +8,10 @@ from ...numerics.grid import Complexes, Reals
 from ...numerics.persistence import follow
 from ...results.estimates import Kind
 from ..search.trial import Solved
-from .evidence import STAYS
 from .labels import Findings
-from .lasting import PARTS
 from .residuals import Noise
 from .spread import Spread
+from .thresholds import PARTS, STAYS
 from .uncertainty import uncertainty_of
 
 
@@ -35,6 +34,8 @@ def verdicts_on(solved: Solved, findings: Findings, noise: Noise) -> Verdicts:
     errors, shares = own.poles.copy(), own.residues.copy()
     places = np.array([line.position for line in findings.resonances], complex)
     (lines, others), (shifts, moves) = follow(poles, scales, [places, evidence.poles])
+    # A line that is narrower than the spacing is near the nodes, whatever its uncertainty.
+    limits = np.where(data.reach(poles) < scales, 2 * scales, scales)
     labels: list[tuple[Kind, str]] = []
     for k, pole in enumerate(poles):
         if shifts[k] < PARTS:
@@ -43,10 +44,8 @@ def verdicts_on(solved: Solved, findings: Findings, noise: Noise) -> Verdicts:
             ratios = line.residues / solved.residues[:, k]
             drift = line.residue_uncertainties * np.abs(ratios) + np.abs(ratios - 1)
             shares[:, k] = np.fmax(shares[:, k], drift)
-            if errors[k] > 2 * scales[k]:
-                labels.append(
-                    ("background", "its uncertainty is twice its distance from the nodes")
-                )
+            if errors[k] > limits[k]:
+                labels.append(("background", "its uncertainty reaches the nodes"))
             else:
                 labels.append(("true", line.reason))
             continue

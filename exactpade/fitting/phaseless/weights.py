@@ -15,7 +15,7 @@ from ..search.colour import colour_of
 from ..search.ladder import refined
 from ..search.noise import exceeds_sigma, residual_squares, scatter_along, smoothed
 from ..search.order import Order
-from ..search.scores import least_variance, parameters
+from ..search.scores import LOST, least_variance, parameters, unexplained_share
 from ..search.search import Ladder, explore, under_stated_sigma
 from ..search.trial import Data, Solved
 from .powers import Form
@@ -26,6 +26,8 @@ _FLOORS = 10.0 ** -np.arange(0.25, 7, 0.25)
 _OTHER_GROWTH, _A_FLOOR = 6.0, 3.0
 # A change of the weights by a factor of more than e to this power calls for a new search.
 _FAR = 1.0
+# Even weights replace those that lost the signal, if they leave under this share of as much.
+_RECOVERED = 0.2
 
 
 class Weighed(NamedTuple):
@@ -44,7 +46,19 @@ def explore_powers(data: Data, order: Order, form: Form) -> Ladder:
             return ladder
     if data.sigma_known and form.sigma is None:
         return explore(data, order)
-    data = data if data.sigma_known else _by_scatter(data, form)
+    if data.sigma_known:
+        return _under_own_weights(data, order, form)
+    ladder = _under_own_weights(_by_scatter(data, form), order, form)
+    left = unexplained_share(ladder.likeliest)
+    if left > LOST and np.ptp(ladder.likeliest.data.weights):
+        # Where a curve falls by many decades, its smallest values can take all the weight.
+        even = explore(replace(data, weights=np.ones(data.values.shape)), order)
+        if unexplained_share(even.likeliest) < _RECOVERED * left:
+            return even
+    return ladder
+
+
+def _under_own_weights(data: Data, order: Order, form: Form) -> Ladder:
     ladder = explore(data, order)
     solved = _reweighed(ladder.likeliest, form)
     if np.ptp(np.quantile(np.log(solved.data.weights / data.weights), [0.005, 0.995])) > _FAR:

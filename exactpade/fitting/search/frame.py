@@ -18,6 +18,7 @@ from ...core.numerals import nearest_integer, ten_to
 from ...core.problem import Phase
 from ...core.samples import Measurements
 from ...numerics.grid import Complexes, Reals
+from .rounding import rounding_of
 from .trial import Data, Solved
 
 
@@ -102,6 +103,8 @@ def frame_of(measured: Measurements, threshold: fmpq | None) -> Frame:
     columns = [_doubles(channel, ZERO) for channel in measured.channels]
     size = max((scale for column, scale in columns if column.any()), default=fmpq(1))
     values = np.array([c[order] * to_float(min(scale / size, fmpq(1))) for c, scale in columns])
+    unit_of_values = to_float(size)
+    rounding = np.array([rounding_of(row * unit_of_values) for row in values])
     data = Data(
         nodes[order] / (reach or 1),
         complex((centre - origin).scaled(1 / half)),
@@ -111,6 +114,7 @@ def frame_of(measured: Measurements, threshold: fmpq | None) -> Frame:
         ordered,
         measured.sigma is not None,
         None if threshold is None else complex(origin.scaled(-1 / half)),
+        rounding=rounding / unit_of_values if rounding.any() else None,
     )
     varies = np.array([np.ptp(column.real) + np.ptp(column.imag) > 0 for column, _ in columns])
     return Frame(origin, half, centre, size, order, data, varies if varies.any() else ~varies)

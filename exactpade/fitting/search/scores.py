@@ -12,6 +12,8 @@ from .trial import Data, Solved, Trial
 _RESOLUTION = 1e-11
 # Nodes that share a variance, where the noise is taken to be uneven.
 _STRETCH = 24
+# A model that leaves more than this share of the values' variation has not found their signal.
+LOST = 0.5
 
 
 class Seen(NamedTuple):
@@ -36,8 +38,14 @@ def room(data: Data) -> int:
 
 def least_variance(data: Data) -> float:
     """Return the variance of a weighted part that is assumed even if the residuals are smaller."""
-    rounding = _RESOLUTION**2 * float(np.vdot(data.weighted, data.weighted).real) / data.values.size
-    return max(rounding, 1.0 if data.sigma_known else 1e-200)
+    given = 1.0 if data.sigma_known else float(data.rounding_variances.mean())
+    return max(given, resolved_variance(data))
+
+
+def resolved_variance(data: Data) -> float:
+    """Return the least variance of a weighted part that a search in doubles can resolve."""
+    mean_square = float(np.vdot(data.weighted, data.weighted).real) / data.values.size
+    return max(_RESOLUTION**2 * mean_square, 1e-200)
 
 
 def variation(data: Data) -> float:
@@ -45,6 +53,13 @@ def variation(data: Data) -> float:
     squares = data.weights**2
     means = (squares * data.values).sum(axis=1, keepdims=True) / squares.sum(axis=1, keepdims=True)
     return float(np.linalg.norm(data.weighted - data.weights * means)) or 1e-300
+
+
+def unexplained_share(solved: Solved) -> float:
+    """Return the share of the values' variation that a model leaves, with no weights."""
+    data = solved.data
+    whole = np.linalg.norm(data.values - data.values.mean(axis=1, keepdims=True))
+    return float(np.linalg.norm(solved.residual / data.weights) / whole) if whole else 0.0
 
 
 def phase_step(solved: Solved) -> float:

@@ -33,6 +33,8 @@ class Data:
     """Where u = 0, if the nodes are square roots."""
     paired: bool = False
     """Whether the values are powers. Their model is real, and the caller sets their weights."""
+    rounding: Reals | None = None
+    """The standard deviation of each value's rounding, if they were printed with few digits."""
 
     @cached_property
     def is_real(self) -> bool:
@@ -56,12 +58,23 @@ class Data:
 
     def at(self, kept: np.ndarray) -> Data:
         """Return the samples that a mask keeps."""
-        values, weights = self.values[:, kept], self.weights[:, kept]
-        return replace(self, nodes=self.nodes[kept], values=values, weights=weights)
+        return self._part(np.s_[:, kept], self.nodes[kept])
 
     def of_channels(self, kept: np.ndarray) -> Data:
         """Return the channels that a mask keeps."""
-        return replace(self, values=self.values[kept], weights=self.weights[kept])
+        return self._part(np.s_[kept, :], self.nodes)
+
+    def _part(self, index: tuple[np.ndarray | slice, ...], nodes: Complexes) -> Data:
+        values, weights = self.values[index], self.weights[index]
+        rounding = None if self.rounding is None else self.rounding[index]
+        return replace(self, nodes=nodes, values=values, weights=weights, rounding=rounding)
+
+    @cached_property
+    def rounding_variances(self) -> Reals:
+        """What rounding gives a weighted part of each sample. A stated σ is taken to include it."""
+        if self.rounding is None or self.sigma_known:
+            return np.zeros(self.values.shape)
+        return np.asarray((self.rounding * self.weights) ** 2)
 
     @cached_property
     def distinct(self) -> tuple[Complexes, np.ndarray]:
