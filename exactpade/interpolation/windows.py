@@ -38,6 +38,8 @@ def find_windows(
 ) -> tuple[Reconstruction, ...]:
     """Reconstruct on each window by `solve`, and keep those that add a true pole."""
     samples = whole.samples
+    if len(samples) > limit.MOST_SAMPLES_FOR_WINDOWS:
+        return ()
     # A lower degree means that one function fits all samples, which no window can better.
     if not are_real(samples.nodes) or (whole.poles and sum(whole.degrees) < len(samples) - 2):
         return ()

@@ -182,3 +182,9 @@ def test_the_remark_needs_no_doubles_for_the_nodes():
     values = read_table(CASES / "he-ne.csv").values
     (remark,) = reconstruct([10**30 + j for j in range(len(values))], values).remarks
     assert remark.startswith("in a part of the range the poles seem too dense")
+
+
+def test_a_long_table_is_not_kept_waiting_for_windows(monkeypatch):
+    assert chirped().windows
+    monkeypatch.setattr(windows.limit, "MOST_SAMPLES_FOR_WINDOWS", 48)
+    assert chirped().windows == ()

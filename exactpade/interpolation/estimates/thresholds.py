@@ -127,6 +127,8 @@ CROWD_HEIGHT = 1e3
 WINDOW_SHARES = (2 / 3, 1 / 2, 1 / 3, 1 / 4, 1 / 8)
 # Fewer samples leave too few to spare for judging a pole.
 MIN_WINDOW = 16
+# The windows cost five times the whole range, which beyond so many samples is several seconds.
+MOST_SAMPLES_FOR_WINDOWS = 600
 # A second window must have the pole true, within this fraction of its scale.
 MAX_WINDOW_MOVE = 0.1
 # The whole range has the pole too if its own counterpart is true, and this near.
