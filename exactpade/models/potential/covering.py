@@ -32,7 +32,7 @@ _RATIOS = (3.0, 2.0, 1.5, 1.25)
 _STICKING_OUT = 1.1
 # The bounds are planned for the region enlarged by the first of these factors for which the path
 # is at most so many times longer, and for so many bits.
-_ROUGH_SHARES, _MOST_LONGER, _ROUGH_BITS = (2.0, 1.3), 1.5, 20
+_ROUGH_SHARES, _MOST_LONGER, _ROUGH_BITS = (2.0, 1.3), 1.5, 8
 # A rim is bounded on so many arcs, and on more if that fails or is crude by so many bits.
 _ARCS, _MORE_ARCS, _CRUDE_BITS = 16, 64, 100
 # The functions may vary by this many bits on a patch, which are added to those asked for.

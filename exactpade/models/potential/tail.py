@@ -153,7 +153,9 @@ class TailSearch:
             raise refusal or _too_far()
         if not self._scope.is_rough:
             return self._trimmed(kinds, best)
-        # A wide ball needs room in the conditions, which only just hold at the nearest end.
+        if self._far.power_bound.is_zero():
+            return best
+        # With powers, a wide ball needs room in conditions that only just hold at the nearest end.
         farther = self._ending_at(kinds, best, _ROOM_FOR_BALLS * best.reach)
         return farther if self._is_accurate(kinds, farther) else best
 
