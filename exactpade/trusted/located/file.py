@@ -44,13 +44,14 @@ def located_json(claims: LocatedClaims) -> Json:
         "statement": "located",
         **given,
         "variable": function.variable,
-        "region": _shape_json(claims.shape),
+        "region": shape_json(claims.shape),
         "digits": claims.digits,
         **{name: list(map(_root_json, roots)) for name, roots in claims.lists().items()},
     }
 
 
-def _shape_json(shape: Shape) -> Json:
+def shape_json(shape: Shape) -> Json:
+    """Write a disc, a rectangle, or a real interval with its margin."""
     if isinstance(shape, Round):
         return {
             "kind": "disc",
@@ -82,7 +83,7 @@ def read_located(document: Field, max_points: int | None, max_digits: int | None
     check_root_count(len(items), limit)
     return LocatedClaims(
         _read_function(document),
-        _read_shape(document["region"]),
+        read_shape(document["region"]),
         check_digits(document["digits"].count(1), max_digits),
         tuple(_read_root(*item) for item in items),
         limit,
@@ -105,7 +106,8 @@ def _read_function(document: Field) -> FormulaFunction | PotentialFunction:
     return FormulaFunction(formula, variable)
 
 
-def _read_shape(region: Field) -> Shape:
+def read_shape(region: Field) -> Shape:
+    """Read what `shape_json` writes."""
     kind = region["kind"].choice({name: name for name in ("disc", "rectangle", "interval")})
     if kind == "disc":
         return Round(region["centre"].point(), region["radius"].real())

@@ -10,7 +10,7 @@ from ..formula import tree
 from ..formula.parser import parse
 from ..formula.tree import Node
 from ..formula.writer import write
-from ..located.shapes import Rectangle, Round
+from ..located.file import read_shape, shape_json
 from ..potential.file import potential_json, read_potential
 from .claims import Comparison, ErrorClaims, FitChannel, Function
 from .potential import CoveredPotential
@@ -51,10 +51,7 @@ def _region_json(region: Region) -> Json:
             "start": point_json(region.start),
             "end": point_json(region.end),
         }
-    if isinstance(region, Round):
-        radius = format_real(region.radius)
-        return {"kind": "disc", "centre": point_json(region.centre), "radius": radius}
-    return {"kind": "rectangle", "low": point_json(region.low), "high": point_json(region.high)}
+    return shape_json(region)
 
 
 def read_max_error(document: Field, max_points: int | None, max_digits: int | None) -> ErrorClaims:
@@ -105,8 +102,7 @@ def _read_approximant(field: Field, max_points: int | None, max_digits: int | No
 
 def _read_region(region: Field) -> Region:
     kind = region["kind"].choice({name: name for name in ("interval", "disc", "rectangle")})
-    if kind == "disc":
-        return Round(region["centre"].point(), region["radius"].real())
+    # Here an interval may be complex, and has no margin.
     if kind == "interval":
         return Segment(region["start"].point(), region["end"].point())
-    return Rectangle(region["low"].point(), region["high"].point())
+    return read_shape(region)
